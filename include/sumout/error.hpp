@@ -1,0 +1,41 @@
+// What the library throws. It never prints and never exits.
+#pragma once
+
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+
+namespace sumout {
+
+/// The base of every exception of ours.
+class Error : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// A file that cannot be read, written or understood. `what()` is "FILE:LINE: CAUSE", or "FILE: CAUSE" for line 0.
+class InputError : public Error {
+ public:
+  InputError(const std::string& file, std::uint64_t line, const std::string& cause)
+      : Error(file + (line == 0 ? "" : ":" + std::to_string(line)) + ": " + cause) {}
+};
+
+/// A call that breaks its function's contract, or options that contradict each other.
+class UsageError : public Error {
+ public:
+  using Error::Error;
+};
+
+/// The work ended before it had an answer.
+class Stopped : public Error {
+ public:
+  enum class Reason { time, memory, cancelled };
+
+  Stopped(Reason reason, const std::string& message) : Error(message), reason_(reason) {}
+  [[nodiscard]] Reason reason() const { return reason_; }
+
+ private:
+  Reason reason_;
+};
+
+}  // namespace sumout

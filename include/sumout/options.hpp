@@ -1,0 +1,53 @@
+// How to count. The defaults suit every formula.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string_view>
+
+namespace sumout {
+
+enum class Engine { automatic, diagram, table };
+
+/// The clusterings and variable orders of ADDMC (Dudek, Phan and Vardi, AAAI 2020).
+enum class Clustering { mono, be_list, be_tree, bm_list, bm_tree };
+enum class Order { random, mcs, lexp, lexm, inv_mcs, inv_lexp, inv_lexm };
+
+/// News from a running count. The text lives as long as the callback runs.
+struct Event {
+  enum class Kind {
+    fact,      ///< Worth a line of output, like the plan's width.
+    detail,    ///< Worth a line of verbose output.
+    progress,  ///< What is running now. It replaces the last one, and comes at most ten times a second.
+  };
+  Kind kind;
+  std::string_view text;
+};
+
+struct Options {
+  /// Answer a weighted count as a fraction. Unweighted counts are always exact.
+  bool exact = false;
+  Engine engine = Engine::automatic;
+  /// 0 uses every core. The answer does not depend on it.
+  int threads = 0;
+  /// In seconds; 0 is no limit.
+  double timeout = 0;
+  /// In bytes; 0 is most of what the machine or its cgroup allows.
+  std::uint64_t memory = 0;
+  std::uint64_t seed = 1;
+
+  /// Setting any of these three runs the published method on diagrams, with no other preparation.
+  /// Those left unset are then bm_tree, lexp and mcs.
+  std::optional<Clustering> clustering;
+  std::optional<Order> cluster_order;
+  std::optional<Order> diagram_order;
+
+  /// Called from any of the count's threads, one call at a time.
+  std::function<void(const Event&)> on_event;
+  /// Setting the flag, from any thread or a signal handler, ends the count with Stopped.
+  const std::atomic<bool>* cancel = nullptr;
+};
+
+}  // namespace sumout

@@ -1,0 +1,57 @@
+// A formula to count, built in code or read from a file.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace sumout {
+
+/// Clauses and XORs over the variables 1..N, with a weight on each literal. Literals are as in DIMACS: 3 or -3.
+/// A literal or variable that is not declared, or a weight that is not a number, throws UsageError.
+class Problem {
+ public:
+  explicit Problem(int variables = 0);
+  Problem(const Problem& other);
+  Problem& operator=(const Problem& other);
+  /// After a move, the source can only be assigned to or destroyed.
+  Problem(Problem&& other) noexcept;
+  Problem& operator=(Problem&& other) noexcept;
+  ~Problem();
+
+  [[nodiscard]] int variables() const;
+
+  /// At least one of the literals is true.
+  void add_clause(const std::vector<int>& literals);
+  /// An odd number of the literals is true.
+  void add_xor(const std::vector<int>& literals);
+  /// Sets one literal's weight, which is 1 until then. Text is read exactly: "0.1", "1/3", "2e-400", "0.4+0.2i".
+  void set_weight(int literal, std::string_view weight);
+  /// The same, with the double's exact binary value.
+  void set_weight(int literal, double weight);
+  /// Makes the count a projected one, and adds these variables to the shown ones.
+  void show(const std::vector<int>& variables);
+
+ private:
+  friend struct ProblemAccess;
+  struct Data;
+  std::unique_ptr<Data> data_;
+};
+
+/// A dialect of CNF files. See docs/formats.md.
+enum class Format { automatic, mcc, mcc2020, cachet, minic2d };
+
+struct ReadOptions {
+  Format format = Format::automatic;
+  /// Every warning about the input is an error.
+  bool strict = false;
+  /// Receives each warning, as "FILE:LINE: CAUSE".
+  std::function<void(std::string_view)> on_warning;
+};
+
+/// Reads a plain or compressed file; "-" is standard input. Throws InputError.
+Problem read_problem(const std::string& path, const ReadOptions& options = {});
+
+}  // namespace sumout

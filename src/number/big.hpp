@@ -1,0 +1,74 @@
+// Numbers as GMP and MPFR hold them, for the few files that need to look inside a box.
+#pragma once
+
+#include <gmpxx.h>
+#include <mpfr.h>
+
+#include <atomic>
+#include <variant>
+
+#include "number/number.hpp"
+
+namespace sumout {
+
+// Widens MPFR's exponent range (2^30 by default) while it lives. The range belongs to the thread, and a program that
+// embeds us may rely on its own, so every MPFR call of ours stands inside one of these.
+class FullExponentRange {
+ public:
+  FullExponentRange() : least_(mpfr_get_emin()), most_(mpfr_get_emax()) {
+    mpfr_set_emin(mpfr_get_emin_min());
+    mpfr_set_emax(mpfr_get_emax_max());
+  }
+  FullExponentRange(const FullExponentRange&) = delete;
+  FullExponentRange& operator=(const FullExponentRange&) = delete;
+  ~FullExponentRange() {
+    mpfr_set_emin(least_);
+    mpfr_set_emax(most_);
+  }
+
+ private:
+  mpfr_exp_t least_;
+  mpfr_exp_t most_;
+};
+
+class BigFloat {
+ public:
+  explicit BigFloat(mpfr_prec_t bits) { mpfr_init2(&value_, bits); }
+  // The nearest float to a real number.
+  BigFloat(const Number& value, mpfr_prec_t bits);
+  BigFloat(BigFloat&& other) noexcept : BigFloat(MPFR_PREC_MIN) { mpfr_swap(&value_, &other.value_); }
+  BigFloat& operator=(BigFloat&&) = delete;
+  ~BigFloat() { mpfr_clear(&value_); }
+
+  mpfr_ptr get() { return &value_; }
+  [[nodiscard]] mpfr_srcptr get() const { return &value_; }
+  friend bool operator==(const BigFloat& a, const BigFloat& b) { return mpfr_equal_p(a.get(), b.get()) != 0; }
+
+ private:
+  __mpfr_struct value_{};
+};
+
+struct ComplexPair {
+  Number real;
+  Number imaginary;
+  friend bool operator==(const ComplexPair&, const ComplexPair&) = default;
+};
+
+// Never zero, never an integer that fits a word, never a rational that is an integer, never a pair that is real.
+struct Box {
+  std::variant<mpz_class, mpq_class, BigFloat, ComplexPair> value;
+  mutable std::atomic<std::uint64_t> owners{1};
+};
+
+Number from_integer(mpz_class value);
+// The rational must be in lowest terms.
+Number from_rational(mpq_class value);
+Number from_big_float(BigFloat value);
+// Of an exact integer.
+mpz_class to_integer(const Number& value);
+// The exact value of a real number, a float's too.
+mpq_class to_rational(const Number& value);
+// The least positive integer that makes both parts of an exact number integers.
+mpz_class denominator(const Number& value);
+
+}  // namespace sumout

@@ -1,0 +1,174 @@
+// The one type of number that weights, leaves, rows and counts share.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <utility>
+
+namespace sumout {
+
+struct Box;
+
+// An exact integer or rational, a float, or a complex pair of these. Exact operands give an exact result; otherwise
+// the result is a float of the larger precision. Machine integers and wide floats (63 bits of mantissa, 64 of exponent)
+// lie in the object and their arithmetic is inline. The rest is boxed, immutable and shared.
+//
+// Deciding the kind at run time costs a predictable branch, and spares every engine from being a template.
+class Number {
+ public:
+  // A wide float's operations each err by less than 2^-kWideBits of the result (of |a| + |b| for a sum).
+  static constexpr int kWideBits = 62;
+
+  Number() = default;
+  // The value must not be INT64_MIN.
+  Number(std::int64_t value) : word_(value) {}  // NOLINT(google-explicit-constructor)
+  Number(int value) : word_(value) {}           // NOLINT(google-explicit-constructor)
+  Number(double) = delete;
+  // Takes over a new box.
+  explicit Number(const Box* box) : word_(std::bit_cast<std::int64_t>(box)), exponent_(kBoxed) {}
+  Number(const Number& other) : word_(other.word_), exponent_(other.exponent_) {
+    if (is_boxed()) retain();
+  }
+  Number(Number&& other) noexcept
+      : word_(std::exchange(other.word_, 0)), exponent_(std::exchange(other.exponent_, kSmall)) {}
+  Number& operator=(Number other) noexcept {
+    std::swap(word_, other.word_);
+    std::swap(exponent_, other.exponent_);
+    return *this;
+  }
+  ~Number() {
+    if (is_boxed()) release();
+  }
+
+  // The wide float mantissa * 2^exponent, exactly.
+  static Number wide(std::int64_t mantissa, std::int64_t exponent) {
+    if (mantissa == 0) return {};
+    const int shift = std::countl_zero(size_of(mantissa)) - 1;
+    return {mantissa << shift, exponent - shift};
+  }
+  // The wide float value * 2^exponent, exactly. The value is finite.
+  static Number from_double(double value, std::int64_t exponent = 0);
+  static Number complex(Number real, Number imaginary);
+
+  [[nodiscard]] bool is_small() const { return exponent_ == kSmall; }
+  [[nodiscard]] bool is_wide() const { return exponent_ > kBoxed; }
+  [[nodiscard]] bool is_boxed() const { return exponent_ == kBoxed; }
+  [[nodiscard]] bool is_zero() const { return word_ == 0; }
+  // The exact 1 or the wide float 1.
+  [[nodiscard]] bool is_one() const { return is_small() ? word_ == 1 : word_ == kLeadingBit && exponent_ == -62; }
+  [[nodiscard]] bool is_complex() const;
+  [[nodiscard]] bool is_exact() const;
+  // Real and not below zero.
+  [[nodiscard]] bool is_nonnegative() const { return is_boxed() ? !is_complex() && sign() > 0 : word_ >= 0; }
+  // Of a real number: -1, 0 or 1.
+  [[nodiscard]] int sign() const;
+  [[nodiscard]] Number real() const;
+  [[nodiscard]] Number imaginary() const;
+
+  // A small integer's value, or a wide float's mantissa.
+  [[nodiscard]] std::int64_t word() const { return word_; }
+  [[nodiscard]] std::int64_t wide_exponent() const { return exponent_; }
+  [[nodiscard]] const Box& box() const { return *std::bit_cast<const Box*>(word_); }
+
+  // For a real number other than 0, the e with 2^(e-1) <= |value| < 2^e; for a rational it can be one too large.
+  [[nodiscard]] std::int64_t magnitude() const {
+    if (is_boxed()) return boxed_magnitude();
+    return is_small() ? static_cast<std::int64_t>(std::bit_width(size_of(word_))) : exponent_ + 63;
+  }
+  // The double nearest to value * 2^-exponent, for a number that is not boxed.
+  [[nodiscard]] double to_double(std::int64_t exponent = 0) const;
+  // A float within 2^-bits of the value: wide up to kWideBits, and MPFR's beyond.
+  [[nodiscard]] Number rounded(int bits) const;
+  [[nodiscard]] std::uint64_t hash() const;
+  // Memory held outside the object.
+  [[nodiscard]] std::size_t boxed_bytes() const;
+
+  friend Number operator*(const Number& a, const Number& b) {
+    if (a.is_wide() && b.is_wide()) return wide_product(a, b);
+    std::int64_t product = 0;
+    if (a.is_small() && b.is_small() && !__builtin_mul_overflow(a.word_, b.word_, &product) && product != INT64_MIN) {
+      return product;
+    }
+    if (a.is_zero() || b.is_zero()) return {};
+    return mixed_product(a, b);
+  }
+  friend Number operator+(const Number& a, const Number& b) {
+    if (a.is_wide() && b.is_wide()) return a.exponent_ >= b.exponent_ ? wide_sum(a, b) : wide_sum(b, a);
+    std::int64_t sum = 0;
+    if (a.is_small() && b.is_small() && !__builtin_add_overflow(a.word_, b.word_, &sum) && sum != INT64_MIN) return sum;
+    if (a.is_zero()) return b;
+    if (b.is_zero()) return a;
+    return mixed_sum(a, b);
+  }
+  Number operator-() const;
+  friend Number operator-(const Number& a, const Number& b) { return a + -b; }
+  // The divisor is real and not 0.
+  friend Number operator/(const Number& a, const Number& b);
+  Number& operator*=(const Number& other) { return *this = *this * other; }
+  Number& operator+=(const Number& other) { return *this = *this + other; }
+
+  // The same kind and the same value: an exact 2 is not the float 2. Exact numbers have one form each.
+  friend bool operator==(const Number& a, const Number& b) {
+    return a.exponent_ == b.exponent_ && (a.word_ == b.word_ || (a.is_boxed() && same_boxes(a, b)));
+  }
+  // Of real numbers.
+  friend bool operator<(const Number& a, const Number& b) { return (a - b).sign() < 0; }
+
+ private:
+  static constexpr std::int64_t kSmall = INT64_MIN;
+  static constexpr std::int64_t kBoxed = INT64_MIN + 1;
+  static constexpr std::int64_t kLeadingBit = std::int64_t{1} << 62;
+
+  Number(std::int64_t mantissa, std::int64_t exponent) : word_(mantissa), exponent_(exponent) {}
+
+  static std::uint64_t size_of(std::int64_t value) { return static_cast<std::uint64_t>(value < 0 ? -value : value); }
+  static std::int64_t with_sign(std::uint64_t size, bool negative) {
+    return negative ? -static_cast<std::int64_t>(size) : static_cast<std::int64_t>(size);
+  }
+
+  static Number wide_product(const Number& a, const Number& b) {
+    const __uint128_t product = static_cast<__uint128_t>(size_of(a.word_)) * size_of(b.word_);
+    const auto top = static_cast<std::uint64_t>(product >> 62);
+    const auto carry = static_cast<int>(top >> 63);
+    return {with_sign(top >> carry, (a.word_ ^ b.word_) < 0), a.exponent_ + b.exponent_ + 62 + carry};
+  }
+  static Number wide_sum(const Number& larger, const Number& smaller) {
+    const std::int64_t gap = larger.exponent_ - smaller.exponent_;
+    if (gap > 62) return larger;
+    const std::uint64_t addend = size_of(smaller.word_) >> gap;
+    if ((larger.word_ ^ smaller.word_) < 0) {
+      return wide(larger.word_ + with_sign(addend, smaller.word_ < 0), larger.exponent_);
+    }
+    const std::uint64_t sum = size_of(larger.word_) + addend;
+    const auto carry = static_cast<int>(sum >> 63);
+    return {with_sign(sum >> carry, larger.word_ < 0), larger.exponent_ + carry};
+  }
+
+  static Number mixed_product(const Number& a, const Number& b);
+  static Number mixed_sum(const Number& a, const Number& b);
+  static bool same_boxes(const Number& a, const Number& b);
+  [[nodiscard]] std::int64_t boxed_magnitude() const;
+  void retain() const;
+  void release() const;
+
+  std::int64_t word_ = 0;  // Zero of every kind is the small 0, so this is 0 for zero alone.
+  std::int64_t exponent_ = kSmall;
+};
+static_assert(sizeof(Number) == 16);
+
+// |real| + |imaginary|: at least the absolute value, and equal to it for a real number.
+Number absolute(const Number& value);
+
+// Multiplies many numbers in a balanced tree, so that long exact products cost little more than their last step.
+class Product {
+ public:
+  void multiply(Number factor);
+  [[nodiscard]] Number value() const;
+
+ private:
+  std::array<Number, 64> partial_;  // Entry i is a product of 2^i factors if bit i of count_ is set.
+  std::uint64_t count_ = 0;
+};
+
+}  // namespace sumout
