@@ -1,2 +1,31 @@
 cmake_minimum_required(VERSION 3.22)
-project(Sumout VERSION 0.1.0 LANGUAGES CXX)
+project(Sumout VERSION 0.1.0 DESCRIPTION "An exact weighted model counter" LANGUAGES CXX)
+
+option(SUMOUT_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(SUMOUT_SANITIZE "Build with AddressSanitizer, UBSan and asserts" OFF)
+option(SUMOUT_WERROR "Make compiler warnings errors" OFF)
+
+include(cmake/compiler.cmake)
+include(cmake/dependencies.cmake)
+
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
+file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS src/cli/*.cpp)
+list(REMOVE_ITEM library_sources ${command_sources})
+
+add_library(sumout STATIC ${library_sources})
+add_library(Sumout::sumout ALIAS sumout)
+set_target_properties(sumout PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_compile_features(sumout PUBLIC cxx_std_20)
+target_include_directories(sumout PUBLIC include)
+target_link_libraries(sumout PRIVATE sumout_internal)
+set_source_files_properties(src/query/version.cpp PROPERTIES COMPILE_DEFINITIONS SUMOUT_VERSION="${PROJECT_VERSION}")
+
+add_executable(sumout_command ${command_sources})
+set_target_properties(sumout_command PROPERTIES OUTPUT_NAME sumout)
+target_link_libraries(sumout_command PRIVATE sumout sumout_internal CLI11::CLI11 nlohmann_json::nlohmann_json)
+
+if(SUMOUT_TESTS)
+  enable_testing()
+  include(cmake/tests.cmake)
+  include(cmake/benchmarks.cmake)
+endif()

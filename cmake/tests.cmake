@@ -1,0 +1,29 @@
+# One program holds every test.
+
+find_package(GTest REQUIRED)
+
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} tests/*_test.cpp)
+file(GLOB support_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} tests/support/*.cpp)
+
+add_executable(sumout_tests ${test_sources} ${support_sources})
+add_dependencies(sumout_tests sumout_command)
+target_include_directories(sumout_tests PRIVATE tests)
+target_link_libraries(sumout_tests PRIVATE sumout sumout_internal nlohmann_json::nlohmann_json GTest::gmock_main)
+target_compile_definitions(sumout_tests PRIVATE
+  SUMOUT_COMMAND="$<TARGET_FILE:sumout_command>" SUMOUT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+# GoogleTest's headers are most of a test file's compile time, so each folder compiles as one unit.
+# Names in anonymous namespaces must therefore differ within a folder.
+set_target_properties(sumout_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+foreach(source IN LISTS test_sources support_sources)
+  cmake_path(GET source PARENT_PATH folder)
+  string(MAKE_C_IDENTIFIER ${folder} group)
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+endforeach()
+
+# A few shards keep the cores busy without a process for each test.
+foreach(shard RANGE 3)
+  add_test(NAME shard_${shard} COMMAND sumout_tests --gtest_brief=1)
+  set_tests_properties(shard_${shard} PROPERTIES
+    ENVIRONMENT "GTEST_TOTAL_SHARDS=4;GTEST_SHARD_INDEX=${shard}" TIMEOUT 600)
+endforeach()
