@@ -1,0 +1,13 @@
+// Reads a CNF file of any dialect.
+#pragma once
+
+#include <string>
+
+#include "sumout/problem.hpp"
+
+namespace sumout {
+
+// read_problem() for bytes in memory, which may be compressed. Messages call them `name`. Throws InputError.
+Problem parse_problem(std::string bytes, const std::string& name, const ReadOptions& options = {});
+
+}  // namespace sumout

@@ -1,0 +1,333 @@
+#include "format/cnf_syntax.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+
+#include "format/dialect.hpp"
+#include "format/text.hpp"
+#include "number/parse.hpp"
+#include "problem/size_limits.hpp"
+
+namespace sumout {
+namespace {
+
+using WeightSyntax = CnfFile::WeightSyntax;
+
+constexpr std::array<std::pair<std::string_view, Task>, 6> kTaskNames{{
+    {"mc", {}},
+    {"wmc", {.weighted = true}},
+    {"pmc", {.projected = true}},
+    {"pwmc", {.weighted = true, .projected = true}},
+    {"wpmc", {.weighted = true, .projected = true}},
+    {"amc-complex", {.weighted = true, .complex = true}},
+}};
+
+bool is_number(std::string_view word) {
+  try {
+    parse_number(word);
+    return true;
+  } catch (const BadNumber&) {
+    return false;
+  }
+}
+
+// Whether the rest of the file is one number a line. Integers alone could be clauses, so one must be something else.
+bool is_tail_of_numbers(Scanner ahead) {
+  bool all_integers = true;
+  while (ahead.next_word()) {
+    const std::string_view word = ahead.word();
+    if (!ahead.at_line_end() || !is_number(word)) return false;
+    if (word.find_first_not_of("+-0123456789") != std::string_view::npos) all_integers = false;
+  }
+  return !all_integers;
+}
+
+// Whether the lines after the header are clauses that each start with what could be a cost, and none gives weights.
+bool has_maxsat_body(Scanner ahead) {
+  bool any_clause = false;
+  while (ahead.next_line() && ahead.peek() != '%') {
+    if (Scanner::to_lower(ahead.peek()) == 'c') {
+      if (ahead.accept("c") && ahead.accept("p") && ahead.accept("weight")) return false;
+      continue;
+    }
+    if (!ahead.accept("h") && (!Scanner::is_digit(ahead.peek()) || ahead.accept("0"))) return false;
+    any_clause = true;
+  }
+  return any_clause;
+}
+
+// A complex number may hold blanks, so a number is all of a line's rest but for the optional 0.
+std::string_view without_final_zero(std::string_view text) {
+  if (text.size() < 2 || text.back() != '0' || !Scanner::is_blank(text[text.size() - 2])) return text;
+  text.remove_suffix(1);
+  while (Scanner::is_blank(text.back())) text.remove_suffix(1);
+  return text;
+}
+
+class CnfParser {
+ public:
+  CnfParser(Scanner scanner, Format format, Diagnostics& diagnostics)
+      : in_(scanner), format_(format), diagnostics_(diagnostics) {}
+
+  CnfFile parse() {
+    while (in_.next_line() && in_.peek() != '%') read_line();
+    if (in_.line() == 0) in_.fail("the input is empty");
+    if (!has_header()) in_.fail("no header 'p cnf VARIABLES CLAUSES' before the {}", in_.peek() == '%' ? "'%'" : "end");
+    finish_clauses();
+    check_weighted_and_shown_variables();
+    return std::move(file_);
+  }
+
+ private:
+  void read_line() {
+    const char first = Scanner::to_lower(in_.peek());
+    if (Scanner::is_digit(first) || first == '-' || first == '+' || first == '.') {
+      read_clause_line();
+    } else if (first == 'c') {
+      if (in_.accept("c")) read_comment();
+    } else if (first == 'x') {
+      read_xor_line();
+    } else if (in_.accept("w")) {
+      read_weight(WeightSyntax::w);
+    } else if (in_.accept("vp")) {
+      read_shown();
+    } else if (in_.accept("p")) {
+      read_header();
+    } else if (in_.accept("h")) {
+      in_.fail("a hard clause 'h' belongs to MaxSAT, which is not a counting problem");
+    } else {
+      in_.fail_expecting(has_header() ? "a clause or a comment" : "the header 'p cnf VARIABLES CLAUSES' or a comment");
+    }
+  }
+
+  void read_header() {
+    if (has_header()) in_.fail("a second header; the first is on line {}", file_.header.line);
+    CnfFile::Header& header = file_.header;
+    header.line = in_.line();
+    read_header_kind();
+    const std::int64_t variables = in_.integer("the number of variables");
+    if (variables > kMaxVariables) in_.fail("{} variables are more than the limit of {}", variables, kMaxVariables);
+    header.clauses = in_.integer("the number of clauses");
+    if (variables < 0 || header.clauses < 0) in_.fail("the header's numbers cannot be negative");
+    header.variables = static_cast<Var>(variables);
+    const bool has_third = !in_.at_line_end();
+    if (has_third && !is_number(in_.peek_word())) in_.fail_expecting("the end of the header");
+    in_.word();
+    in_.expect_line_end();
+    if (header.weighted && !header.projected) refuse_maxsat(has_third);
+  }
+
+  void read_header_kind() {
+    const bool both = in_.accept("wpcnf") || in_.accept("pwcnf");
+    if (both || in_.accept("wcnf")) file_.header.weighted = true;
+    if (both || (!file_.header.weighted && in_.accept("pcnf"))) file_.header.projected = true;
+    if (!file_.header.weighted && !file_.header.projected && !in_.accept("cnf")) {
+      in_.fail_expecting("cnf, wcnf, pcnf or wpcnf after 'p'");
+    }
+  }
+
+  // MaxSAT shares the header `p wcnf`. Its third number is the cost of a hard clause.
+  void refuse_maxsat(bool has_top) const {
+    const bool said_to_be_counting = format_ != Format::automatic || file_.task.has_value();
+    if (!file_.weights.empty() || (said_to_be_counting && !has_top) || !has_maxsat_body(in_)) return;
+    in_.fail(
+        "'p wcnf' with a weight in front of each clause is MaxSAT, which is not a counting problem; "
+        "if these are plain clauses, write 'p cnf'");
+  }
+
+  void read_clause_line() {
+    require_header();
+    if (open_ == nullptr && factors() == file_.header.clauses && is_tail_of_numbers(in_)) {
+      skip_tail();
+    } else {
+      read_literals();
+    }
+  }
+
+  void skip_tail() {
+    diagnostics_.warn(in_.line(), "the lines of single numbers after the last clause are ignored");
+    while (in_.next_word()) in_.word();
+  }
+
+  void read_xor_line() {
+    require_header();
+    if (open_ != nullptr) in_.fail("an XOR starts, but the clause before it has no final 0");
+    in_.skip_character();
+    open_ = &file_.xors;
+    read_literals();
+  }
+
+  void read_literals() {
+    while (!in_.at_line_end()) {
+      const std::int64_t literal = in_.integer("a literal");
+      if (open_ == nullptr) open_ = &file_.clauses;
+      if (literal == 0) {
+        std::exchange(open_, nullptr)->close();
+        continue;
+      }
+      require_declared(std::abs(literal), in_.line());
+      if (++literals_ > kMaxLiterals) in_.fail("more literals than the limit of {}", kMaxLiterals);
+      open_->push(Lit::from_dimacs(static_cast<int>(literal)));
+    }
+    last_clause_line_ = in_.line();
+  }
+
+  void finish_clauses() {
+    const std::int64_t declared = file_.header.clauses;
+    if (open_ != nullptr) {
+      const bool completes = factors() + 1 == declared;
+      open_->close();
+      if (!completes || (*open_)[open_->size() - 1].empty()) {
+        diagnostics_.fail(last_clause_line_,
+                          "the file is cut off: clause {} has no final 0, and the header declares {}", factors(),
+                          declared);
+      }
+      diagnostics_.warn(last_clause_line_, "the last clause has no final 0");
+    }
+    if (factors() != declared) {
+      diagnostics_.warn(file_.header.line, "the header declares {} clauses, but the file has {}", declared, factors());
+    }
+  }
+
+  // `ind` and `weights` also start comments in prose, which go on with something other than a number.
+  void read_comment() {
+    if (in_.accept("p")) {
+      read_competition_line();
+    } else if (in_.accept("t")) {
+      read_task();
+    } else if (in_.accept("ind")) {
+      if (resembles_number(in_.peek_word())) read_shown();
+    } else if (in_.accept("weights")) {
+      if (resembles_number(in_.peek_word())) read_weight_list();
+    } else if (in_.accept("must") && in_.accept("multiply") && in_.accept("by")) {
+      file_.scale.push_back(read_final_number("the factor"));
+    }
+  }
+
+  void read_competition_line() {
+    if (in_.accept("weight")) {
+      read_weight(WeightSyntax::c_p_weight);
+    } else if (in_.accept("show")) {
+      read_shown();
+    } else if (!in_.at_line_end() && !in_.accept("optshow") && !in_.accept("cnf")) {
+      // It may be a misspelt weight or show line. `c p cnf` is an old header, commented out.
+      diagnostics_.warn(in_.line(), "'c p' followed by {} is not known, and is taken as a comment",
+                        excerpt(in_.peek_word()));
+    }
+  }
+
+  void read_task() {
+    for (const auto& [name, task] : kTaskNames) {
+      if (!in_.accept(name)) continue;
+      in_.expect_line_end();
+      if (file_.task && file_.task->name() != task.name()) {
+        in_.fail("the task {} contradicts {} on line {}", name, file_.task->name(), file_.task_line);
+      }
+      file_.task = task;
+      file_.task_line = in_.line();
+      return;
+    }
+    // More than one word is prose.
+    const std::string_view name = in_.word();
+    if (!name.empty() && in_.at_line_end()) {
+      in_.fail("the task {} is none of mc, wmc, pmc, pwmc, wpmc and amc-complex", excerpt(name));
+    }
+  }
+
+  void read_shown() {
+    if (file_.first_show_line == 0) file_.first_show_line = in_.line();
+    while (!in_.at_line_end()) {
+      const std::int64_t variable = in_.integer("a variable to show", 0, kMaxVariables);
+      if (variable == 0) {
+        in_.expect_line_end();
+        return;
+      }
+      file_.shown.push_back({in_.line(), static_cast<Var>(variable - 1)});
+    }
+    diagnostics_.warn(in_.line(), "the list of shown variables has no final 0");
+  }
+
+  void read_weight(WeightSyntax syntax) {
+    use_weight_syntax(syntax);
+    const std::int64_t literal = in_.integer("a literal", -kMaxVariables, kMaxVariables);
+    if (literal == 0) in_.fail("0 is not a literal, and cannot have a weight");
+    file_.weights.push_back({read_final_number("the weight"), in_.line(), Lit::from_dimacs(static_cast<int>(literal))});
+  }
+
+  void read_weight_list() {
+    if (format_ != Format::automatic && format_ != Format::minic2d) {
+      diagnostics_.warn(in_.line(), "'c weights' is only a comment in the format {}", name_of(format_));
+      return;
+    }
+    use_weight_syntax(WeightSyntax::c_weights);
+    while (!in_.at_line_end()) {
+      const Lit lit{static_cast<std::uint32_t>(file_.weights.size())};
+      file_.weights.push_back({numbers_.read(in_.word(), "the weight", in_), in_.line(), lit});
+    }
+  }
+
+  void use_weight_syntax(WeightSyntax syntax) {
+    if (file_.weight_syntax != WeightSyntax::none && file_.weight_syntax != syntax) {
+      in_.fail("'{}' here and '{}' on line {} give weights in different dialects; keep one kind", name_of(syntax),
+               name_of(file_.weight_syntax), file_.weights.front().line);
+    }
+    file_.weight_syntax = syntax;
+  }
+
+  Number read_final_number(std::string_view what) {
+    return numbers_.read(without_final_zero(in_.rest_of_line()), what, in_);
+  }
+
+  // These lines may stand before the header, so they are checked last.
+  void check_weighted_and_shown_variables() const {
+    const std::size_t literals = 2 * std::size_t{file_.header.variables};
+    if (file_.weight_syntax == WeightSyntax::c_weights && file_.weights.size() != literals) {
+      diagnostics_.fail(file_.weights.back().line, "'c weights' lists {} numbers, but {} variables need {}",
+                        file_.weights.size(), file_.header.variables, literals);
+    }
+    for (const CnfFile::Weight& weight : file_.weights) require_declared(weight.lit.var() + 1, weight.line);
+    for (const CnfFile::Shown& shown : file_.shown) require_declared(shown.var + 1, shown.line);
+  }
+
+  void require_declared(std::int64_t variable, std::uint64_t line) const {
+    if (variable > file_.header.variables) refuse_variable(variable, line);
+  }
+  [[noreturn]] void refuse_variable(std::int64_t variable, std::uint64_t line) const {
+    diagnostics_.fail(line, "variable {} is not declared: the header has {} variables", variable,
+                      file_.header.variables);
+  }
+  void require_header() const {
+    if (!has_header()) in_.fail_expecting("the header 'p cnf VARIABLES CLAUSES' before the first clause");
+  }
+
+  [[nodiscard]] bool has_header() const { return file_.header.line != 0; }
+  [[nodiscard]] std::int64_t factors() const { return std::int64_t{file_.clauses.size()} + file_.xors.size(); }
+
+  Scanner in_;
+  Format format_;
+  Diagnostics& diagnostics_;
+  NumberReader numbers_;
+  CnfFile file_;
+  Lists<Lit>* open_ = nullptr;  // Where the clause or XOR that awaits its 0 is growing.
+  std::uint64_t literals_ = 0;
+  std::uint64_t last_clause_line_ = 0;
+};
+
+}  // namespace
+
+CnfFile parse_cnf(Scanner scanner, Format format, Diagnostics& diagnostics) {
+  return CnfParser(scanner, format, diagnostics).parse();
+}
+
+std::string_view name_of(WeightSyntax syntax) {
+  switch (syntax) {
+    case WeightSyntax::c_p_weight: return "c p weight";
+    case WeightSyntax::w: return "w";
+    case WeightSyntax::c_weights: return "c weights";
+    case WeightSyntax::none: break;
+  }
+  return {};
+}
+
+}  // namespace sumout

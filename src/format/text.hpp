@@ -1,0 +1,17 @@
+// Turns what editors, shells and word processors make of a text file back into plain text.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace sumout {
+
+// Takes UTF-8, UTF-16, UTF-32 or a one-byte encoding. In the result each line ends in "\n", typographic spaces and
+// minus signs are ASCII, and invisible marks are gone. Other bytes stay, for comments may hold any.
+// Throws InputError for what is clearly not text.
+std::string decode_text(std::string bytes, const std::string& name);
+
+// The text in quotes, fit for a message: cut short, and with all but printable ASCII spelled out, like <U+FF11>.
+std::string excerpt(std::string_view text);
+
+}  // namespace sumout

@@ -1,0 +1,94 @@
+#include "sumout/problem.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "number/big.hpp"
+#include "number/parse.hpp"
+#include "problem/problem_data.hpp"
+#include "problem/size_limits.hpp"
+#include "sumout/error.hpp"
+
+namespace sumout {
+namespace {
+
+template <class... Args>
+void require(bool condition, fmt::format_string<Args...> message, Args&&... args) {
+  if (!condition) throw UsageError(fmt::format(message, std::forward<Args>(args)...));
+}
+
+void require_declared(const Formula& formula, int literal) {
+  require(literal != 0 && std::abs(std::int64_t{literal}) <= formula.variables(),
+          "literal {} names none of the {} declared variables", literal, formula.variables());
+}
+
+// Checks everything first, so that a refused call changes nothing.
+void add_factor(const Formula& formula, Lists<Lit>& factors, const std::vector<int>& literals) {
+  for (const int literal : literals) require_declared(formula, literal);
+  require(formula.literals() + literals.size() <= kMaxLiterals, "a problem has at most {} literals", kMaxLiterals);
+  for (const int literal : literals) factors.push(Lit::from_dimacs(literal));
+  factors.close();
+}
+
+void weigh(ProblemAccess::Data& data, int literal, Number weight) {
+  require_declared(data.formula, literal);
+  data.task.weighted = true;
+  if (weight.is_complex()) data.task.complex = true;
+  data.formula.weights[Lit::from_dimacs(literal).code] = std::move(weight);
+}
+
+}  // namespace
+
+Problem::Problem(int variables) : data_(std::make_unique<Data>()) {
+  require(variables >= 0 && variables <= kMaxVariables, "a problem has 0 to {} variables, not {}", kMaxVariables,
+          variables);
+  data_->formula = Formula(static_cast<Var>(variables));
+}
+
+Problem::Problem(const Problem& other) : data_(std::make_unique<Data>(*other.data_)) {}
+
+Problem& Problem::operator=(const Problem& other) {
+  if (this != &other) data_ = std::make_unique<Data>(*other.data_);
+  return *this;
+}
+
+Problem::Problem(Problem&& other) noexcept = default;
+Problem& Problem::operator=(Problem&& other) noexcept = default;
+Problem::~Problem() = default;
+
+int Problem::variables() const { return static_cast<int>(data_->formula.variables()); }
+
+void Problem::add_clause(const std::vector<int>& literals) {
+  add_factor(data_->formula, data_->formula.clauses, literals);
+}
+
+void Problem::add_xor(const std::vector<int>& literals) { add_factor(data_->formula, data_->formula.xors, literals); }
+
+void Problem::set_weight(int literal, std::string_view weight) {
+  constexpr std::size_t kQuoted = 40;
+  try {
+    weigh(*data_, literal, parse_number(weight));
+  } catch (const BadNumber& error) {
+    throw UsageError(fmt::format("the weight '{}{}' of literal {} {}", weight.substr(0, kQuoted),
+                                 weight.size() > kQuoted ? "..." : "", literal, error.what()));
+  }
+}
+
+void Problem::set_weight(int literal, double weight) {
+  require(std::isfinite(weight), "the weight {} of literal {} is not a finite number", weight, literal);
+  weigh(*data_, literal, from_rational(mpq_class(weight)));
+}
+
+void Problem::show(const std::vector<int>& variables) {
+  std::vector<Role>& roles = data_->formula.roles;
+  for (const int variable : variables) {
+    require(variable > 0 && variable <= std::ssize(roles), "{} is none of the {} declared variables", variable,
+            roles.size());
+  }
+  if (!std::exchange(data_->task.projected, true)) std::ranges::fill(roles, Role::hidden);
+  for (const int variable : variables) roles[variable - 1] = Role::shown;
+}
+
+}  // namespace sumout

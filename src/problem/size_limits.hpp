@@ -1,0 +1,21 @@
+// The largest input that we take. docs/formats.md states the same figures.
+#pragma once
+
+#include <cstdint>
+
+namespace sumout {
+
+constexpr std::int64_t kMaxVariables = 50'000'000;
+// In all clauses and XORs together.
+constexpr std::uint64_t kMaxLiterals = 2'000'000'000;
+// Of a file, before and after decompression.
+constexpr std::uint64_t kMaxInputBytes = std::uint64_t{4} << 30;
+// A decompression bomb would take many seconds to reach kMaxInputBytes, so it is stopped by its ratio: beyond the
+// first kFreeExpansionBytes, a stream may yield at most kMaxExpansion times what it has consumed.
+constexpr std::uint64_t kFreeExpansionBytes = std::uint64_t{128} << 20;
+constexpr std::uint64_t kMaxExpansion = 500;
+
+constexpr std::uint64_t kMaxWeightDigits = 100'000;
+constexpr std::int64_t kMaxWeightExponent = 100'000;
+
+}  // namespace sumout
