@@ -1,7 +1,7 @@
 # Short cuts for CMake. On Debian and its relatives they first install what is missing.
 
 BUILD ?= build
-JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+JOBS ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
 
 # A build folder keeps the generator that it was made with.

@@ -1,0 +1,83 @@
+#include "cli/answer_text.hpp"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+namespace sumout::cli {
+namespace {
+
+std::string_view verdict(const Answer& answer) { return answer.satisfiable ? "SATISFIABLE" : "UNSATISFIABLE"; }
+
+std::string_view notation_words(Answer::Notation notation) {
+  switch (notation) {
+    case Answer::Notation::integer: return "arb int";
+    case Answer::Notation::fraction: return "arb frac";
+    case Answer::Notation::double_float: return "double prec-sci";
+    case Answer::Notation::big_float: return "arb prec-sci";
+  }
+  return {};
+}
+
+std::string_view reason_word(Stopped::Reason reason) {
+  switch (reason) {
+    case Stopped::Reason::time: return "time";
+    case Stopped::Reason::memory: return "memory";
+    case Stopped::Reason::cancelled: return "signal";
+  }
+  return {};
+}
+
+std::string estimate_line(const Answer::Magnitude& magnitude, std::string_view suffix) {
+  return fmt::format("c s {}log10-estimate{} {}\n", magnitude.negative ? "neg" : "", suffix, magnitude.log10);
+}
+
+std::string estimate_lines(const Answer& answer) {
+  if (!answer.imaginary) return estimate_line(answer.real, "");
+  return estimate_line(answer.real, "-real") + estimate_line(*answer.imaginary, "-imag");
+}
+
+}  // namespace
+
+std::string comment_lines(std::string_view text) {
+  if (text.ends_with('\n')) text.remove_suffix(1);
+  std::string lines = "c o ";
+  for (const char letter : text) {
+    lines += letter;
+    if (letter == '\n') lines += "c o ";
+  }
+  return lines + '\n';
+}
+
+std::string competition_lines(const Answer& answer) {
+  return comment_lines(fmt::format("engine {}, width {}", answer.engine, answer.width)) +
+         fmt::format("s {}\nc s type {}\n{}c s exact {} {}\n", verdict(answer), answer.task, estimate_lines(answer),
+                     notation_words(answer.notation), answer.count);
+}
+
+std::string competition_lines(const Stopped& stopped) {
+  return comment_lines(fmt::format("stopped: {}", stopped.what())) + "s UNKNOWN\n";
+}
+
+std::string json_line(const Answer& answer) {
+  nlohmann::ordered_json object;
+  object["status"] = verdict(answer);
+  object["task"] = answer.task;
+  object["count"] = answer.count;
+  object["exact"] = answer.notation == Answer::Notation::integer || answer.notation == Answer::Notation::fraction;
+  object["log10"] = answer.real.log10;
+  if (answer.imaginary) object["log10_imag"] = answer.imaginary->log10;
+  object["engine"] = answer.engine;
+  object["width"] = answer.width;
+  return object.dump() + '\n';
+}
+
+std::string json_line(const Stopped& stopped) {
+  nlohmann::ordered_json object;
+  object["status"] = "UNKNOWN";
+  object["reason"] = reason_word(stopped.reason());
+  object["message"] = stopped.what();
+  return object.dump() + '\n';
+}
+
+}  // namespace sumout::cli

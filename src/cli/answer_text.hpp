@@ -1,0 +1,21 @@
+// The end of a count, in the lines of the Model Counting Competition or as one JSON object.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "sumout/answer.hpp"
+#include "sumout/error.hpp"
+
+namespace sumout::cli {
+
+// The text with "c o " before each of its lines.
+std::string comment_lines(std::string_view text);
+
+std::string competition_lines(const Answer& answer);
+std::string competition_lines(const Stopped& stopped);
+
+std::string json_line(const Answer& answer);
+std::string json_line(const Stopped& stopped);
+
+}  // namespace sumout::cli

@@ -1,0 +1,127 @@
+#include "cli/arguments.hpp"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <vector>
+
+#include "format/dialect.hpp"
+#include "problem/option_table.hpp"
+#include "sumout/sumout.hpp"
+
+namespace sumout::cli {
+namespace {
+
+constexpr std::string_view kExamples = R"(Examples:
+  sumout model.cnf                  Count the models, with the file's weights
+  sumout --exact model.cnf.xz       The same as a fraction, from a compressed file
+  sumout --json < model.cnf         Read standard input, and answer in JSON
+  sumout --timeout 60 --memory 4G model.cnf
+  sumout --clustering bm-tree --cluster-order lexp --diagram-order mcs model.cnf
+
+Exit status: 0 answered, 1 bad input or failed output, 2 bad command line,
+3 stopped by a limit or a signal.)";
+
+std::string with_choices(std::string_view help, std::span<const std::string_view> choices) {
+  return choices.empty() ? std::string(help) : fmt::format("{}\n{}", help, fmt::join(choices, ", "));
+}
+
+// Adds a flag with a value, and puts the flag's name before whatever `set` objects to.
+CLI::Option* add_value(CLI::App& app, const std::string& flag, std::string_view value_name, const std::string& help,
+                       const std::function<void(std::string_view)>& set) {
+  const auto set_or_explain = [flag, set](const std::string& text) {
+    try {
+      set(text);
+    } catch (const UsageError& error) {
+      throw UsageError(flag + ": " + error.what());
+    }
+  };
+  CLI::Option* option = app.add_option_function<std::string>(flag, set_or_explain, help);
+  return option->type_name(std::string(value_name))->take_last();
+}
+
+void add_input_flags(CLI::App& app, Arguments& arguments) {
+  app.add_option("FILE", arguments.file, "A CNF file, plain or compressed (default: -, standard input)")->type_name("");
+  std::vector<std::string_view> formats(kFormatNames.size());
+  std::ranges::transform(kFormatNames, formats.begin(), [](const auto& named) { return named.first; });
+  const auto set_format = [&arguments, formats](std::string_view text) {
+    arguments.reading.format = kFormatNames[parse_choice(text, formats)].second;
+  };
+  add_value(app, "--format", "NAME", with_choices("The file's dialect (default: auto)", formats), set_format)
+      ->group("Input");
+  app.add_flag("--strict", arguments.reading.strict, "Treat warnings about the input as errors")->group("Input");
+}
+
+void add_output_flags(CLI::App& app, Arguments& arguments) {
+  app.add_flag("--json", arguments.json, "Print one JSON object")->group("Output");
+  app.add_flag("-v,--verbose", arguments.verbose, "Say what each stage does")->group("Output");
+}
+
+void add_table_flag(CLI::App& app, const OptionEntry& entry, Options& options) {
+  const std::string flag = fmt::format("--{}", entry.name);
+  const std::string help = with_choices(entry.help, entry.choices);
+  const auto set = [&entry, &options](std::string_view text) { entry.set(options, text); };
+  const auto switch_on = [set] { set("true"); };
+  CLI::Option* option = entry.is_switch() ? app.add_flag_callback(flag, switch_on, help)
+                                          : add_value(app, flag, entry.value_name, help, set);
+  option->group(std::string(entry.group));
+}
+
+// CLI11 runs callbacks in the order that flags were added, so --maxrss sees --memory if this comes after the table.
+void add_harness_flags(CLI::App& app, Arguments& arguments) {
+  const std::string group = "The Model Counting Competition's harness";
+  const auto limit_memory = [&memory = arguments.options.memory](std::string_view text) {
+    const std::uint64_t limit = parse_size(text, std::uint64_t{1} << 30);
+    if (limit != 0 && (memory == 0 || limit < memory)) memory = limit;
+  };
+  const auto set_task = [&](std::string_view text) { arguments.expected_task = text == "wpmc" ? "pwmc" : text; };
+  const auto ignore = [](std::string_view) {};
+  add_value(app, "--maxrss", "GB", "Memory limit in gigabytes", limit_memory)->group(group);
+  add_value(app, "--task", "NAME", "Warn if the file asks for another task", set_task)->group(group);
+  add_value(app, "--tmpdir", "DIR", "Ignored: there are no temporary files", ignore)->group(group);
+  add_value(app, "--maxtmp", "GB", "Ignored", ignore)->group(group);
+}
+
+// CLI11 takes the words last first. It would also read "--tmpdir= FILE" as "--tmpdir FILE", and so lose the file.
+std::vector<std::string> words_for_parser(std::span<const char* const> words) {
+  std::vector<std::string> result;
+  for (const std::string_view word : words) {
+    const bool empty_value = word.starts_with("--") && word.find('=') == word.size() - 1;
+    result.emplace_back(empty_value ? word.substr(0, word.size() - 1) : word);
+    if (empty_value) result.emplace_back();
+  }
+  std::reverse(result.begin(), result.end());
+  return result;
+}
+
+}  // namespace
+
+Arguments parse_arguments(std::span<const char* const> words) {
+  Arguments arguments;
+  CLI::App app("Sumout counts the models of a CNF formula exactly, with weights and projection.", "sumout");
+  app.get_formatter()->column_width(26);
+  app.footer(std::string(kExamples));
+  app.set_help_flag("-h,--help", "Print this help");
+  app.set_version_flag("--version", fmt::format("sumout {}", version()), "Print the version");
+  add_input_flags(app, arguments);
+  add_output_flags(app, arguments);
+  for (const OptionEntry& entry : option_table()) add_table_flag(app, entry, arguments.options);
+  add_harness_flags(app, arguments);
+
+  try {
+    app.parse(words_for_parser(words));
+    // Waiting for a formula to be typed would look like a hang.
+    if (app.count("FILE") == 0 && isatty(STDIN_FILENO) != 0) throw UsageError("name a CNF file, or pipe one in");
+  } catch (const CLI::CallForHelp&) {
+    arguments.reply = app.help();
+  } catch (const CLI::CallForVersion& call) {
+    arguments.reply = fmt::format("{}\n", call.what());
+  } catch (const CLI::ParseError& error) {
+    throw UsageError(error.what());
+  }
+  return arguments;
+}
+
+}  // namespace sumout::cli

@@ -1,0 +1,81 @@
+#include "cli/job.hpp"
+
+#include <fmt/core.h>
+
+#include <new>
+
+#include "cli/answer_text.hpp"
+#include "format/dialect.hpp"
+#include "problem/problem_data.hpp"
+
+namespace sumout::cli {
+
+Job::Job(const Arguments& arguments, Console& console)
+    : arguments_(arguments),
+      console_(console),
+      watchdog_(arguments.options.timeout, [this](const Stopped& stopped) { end_stopped(stopped); }) {}
+
+// No exception may leave: the watchdog's threads refer to this object.
+void Job::run(const Work& work) {
+  try {
+    console_.start_progress();
+    const Problem problem = read();
+    console_.set_activity("preparing");
+    console_.finish(ExitStatus::answered, work(problem, connected_options()));
+  } catch (const Stopped& stopped) {
+    // The library sees only the cancel flag, and not why it was set.
+    end_stopped(watchdog_.cause().value_or(stopped));
+  } catch (const std::bad_alloc&) {
+    end_stopped({Stopped::Reason::memory, "out of memory"});
+  } catch (const std::exception&) {
+    end_with_current_error(console_);
+  }
+}
+
+Problem Job::read() {
+  console_.set_activity("reading");
+  ReadOptions reading = arguments_.reading;
+  reading.on_warning = [this](std::string_view message) { console_.warn(message); };
+  Problem problem = read_problem(arguments_.file, reading);
+
+  const auto& data = ProblemAccess::data(problem);
+  show({Event::Kind::fact, fmt::format("format {}", name_of(data.format))});
+  if (!arguments_.expected_task.empty() && arguments_.expected_task != data.task.name()) {
+    console_.warn(fmt::format("--task={} is ignored: the file asks for {}. A 'c t' line in it chooses the task",
+                              arguments_.expected_task, data.task.name()));
+  }
+  return problem;
+}
+
+Options Job::connected_options() {
+  Options options = arguments_.options;
+  options.on_event = [this](const Event& event) { show(event); };
+  options.cancel = watchdog_.take_cancel_flag();
+  return options;
+}
+
+void Job::show(const Event& event) {
+  if (event.kind == Event::Kind::progress) {
+    console_.set_activity(event.text);
+  } else if (arguments_.json) {
+    if (arguments_.verbose) console_.print_aside(comment_lines(event.text));
+  } else if (event.kind == Event::Kind::fact || arguments_.verbose) {
+    console_.print(comment_lines(event.text));
+  }
+}
+
+void Job::end_stopped(const Stopped& stopped) {
+  console_.finish(ExitStatus::stopped, arguments_.json ? json_line(stopped) : competition_lines(stopped));
+}
+
+void end_with_current_error(Console& console) {
+  try {
+    throw;
+  } catch (const UsageError& error) {
+    console.fail(ExitStatus::usage, fmt::format("{}\nRun 'sumout --help' for the options.", error.what()));
+  } catch (const std::exception& error) {
+    console.fail(ExitStatus::error, error.what());
+  }
+}
+
+}  // namespace sumout::cli

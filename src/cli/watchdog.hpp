@@ -1,0 +1,36 @@
+// Ends the command at its time limit, or on SIGINT or SIGTERM, whatever it is doing.
+#pragma once
+
+#include <atomic>
+#include <functional>
+#include <mutex>
+#include <optional>
+
+#include "sumout/error.hpp"
+
+namespace sumout::cli {
+
+// Create it before any other thread, and keep it until the process ends.
+class Watchdog {
+ public:
+  // `end_process` runs on a thread of the watchdog's. A timeout of 0 seconds is none.
+  Watchdog(double timeout, std::function<void(const Stopped&)> end_process);
+
+  // For Options::cancel. Whoever takes the flag gets a moment to stop by itself.
+  const std::atomic<bool>* take_cancel_flag();
+  // Why the flag was set, if it was.
+  [[nodiscard]] std::optional<Stopped> cause() const;
+
+ private:
+  void await_signal();
+  void await_deadline(double timeout);
+  void stop(const Stopped& why);
+
+  std::function<void(const Stopped&)> end_process_;
+  std::atomic<bool> cancel_ = false;
+  std::atomic<bool> flag_taken_ = false;
+  mutable std::mutex mutex_;
+  std::optional<Stopped> cause_;
+};
+
+}  // namespace sumout::cli
