@@ -48,12 +48,17 @@ void Scanner::fail_expecting(std::string_view what) const {
   fail("expected {}, found {}{}", what, excerpt(found), plain ? "" : ", which is not plain ASCII text");
 }
 
-void Scanner::refuse_integer(std::string_view what) const {
-  const std::string_view digits = peek_word().substr(peek() == '-' || peek() == '+' ? 1 : 0);
-  if (digits.size() > kMaxDigits && std::ranges::all_of(digits, is_digit)) {
-    fail("{} is too large for {}", excerpt(peek_word()), what);
-  }
-  fail_expecting(what);
+std::int64_t Scanner::any_integer(std::string_view what) {
+  constexpr std::size_t kMaxDigits = 18;
+  const bool negative = peek() == '-';
+  const std::string_view digits = peek_word().substr(negative || peek() == '+' ? 1 : 0);
+  if (digits.empty() || !std::ranges::all_of(digits, is_digit)) fail_expecting(what);
+  if (digits.size() > kMaxDigits) fail("{} is too large for {}", excerpt(peek_word()), what);
+  std::int64_t size = 0;
+  for (const char digit : digits) size = 10 * size + (digit - '0');
+  if (negative && size == 0) fail_expecting(what);
+  move_to(digits.data() + digits.size());
+  return negative ? -size : size;
 }
 
 Number NumberReader::read(std::string_view text, std::string_view what, const Scanner& scanner) {

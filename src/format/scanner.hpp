@@ -3,7 +3,9 @@
 
 #include <fmt/core.h>
 
+#include <bit>
 #include <cstdint>
+#include <cstring>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -53,15 +55,22 @@ class Scanner {
     return true;
   }
   // `what` is for the message: "a literal".
-  std::int64_t integer(std::string_view what) {
-    const bool negative = peek() == '-';
-    const char* const first = at_ + (negative || peek() == '+' ? 1 : 0);
-    const char* at = first;
-    std::uint64_t size = 0;
-    for (; at != line_end_ && is_digit(*at); ++at) size = 10 * size + static_cast<std::uint64_t>(*at - '0');
-    if (at == first || at - first > kMaxDigits || !ends_word(at) || (negative && size == 0)) refuse_integer(what);
-    move_to(at);
-    return negative ? -static_cast<std::int64_t>(size) : static_cast<std::int64_t>(size);
+  [[gnu::always_inline]] std::int64_t integer(std::string_view what) {
+    // Clauses are most of a file. A branch on each sign and digit would often be mispredicted, so this takes eight
+    // bytes at once.
+    if (std::endian::native != std::endian::little || end_ - at_ <= kLanes) return any_integer(what);
+    const std::int64_t minus = *at_ == '-' ? 1 : 0;
+    std::uint64_t lanes = 0;
+    std::memcpy(&lanes, at_ + minus, kLanes);
+    lanes ^= kEachLane * '0';
+    const std::uint64_t not_digits = ((lanes + kEachLane * (0x80 - 10)) | lanes) & (kEachLane * 0x80);
+    const int digits = std::countr_zero(not_digits) / 8;
+    const char* const after = at_ + minus + digits;
+    if (digits == 0 || digits == kLanes || !is_blank(*after)) return any_integer(what);
+    const std::int64_t size = decimal_value(lanes << 8 * (kLanes - digits));
+    if (size < minus) return any_integer(what);
+    move_to(after);
+    return size * (1 - 2 * minus);
   }
   // The same, from `least` to `most`.
   std::int64_t integer(std::string_view what, std::int64_t least, std::int64_t most);
@@ -79,7 +88,15 @@ class Scanner {
   static char to_lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
 
  private:
-  static constexpr int kMaxDigits = 18;
+  static constexpr int kLanes = 8;
+  static constexpr std::uint64_t kEachLane = 0x0101010101010101;
+
+  // Of eight digits, one a byte, the most significant in the lowest. Each step joins neighbouring groups.
+  static std::int64_t decimal_value(std::uint64_t lanes) {
+    lanes = (lanes * 10 + (lanes >> 8)) & 0x00ff00ff00ff00ff;
+    lanes = (lanes * 100 + (lanes >> 16)) & 0x0000ffff0000ffff;
+    return static_cast<std::int64_t>((lanes * 10000 + (lanes >> 32)) & 0xffffffff);
+  }
 
   [[nodiscard]] bool ends_word(const char* at) const { return at == line_end_ || is_blank(*at); }
   [[nodiscard]] const char* word_end() const {
@@ -91,7 +108,7 @@ class Scanner {
     while (at != line_end_ && is_blank(*at)) ++at;
     at_ = at;
   }
-  [[noreturn]] void refuse_integer(std::string_view what) const;
+  std::int64_t any_integer(std::string_view what);
 
   const char* at_;  // At a word or at line_end_, never at a blank.
   const char* line_end_;

@@ -12,7 +12,7 @@ constexpr std::uint64_t kMaxLiterals = 2'000'000'000;
 constexpr std::uint64_t kMaxInputBytes = std::uint64_t{4} << 30;
 // A decompression bomb would take many seconds to reach kMaxInputBytes, so it is stopped by its ratio: beyond the
 // first kFreeExpansionBytes, a stream may yield at most kMaxExpansion times what it has consumed.
-constexpr std::uint64_t kFreeExpansionBytes = std::uint64_t{128} << 20;
+constexpr std::uint64_t kFreeExpansionBytes = std::uint64_t{64} << 20;
 constexpr std::uint64_t kMaxExpansion = 500;
 
 constexpr std::uint64_t kMaxWeightDigits = 100'000;
