@@ -19,10 +19,16 @@ target_compile_features(sumout PUBLIC cxx_std_20)
 target_include_directories(sumout PUBLIC include)
 target_link_libraries(sumout PRIVATE sumout_internal)
 set_source_files_properties(src/query/version.cpp PROPERTIES COMPILE_DEFINITIONS SUMOUT_VERSION="${PROJECT_VERSION}")
+if(SUMOUT_PRECOMPILE)
+  target_precompile_headers(sumout PRIVATE <algorithm> <array> <atomic> <chrono> <cmath> <functional> <memory> <mutex>
+    <numeric> <optional> <span> <string> <variant> <vector> <fmt/format.h> <gmpxx.h>)
+endif()
 
 add_executable(sumout_command ${command_sources})
 set_target_properties(sumout_command PROPERTIES OUTPUT_NAME sumout)
 target_link_libraries(sumout_command PRIVATE sumout sumout_internal CLI11::CLI11 nlohmann_json::nlohmann_json)
+# The command does little work, and optimising CLI11 and the JSON library fully takes long.
+target_compile_options(sumout_command PRIVATE $<$<CONFIG:Release>:$<IF:$<BOOL:${SUMOUT_SANITIZE}>,-O0,-O1>>)
 
 if(SUMOUT_TESTS)
   enable_testing()

@@ -14,6 +14,10 @@ if(CCACHE_PROGRAM AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
   set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE_PROGRAM})
 endif()
 
+# Precompiled headers halve a first build, but ccache cannot then speed up the later ones.
+string(COMPARE EQUAL "${CMAKE_CXX_COMPILER_LAUNCHER}" "" uncached)
+option(SUMOUT_PRECOMPILE "Precompile the headers that most of the library uses" ${uncached})
+
 # Without contraction into fused multiply-adds, every processor rounds alike.
 # Without interposition, position-independent code inlines as freely as a program's.
 add_compile_options(-ffp-contract=off -fno-semantic-interposition -Wall -Wextra -Wshadow)
