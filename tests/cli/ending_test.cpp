@@ -1,0 +1,148 @@
+// The ways that a run ends without an answer.
+#include <gmock/gmock.h>
+
+#include <cstdlib>
+#include <random>
+
+#include "cli/process.hpp"
+
+namespace sumout::cli {
+namespace {
+
+using testing::HasSubstr;
+using testing::StartsWith;
+
+// Random 3-CNF that is far too wide to eliminate and has far too many models to search.
+std::string hopeless_formula() {
+  std::mt19937 random(1);
+  std::string text = "p cnf 1000 2500\n";
+  for (int literal = 1; literal <= 3 * 2500; ++literal) {
+    if (random() % 2 == 0) text += '-';
+    text += std::to_string(random() % 1000 + 1) + (literal % 3 == 0 ? " 0\n" : " ");
+  }
+  return text;
+}
+
+void expect_stopped(const Outcome& outcome, const std::string& why) {
+  EXPECT_EQ(outcome.status, 3);
+  EXPECT_EQ(without_comments(outcome.out), "s UNKNOWN\n");
+  EXPECT_THAT(outcome.out, testing::ContainsRegex("c o stopped: .*" + why));
+  EXPECT_EQ(outcome.err, "");
+}
+
+class Terminal {
+ public:
+  Terminal() {
+    setenv("TERM", "xterm", 1);
+    if (grantpt(screen_) != 0 || unlockpt(screen_) != 0) throw std::runtime_error("cannot make a terminal");
+    device_ = open(ptsname(screen_), O_RDWR | O_NOCTTY | O_CLOEXEC);
+  }
+  Terminal(const Terminal&) = delete;
+  Terminal& operator=(const Terminal&) = delete;
+  ~Terminal() {
+    close(device_);
+    close(screen_);
+  }
+
+  [[nodiscard]] int device() const { return device_; }
+  // Hands the device to the processes that hold it, and reads until the marker shows or they are gone.
+  std::string await(std::string_view marker) {
+    close(std::exchange(device_, -1));
+    std::string text;
+    read_into(text, screen_, marker);
+    return text;
+  }
+
+ private:
+  int screen_ = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC);
+  int device_ = -1;
+};
+
+TEST(CommandError, MissingFileIsNamed) {
+  const Outcome outcome = run_command({"no-such-file.cnf"});
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_EQ(outcome.out, "");
+  EXPECT_THAT(outcome.err, StartsWith("sumout: error: no-such-file.cnf: "));
+}
+
+TEST(CommandError, BadInputNamesTheLine) {
+  const Outcome outcome = run_command({"--json"}, "p cnf 2 1\n1 3 0\n");
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_EQ(outcome.out, "");
+  EXPECT_THAT(outcome.err, HasSubstr(":2: "));
+}
+
+TEST(CommandError, StrictTurnsAWarningIntoAnError) {
+  constexpr std::string_view kMiscounted = "p cnf 2 5\n1 2 0\n";
+  const Outcome lenient = run_command({}, kMiscounted);
+  EXPECT_EQ(lenient.status, 0);
+  EXPECT_THAT(lenient.err, StartsWith("sumout: warning: "));
+  EXPECT_EQ(run_command({"--strict"}, kMiscounted).status, 1);
+}
+
+TEST(CommandError, FailedOutputIsReported) {
+  std::array<int, 2> ends{};
+  ASSERT_EQ(pipe(ends.data()), 0);
+  close(ends[0]);
+  for (const int descriptor : {ends[1], open("/dev/full", O_WRONLY)}) {
+    for (const char* flag : {"--exact", "--json", "--help"}) {
+      const Outcome outcome = run_command({flag, kExample}, "", {.out = descriptor});
+      EXPECT_EQ(outcome.status, 1) << flag;
+      EXPECT_THAT(outcome.err, HasSubstr("cannot write to standard output")) << flag;
+    }
+    close(descriptor);
+  }
+}
+
+TEST(CommandStop, TimeLimitWhileCounting) {
+  expect_stopped(run_command({"--timeout", "0.3"}, hopeless_formula()), "time limit");
+}
+
+TEST(CommandStop, TimeLimitWhileReading) {
+  expect_stopped(Process({"--timeout", "0.05"}).wait(), "time limit");
+  EXPECT_THAT(Process({"--timeout", "0.05", "--json"}).wait().out,
+              StartsWith(R"({"status":"UNKNOWN","reason":"time","message":")"));
+}
+
+TEST(CommandStop, MemoryLimit) {
+  expect_stopped(run_command({"--clustering=mono", "--memory=4M"}, hopeless_formula()), "memory");
+  expect_stopped(run_command({"--clustering=mono", "--maxrss=0.004", "--memory=1T"}, hopeless_formula()), "memory");
+}
+
+TEST(CommandStop, SignalWhileCounting) {
+  for (const auto& [number, name] : {std::pair(SIGINT, "SIGINT"), std::pair(SIGTERM, "SIGTERM")}) {
+    Process process({"-"});
+    process.send(hopeless_formula());
+    process.end_input();
+    process.await_output("c o format");
+    process.signal(number);
+    expect_stopped(process.wait(), name);
+  }
+}
+
+TEST(CommandStop, SignalWhileReading) {
+  Process process({"-"});
+  // More than a pipe holds, so the command is reading by the time that this returns.
+  ASSERT_TRUE(process.send(std::string(2 << 20, '\n')));
+  process.signal(SIGTERM);
+  expect_stopped(process.wait(), "SIGTERM");
+}
+
+TEST(CommandOnTerminal, AsksForAFile) {
+  const Terminal terminal;
+  EXPECT_EQ(run_command({}, "", {.in = terminal.device()}).status, 2);
+}
+
+TEST(CommandOnTerminal, ShowsProgressAndErasesIt) {
+  Terminal terminal;
+  Process process({"-"}, {.err = terminal.device()});
+  std::string screen = terminal.await("reading");
+  process.signal(SIGINT);
+  expect_stopped(process.wait(), "SIGINT");
+  screen += terminal.await({});
+  EXPECT_THAT(screen, HasSubstr(" s] reading"));
+  EXPECT_THAT(screen, testing::EndsWith("\r\x1b[K"));
+}
+
+}  // namespace
+}  // namespace sumout::cli
