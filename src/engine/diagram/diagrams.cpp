@@ -1,0 +1,207 @@
+#include "engine/diagram/diagrams.hpp"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+#include <set>
+#include <unordered_set>
+
+namespace sumout::diagram {
+
+Diagram::Diagram(Diagrams& engine, Edge edge) : engine_(&engine) {
+  if (engine.free_roots_.empty()) {
+    engine.free_roots_.push_back(static_cast<std::uint32_t>(engine.roots_.size()));
+    engine.roots_.push_back(kZero);
+    engine.free_roots_.reserve(engine.roots_.capacity());  // So that the destructor never allocates.
+  }
+  root_ = engine.free_roots_.back();
+  engine.free_roots_.pop_back();
+  engine.roots_[root_] = edge;
+}
+
+Diagram::Diagram(const Diagram& other) : Diagram(*other.engine_, other.edge()) {}
+
+Diagram::~Diagram() {
+  if (engine_ == nullptr) return;
+  engine_->roots_[root_] = kZero;
+  engine_->free_roots_.push_back(root_);
+}
+
+Edge Diagram::edge() const { return engine_->roots_[root_]; }
+
+Diagrams::Diagrams(const Formula& formula, const Weights& weights, std::span<const Var> order, std::size_t collect_at,
+                   Budget& budget)
+    : formula_(formula),
+      weights_(weights),
+      budget_(budget),
+      order_(order.begin(), order.end()),
+      level_(formula.variables()),
+      store_(weights.one(), budget),
+      apply_(store_, budget),
+      least_to_collect_(collect_at) {
+  for (std::uint32_t place = 0; place < order.size(); ++place) level_[order[place]] = Level{place};
+}
+
+std::vector<Lit> Diagrams::bottom_first(std::span<const Lit> literals) const {
+  std::vector<Lit> sorted(literals.begin(), literals.end());
+  std::ranges::sort(sorted, std::greater{}, [&](Lit lit) { return std::pair(level_[lit.var()], lit); });
+  return sorted;
+}
+
+Edge Diagrams::clause(std::span<const Lit> literals) {
+  const std::vector<Lit> sorted = bottom_first(literals);
+  Edge rest = kZero;
+  for (std::size_t i = 0; i < sorted.size(); ++i) {
+    const Lit lit = sorted[i];
+    if (i > 0 && sorted[i - 1] == ~lit) return kOne;
+    if (i > 0 && sorted[i - 1] == lit) continue;
+    rest = lit.positive() ? store_.node(level_[lit.var()], rest, kOne) : store_.node(level_[lit.var()], kOne, rest);
+  }
+  return rest;
+}
+
+Edge Diagrams::parity(std::span<const Lit> literals) {
+  const std::vector<Lit> sorted = bottom_first(literals);
+  Edge odd = kZero;  // The variables so far have an odd number true, or an even one.
+  Edge even = kOne;
+  bool wants_odd = true;
+  for (std::size_t i = 0; i < sorted.size();) {
+    const Var var = sorted[i].var();
+    bool counts = false;
+    for (; i < sorted.size() && sorted[i].var() == var; ++i) {
+      counts = !counts;
+      wants_odd = wants_odd == sorted[i].positive();
+    }
+    if (counts) std::tie(odd, even) = std::pair(store_.node(level_[var], odd, even), store_.node(level_[var], even, odd));
+  }
+  return wants_odd ? odd : even;
+}
+
+// Between operations every live edge is a root. Waiting until the store has tripled keeps the cost a node constant.
+void Diagrams::collect_if_due(Ticks& ticks) {
+  const bool memory_is_short = budget_.memory_left() < store_.bytes();
+  const std::size_t due = memory_is_short || least_to_collect_ == 0 ? live_ + live_ / 4 : 3 * live_ + least_to_collect_;
+  if (store_.size() <= due) return;
+  ticks.spend(10 * store_.size());
+  store_.collect(roots_);
+  apply_.forget();
+  live_ = store_.size();
+  ++collections_;
+}
+
+std::optional<Diagram> Diagrams::multiply(const Diagram& f, const Diagram& g, std::span<const Removal> removals,
+                                          Ticks& ticks) {
+  collect_if_due(ticks);
+  const std::optional<Edge> result = apply_.run(f.edge(), g.edge(), removals, ticks);
+  if (!result) return std::nullopt;
+  return Diagram(*this, *result);
+}
+
+// Neighbours in the order are paired in a balanced tree, so that most products are small.
+std::optional<Diagram> Diagrams::conjoin(std::span<const std::uint32_t> factors, Ticks& ticks) {
+  std::vector<Diagram> parts;
+  for (const std::uint32_t factor : factors) {
+    const std::span<const Lit> literals = formula_.factor(factor);
+    ticks.spend(100 * literals.size());
+    parts.push_back(Diagram(*this, formula_.is_xor(factor) ? parity(literals) : clause(literals)));
+  }
+  std::ranges::stable_sort(parts, {}, [&](const Diagram& part) { return store_.level(part.edge()); });
+  for (std::size_t gap = 1; gap < parts.size(); gap *= 2) {
+    for (std::size_t i = 0; i + gap < parts.size(); i += 2 * gap) {
+      const Diagram other = std::move(parts[i + gap]);
+      std::optional<Diagram> product = multiply(parts[i], other, {}, ticks);
+      if (!product) return std::nullopt;
+      parts[i] = std::move(*product);
+    }
+  }
+  return std::move(parts.front());
+}
+
+bool Diagrams::multiply_down_to_two(std::vector<Diagram>& operands, Ticks& ticks) {
+  if (operands.size() <= 2) return true;
+  std::multimap<std::size_t, Diagram> by_size;
+  const auto enter = [&](Diagram diagram) {
+    const std::size_t size = count_nodes(diagram);
+    ticks.spend(10 * size);
+    by_size.emplace(size, std::move(diagram));
+  };
+  const auto take_smallest = [&] { return std::move(by_size.extract(by_size.begin()).mapped()); };
+  for (Diagram& operand : operands) enter(std::move(operand));
+  operands.clear();
+  while (operands.empty()) {
+    const Diagram smallest = take_smallest();
+    std::optional<Diagram> product = multiply(smallest, take_smallest(), {}, ticks);
+    if (!product) return false;
+    if (by_size.size() == 1) {
+      operands = {std::move(*product), take_smallest()};
+    } else {
+      enter(std::move(*product));
+    }
+  }
+  return true;
+}
+
+std::optional<Diagram> Diagrams::join(std::span<const std::uint32_t> factors, std::vector<Diagram> operands,
+                                      std::span<const Var> removed, Ticks& ticks) {
+  if (!factors.empty()) {
+    std::optional<Diagram> conjunction = conjoin(factors, ticks);
+    if (!conjunction) return std::nullopt;
+    operands.push_back(std::move(*conjunction));
+  }
+  if (!multiply_down_to_two(operands, ticks)) return std::nullopt;
+  while (operands.size() < 2) operands.push_back(Diagram(*this, kOne));
+
+  std::vector<Removal> removals;
+  removals.reserve(removed.size());
+  for (const Var var : removed) {
+    removals.push_back({level_[var], formula_.is_hidden(var), weights_[~Lit::of(var)], weights_[Lit::of(var)]});
+  }
+  std::ranges::sort(removals, {}, &Removal::level);
+  return multiply(operands[0], operands[1], removals, ticks);
+}
+
+Diagram Diagrams::from_rows(std::span<const Var> vars, const std::function<Number(std::size_t)>& row) {
+  std::vector<std::size_t> top_first(vars.size());
+  std::iota(top_first.begin(), top_first.end(), 0);
+  std::ranges::sort(top_first, {}, [&](std::size_t bit) { return level_[vars[bit]]; });
+  // The depth is a table's width.
+  const auto build = [&](const auto& self, std::size_t depth, std::size_t index) -> Edge {
+    if (depth == vars.size()) return store_.leaf(row(index));
+    const std::size_t bit = top_first[depth];
+    const Edge low = self(self, depth + 1, index);
+    return store_.node(level_[vars[bit]], low, self(self, depth + 1, index | std::size_t{1} << bit));
+  };
+  return {*this, build(build, 0, 0)};
+}
+
+std::vector<Number> Diagrams::to_rows(const Diagram& diagram, std::span<const Var> vars) const {
+  std::vector<Number> rows(std::size_t{1} << vars.size());
+  for (std::size_t index = 0; index < rows.size(); ++index) {
+    Edge edge = diagram.edge();
+    while (!is_leaf(edge)) {
+      const Node& node = store_[edge];
+      const auto bit = std::ranges::find(vars, order_[static_cast<std::uint32_t>(node.level)]) - vars.begin();
+      edge = (index >> bit & 1) != 0 ? node.high : node.low;
+    }
+    rows[index] = store_.value(edge);
+  }
+  return rows;
+}
+
+std::vector<Var> Diagrams::support(const Diagram& diagram) const {
+  std::set<Level> levels;
+  std::unordered_set<Edge> seen;
+  for (std::vector<Edge> open{diagram.edge()}; !open.empty();) {
+    const Edge edge = open.back();
+    open.pop_back();
+    if (is_leaf(edge) || !seen.insert(edge).second) continue;
+    levels.insert(store_[edge].level);
+    open.insert(open.end(), {store_[edge].low, store_[edge].high});
+  }
+  std::vector<Var> vars;
+  vars.reserve(levels.size());
+  for (const Level level : levels) vars.push_back(order_[static_cast<std::uint32_t>(level)]);
+  return vars;
+}
+
+}  // namespace sumout::diagram

@@ -1,0 +1,82 @@
+// The diagram engine: runs the steps of a plan on algebraic decision diagrams.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "engine/diagram/apply.hpp"
+#include "problem/weights.hpp"
+
+namespace sumout::diagram {
+
+class Diagrams;
+
+// Keeps a diagram alive through garbage collection. It must not outlive its engine.
+class Diagram {
+ public:
+  Diagram(const Diagram& other);
+  Diagram(Diagram&& other) noexcept : engine_(std::exchange(other.engine_, nullptr)), root_(other.root_) {}
+  Diagram& operator=(Diagram other) noexcept {
+    std::swap(engine_, other.engine_);
+    std::swap(root_, other.root_);
+    return *this;
+  }
+  ~Diagram();
+
+ private:
+  friend class Diagrams;
+  Diagram(Diagrams& engine, Edge edge);
+  [[nodiscard]] Edge edge() const;
+
+  Diagrams* engine_;
+  std::uint32_t root_;
+};
+
+class Diagrams {
+ public:
+  // `order` lists every variable, the top one first. Garbage is first collected at `collect_at` nodes and leaves.
+  Diagrams(const Formula& formula, const Weights& weights, std::span<const Var> order, std::size_t collect_at,
+           Budget& budget);
+
+  // Multiplies the factors and the operands, and removes the variables. Empty if the ticks run out.
+  std::optional<Diagram> join(std::span<const std::uint32_t> factors, std::vector<Diagram> operands,
+                              std::span<const Var> removed, Ticks& ticks);
+
+  // Bit i of a row's index is the value of vars[i].
+  Diagram from_rows(std::span<const Var> vars, const std::function<Number(std::size_t)>& row);
+  [[nodiscard]] std::vector<Number> to_rows(const Diagram& diagram, std::span<const Var> vars) const;
+  // The variables that the diagram depends on, top first.
+  [[nodiscard]] std::vector<Var> support(const Diagram& diagram) const;
+
+  std::size_t count_nodes(const Diagram& diagram) { return store_.count_nodes(diagram.edge()); }
+  [[nodiscard]] const Store& store() const { return store_; }
+  [[nodiscard]] std::size_t collections() const { return collections_; }
+
+ private:
+  friend class Diagram;
+
+  Edge clause(std::span<const Lit> literals);
+  Edge parity(std::span<const Lit> literals);
+  [[nodiscard]] std::vector<Lit> bottom_first(std::span<const Lit> literals) const;
+  std::optional<Diagram> conjoin(std::span<const std::uint32_t> factors, Ticks& ticks);
+  bool multiply_down_to_two(std::vector<Diagram>& operands, Ticks& ticks);
+  std::optional<Diagram> multiply(const Diagram& f, const Diagram& g, std::span<const Removal> removals, Ticks& ticks);
+  void collect_if_due(Ticks& ticks);
+
+  const Formula& formula_;
+  const Weights& weights_;
+  Budget& budget_;
+  std::vector<Var> order_;
+  std::vector<Level> level_;  // By variable.
+  Store store_;
+  Apply apply_;
+  std::vector<Edge> roots_;  // What each Diagram points to; kZero where free.
+  std::vector<std::uint32_t> free_roots_;
+  std::size_t least_to_collect_;
+  std::size_t live_ = 0;  // The store's size after the last collection.
+  std::size_t collections_ = 0;
+};
+
+}  // namespace sumout::diagram

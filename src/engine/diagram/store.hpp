@@ -1,0 +1,137 @@
+// The nodes and leaves of algebraic decision diagrams, each stored once.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "number/number.hpp"
+#include "problem/budget.hpp"
+
+namespace sumout::diagram {
+
+// The index of a node, or with the top bit set, of a leaf.
+enum class Edge : std::uint32_t {};
+// A place in the diagram order, 0 at the top; never a Var.
+enum class Level : std::uint32_t {};
+
+constexpr std::uint32_t kLeafBit = 1U << 31;
+constexpr Edge kZero{kLeafBit};
+constexpr Edge kOne{kLeafBit + 1};
+constexpr Level kLeafLevel{UINT32_MAX};
+
+constexpr bool is_leaf(Edge edge) { return (static_cast<std::uint32_t>(edge) & kLeafBit) != 0; }
+constexpr std::uint32_t index_of(Edge edge) { return static_cast<std::uint32_t>(edge) & ~kLeafBit; }
+
+struct Node {
+  Level level;
+  Edge low;
+  Edge high;
+  bool operator==(const Node&) const = default;
+};
+static_assert(sizeof(Node) == 12);
+
+template <class A, class B, class C>
+std::uint64_t hash_words(A a, B b, C c) {
+  const std::uint64_t pair = static_cast<std::uint64_t>(b) << 32 | static_cast<std::uint64_t>(c);
+  const std::uint64_t mixed = (pair + static_cast<std::uint64_t>(a) * 0xc2b2ae3d27d4eb4f) * 0x9e3779b97f4a7c15;
+  return (mixed ^ (mixed >> 29)) * 0xbf58476d1ce4e5b9;
+}
+
+inline std::uint64_t hash_of(const Node& node) { return hash_words(node.level, node.low, node.high); }
+inline std::uint64_t hash_of(const Number& number) { return number.hash(); }
+
+// Items in order of arrival, found again by open addressing. A slot holds an index, and hash bits in the places that
+// the index does not need, which spare most look-ups the cache miss of comparing with another item.
+template <class Item>
+class UniqueTable {
+ public:
+  explicit UniqueTable(Budget& budget) : budget_(budget), memory_(budget) { rebuild(4); }
+
+  std::uint32_t find_or_add(const Item& item) {
+    if (items_.size() == capacity()) rebuild(bits_ + 1);
+    const std::uint64_t hash = hash_of(item);
+    const std::uint32_t mask = (1U << bits_) - 1;
+    const std::uint32_t tag = tag_of(hash);
+    for (auto place = static_cast<std::uint32_t>(hash >> (64 - bits_));; place = (place + 1) & mask) {
+      const std::uint32_t slot = slots_[place];
+      if (slot == 0) {
+        items_.push_back(item);
+        slots_[place] = tag | size();
+        return size() - 1;
+      }
+      if ((slot & ~mask) == tag && items_[(slot & mask) - 1] == item) return (slot & mask) - 1;
+    }
+  }
+
+  const Item& operator[](std::uint32_t index) const { return items_[index]; }
+  [[nodiscard]] std::uint32_t size() const { return static_cast<std::uint32_t>(items_.size()); }
+  [[nodiscard]] std::uint64_t bytes() const { return memory_.bytes(); }
+
+  // Lets `edit` change the list of items, keeping them distinct, and indexes them again.
+  template <class Edit>
+  void rewrite(Edit edit) {
+    edit(items_);
+    rebuild(bits_);
+  }
+
+ private:
+  [[nodiscard]] std::size_t capacity() const { return std::size_t{3} << (bits_ - 2); }
+  [[nodiscard]] std::uint32_t tag_of(std::uint64_t hash) const { return static_cast<std::uint32_t>(hash >> 8) << bits_; }
+
+  void rebuild(int bits) {
+    if (bits > 31) budget_.out_of_memory();
+    memory_.resize((3 * sizeof(Item) / 4 + sizeof(std::uint32_t)) << bits);
+    if (bits != bits_) slots_ = std::vector<std::uint32_t>();
+    bits_ = bits;
+    items_.reserve(capacity());
+    slots_.assign(std::size_t{1} << bits, 0);
+    const std::uint32_t mask = (1U << bits) - 1;
+    constexpr std::uint32_t kAhead = 16;
+    for (std::uint32_t i = 0; i < size(); ++i) {
+      if (i + kAhead < size()) __builtin_prefetch(&slots_[hash_of(items_[i + kAhead]) >> (64 - bits)]);
+      if (i % (1U << 20) == (1U << 20) - 1) budget_.check();
+      const std::uint64_t hash = hash_of(items_[i]);
+      auto place = static_cast<std::uint32_t>(hash >> (64 - bits));
+      while (slots_[place] != 0) place = (place + 1) & mask;
+      slots_[place] = tag_of(hash) | (i + 1);
+    }
+  }
+
+  Budget& budget_;
+  Reservation memory_;
+  std::vector<Item> items_;
+  std::vector<std::uint32_t> slots_;
+  int bits_ = 0;
+};
+
+// A node is always younger than its children, so one sweep from young to old marks all that is live.
+class Store {
+ public:
+  // `one` is the 1 of the arithmetic in use.
+  Store(const Number& one, Budget& budget);
+
+  Edge node(Level level, Edge low, Edge high) {
+    return low == high ? low : Edge{nodes_.find_or_add({level, low, high})};
+  }
+  Edge leaf(const Number& value);
+
+  const Node& operator[](Edge edge) const { return nodes_[index_of(edge)]; }
+  [[nodiscard]] const Number& value(Edge edge) const { return leaves_[index_of(edge)]; }
+  [[nodiscard]] Level level(Edge edge) const { return is_leaf(edge) ? kLeafLevel : (*this)[edge].level; }
+  // Nodes and leaves, dead ones included.
+  [[nodiscard]] std::size_t size() const { return std::size_t{nodes_.size()} + leaves_.size(); }
+  [[nodiscard]] std::uint64_t bytes() const { return nodes_.bytes() + leaves_.bytes() + boxes_.bytes(); }
+
+  std::size_t count_nodes(Edge root);
+  // Drops all that the roots do not reach, and renumbers the rest and the roots. Every other Edge is then void.
+  void collect(std::span<Edge> roots);
+
+ private:
+  UniqueTable<Node> nodes_;
+  UniqueTable<Number> leaves_;
+  Reservation boxes_;
+  std::vector<bool> counted_;
+};
+
+}  // namespace sumout::diagram

@@ -1,0 +1,116 @@
+// How a table's rows pass between doubles and Numbers.
+#include <algorithm>
+#include <cmath>
+
+#include "engine/table/tables.hpp"
+#include "number/big.hpp"
+
+namespace sumout::table {
+namespace {
+
+double residue(const Number& integer, double modulus) {
+  const auto prime = static_cast<std::int64_t>(modulus);
+  if (integer.is_small()) return static_cast<double>(integer.word() % prime);
+  return static_cast<double>(mpz_fdiv_ui(to_integer(integer).get_mpz_t(), prime));
+}
+
+void measure(Table& table) {
+  double least = HUGE_VAL;
+  double most = 0;
+  for (const double row : std::span(table.doubles.data(), table.doubles.size())) {
+    const double size = std::abs(row);
+    least = std::min(least, size == 0 ? HUGE_VAL : size);
+    most = std::max(most, size);
+  }
+  table.least = most == 0 ? 1 : least;
+  table.most = most == 0 ? 1 : most;
+}
+
+}  // namespace
+
+Table Tables::from_numbers(std::vector<Var> vars, std::span<const Number> rows) {
+  Table table;
+  table.vars = std::move(vars);
+  const bool keeps_numbers = settings_.rows == Settings::Rows::numbers || settings_.least_rows_for_doubles != 0;
+  if (keeps_numbers || !narrow(table, rows)) table.numbers.assign(rows.begin(), rows.end());
+  return table;
+}
+
+Number Tables::row(const Table& table, std::size_t index) const {
+  if (!table.has_doubles()) return table.numbers[index];
+  const double value = table.doubles.data()[index];
+  if (settings_.rows == Settings::Rows::floats) return Number::from_double(value, table.exponent);
+  return static_cast<std::int64_t>(value);
+}
+
+Table& Tables::changeable(Table*& operand) {
+  if (!operand->shared) return *operand;
+  Table& copy = copies_.emplace_back();
+  copy.vars = operand->vars;
+  if (operand->has_doubles()) {
+    copy.doubles = Rows(pool_, operand->size());
+    std::copy_n(operand->doubles.data(), operand->size(), copy.doubles.data());
+  } else {
+    pool_.reserve(copy.numbers_memory.emplace(pool_.budget()), operand->size() * sizeof(Number));
+    copy.numbers = operand->numbers;
+  }
+  copy.exponent = operand->exponent;
+  copy.least = operand->least;
+  copy.most = operand->most;
+  copy.roundings = operand->roundings;
+  operand = &copy;
+  return copy;
+}
+
+// Gives the table these rows as doubles, if they can be.
+bool Tables::narrow(Table& table, std::span<const Number> rows) {
+  const bool modular = settings_.rows == Settings::Rows::residues;
+  std::int64_t lowest = INT64_MAX;
+  std::int64_t highest = INT64_MIN;
+  bool rounds = false;
+  for (const Number& row : rows) {
+    if (modular || row.is_zero()) continue;
+    if (row.is_boxed()) return false;
+    lowest = std::min(lowest, row.magnitude());
+    highest = std::max(highest, row.magnitude());
+    rounds = rounds || (row.is_wide() ? (row.word() & 1023) != 0 : row.magnitude() > 53);
+  }
+  std::int64_t exponent = 0;
+  if (lowest <= highest) {
+    if (settings_.rows == Settings::Rows::integers ? rounds : highest - lowest > 800) return false;
+    if (settings_.rows == Settings::Rows::floats) exponent = highest - 1;
+  }
+  table.doubles = Rows(pool_, rows.size());
+  std::ranges::transform(rows, table.doubles.data(), [&](const Number& row) {
+    return modular ? residue(row, settings_.modulus) : row.to_double(exponent);
+  });
+  table.exponent = exponent;
+  table.roundings += rounds ? 1 : 0;
+  table.numbers = std::vector<Number>();
+  table.numbers_memory.reset();
+  measure(table);
+  return true;
+}
+
+void Tables::widen(Table& table) {
+  pool_.reserve(table.numbers_memory.emplace(pool_.budget()), table.size() * sizeof(Number));
+  std::vector<Number> numbers(table.size());
+  for (std::size_t index = 0; index < numbers.size(); ++index) numbers[index] = row(table, index);
+  table.numbers = std::move(numbers);
+  table.doubles = Rows();
+}
+
+// Replaces the bounds, which drift apart from step to step, by the true ones, and centres floats on 1.
+void Tables::tighten(Table& table) const {
+  measure(table);
+  if (settings_.rows != Settings::Rows::floats) return;
+  const int shift = (std::ilogb(table.least) + std::ilogb(table.most)) / 2;
+  if (std::abs(shift) < 16) return;
+  const double scale = std::ldexp(1.0, -shift);
+  for (double& row : std::span(table.doubles.data(), table.doubles.size())) row *= scale;
+  table.least *= scale;
+  table.most *= scale;
+  table.exponent += shift;
+}
+
+}  // namespace sumout::table

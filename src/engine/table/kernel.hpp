@@ -1,0 +1,59 @@
+// The fused product and sum over arrays: out = sum over some axes of (filters * product of operands).
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "number/number.hpp"
+#include "problem/budget.hpp"
+
+namespace sumout::table {
+
+constexpr std::size_t kMostAxes = 48;
+
+// How far a table's index moves for one step along each axis; 0 where the table lacks the axis.
+using Strides = std::array<std::size_t, kMostAxes>;
+
+// A clause or an XOR over axes of size 2. Bit i stands for axis i.
+struct Filter {
+  std::uint64_t axes = 0;
+  // A clause fails where its axes have exactly these values. An XOR fails where their parity is bit 0 of this.
+  std::uint64_t fails_at = 0;
+  bool is_xor = false;
+
+  [[nodiscard]] bool fails(std::uint64_t values) const {
+    return is_xor ? (std::popcount(values & axes) & 1U) == fails_at : (values & axes) == fails_at;
+  }
+};
+
+// The space that one step runs over. Axis 0 varies fastest. The result is dense over the axes that are not summed.
+struct Space {
+  std::vector<std::uint32_t> sizes;
+  std::uint64_t summed = 0;      // A bit an axis.
+  std::vector<Strides> strides;  // One for each operand.
+  std::vector<Filter> filters;   // Only if all sizes are 2.
+
+  [[nodiscard]] bool is_summed(std::size_t axis) const { return (summed >> axis & 1) != 0; }
+};
+
+struct Operation {
+  enum class Kind { sum, maximum, modular };
+  Kind kind = Kind::sum;
+  double modulus = 0;  // Below 2^modulus_bits(). Residues may be negative, and are smaller than it in size.
+};
+
+// Operands have Rows' padding. Terms are added pairwise, in an order that does not depend on the threads.
+void run_kernel(const Space& space, std::span<const double* const> operands, Operation operation, double* out,
+                bool threaded, Budget& budget);
+
+// The same for any numbers, a row at a time, with at least one operand. `grown` hears of the memory that the results hold.
+void run_scalar_kernel(const Space& space, std::span<const Number* const> operands, bool maximum, Number* out,
+                       Reservation& grown, Budget& budget);
+
+int modulus_bits();
+// The instruction set chosen for this processor, like "AVX2".
+const char* vector_target();
+
+}  // namespace sumout::table

@@ -1,0 +1,34 @@
+// A function of a few variables, with a row for each assignment.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "engine/table/rows.hpp"
+#include "problem/formula.hpp"
+
+namespace sumout::table {
+
+// The rows are doubles that share one exponent or, where those would not do, Numbers.
+struct Table {
+  std::vector<Var> vars;  // The first varies fastest.
+
+  Rows doubles;
+  std::int64_t exponent = 0;  // A row stands for its double times 2^exponent.
+  // Bounds on the size of the doubles that are not 0. They tell, before a step, that it cannot under- or overflow.
+  double least = 1;
+  double most = 1;
+
+  std::vector<Number> numbers;
+  std::optional<Reservation> numbers_memory;
+
+  // The most roundings to double that any one model's weight has been through on its way here.
+  std::uint64_t roundings = 0;
+  bool shared = false;  // Several steps read it, perhaps at once.
+
+  [[nodiscard]] bool has_doubles() const { return numbers.empty(); }
+  [[nodiscard]] std::size_t size() const { return has_doubles() ? doubles.size() : numbers.size(); }
+};
+
+}  // namespace sumout::table

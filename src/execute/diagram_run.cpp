@@ -1,0 +1,71 @@
+#include "execute/diagram_run.hpp"
+
+namespace sumout {
+
+DiagramRun::DiagramRun(const Formula& formula, const Plan& plan, std::span<const Var> order, Arithmetic arithmetic,
+                       DiagramSettings settings, Budget& budget)
+    : plan_(plan),
+      settings_(settings),
+      weights_(formula, arithmetic),
+      ranks_(table_ranks(plan)),
+      pool_(budget),
+      steps_(formula, weights_, ranks_, table_settings(formula, weights_), pool_),
+      diagrams_(formula, weights_, order, settings.collect_at, budget) {}
+
+table::Table& DiagramRun::as_table(Result& result) {
+  if (const auto* diagram = std::get_if<diagram::Diagram>(&result)) {
+    const std::vector<Var> vars = diagrams_.support(*diagram);
+    result = steps_.engine().from_numbers(vars, diagrams_.to_rows(*diagram, vars));
+  }
+  return std::get<table::Table>(result);
+}
+
+diagram::Diagram& DiagramRun::as_diagram(Result& result) {
+  if (const auto* table = std::get_if<table::Table>(&result)) {
+    roundings_ += table->roundings;
+    result = diagrams_.from_rows(table->vars, [&](std::size_t index) { return steps_.engine().row(*table, index); });
+  }
+  return std::get<diagram::Diagram>(result);
+}
+
+DiagramRun::Result DiagramRun::on_tables(std::span<Result> children, Ticks& ticks) {
+  used_tables_ = true;
+  ticks.spend(1000 + (std::size_t{2} << plan_.widths[next_]));
+  std::vector<table::Table*> operands;
+  for (Result& child : children) operands.push_back(&as_table(child));
+  return steps_.run(plan_.factors[next_], operands, plan_.removed[next_]);
+}
+
+std::optional<DiagramRun::Result> DiagramRun::on_diagrams(std::span<Result> children, Ticks& ticks) {
+  used_diagrams_ = true;
+  std::vector<diagram::Diagram> operands;
+  for (Result& child : children) operands.push_back(as_diagram(child));
+  return diagrams_.join(plan_.factors[next_], std::move(operands), plan_.removed[next_], ticks);
+}
+
+std::optional<Tally> DiagramRun::resume(Ticks& ticks) {
+  for (; next_ < plan_.nodes(); ++next_) {
+    if (ticks.exhausted()) return std::nullopt;
+    if (next_ % 64 == 63 || plan_.widths[next_] > 16) {
+      ticks.budget().progress("diagrams: step {} of {}, {} nodes", next_ + 1, plan_.nodes(), diagrams_.store().size());
+    }
+    std::size_t first = stack_.size();
+    plan_.for_each_child(next_, [&](std::uint32_t) { --first; });
+    const std::span<Result> children = std::span(stack_).subspan(first);
+    std::optional<Result> result =
+        plan_.widths[next_] < settings_.tables_below ? on_tables(children, ticks) : on_diagrams(children, ticks);
+    if (!result) return std::nullopt;
+    stack_.resize(first);
+    if (plan_.parent[next_] != kNone) {
+      stack_.push_back(std::move(*result));
+    } else if (const auto* table = std::get_if<table::Table>(&*result)) {
+      roundings_ += table->roundings;
+      roots_.multiply(steps_.engine().row(*table, 0));
+    } else {
+      roots_.multiply(diagrams_.to_rows(std::get<diagram::Diagram>(*result), {})[0]);
+    }
+  }
+  return Tally{weights_.unscaled(roots_.value()), roundings_};
+}
+
+}  // namespace sumout

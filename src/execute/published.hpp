@@ -1,0 +1,15 @@
+// ADDMC's method as published: a clustering and two orders, on diagrams, with no other preparation.
+#pragma once
+
+#include "execute/diagram_run.hpp"
+#include "execute/outcome.hpp"
+
+namespace sumout {
+
+bool asks_for_published_method(const Options& options);
+
+// The formula's count without its scale.
+Outcome count_as_published(const Formula& formula, const Options& options, Arithmetic arithmetic, Budget& budget,
+                           DiagramSettings settings = {});
+
+}  // namespace sumout

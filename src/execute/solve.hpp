@@ -1,0 +1,14 @@
+// The default way to count: simplify, split into components, and plan and run each on the engine that suits it.
+#pragma once
+
+#include "execute/outcome.hpp"
+
+namespace sumout {
+
+// The formula's count, with its scale. The weights of hidden variables are 1.
+Outcome solve(Formula formula, const Options& options, Arithmetic arithmetic, Budget& budget);
+
+// The product of exact factors.
+Number product_in(Arithmetic arithmetic, std::span<const Number> factors);
+
+}  // namespace sumout

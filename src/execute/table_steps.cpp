@@ -1,0 +1,82 @@
+#include "execute/table_steps.hpp"
+
+#include <algorithm>
+
+namespace sumout {
+
+table::Settings table_settings(const Formula& formula, const Weights& weights) {
+  using Rows = table::Settings::Rows;
+  table::Settings settings;
+  settings.one = weights.one();
+  settings.may_cancel = weights.any_negative_or_complex();
+  if (weights.any_complex() || weights.arithmetic().bits > Arithmetic::kDouble) {
+    settings.rows = Rows::numbers;
+  } else if (weights.arithmetic().is_exact()) {
+    settings.rows = Rows::integers;
+  } else if (formula.variables() > 1500) {
+    // At three roundings a variable, doubles alone might not leave twelve digits. Most steps of so long a formula are
+    // tiny, and lose no time on Numbers.
+    settings.least_rows_for_doubles = 64;
+  }
+  return settings;
+}
+
+std::vector<std::uint32_t> table_ranks(const Plan& plan) {
+  Ordering order = plan.removal_order();
+  std::ranges::reverse(order);
+  return places(order);
+}
+
+TableSteps::TableSteps(const Formula& formula, const Weights& weights, std::span<const std::uint32_t> ranks,
+                       table::Settings settings, table::RowPool& pool)
+    : formula_(formula), weights_(weights), engine_(ranks, {}, settings, pool) {}
+
+void TableSteps::fix(Lit lit) {
+  fixed_.resize(formula_.weights.size());
+  fixed_[lit.code] = 1;
+  fixed_[(~lit).code] = -1;
+}
+
+void TableSteps::add_reduced(std::uint32_t factor) {
+  const std::size_t start = reduced_.size();
+  std::size_t true_literals = 0;
+  for (const Lit lit : formula_.factor(factor)) {
+    if (fixed_[lit.code] == 0) reduced_.push_back(lit);
+    if (fixed_[lit.code] > 0) ++true_literals;
+  }
+  const bool is_xor = formula_.is_xor(factor);
+  if (is_xor ? true_literals % 2 == 1 : true_literals > 0) {
+    if (!is_xor || reduced_.size() == start) return;
+    reduced_.back() = ~reduced_.back();
+  }
+  constraints_.push_back({std::span(reduced_).subspan(start), is_xor});
+}
+
+table::Table TableSteps::run(std::span<const std::uint32_t> factors, std::vector<table::Table*>& operands,
+                             std::span<const Var> removed) {
+  constraints_.clear();
+  if (fixed_.empty()) {
+    for (const std::uint32_t factor : factors) constraints_.push_back({formula_.factor(factor), formula_.is_xor(factor)});
+  } else {
+    std::size_t literals = 0;
+    for (const std::uint32_t factor : factors) literals += formula_.factor(factor).size();
+    reduced_.clear();
+    reduced_.reserve(literals);  // The constraints point into it.
+    for (const std::uint32_t factor : factors) add_reduced(factor);
+  }
+  return run(constraints_, operands, removed);
+}
+
+table::Table TableSteps::run(std::span<const table::Constraint> constraints, std::vector<table::Table*>& operands,
+                             std::span<const Var> removed) {
+  weight_tables_.clear();
+  for (const Var var : removed) {
+    const std::array rows{weights_[~Lit::of(var)], weights_[Lit::of(var)]};
+    if (formula_.is_hidden(var)) continue;
+    if (!rows[0].is_one() || !rows[1].is_one()) weight_tables_.push_back(engine_.from_numbers({var}, rows));
+  }
+  for (table::Table& weights : weight_tables_) operands.push_back(&weights);
+  return engine_.join({constraints, operands, removed, !removed.empty() && formula_.is_hidden(removed[0])});
+}
+
+}  // namespace sumout

@@ -1,0 +1,56 @@
+#include "number/text.hpp"
+
+#include <fmt/core.h>
+
+#include <cstring>
+
+#include "number/big.hpp"
+
+namespace sumout {
+namespace {
+
+std::string digits_of(const BigFloat& value, int digits, mpfr_exp_t& exponent) {
+  std::string text(static_cast<std::size_t>(digits) + 8, '\0');
+  mpfr_get_str(text.data(), &exponent, 10, digits, value.get(), MPFR_RNDN);
+  text.resize(std::strlen(text.c_str()));
+  return text;
+}
+
+}  // namespace
+
+std::string complex_text(const std::string& real, const std::string& imaginary) {
+  return real + (imaginary.starts_with('-') ? "" : "+") + imaginary + "i";
+}
+
+std::string exact_text(const Number& value, bool as_fraction, bool as_complex) {
+  if (as_complex || value.is_complex()) {
+    return complex_text(exact_text(value.real(), as_fraction), exact_text(value.imaginary(), as_fraction));
+  }
+  const mpq_class rational = to_rational(value);
+  return rational.get_str() + (as_fraction && rational.get_den() == 1 ? "/1" : "");
+}
+
+std::string scientific_text(const Number& value, int digits) {
+  const FullExponentRange range;
+  mpfr_exp_t exponent = 1;
+  std::string text(digits, '0');
+  if (!value.is_zero()) text = digits_of(BigFloat(absolute(value), 4 * digits + 128), digits, exponent);
+  if (digits > 1) text.insert(1, ".");
+  return fmt::format("{}{}e{:+03}", value.sign() < 0 ? "-" : "", text, exponent - 1);
+}
+
+std::string log10_text(const Number& value, int decimals) {
+  if (value.is_zero()) return "-inf";
+  const FullExponentRange range;
+  BigFloat logarithm(absolute(value), 4 * decimals + 80);
+  mpfr_log10(logarithm.get(), logarithm.get(), MPFR_RNDN);
+  mpz_class units;
+  mpz_ui_pow_ui(units.get_mpz_t(), 10, decimals);
+  mpfr_mul_z(logarithm.get(), logarithm.get(), units.get_mpz_t(), MPFR_RNDN);
+  mpfr_get_z(units.get_mpz_t(), logarithm.get(), MPFR_RNDN);
+  std::string text = fmt::format("{:0>{}}", mpz_class(abs(units)).get_str(), decimals + 1);
+  if (decimals > 0) text.insert(text.size() - decimals, ".");
+  return (units < 0 ? "-" : "") + text;
+}
+
+}  // namespace sumout

@@ -1,0 +1,59 @@
+#include "plan/chains.hpp"
+
+#include <algorithm>
+
+namespace sumout {
+
+Graph incidence_graph(const Formula& formula, std::size_t longest, Ticks& ticks) {
+  Lists<Var> cliques;
+  Var vertices = formula.variables();
+  for (const std::span<const Var> scope : scopes(formula)) {
+    if (scope.size() <= longest) {
+      cliques.add(scope);
+      continue;
+    }
+    for (const Var var : scope) cliques.add({var, vertices});
+    ++vertices;
+  }
+  return graph_of_cliques(vertices, cliques, ticks);
+}
+
+std::vector<Role> incidence_roles(const Formula& formula, std::size_t longest) {
+  std::vector<Role> roles = formula.roles;
+  for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
+    if (formula.factor(factor).size() <= longest) continue;
+    const bool hidden = std::ranges::any_of(formula.factor(factor), [&](Lit lit) { return formula.is_hidden(lit.var()); });
+    roles.push_back(hidden ? Role::hidden : Role::shown);
+  }
+  return roles;
+}
+
+Formula with_chains(const Formula& formula, std::size_t longest, std::span<const std::uint32_t> place) {
+  Formula result;
+  result.weights = formula.weights;
+  result.roles = formula.roles;
+  for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
+    Lists<Lit>& kind = formula.is_xor(factor) ? result.xors : result.clauses;
+    if (formula.factor(factor).size() <= longest) {
+      kind.add(formula.factor(factor));
+      continue;
+    }
+    // A link is shown only while shown variables define it, so they go first.
+    std::vector<Lit> literals(formula.factor(factor).begin(), formula.factor(factor).end());
+    std::ranges::sort(literals, {}, [&](Lit lit) { return std::pair(formula.is_hidden(lit.var()), place[lit.var()]); });
+    Lit so_far = literals[0];
+    for (const Lit lit : std::span(literals).subspan(1, literals.size() - 2)) {
+      const Lit link = Lit::of(result.add_variable(formula.roles[lit.var()]));
+      kind.add({so_far, lit, ~link});
+      if (!formula.is_xor(factor)) {
+        kind.add({~so_far, link});
+        kind.add({~lit, link});
+      }
+      so_far = link;
+    }
+    kind.add({so_far, literals.back()});
+  }
+  return result;
+}
+
+}  // namespace sumout

@@ -1,0 +1,20 @@
+// A long clause is a clique in the primal graph, but needs only one bit of state: "satisfied so far". So does an XOR.
+#pragma once
+
+#include "plan/graph.hpp"
+
+namespace sumout {
+
+// The graph in which each factor of more than `longest` literals is a vertex, numbered after the variables and adjacent
+// to its own. Shorter factors are cliques.
+Graph incidence_graph(const Formula& formula, std::size_t longest, Ticks& ticks);
+
+// The roles of that graph's vertices.
+std::vector<Role> incidence_roles(const Formula& formula, std::size_t longest);
+
+// The same count, with each factor of more than `longest` literals cut into a chain of short ones. The links are new
+// variables, numbered last, that the literals before them define. Literals enter a chain in order of `place`: along a
+// post-order of a plan for the incidence graph, a chain crosses the border of any subtree at most twice.
+Formula with_chains(const Formula& formula, std::size_t longest, std::span<const std::uint32_t> place);
+
+}  // namespace sumout

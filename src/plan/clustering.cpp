@@ -1,0 +1,131 @@
+#include "plan/clustering.hpp"
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "problem/union_find.hpp"
+
+namespace sumout {
+namespace {
+
+// Something to put in a cluster: a factor, or a node that is already made.
+struct Item {
+  std::vector<Var> scope;
+  std::uint32_t factor = kNone;
+  std::uint32_t node = kNone;
+};
+
+struct Cluster {
+  std::vector<std::uint32_t> factors;
+  std::vector<std::uint32_t> children;
+  std::set<std::pair<std::uint32_t, Var>> live;  // Its variables, each after the rank of the cluster that removes it.
+};
+
+class Clusterer {
+ public:
+  Clusterer(const Formula& formula, Clustering clustering, std::span<const Var> order)
+      : formula_(formula), clustering_(clustering), rho_(places(order)), last_(formula.variables(), kNone) {}
+
+  // Clusters the items and removes their variables of one role. Returns the root, with the variables that remain.
+  Item remove(Role role, const std::vector<Item>& items) {
+    std::map<std::uint32_t, Cluster> clusters = fill(role, items);
+    for (auto at = clusters.begin();; at = clusters.erase(at)) {
+      auto& [rank, cluster] = *at;
+      std::vector<Var> removed;
+      while (!cluster.live.empty() && cluster.live.begin()->first == rank) {
+        removed.push_back(cluster.live.extract(cluster.live.begin()).value().second);
+      }
+      const std::uint32_t node = builder_.add_node(cluster.factors, removed);
+      for (const std::uint32_t child : cluster.children) builder_.set_parent(child, node);
+      if (clusters.size() == 1) {
+        Item root{.scope = {}, .node = node};
+        for (const auto& [never, var] : cluster.live) root.scope.push_back(var);
+        return root;
+      }
+      Cluster& target = choose(clusters, cluster);
+      target.children.push_back(node);
+      if (target.live.size() < cluster.live.size()) std::swap(target.live, cluster.live);
+      target.live.merge(cluster.live);
+    }
+  }
+
+  Plan finish(const Lists<Var>& scopes) && {
+    for (Var var = 0; var < formula_.variables(); ++var) {
+      if (last_[var] == kNone) builder_.add_node({}, std::span(&var, 1));
+    }
+    return std::move(builder_).finish(formula_.variables(), scopes);
+  }
+
+ private:
+  [[nodiscard]] std::uint32_t rank_of(Role role, const Item& item) const {
+    std::uint32_t smallest = formula_.variables();
+    std::uint32_t largest = 0;
+    for (const Var var : item.scope) {
+      if (formula_.roles[var] != role) continue;
+      smallest = std::min(smallest, rho_[var]);
+      largest = std::max(largest, rho_[var]);
+    }
+    if (clustering_ == Clustering::mono) return 0;
+    return clustering_ == Clustering::be_list || clustering_ == Clustering::be_tree ? smallest : largest;
+  }
+
+  std::map<std::uint32_t, Cluster> fill(Role role, const std::vector<Item>& items) {
+    for (const Item& item : items) {
+      const std::uint32_t rank = rank_of(role, item);
+      for (const Var var : item.scope) {
+        if (formula_.roles[var] == role) last_[var] = last_[var] == kNone ? rank : std::max(last_[var], rank);
+      }
+    }
+    std::map<std::uint32_t, Cluster> clusters;
+    for (const Item& item : items) {
+      Cluster& cluster = clusters[rank_of(role, item)];
+      (item.factor != kNone ? cluster.factors : cluster.children).push_back(std::min(item.factor, item.node));
+      for (const Var var : item.scope) cluster.live.emplace(last_[var], var);
+    }
+    return clusters;
+  }
+
+  // Where the first cluster's result goes.
+  Cluster& choose(std::map<std::uint32_t, Cluster>& clusters, const Cluster& first) const {
+    if (clustering_ == Clustering::be_list || clustering_ == Clustering::bm_list) {
+      return std::next(clusters.begin())->second;
+    }
+    const std::uint32_t rank = first.live.empty() ? kNone : first.live.begin()->first;
+    return rank == kNone ? clusters.rbegin()->second : clusters.at(rank);
+  }
+
+  const Formula& formula_;
+  Clustering clustering_;
+  std::vector<std::uint32_t> rho_;
+  std::vector<std::uint32_t> last_;  // The rank of the last cluster that holds a factor of the variable.
+  PlanBuilder builder_;
+};
+
+}  // namespace
+
+Plan plan_from_clustering(const Formula& formula, Clustering clustering, std::span<const Var> cluster_order) {
+  const Lists<Var> factor_scopes = scopes(formula);
+  const auto is_hidden = [&](Var var) { return formula.is_hidden(var); };
+  UnionFind group(formula.variables());
+  for (const std::span<const Var> scope : factor_scopes) {
+    const auto first = std::ranges::find_if(scope, is_hidden);
+    for (const Var var : scope) {
+      if (is_hidden(var)) group.join(var, *first);
+    }
+  }
+  std::map<Var, std::vector<Item>> hidden_groups;
+  std::vector<Item> shown;
+  for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
+    const std::span<const Var> scope = factor_scopes[factor];
+    const auto hidden = std::ranges::find_if(scope, is_hidden);
+    (hidden == scope.end() ? shown : hidden_groups[group.find(*hidden)])
+        .push_back({.scope = {scope.begin(), scope.end()}, .factor = factor});
+  }
+  Clusterer clusterer(formula, clustering, cluster_order);
+  for (const auto& [name, items] : hidden_groups) shown.push_back(clusterer.remove(Role::hidden, items));
+  if (!shown.empty()) clusterer.remove(Role::shown, shown);
+  return std::move(clusterer).finish(factor_scopes);
+}
+
+}  // namespace sumout

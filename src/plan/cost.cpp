@@ -1,0 +1,59 @@
+#include "plan/cost.hpp"
+
+#include <algorithm>
+
+namespace sumout {
+namespace {
+
+// Measured on AVX2 lanes; docs/performance.md says how well they predict.
+constexpr double kTicksPerStep = 900;
+constexpr double kTicksPerFactor = 40;
+constexpr double kTicksPerRow = 0.25;
+constexpr double kTicksPerRowAndOperand = 0.25;
+constexpr double kTicksPerByteFromMemory = 0.09;
+constexpr double kCacheBytes = 2 << 20;
+
+double traffic(double bytes) { return bytes > kCacheBytes ? bytes * kTicksPerByteFromMemory : 0; }
+
+}  // namespace
+
+double result_bytes(const Plan& plan, std::uint32_t node) { return sizeof(double) * rows_at(plan.result_width(node)); }
+
+std::vector<SubtreeCost> subtree_costs(const Plan& plan) {
+  std::vector<SubtreeCost> costs(plan.nodes());
+  for (std::uint32_t node = 0; node < plan.nodes(); ++node) {
+    SubtreeCost& cost = costs[node];
+    const double rows = rows_at(plan.widths[node]);
+    double held = 0;
+    double operands = 0;
+    plan.for_each_child(node, [&](std::uint32_t child) {
+      const double bytes = result_bytes(plan, child);
+      cost.ticks += costs[child].ticks + traffic(bytes);
+      cost.bytes = std::max(cost.bytes + bytes, costs[child].bytes);  // Later siblings run while it is held.
+      held += bytes;
+      ++operands;
+    });
+    // Of three or more operands, small ones are first multiplied into at most a quarter of the step's rows.
+    const double products = operands > 2 ? sizeof(double) * std::min(rows, rows_at(plan.result_width(node) + 1)) / 4 : 0;
+    cost.bytes = std::max(cost.bytes, held + products + result_bytes(plan, node));
+    cost.ticks += kTicksPerStep + kTicksPerFactor * static_cast<double>(plan.factors[node].size()) +
+                  rows * (kTicksPerRow + kTicksPerRowAndOperand * std::min(operands, 3.0)) +
+                  traffic(result_bytes(plan, node));
+  }
+  return costs;
+}
+
+TableCost table_cost(const Plan& plan) {
+  const std::vector<SubtreeCost> costs = subtree_costs(plan);
+  TableCost total;
+  for (std::uint32_t node = 0; node < plan.nodes(); ++node) {
+    total.rows += rows_at(plan.widths[node]);
+    if (plan.parent[node] != kNone) continue;
+    total.ticks += costs[node].ticks;
+    total.bytes = std::max(total.bytes, costs[node].bytes);
+  }
+  total.ticks *= rows_at(static_cast<std::uint32_t>(std::min<std::size_t>(plan.sliced.size(), 64)));
+  return total;
+}
+
+}  // namespace sumout

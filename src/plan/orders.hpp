@@ -1,0 +1,13 @@
+// The variable orders of the published method.
+#pragma once
+
+#include "plan/graph.hpp"
+#include "problem/random.hpp"
+#include "sumout/options.hpp"
+
+namespace sumout {
+
+// Only Order::random draws on the generator: the others break ties by the variables' numbers.
+Ordering published_order(const Graph& graph, Order order, Random& random, Ticks& ticks);
+
+}  // namespace sumout

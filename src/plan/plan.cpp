@@ -1,0 +1,205 @@
+#include "plan/plan.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "problem/union_find.hpp"
+
+namespace sumout {
+namespace {
+
+// A merged step meets its parent's factors at its own width, which costs tables little but diagrams much.
+constexpr std::uint32_t kWidestToMerge = 32;
+
+// Renumbers nodes that come before their parents into post-order. Siblings are in the order of `siblings`.
+Plan in_post_order(const Plan& plan, std::span<const std::uint32_t> siblings) {
+  const std::uint32_t nodes = plan.nodes();
+  const auto parent_slot = [&](std::uint32_t node) { return std::min(plan.parent[node], nodes); };
+  std::vector<std::uint32_t> size(nodes + 1, 1);
+  for (std::uint32_t node = 0; node < nodes; ++node) size[parent_slot(node)] += size[node];
+  std::vector<std::uint32_t> used(nodes + 1, 0);
+  std::vector<std::uint32_t> start(nodes + 1, 0);
+  for (const std::uint32_t node : siblings) {
+    start[node] = used[parent_slot(node)];
+    used[parent_slot(node)] += size[node];
+  }
+  std::vector<std::uint32_t> old_of(nodes);
+  const auto new_of = [&](std::uint32_t node) { return start[node] + size[node] - 1; };
+  for (std::uint32_t node = nodes; node-- > 0;) {
+    start[node] += start[parent_slot(node)];
+    old_of[new_of(node)] = node;
+  }
+  Plan result;
+  result.sliced = plan.sliced;
+  for (const std::uint32_t node : old_of) {
+    result.factors.add(plan.factors[node]);
+    result.removed.add(plan.removed[node]);
+    result.parent.push_back(plan.parent[node] == kNone ? kNone : new_of(plan.parent[node]));
+    result.first.push_back(start[node]);
+    if (!plan.widths.empty()) result.widths.push_back(plan.widths[node]);
+  }
+  return result;
+}
+
+std::vector<std::uint32_t> all_nodes(const Plan& plan) {
+  std::vector<std::uint32_t> nodes(plan.nodes());
+  std::iota(nodes.begin(), nodes.end(), 0);
+  return nodes;
+}
+
+// A variable is in the nodes on the paths from its factors up to its removal. Counting +1 at each start, -1 where a
+// path meets the one before it and -1 above the end makes every width a sum over a subtree, in near-linear time.
+void find_widths(Plan& plan, Var variables, const Lists<Var>& scopes) {
+  plan.widths.assign(plan.nodes(), 0);
+  std::vector<std::uint32_t> last_seen(variables, kNone);
+  std::vector<bool> is_sliced(variables);
+  for (const Var var : plan.sliced) is_sliced[var] = true;
+  UnionFind open_ancestor(plan.nodes());
+  for (std::uint32_t node = 0; node < plan.nodes(); ++node) {
+    const auto see = [&](Var var) {
+      if (is_sliced[var]) return;
+      ++plan.widths[node];
+      if (last_seen[var] != kNone) --plan.widths[open_ancestor.find(last_seen[var])];
+      last_seen[var] = node;
+    };
+    for (const std::uint32_t factor : plan.factors[node]) std::ranges::for_each(scopes[factor], see);
+    std::ranges::for_each(plan.removed[node], see);
+    if (plan.parent[node] == kNone) continue;
+    plan.widths[plan.parent[node]] += plan.result_width(node);
+    open_ancestor.join(node, plan.parent[node]);
+  }
+}
+
+// A child whose peak lies far above its result goes first, while its siblings' results are not yet held.
+Plan with_least_peak(const Plan& plan) {
+  std::vector<double> peak(plan.nodes());
+  std::vector<std::uint32_t> siblings;
+  std::vector<std::uint32_t> children;
+  const auto result = [&](std::uint32_t node) { return rows_at(plan.result_width(node)); };
+  for (std::uint32_t node = 0; node < plan.nodes(); ++node) {
+    children.clear();
+    plan.for_each_child(node, [&](std::uint32_t child) { children.push_back(child); });
+    std::ranges::sort(children, {}, [&](std::uint32_t child) { return std::pair(result(child) - peak[child], child); });
+    double held = 0;
+    for (const std::uint32_t child : children) {
+      peak[node] = std::max(peak[node], held + peak[child]);
+      held += result(child);
+      siblings.push_back(child);
+    }
+    peak[node] = std::max(peak[node], held + result(node));
+    if (plan.parent[node] == kNone) siblings.push_back(node);
+  }
+  return in_post_order(plan, siblings);
+}
+
+// A node for each variable: Liu's elimination tree.
+Plan bucket_tree(const Lists<Var>& scopes, std::span<const Var> order, std::vector<Var> sliced) {
+  std::vector<std::uint32_t> place = places(order);
+  for (const Var var : sliced) place[var] = kNone;
+  const auto spare = static_cast<std::uint32_t>(order.size());  // Takes the factors that have no variable.
+  std::vector<std::uint32_t> bucket(scopes.size(), spare);
+  for (std::uint32_t factor = 0; factor < scopes.size(); ++factor) {
+    for (const Var var : scopes[factor]) bucket[factor] = std::min(bucket[factor], place[var]);
+  }
+  const auto meets = Lists<std::uint32_t>::grouped(spare + 1, [&](auto put) {
+    for (std::uint32_t factor = 0; factor < scopes.size(); ++factor) {
+      for (const Var var : scopes[factor]) {
+        if (place[var] != kNone && place[var] != bucket[factor]) put(place[var], bucket[factor]);
+      }
+    }
+  });
+  Plan plan;
+  plan.sliced = std::move(sliced);
+  plan.factors = Lists<std::uint32_t>::grouped(spare + 1, [&](auto put) {
+    for (std::uint32_t factor = 0; factor < scopes.size(); ++factor) put(bucket[factor], factor);
+  });
+  plan.parent.assign(spare + 1, kNone);
+  UnionFind top(spare + 1);
+  for (std::uint32_t node = 0; node <= spare; ++node) {
+    if (node < spare && place[order[node]] != kNone) plan.removed.push(order[node]);
+    plan.removed.close();
+    for (const std::uint32_t below : meets[node]) {
+      const std::uint32_t root = top.find(below);
+      if (root == node) continue;
+      plan.parent[root] = node;
+      top.join(root, node);
+    }
+  }
+  return plan;
+}
+
+// An only child comes just before its parent. If the parent adds no variable, the two become one node.
+Plan with_chains_merged(const Plan& plan, std::span<const Role> roles) {
+  const auto joins_parent = [&](std::uint32_t node) {
+    const std::uint32_t parent = plan.parent[node];
+    return parent == node + 1 && plan.first[parent] == plan.first[node] &&
+           plan.widths[parent] == plan.result_width(node) &&
+           roles[plan.removed[node][0]] == roles[plan.removed[parent][0]] &&
+           (plan.widths[node] <= kWidestToMerge || plan.factors[parent].empty());
+  };
+  Plan merged;
+  merged.sliced = plan.sliced;
+  std::vector<std::uint32_t> new_of(plan.nodes());
+  std::uint32_t lowest = 0;
+  for (std::uint32_t node = 0; node < plan.nodes(); ++node) {
+    if (plan.factors[node].empty() && plan.removed[node].empty()) {
+      lowest = node + 1;
+      continue;
+    }
+    new_of[node] = merged.nodes();
+    for (const std::uint32_t factor : plan.factors[node]) merged.factors.push(factor);
+    for (const Var var : plan.removed[node]) merged.removed.push(var);
+    if (joins_parent(node)) continue;
+    merged.factors.close();
+    merged.removed.close();
+    merged.parent.push_back(plan.parent[node]);
+    merged.first.push_back(new_of[plan.first[node]]);
+    merged.widths.push_back(plan.widths[std::exchange(lowest, node + 1)]);
+  }
+  for (std::uint32_t& parent : merged.parent) parent = parent == kNone ? kNone : new_of[parent];
+  return merged;
+}
+
+}  // namespace
+
+double rows_at(std::uint32_t width) {
+  constexpr std::uint32_t kCap = 900;  // Beyond it the cost still grows, so that wide plans can be compared.
+  const double power = std::bit_cast<double>(std::uint64_t{1023 + std::min(width, kCap)} << 52);
+  return width <= kCap ? power : power * (width - kCap) * (width - kCap);
+}
+
+std::uint32_t Plan::width() const { return widths.empty() ? 0 : std::ranges::max(widths); }
+
+Ordering Plan::removal_order() const {
+  Ordering order(removed.items().begin(), removed.items().end());
+  order.insert(order.end(), sliced.begin(), sliced.end());
+  return order;
+}
+
+std::uint32_t PlanBuilder::add_node(std::span<const std::uint32_t> factors, std::span<const Var> removed) {
+  plan_.factors.add(factors);
+  plan_.removed.add(removed);
+  plan_.parent.push_back(kNone);
+  return plan_.nodes() - 1;
+}
+
+Plan PlanBuilder::finish(Var variables, const Lists<Var>& scopes) && {
+  Plan plan = in_post_order(plan_, all_nodes(plan_));
+  find_widths(plan, variables, scopes);
+  return with_least_peak(plan);
+}
+
+Plan plan_from_order(const Lists<Var>& scopes, std::span<const Role> roles, std::span<const Var> order,
+                     std::vector<Var> sliced) {
+  Plan plan = bucket_tree(scopes, order, std::move(sliced));
+  plan = in_post_order(plan, all_nodes(plan));
+  find_widths(plan, static_cast<Var>(order.size()), scopes);
+  return with_least_peak(with_chains_merged(plan, roles));
+}
+
+Ordering hidden_first(Ordering order, std::span<const Role> roles) {
+  std::ranges::stable_partition(order, [&](Var var) { return roles[var] == Role::hidden; });
+  return order;
+}
+
+}  // namespace sumout

@@ -1,0 +1,65 @@
+// A plan is a project-join tree: each node multiplies its factors and its children, and removes the variables that
+// occur nowhere outside it. Every way of planning makes this one type, and every engine consumes it.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "plan/graph.hpp"
+
+namespace sumout {
+
+// The nodes are in post-order, so a subtree is a range that ends at its root. With several roots, their results
+// multiply. A node removes hidden variables or shown ones, never both, and no shown one is removed below a hidden one.
+struct Plan {
+  Lists<std::uint32_t> factors;
+  Lists<Var> removed;
+  std::vector<std::uint32_t> parent;  // kNone for a root.
+  std::vector<std::uint32_t> first;   // The first node of the subtree.
+  std::vector<std::uint32_t> widths;  // The variables in the product, the removed ones included.
+  // Shown variables that no node removes. The plan runs once for each assignment to them, and the results add up.
+  std::vector<Var> sliced;
+
+  [[nodiscard]] std::uint32_t nodes() const { return factors.size(); }
+  [[nodiscard]] std::uint32_t result_width(std::uint32_t node) const {
+    return widths[node] - static_cast<std::uint32_t>(removed[node].size());
+  }
+  // The most variables in any one product: the paper's MAVC.
+  [[nodiscard]] std::uint32_t width() const;
+  // The variables in the order of their removal, the sliced ones last.
+  [[nodiscard]] Ordering removal_order() const;
+
+  // Last child first.
+  template <class Visit>
+  void for_each_child(std::uint32_t node, Visit visit) const {
+    for (std::uint32_t end = node; end > first[node]; end = first[end - 1]) visit(end - 1);
+  }
+};
+
+// Collects nodes, each before its parent.
+class PlanBuilder {
+ public:
+  std::uint32_t add_node(std::span<const std::uint32_t> factors, std::span<const Var> removed);
+  void set_parent(std::uint32_t node, std::uint32_t parent) { plan_.parent[node] = parent; }
+  [[nodiscard]] std::uint32_t nodes() const { return plan_.nodes(); }
+
+  // Finds the widths, and orders each node's children so that the fewest rows are held at once.
+  // `scopes` has each factor's variables.
+  [[nodiscard]] Plan finish(Var variables, const Lists<Var>& scopes) &&;
+
+ private:
+  Plan plan_;
+};
+
+// Bucket elimination along the order, which lists every variable, each hidden one before any shown one that it is
+// connected to. Chains of steps over the same variables become one step.
+Plan plan_from_order(const Lists<Var>& scopes, std::span<const Role> roles, std::span<const Var> order,
+                     std::vector<Var> sliced = {});
+
+// The same order, with the hidden variables moved to the front.
+Ordering hidden_first(Ordering order, std::span<const Role> roles);
+
+// 2^width, kept finite.
+double rows_at(std::uint32_t width);
+
+}  // namespace sumout

@@ -1,0 +1,116 @@
+// The limits that one count runs under, and its channel for news.
+#pragma once
+
+#include <fmt/core.h>
+
+#include <atomic>
+#include <chrono>
+#include <cstdint>
+#include <mutex>
+#include <string_view>
+#include <utility>
+
+#include "sumout/options.hpp"
+
+namespace sumout {
+
+// Shared by all threads of a count.
+class Budget {
+ public:
+  explicit Budget(const Options& options);
+
+  // Throws Stopped if time is up or the count was cancelled. Long loops call it about once a millisecond.
+  void check() const;
+  [[nodiscard]] bool must_stop() const;
+  [[nodiscard]] double seconds() const;
+
+  // Large structures reserve their memory here first; see Reservation.
+  [[nodiscard]] bool try_reserve(std::uint64_t bytes);
+  void release(std::uint64_t bytes) { reserved_ -= bytes; }
+  [[nodiscard]] std::uint64_t memory_left() const { return memory_ - reserved_; }
+  [[noreturn]] void out_of_memory() const;
+
+  template <class... Args>
+  void fact(fmt::format_string<Args...> format, Args&&... args) {
+    if (options_.on_event) tell(Event::Kind::fact, fmt::format(format, std::forward<Args>(args)...));
+  }
+  template <class... Args>
+  void detail(fmt::format_string<Args...> format, Args&&... args) {
+    if (!options_.on_event) return;
+    tell(Event::Kind::detail, fmt::format("{:.3f} s: {}", seconds(), fmt::format(format, std::forward<Args>(args)...)));
+  }
+  // Checks the limits too.
+  template <class... Args>
+  void progress(fmt::format_string<Args...> format, Args&&... args) {
+    check();
+    if (progress_is_due()) tell(Event::Kind::progress, fmt::format(format, std::forward<Args>(args)...));
+  }
+
+ private:
+  void tell(Event::Kind kind, std::string_view text);
+  bool progress_is_due();
+
+  const Options& options_;
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  std::uint64_t memory_;
+  std::atomic<std::uint64_t> reserved_{0};
+  std::atomic<double> next_progress_{0.1};
+  std::mutex telling_;
+};
+
+// Memory held against a budget until this dies.
+class Reservation {
+ public:
+  explicit Reservation(Budget& budget) : budget_(&budget) {}
+  Reservation(Reservation&& other) noexcept : budget_(other.budget_), bytes_(std::exchange(other.bytes_, 0)) {}
+  Reservation& operator=(Reservation&& other) noexcept {
+    std::swap(budget_, other.budget_);
+    std::swap(bytes_, other.bytes_);
+    return *this;
+  }
+  ~Reservation() {
+    if (bytes_ != 0) budget_->release(bytes_);
+  }
+
+  [[nodiscard]] bool try_resize(std::uint64_t bytes);
+  // Throws Stopped if there is not enough.
+  void resize(std::uint64_t bytes) {
+    if (!try_resize(bytes)) budget_->out_of_memory();
+  }
+  [[nodiscard]] std::uint64_t bytes() const { return bytes_; }
+
+ private:
+  Budget* budget_;
+  std::uint64_t bytes_ = 0;
+};
+
+// An allowance of counted work. A tick is meant to take about a nanosecond, but choices depend on ticks alone and never
+// on the clock, so a run repeats exactly.
+class Ticks {
+ public:
+  static constexpr double kUnlimited = 4e18;
+
+  Ticks(Budget& budget, double limit)
+      : budget_(budget), limit_(static_cast<std::int64_t>(limit < kUnlimited ? limit : kUnlimited)) {}
+
+  // Throws Stopped at the budget's limits.
+  void spend(std::size_t ticks) {
+    spent_ += static_cast<std::int64_t>(ticks);
+    if (spent_ >= next_check_) {
+      next_check_ = spent_ + 1'000'000;
+      budget_.check();
+    }
+  }
+  [[nodiscard]] bool exhausted() const { return spent_ >= limit_; }
+  [[nodiscard]] double spent() const { return static_cast<double>(spent_); }
+  [[nodiscard]] double left() const { return exhausted() ? 0 : static_cast<double>(limit_ - spent_); }
+  [[nodiscard]] Budget& budget() const { return budget_; }
+
+ private:
+  Budget& budget_;
+  std::int64_t limit_;
+  std::int64_t spent_ = 0;
+  std::int64_t next_check_ = 1'000'000;
+};
+
+}  // namespace sumout

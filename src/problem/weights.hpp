@@ -1,0 +1,44 @@
+// A formula's weights in the arithmetic that the engines will use.
+#pragma once
+
+#include <vector>
+
+#include "problem/formula.hpp"
+
+namespace sumout {
+
+struct Arithmetic {
+  static constexpr int kExact = 0;
+  static constexpr int kDouble = 53;  // Wide floats, and doubles in tables.
+
+  int bits = kExact;
+
+  [[nodiscard]] bool is_exact() const { return bits == kExact; }
+  [[nodiscard]] Number convert(const Number& exact) const { return is_exact() ? exact : exact.rounded(bits); }
+};
+
+// Exact weights are scaled to integers, so that no engine pays for a greatest common divisor.
+class Weights {
+ public:
+  Weights(const Formula& formula, Arithmetic arithmetic);
+
+  const Number& operator[](Lit lit) const { return by_literal_[lit.code]; }
+  [[nodiscard]] Number sum(Var var) const { return (*this)[Lit::of(var)] + (*this)[~Lit::of(var)]; }
+  [[nodiscard]] Arithmetic arithmetic() const { return arithmetic_; }
+  [[nodiscard]] Number one() const { return arithmetic_.convert(1); }
+  [[nodiscard]] bool any_negative_or_complex() const { return mixed_; }
+  [[nodiscard]] bool any_complex() const { return complex_; }
+  // The formula's count without its scale, from an engine's count under these weights.
+  [[nodiscard]] Number unscaled(const Number& count) const { return divisor_.is_one() ? count : count / divisor_; }
+  // The same weights as floats without their signs.
+  [[nodiscard]] Weights absolute_floats() const;
+
+ private:
+  std::vector<Number> by_literal_;
+  Number divisor_ = 1;
+  Arithmetic arithmetic_;
+  bool mixed_ = false;
+  bool complex_ = false;
+};
+
+}  // namespace sumout

@@ -1,0 +1,257 @@
+#include "simplify/reduction.hpp"
+
+#include <algorithm>
+#include <bit>
+
+namespace sumout {
+namespace {
+
+// Sorts a clause and drops its repeats. False for a tautology.
+bool normalise_clause(std::vector<Lit>& clause) {
+  std::ranges::sort(clause);
+  clause.erase(std::unique(clause.begin(), clause.end()), clause.end());
+  return std::ranges::adjacent_find(clause, {}, &Lit::var) == clause.end();
+}
+
+// Adds the XOR of these literals, or its negation, without repeated variables. A short one becomes clauses.
+void add_xor(std::vector<Lit>& literals, bool negated, Lists<Lit>& xors, Lists<Lit>& clauses) {
+  std::ranges::sort(literals);
+  std::size_t size = 0;
+  for (const Lit lit : literals) {
+    negated = negated == lit.positive();
+    if (size > 0 && literals[size - 1].var() == lit.var()) {
+      --size;
+    } else {
+      literals[size++] = Lit::of(lit.var());
+    }
+  }
+  literals.resize(size);
+  if (size == 0 && negated) return;
+  if (size > 0) literals[0] = literals[0] ^ negated;
+  (size > 2 ? xors : clauses).add(literals);
+  if (size == 2) clauses.add({~literals[0], ~literals[1]});
+}
+
+// Keeps the first of equal clauses.
+class DistinctClauses {
+ public:
+  explicit DistinctClauses(std::size_t most) : slots_(std::bit_ceil(2 * most + 1), kNone) {}
+
+  bool add(std::span<const Lit> clause) {
+    std::uint64_t hash = 0;
+    for (const Lit lit : clause) hash = (hash + lit.code + 1) * 0x9e3779b97f4a7c15;
+    for (std::size_t at = hash >> 32;; ++at) {
+      std::uint32_t& slot = slots_[at & (slots_.size() - 1)];
+      if (slot != kNone && std::ranges::equal(clauses[slot], clause)) return false;
+      if (slot != kNone) continue;
+      slot = clauses.size();
+      clauses.add(clause);
+      return true;
+    }
+  }
+
+  Lists<Lit> clauses;
+
+ private:
+  std::vector<std::uint32_t> slots_;
+};
+
+class Propagation {
+ public:
+  explicit Propagation(const Formula& formula) : formula_(formula), is_true_(formula.weights.size()) {}
+
+  // False if the units contradict the formula.
+  bool run() {
+    for (const std::span<const Lit> clause : formula_.clauses) {
+      if (clause.empty()) return false;
+      if (clause.size() == 1) assign(clause[0]);
+    }
+    // A model with a literal of weight 0 adds nothing.
+    for (std::uint32_t code = 0; code < formula_.weights.size(); ++code) {
+      if (formula_.weights[code].is_zero()) assign(~Lit{code});
+    }
+    if (trail_.empty()) return true;
+    const auto in_clauses = occurrences(formula_.clauses, formula_.variables());
+    const auto in_xors = occurrences(formula_.xors, formula_.xors.empty() ? 0 : formula_.variables());
+    std::vector<std::uint32_t> done(formula_.factors(), 0);
+    const auto count_down = [&](std::uint32_t factor) {
+      if (++done[factor] + 1 == formula_.factor(factor).size()) force_last(factor);
+    };
+    for (std::size_t next = 0; next < trail_.size() && !conflict_;) {
+      const Lit lit = trail_[next++];
+      std::ranges::for_each(in_clauses[(~lit).code], count_down);
+      if (formula_.xors.empty()) continue;
+      for (const Lit either : {lit, ~lit}) {
+        for (const std::uint32_t index : in_xors[either.code]) count_down(formula_.clauses.size() + index);
+      }
+    }
+    return !conflict_;
+  }
+
+  [[nodiscard]] bool is_true(Lit lit) const { return is_true_[lit.code] != 0; }
+  [[nodiscard]] bool is_open(Lit lit) const { return !is_true(lit) && !is_true(~lit); }
+  [[nodiscard]] std::span<const Lit> trail() const { return trail_; }
+
+ private:
+  void assign(Lit lit) {
+    conflict_ = conflict_ || is_true(~lit);
+    if (!is_open(lit)) return;
+    is_true_[lit.code] = 1;
+    trail_.push_back(lit);
+  }
+
+  // At most one literal is open.
+  void force_last(std::uint32_t factor) {
+    const std::span<const Lit> literals = formula_.factor(factor);
+    const auto true_literals = std::ranges::count_if(literals, [&](Lit lit) { return is_true(lit); });
+    const bool holds = formula_.is_xor(factor) ? true_literals % 2 == 1 : true_literals > 0;
+    const auto open = std::ranges::find_if(literals, [&](Lit lit) { return is_open(lit); });
+    if (open == literals.end()) {
+      conflict_ = conflict_ || !holds;
+    } else if (!holds || formula_.is_xor(factor)) {
+      assign(*open ^ holds);
+    }
+  }
+
+  const Formula& formula_;
+  std::vector<std::uint8_t> is_true_;
+  std::vector<Lit> trail_;
+  bool conflict_ = false;
+};
+
+void normalise(Formula& formula) {
+  Lists<Lit> clauses;
+  Lists<Lit> xors;
+  std::vector<Lit> literals;
+  for (const std::span<const Lit> clause : formula.clauses) {
+    literals.assign(clause.begin(), clause.end());
+    if (normalise_clause(literals)) clauses.add(literals);
+  }
+  for (const std::span<const Lit> parity : formula.xors) {
+    literals.assign(parity.begin(), parity.end());
+    add_xor(literals, false, xors, clauses);
+  }
+  formula.clauses = std::move(clauses);
+  formula.xors = std::move(xors);
+}
+
+// The open literals of a clause that is not satisfied.
+bool shorten(std::span<const Lit> clause, const Propagation& values, std::vector<Lit>& open) {
+  open.clear();
+  for (const Lit lit : clause) {
+    if (values.is_true(lit)) return false;
+    if (values.is_open(lit)) open.push_back(lit);
+  }
+  return true;
+}
+
+void apply(const Propagation& values, Formula& formula, Lists<Lit>& implied) {
+  Lists<Lit> xors;
+  std::vector<Lit> open;
+  for (const std::span<const Lit> parity : formula.xors) {
+    open.clear();
+    std::ranges::copy_if(parity, std::back_inserter(open), [&](Lit lit) { return values.is_open(lit); });
+    add_xor(open, std::ranges::count_if(parity, [&](Lit lit) { return values.is_true(lit); }) % 2 == 1, xors, formula.clauses);
+  }
+  formula.xors = std::move(xors);
+  DistinctClauses distinct(formula.clauses.size() + implied.size());
+  for (const std::span<const Lit> clause : formula.clauses) {
+    if (shorten(clause, values, open)) distinct.add(open);
+  }
+  if (implied.empty()) {
+    formula.clauses = std::move(distinct.clauses);
+    return;
+  }
+  formula.clauses = distinct.clauses;
+  for (const std::span<const Lit> clause : std::exchange(implied, {})) {
+    if (shorten(clause, values, open) && normalise_clause(open) && open.size() > 1 && distinct.add(open)) implied.add(open);
+  }
+}
+
+// Lists with a variable that has no new number are dropped.
+Lists<Lit> renumbered(const Lists<Lit>& lists, std::span<const Var> number) {
+  Lists<Lit> result;
+  for (const std::span<const Lit> list : lists) {
+    if (std::ranges::any_of(list, [&](Lit lit) { return number[lit.var()] == kNone; })) continue;
+    for (const Lit lit : list) result.push(Lit::of(number[lit.var()], lit.positive()));
+    result.close();
+  }
+  return result;
+}
+
+}  // namespace
+
+Lists<std::uint32_t> occurrences(const Lists<Lit>& clauses, Var variables) {
+  return Lists<std::uint32_t>::grouped(2 * std::size_t{variables}, [&](auto put) {
+    for (std::uint32_t clause = 0; clause < clauses.size(); ++clause) {
+      for (const Lit lit : clauses[clause]) put(lit.code, clause);
+    }
+  });
+}
+
+Reduction::Reduction(Formula input, Ticks& ticks) : formula(std::move(input)), original(formula.variables()) {
+  std::iota(original.begin(), original.end(), 0);
+  settle(ticks);
+}
+
+void Reduction::hide(Var var) {
+  if (!formula.weight(Lit::of(var)).is_one()) formula.scale.push_back(formula.weight(Lit::of(var)));
+  formula.weights[Lit::of(var).code] = formula.weights[(~Lit::of(var)).code] = 1;
+  formula.roles[var] = Role::hidden;
+}
+
+void Reduction::record_repair(Lit witness, std::span<const Lit> literals, bool is_xor) {
+  std::vector<Lit> repair{witness};
+  std::ranges::copy_if(literals, std::back_inserter(repair), [&](Lit lit) { return lit != witness; });
+  for (Lit& lit : repair) lit = Lit::of(original[lit.var()], lit.positive());
+  undo.add_repair(repair, is_xor);
+}
+
+void Reduction::settle(Ticks& ticks) {
+  ticks.spend(200 + 40 * (formula.literals() + implied.items().size() + formula.variables()));
+  normalise(formula);
+  Propagation values(formula);
+  if (!values.run()) {
+    formula = Formula();
+    formula.clauses.close();
+    implied.clear();
+    original.clear();
+    return;
+  }
+  const auto scale_by = [&](Number factor) {
+    if (!factor.is_one()) formula.scale.push_back(std::move(factor));
+  };
+  for (const Lit lit : values.trail()) {
+    scale_by(formula.weight(lit));
+    const Lit unit = Lit::of(original[lit.var()], lit.positive());
+    undo.add_repair(std::span(&unit, 1));
+  }
+  apply(values, formula, implied);
+
+  std::vector<Var> number(formula.variables(), kNone);
+  for (const Lit lit : formula.clauses.items()) number[lit.var()] = 0;
+  for (const Lit lit : formula.xors.items()) number[lit.var()] = 0;
+  Var kept = 0;
+  for (Var var = 0; var < formula.variables(); ++var) {
+    const Lit lit = Lit::of(var);
+    if (number[var] != kNone) {
+      std::swap(formula.weights[Lit::of(kept).code], formula.weights[lit.code]);
+      std::swap(formula.weights[(~Lit::of(kept)).code], formula.weights[(~lit).code]);
+      formula.roles[kept] = formula.roles[var];
+      original[kept] = original[var];
+      number[var] = kept++;
+    } else if (values.is_open(lit) && !formula.is_hidden(var)) {
+      scale_by(formula.free_weight(var));
+      undo.add_free({original[var], formula.weight(lit), formula.weight(~lit)});
+    }
+  }
+  if (kept == formula.variables()) return;
+  formula.weights.resize(2 * std::size_t{kept});
+  formula.roles.resize(kept);
+  original.resize(kept);
+  formula.clauses = renumbered(formula.clauses, number);
+  formula.xors = renumbered(formula.xors, number);
+  implied = renumbered(implied, number);
+}
+
+}  // namespace sumout

@@ -1,0 +1,44 @@
+// Random problems with their enumerated counts, made once for all tests.
+#pragma once
+
+#include <gtest/gtest.h>
+
+#include <array>
+
+#include "number/text.hpp"
+#include "problem/weights.hpp"
+#include "support/problems.hpp"
+
+namespace sumout::testing {
+
+struct Case {
+  Formula formula;
+  Number count;
+  Number absolute_count;
+
+  // Exact arithmetic must match exactly, and floats to near their precision.
+  [[nodiscard]] ::testing::AssertionResult agrees(const Number& got, Arithmetic arithmetic) const {
+    const double tolerance = arithmetic.bits > 100 ? 1e-28 : 1e-13;
+    if (arithmetic.is_exact() ? got == count : is_near(got, count, absolute_count, tolerance)) {
+      return ::testing::AssertionSuccess();
+    }
+    return ::testing::AssertionFailure() << "with " << arithmetic.bits << " bits got " << scientific_text(got.real(), 17)
+                                         << " for " << scientific_text(count.real(), 17) << "\n" << describe(formula);
+  }
+};
+
+constexpr std::array<Arithmetic, 4> kArithmetics{{{Arithmetic::kExact}, {Arithmetic::kDouble}, {Number::kWideBits}, {128}}};
+
+inline const std::vector<Case>& small_cases() {
+  static const std::vector<Case> cases = [] {
+    std::vector<Case> made;
+    for (std::uint64_t seed = 0; seed < 600; ++seed) {
+      const Formula formula = any_formula(seed);
+      made.push_back({formula, enumerate(formula), enumerate_absolute(formula)});
+    }
+    return made;
+  }();
+  return cases;
+}
+
+}  // namespace sumout::testing

@@ -1,0 +1,174 @@
+#include "support/problems.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "number/big.hpp"
+#include "number/text.hpp"
+#include "problem/problem_data.hpp"
+
+namespace sumout::testing {
+namespace {
+
+Number random_weight(Random& random, WeightKind kind) {
+  const auto fraction = [&] { return Number(std::int64_t{random.below(30)} + 1) / Number(random.coin() ? 10 : 7); };
+  const auto signed_fraction = [&] { return random.below(3) == 0 ? -fraction() : fraction(); };
+  switch (kind) {
+    case WeightKind::none: return 1;
+    case WeightKind::positive: return fraction();
+    case WeightKind::with_zeros: return random.below(10) == 0 ? 0 : fraction();
+    case WeightKind::mixed_signs: return signed_fraction();
+    case WeightKind::complex: return Number::complex(signed_fraction(), random.coin() ? signed_fraction() : 0);
+    case WeightKind::extreme: break;
+  }
+  const Number power = from_integer(mpz_class(1) << random.below(1200));
+  return random.coin() ? fraction() * power : fraction() / power;
+}
+
+void add_gate(Formula& formula, Random& random, Lit out, Lit a, Lit b, Lit c) {
+  Lists<Lit>& clauses = formula.clauses;
+  switch (random.below(4)) {
+    case 0:
+      clauses.add({~out, a});
+      clauses.add({out, ~a});
+      break;
+    case 1:
+      clauses.add({~out, a});
+      clauses.add({~out, b});
+      clauses.add({out, ~a, ~b});
+      break;
+    case 2:
+      for (const int signs : {0, 1, 2, 3}) clauses.add({a ^ (signs % 2 == 1), b ^ (signs > 1), out ^ (signs % 3 == 0)});
+      break;
+    default:
+      for (const bool sign : {false, true}) {
+        clauses.add({~c, a ^ sign, ~out ^ sign});
+        clauses.add({c, b ^ sign, ~out ^ sign});
+      }
+  }
+}
+
+}  // namespace
+
+Formula random_formula(Random& random, const Shape& shape) {
+  const Var variables = shape.variables;
+  Formula formula(variables);
+  if (variables == 0) return formula;
+  for (Var var = 0; var < variables; ++var) {
+    if (shape.projected && random.coin()) {
+      formula.roles[var] = Role::hidden;
+    } else if (random.below(5) != 0) {
+      const Number weight = formula.weights[Lit::of(var).code] = random_weight(random, shape.weights);
+      formula.weights[(~Lit::of(var)).code] = random.below(4) == 0 ? weight : random_weight(random, shape.weights);
+    }
+  }
+  // Most formulas keep a planted model, or too many would count 0.
+  const bool planted = shape.locality != 0 || random.below(4) != 0;
+  std::vector<bool> model(variables);
+  for (Var var = 0; var < variables; ++var) model[var] = random.coin();
+  const std::uint32_t factors = variables / 2 + random.below(2 * variables + 1);
+  for (std::uint32_t i = 0; i < factors; ++i) {
+    const Var base = random.below(variables);
+    const auto literal = [&] {
+      return Lit::of((base + random.below(shape.locality != 0 ? shape.locality : variables)) % variables, random.coin());
+    };
+    Formula addition(variables);
+    const std::uint32_t kind = random.below(40);
+    const std::uint32_t length = kind == 0 ? 1 : kind < 4 ? 5 + random.below(4) : 2 + random.below(3);
+    std::vector<Lit> literals(std::max(length, 4U));
+    std::ranges::generate(literals, literal);
+    if (shape.gates && kind >= 32) {
+      add_gate(addition, random, literals[0], literals[1], literals[2], literals[3]);
+    } else {
+      (shape.xors && kind % 10 == 3 ? addition.xors : addition.clauses).add(std::span(literals).first(length));
+    }
+    if (planted && !is_model(addition, model)) continue;
+    for (const std::span<const Lit> clause : addition.clauses) formula.clauses.add(clause);
+    for (const std::span<const Lit> parity : addition.xors) formula.xors.add(parity);
+  }
+  return formula;
+}
+
+Formula any_formula(std::uint64_t seed, Var most_variables) {
+  Random random(seed);
+  const Var variables = std::max(random.below(most_variables + 1), random.below(most_variables + 1));
+  return random_formula(random, {variables, static_cast<WeightKind>(seed % kWeightKinds), random.below(3) == 0, random.coin()});
+}
+
+Formula grid_formula(Var side, bool weighted) {
+  Random random(side);
+  Formula formula(side * side);
+  for (Var var = 0; var < side * side; ++var) {
+    if (var % side != 0) formula.clauses.add({Lit::of(var), Lit::of(var - 1)});
+    if (var >= side) formula.clauses.add({Lit::of(var), Lit::of(var - side)});
+  }
+  for (Number& weight : formula.weights) weight = random_weight(random, weighted ? WeightKind::positive : WeightKind::none);
+  return formula;
+}
+
+bool is_model(const Formula& formula, const std::vector<bool>& values) {
+  for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
+    const auto holding = std::ranges::count_if(formula.factor(factor), [&](Lit lit) { return values[lit.var()] == lit.positive(); });
+    if (formula.is_xor(factor) ? holding % 2 == 0 : holding == 0) return false;
+  }
+  return true;
+}
+
+Number enumerate(const Formula& formula) {
+  std::uint64_t shown = 0;
+  for (Var var = 0; var < formula.variables(); ++var) shown |= std::uint64_t{formula.is_hidden(var) ? 0U : 1U} << var;
+  std::set<std::uint64_t> models;
+  std::vector<bool> values(formula.variables());
+  for (std::uint64_t bits = 0; bits >> formula.variables() == 0; ++bits) {
+    for (Var var = 0; var < formula.variables(); ++var) values[var] = (bits >> var & 1) != 0;
+    if (is_model(formula, values)) models.insert(bits & shown);
+  }
+  Number total;
+  for (const std::uint64_t bits : models) {
+    Number weight = 1;
+    for (Var var = 0; var < formula.variables(); ++var) {
+      if (!formula.is_hidden(var)) weight *= formula.weight(Lit::of(var, (bits >> var & 1) != 0));
+    }
+    total += weight;
+  }
+  for (const Number& factor : formula.scale) total *= factor;
+  return total;
+}
+
+Number enumerate_absolute(Formula formula) {
+  for (Number& weight : formula.weights) weight = absolute(weight);
+  for (Number& factor : formula.scale) factor = absolute(factor);
+  return enumerate(formula);
+}
+
+bool is_near(const Number& got, const Number& want, const Number& size, double tolerance) {
+  const auto distance = [](const Number& a, const Number& b) -> mpq_class { return abs(to_rational(a) - to_rational(b)); };
+  return distance(got.real(), want.real()) + distance(got.imaginary(), want.imaginary()) <= tolerance * to_rational(size);
+}
+
+Problem to_problem(const Formula& formula) {
+  Problem problem;
+  auto& data = ProblemAccess::data(problem);
+  data.formula = formula;
+  data.task.weighted = !std::ranges::all_of(formula.weights, &Number::is_one);
+  data.task.complex = std::ranges::any_of(formula.weights, &Number::is_complex);
+  data.task.projected = std::ranges::count(formula.roles, Role::hidden) != 0;
+  return problem;
+}
+
+std::string describe(const Formula& formula) {
+  std::string text = fmt::format("p cnf {} {}\nc p show", formula.variables(), formula.factors());
+  for (Var var = 0; var < formula.variables(); ++var) text += formula.is_hidden(var) ? "" : fmt::format(" {}", var + 1);
+  text += " 0\n";
+  for (std::uint32_t code = 0; code < formula.weights.size(); ++code) {
+    text += fmt::format("c p weight {} {} 0\n", Lit{code}.dimacs(), exact_text(formula.weights[code]));
+  }
+  for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
+    text += formula.is_xor(factor) ? "x " : "";
+    for (const Lit lit : formula.factor(factor)) text += fmt::format("{} ", lit.dimacs());
+    text += "0\n";
+  }
+  return text;
+}
+
+}  // namespace sumout::testing

@@ -1,0 +1,52 @@
+// Seeded random problems, and an oracle that shares no code with the engines.
+#pragma once
+
+#include <string>
+
+#include "problem/budget.hpp"
+#include "problem/formula.hpp"
+#include "problem/random.hpp"
+#include "sumout/sumout.hpp"
+
+namespace sumout::testing {
+
+enum class WeightKind { none, positive, with_zeros, mixed_signs, complex, extreme };
+constexpr int kWeightKinds = 6;
+
+struct Shape {
+  Var variables = 10;
+  WeightKind weights = WeightKind::positive;
+  bool projected = false;
+  bool xors = true;
+  bool gates = true;  // Definitions and equivalences, which give the simplifier something to find.
+  Var locality = 0;   // If not 0, a factor's variables lie within this distance, which keeps the width small.
+};
+
+// Repeated literals, tautologies, units and unused variables all occur.
+Formula random_formula(Random& random, const Shape& shape);
+// A shape drawn from the seed too: every kind of weight in turn, and one problem in three projected.
+Formula any_formula(std::uint64_t seed, Var most_variables = 11);
+
+// A grid of binary clauses with unequal weights.
+Formula grid_formula(Var side, bool weighted = true);
+
+bool is_model(const Formula& formula, const std::vector<bool>& values);
+// The exact count, with the scale, from trying every assignment.
+Number enumerate(const Formula& formula);
+// The same with every weight replaced by its size.
+Number enumerate_absolute(Formula formula);
+
+// Whether |got - want| <= tolerance * size.
+bool is_near(const Number& got, const Number& want, const Number& size, double tolerance = 1e-13);
+
+Problem to_problem(const Formula& formula);
+std::string describe(const Formula& formula);
+
+// Options, a budget and ticks without limits.
+struct Unlimited {
+  Options options;
+  Budget budget{options};
+  Ticks ticks{budget, Ticks::kUnlimited};
+};
+
+}  // namespace sumout::testing
