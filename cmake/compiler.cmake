@@ -23,6 +23,11 @@ option(SUMOUT_PRECOMPILE "Precompile the headers that most of the library uses" 
 add_compile_options(-ffp-contract=off -fno-semantic-interposition -Wall -Wextra -Wshadow)
 add_link_options(LINKER:--as-needed)
 
+# The planner and the search count bits all the time. Every x86-64 processor since 2008 has the instruction.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_compile_options(-mpopcnt)
+endif()
+
 if(SUMOUT_WERROR)
   add_compile_options(-Werror)
 endif()

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <string>
 #include <string_view>
 
 namespace sumout {
@@ -30,6 +31,10 @@ struct Options {
   /// Answer a weighted count as a fraction. Unweighted counts are always exact.
   bool exact = false;
   Engine engine = Engine::automatic;
+  /// Do nothing but propagate units before planning.
+  bool no_simplify = false;
+  /// A .td or .jt file with a plan for the problem as it is. Nothing is then simplified or planned.
+  std::string plan;
   /// 0 uses every core. The answer does not depend on it.
   int threads = 0;
   /// In seconds; 0 is no limit.

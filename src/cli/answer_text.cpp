@@ -1,8 +1,8 @@
-#include "cli/answer_text.hpp"
-
 #include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
+
+#include "cli/answer_text.hpp"
 
 namespace sumout::cli {
 namespace {
@@ -57,6 +57,30 @@ std::string competition_lines(const Answer& answer) {
 
 std::string competition_lines(const Stopped& stopped) {
   return comment_lines(fmt::format("stopped: {}", stopped.what())) + "s UNKNOWN\n";
+}
+
+std::string forecast_lines(const Forecast& forecast) {
+  const auto size_line = [](std::string_view label, const Forecast::Size& size) {
+    return fmt::format("{:<12}{} variables, {} clauses, width {}\n", label, size.variables, size.clauses, size.width);
+  };
+  const std::string slices = forecast.sliced == 0 ? "" : fmt::format(", in 2^{} slices", forecast.sliced);
+  return size_line("as given", forecast.before) + size_line("simplified", forecast.after) +
+         fmt::format("engine      {}\non tables   {:.3g} s on one thread, {:.3g} MB{}\n", forecast.engine,
+                     forecast.seconds, forecast.bytes / (1 << 20), slices);
+}
+
+std::string json_line(const Forecast& forecast) {
+  const auto size_object = [](const Forecast::Size& size) {
+    return nlohmann::ordered_json{{"variables", size.variables}, {"clauses", size.clauses}, {"width", size.width}};
+  };
+  nlohmann::ordered_json object;
+  object["before"] = size_object(forecast.before);
+  object["after"] = size_object(forecast.after);
+  object["engine"] = forecast.engine;
+  object["sliced_variables"] = forecast.sliced;
+  object["table_seconds"] = forecast.seconds;
+  object["table_bytes"] = forecast.bytes;
+  return object.dump() + '\n';
 }
 
 std::string json_line(const Answer& answer) {

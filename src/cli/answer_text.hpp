@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 
+#include "query/inspect.hpp"
 #include "sumout/answer.hpp"
 #include "sumout/error.hpp"
 
@@ -15,6 +16,9 @@ std::string comment_lines(std::string_view text);
 std::string competition_lines(const Answer& answer);
 std::string competition_lines(const Stopped& stopped);
 
+std::string forecast_lines(const Forecast& forecast);
+
+std::string json_line(const Forecast& forecast);
 std::string json_line(const Answer& answer);
 std::string json_line(const Stopped& stopped);
 

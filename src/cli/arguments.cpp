@@ -1,5 +1,3 @@
-#include "cli/arguments.hpp"
-
 #include <fmt/format.h>
 #include <unistd.h>
 
@@ -7,6 +5,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "cli/arguments.hpp"
 #include "format/dialect.hpp"
 #include "problem/option_table.hpp"
 #include "sumout/sumout.hpp"
@@ -14,11 +13,31 @@
 namespace sumout::cli {
 namespace {
 
+struct Subcommand {
+  std::string_view name;
+  Command command;
+  std::string_view summary;
+};
+
+constexpr std::array<Subcommand, 3> kSubcommands{{
+    {"count", Command::count, "Count the models (the default)"},
+    {"simplify", Command::simplify, "Write a simpler formula with the same count"},
+    {"plan", Command::plan, "Say what a count would cost, and write the graph or the plan"},
+}};
+
+std::string list_of_subcommands() {
+  std::string text = "Commands, as the first word (each has its own --help):\n";
+  for (const Subcommand& each : kSubcommands) text += fmt::format("  {:<12}{}\n", each.name, each.summary);
+  return text + "\n";
+}
+
 constexpr std::string_view kExamples = R"(Examples:
   sumout model.cnf                  Count the models, with the file's weights
   sumout --exact model.cnf.xz       The same as a fraction, from a compressed file
   sumout --json < model.cnf         Read standard input, and answer in JSON
   sumout --timeout 60 --memory 4G model.cnf
+  sumout plan --td model.td model.cnf
+  sumout simplify -o smaller.cnf model.cnf
   sumout --clustering bm-tree --cluster-order lexp --diagram-order mcs model.cnf
 
 Exit status: 0 answered, 1 bad input or failed output, 2 bad command line,
@@ -55,7 +74,19 @@ void add_input_flags(CLI::App& app, Arguments& arguments) {
 }
 
 void add_output_flags(CLI::App& app, Arguments& arguments) {
-  app.add_flag("--json", arguments.json, "Print one JSON object")->group("Output");
+  const auto add_file = [&](const std::string& flag, std::string& path, const std::string& help) {
+    app.add_option(flag, path, help)->type_name("FILE")->group("Output");
+  };
+  if (arguments.command == Command::simplify) {
+    add_file("-o", arguments.output_file, "Write the formula here (default: standard output)");
+  } else {
+    app.add_flag("--json", arguments.json, "Print one JSON object")->group("Output");
+  }
+  if (arguments.command == Command::plan) {
+    add_file("--gr", arguments.gr_file, "Write the primal graph, in PACE's format");
+    add_file("--td", arguments.td_file, "Write a tree decomposition, in PACE's format");
+    add_file("--jt", arguments.jt_file, "Write a project-join tree, in DPMC's format");
+  }
   app.add_flag("-v,--verbose", arguments.verbose, "Say what each stage does")->group("Output");
 }
 
@@ -102,7 +133,13 @@ Arguments parse_arguments(std::span<const char* const> words) {
   Arguments arguments;
   CLI::App app("Sumout counts the models of a CNF formula exactly, with weights and projection.", "sumout");
   app.get_formatter()->column_width(26);
-  app.footer(std::string(kExamples));
+  app.footer(list_of_subcommands() + std::string(kExamples));
+  const auto* const named = std::ranges::find(kSubcommands, words.empty() ? "" : words[0], &Subcommand::name);
+  if (named != kSubcommands.end()) {
+    words = words.subspan(1);
+    arguments.command = named->command;
+    app.name(fmt::format("sumout {}", named->name))->description(std::string(named->summary));
+  }
   app.set_help_flag("-h,--help", "Print this help");
   app.set_version_flag("--version", fmt::format("sumout {}", version()), "Print the version");
   add_input_flags(app, arguments);

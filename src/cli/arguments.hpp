@@ -10,16 +10,27 @@
 
 namespace sumout::cli {
 
+enum class Command { count, simplify, plan };
+
 struct Arguments {
   // The help or the version. If present, it is all that was asked for.
   std::optional<std::string> reply;
 
+  Command command = Command::count;
   std::string file = "-";
   ReadOptions reading;
   Options options;
   std::string expected_task;  // Empty if none was named.
   bool json = false;
   bool verbose = false;
+  // Files to write; empty if not asked for.
+  std::string output_file;
+  std::string gr_file;
+  std::string td_file;
+  std::string jt_file;
+
+  // Whether standard output is in the competition's lines, among which news can stand as comments.
+  [[nodiscard]] bool prints_comments() const { return command == Command::count && !json; }
 };
 
 // `words` leaves out the program's name. Throws UsageError.

@@ -1,10 +1,9 @@
-#include "cli/job.hpp"
-
 #include <fmt/core.h>
 
 #include <new>
 
 #include "cli/answer_text.hpp"
+#include "cli/job.hpp"
 #include "format/dialect.hpp"
 #include "problem/problem_data.hpp"
 
@@ -57,7 +56,7 @@ Options Job::connected_options() {
 void Job::show(const Event& event) {
   if (event.kind == Event::Kind::progress) {
     console_.set_activity(event.text);
-  } else if (arguments_.json) {
+  } else if (!arguments_.prints_comments()) {
     if (arguments_.verbose) console_.print_aside(comment_lines(event.text));
   } else if (event.kind == Event::Kind::fact || arguments_.verbose) {
     console_.print(comment_lines(event.text));

@@ -1,5 +1,4 @@
 #include "execute/published.hpp"
-
 #include "plan/clustering.hpp"
 #include "plan/orders.hpp"
 
@@ -9,14 +8,18 @@ bool asks_for_published_method(const Options& options) {
   return options.clustering || options.cluster_order || options.diagram_order;
 }
 
-Outcome count_as_published(const Formula& formula, const Options& options, Arithmetic arithmetic, Budget& budget,
-                           DiagramSettings settings) {
-  Ticks ticks(budget, Ticks::kUnlimited);
+PublishedMethod published_method(const Formula& formula, const Options& options, Ticks& ticks) {
   Random random(options.seed);
   const Graph graph = primal_graph(formula, ticks);
   const Ordering cluster_order = published_order(graph, options.cluster_order.value_or(Order::lexp), random, ticks);
-  const Ordering diagram_order = published_order(graph, options.diagram_order.value_or(Order::mcs), random, ticks);
-  const Plan plan = plan_from_clustering(formula, options.clustering.value_or(Clustering::bm_tree), cluster_order);
+  return {plan_from_clustering(formula, options.clustering.value_or(Clustering::bm_tree), cluster_order),
+          published_order(graph, options.diagram_order.value_or(Order::mcs), random, ticks)};
+}
+
+Outcome count_as_published(const Formula& formula, const Options& options, Arithmetic arithmetic, Budget& budget,
+                           DiagramSettings settings) {
+  Ticks ticks(budget, Ticks::kUnlimited);
+  const auto [plan, diagram_order] = published_method(formula, options, ticks);
   budget.fact("plan of width (MAVC) {}", plan.width());
   DiagramRun run(formula, plan, diagram_order, arithmetic, settings, budget);
   std::optional<Tally> tally;

@@ -1,35 +1,36 @@
+#include "execute/contenders.hpp"
 #include "execute/solve.hpp"
-
-#include "execute/diagram_run.hpp"
-#include "execute/table_count.hpp"
-#include "plan/orders.hpp"
-#include "plan/planner.hpp"
-#include "simplify/components.hpp"
-#include "simplify/reduction.hpp"
 
 namespace sumout {
 namespace {
 
-Outcome solve_component(Formula component, const Options& options, Arithmetic arithmetic, Budget& budget) {
-  const Surcharge surcharge = table_surcharge(component, arithmetic);
-  Ticks planning(budget, 3e8);
-  Planner planner(std::make_shared<const Formula>(std::move(component)), options.seed, planning);
-  planner.improve(planning, 0.2 * surcharge.ticks);
-  const auto& [formula, plan, cost] = planner.best();
-  budget.detail("plan of width {}", plan.width());
-  const bool tables_suit = cost.bytes * surcharge.bytes < static_cast<double>(budget.memory_left()) && cost.ticks < 6e9;
-  if (options.engine == Engine::table || (options.engine == Engine::automatic && tables_suit)) {
-    return {count_on_tables(*formula, plan, arithmetic, options.threads, budget), plan.width(), {"table"}};
+Outcome run_tables(const Planned& planned, const Preparation& preparation, const Context& context) {
+  const Plan& plan = planned.plan;
+  const double seconds = preparation.predicted_ticks(planned) / 1e9;
+  const std::string news = fmt::format("tables: width {}, {} sliced variables, predicted {:.3f} s", plan.width(),
+                                       plan.sliced.size(), seconds);
+  seconds >= 0.1 ? context.budget.fact("{}", news) : context.budget.detail("{}", news);
+  const Tally tally =
+      count_on_tables(*planned.formula, plan, context.arithmetic, context.options.threads, context.budget);
+  context.budget.detail("tables: done");
+  return {tally, plan.width(), {"table"}};
+}
+
+// Empty if the part was replaced by simpler ones.
+std::optional<Outcome> count_part(Parts& parts, const Context& context) {
+  Preparation preparation(parts.take(), context);
+  std::optional<Contenders> contenders(std::in_place, context);
+  for (bool prepares = true;; prepares = !prepares) {
+    if (const Planned* planned = preparation.plan_for_tables()) {
+      contenders.reset();
+      return run_tables(*planned, preparation, context);
+    }
+    if (prepares) {
+      if (!preparation.advance(parts)) return std::nullopt;
+    } else if (std::optional<Outcome> outcome = contenders->take_turns(preparation)) {
+      return outcome;
+    }
   }
-  Ticks ticks(budget, Ticks::kUnlimited);
-  Random random(options.seed);
-  const Ordering order = published_order(primal_graph(*formula, ticks), Order::mcs, random, ticks);
-  DiagramRun run(*formula, plan, order, arithmetic, {options.engine == Engine::automatic ? 9U : 0U}, budget);
-  std::optional<Tally> tally;
-  while (!tally) tally = run.resume(ticks);
-  Outcome outcome{*tally, plan.width(), {"diagram"}};
-  if (run.used_tables()) outcome.engines.insert("table");
-  return outcome;
 }
 
 }  // namespace
@@ -40,20 +41,18 @@ Number product_in(Arithmetic arithmetic, std::span<const Number> factors) {
   return product.value();
 }
 
-Outcome solve(Formula formula, const Options& options, Arithmetic arithmetic, Budget& budget) {
-  Ticks ticks(budget, Ticks::kUnlimited);
-  const Reduction reduction(std::move(formula), ticks);
-  if (reduction.is_refuted()) return {{0}, 0, {}};
+Outcome solve(Formula formula, const Context& context) {
+  Parts parts(std::move(formula), context);
   Outcome outcome;
   Product product;
-  product.multiply(product_in(arithmetic, reduction.formula.scale));
-  for (Component& component : split_components(reduction.formula, reduction.implied)) {
-    const Outcome part = solve_component(std::move(component.formula), options, arithmetic, budget);
-    outcome.note(part);
-    product.multiply(part.tally.value);
-    if (part.tally.value.is_zero()) break;
+  while (!parts.waiting.empty()) {
+    const std::optional<Outcome> part = count_part(parts, context);
+    if (!part) continue;
+    outcome.note(*part);
+    product.multiply(part->tally.value);
+    if (part->tally.value.is_zero()) break;
   }
-  outcome.tally.value = product.value();
+  outcome.tally.value = product.value() * product_in(context.arithmetic, parts.scale);
   return outcome;
 }
 

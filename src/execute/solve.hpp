@@ -2,11 +2,12 @@
 #pragma once
 
 #include "execute/outcome.hpp"
+#include "execute/preparation.hpp"
 
 namespace sumout {
 
 // The formula's count, with its scale. The weights of hidden variables are 1.
-Outcome solve(Formula formula, const Options& options, Arithmetic arithmetic, Budget& budget);
+Outcome solve(Formula formula, const Context& context);
 
 // The product of exact factors.
 Number product_in(Arithmetic arithmetic, std::span<const Number> factors);

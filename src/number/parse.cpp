@@ -1,5 +1,3 @@
-#include "number/parse.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -8,7 +6,7 @@
 #include <string>
 
 #include "number/big.hpp"
-#include "problem/size_limits.hpp"
+#include "number/parse.hpp"
 
 namespace sumout {
 namespace {

@@ -8,6 +8,10 @@
 
 namespace sumout {
 
+// docs/formats.md states the same figures.
+constexpr std::uint64_t kMaxWeightDigits = 100'000;
+constexpr std::int64_t kMaxWeightExponent = 100'000;
+
 // `what()` completes a sentence whose subject is the text: "has a decimal comma; write a point".
 class BadNumber : public std::runtime_error {
  public:

@@ -1,10 +1,9 @@
-#include "number/text.hpp"
-
 #include <fmt/core.h>
 
 #include <cstring>
 
 #include "number/big.hpp"
+#include "number/text.hpp"
 
 namespace sumout {
 namespace {
@@ -14,6 +13,13 @@ std::string digits_of(const BigFloat& value, int digits, mpfr_exp_t& exponent) {
   mpfr_get_str(text.data(), &exponent, 10, digits, value.get(), MPFR_RNDN);
   text.resize(std::strlen(text.c_str()));
   return text;
+}
+
+// units / 10^decimals.
+std::string with_point(const mpz_class& units, std::size_t decimals) {
+  std::string text = fmt::format("{:0>{}}", mpz_class(abs(units)).get_str(), decimals + 1);
+  if (decimals > 0) text.insert(text.size() - decimals, ".");
+  return (units < 0 ? "-" : "") + text;
 }
 
 }  // namespace
@@ -28,6 +34,19 @@ std::string exact_text(const Number& value, bool as_fraction, bool as_complex) {
   }
   const mpq_class rational = to_rational(value);
   return rational.get_str() + (as_fraction && rational.get_den() == 1 ? "/1" : "");
+}
+
+std::string weight_text(const Number& value) {
+  if (value.is_complex()) return complex_text(weight_text(value.real()), weight_text(value.imaginary()));
+  mpz_class rest = denominator(value);
+  const auto take_out = [&](const mpz_class& prime) {
+    return mpz_remove(rest.get_mpz_t(), rest.get_mpz_t(), prime.get_mpz_t());
+  };
+  const mp_bitcnt_t twos = take_out(2);
+  const mp_bitcnt_t decimals = std::max(twos, take_out(5));
+  if (rest != 1) return exact_text(value);
+  mpz_ui_pow_ui(rest.get_mpz_t(), 10, decimals);
+  return with_point(to_integer(value * from_integer(rest)), decimals);
 }
 
 std::string scientific_text(const Number& value, int digits) {
@@ -48,9 +67,7 @@ std::string log10_text(const Number& value, int decimals) {
   mpz_ui_pow_ui(units.get_mpz_t(), 10, decimals);
   mpfr_mul_z(logarithm.get(), logarithm.get(), units.get_mpz_t(), MPFR_RNDN);
   mpfr_get_z(units.get_mpz_t(), logarithm.get(), MPFR_RNDN);
-  std::string text = fmt::format("{:0>{}}", mpz_class(abs(units)).get_str(), decimals + 1);
-  if (decimals > 0) text.insert(text.size() - decimals, ".");
-  return (units < 0 ? "-" : "") + text;
+  return with_point(units, decimals);
 }
 
 }  // namespace sumout

@@ -11,6 +11,9 @@ namespace sumout {
 // `as_complex` a real number gets an imaginary part of 0.
 std::string exact_text(const Number& value, bool as_fraction = false, bool as_complex = false);
 
+// An exact number as a weight in a file: in decimal if that ends, and else as a fraction.
+std::string weight_text(const Number& value);
+
 // A real number rounded to so many significant digits: "5.30e-01".
 std::string scientific_text(const Number& value, int digits);
 

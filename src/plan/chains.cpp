@@ -1,6 +1,6 @@
-#include "plan/chains.hpp"
-
 #include <algorithm>
+
+#include "plan/chains.hpp"
 
 namespace sumout {
 
@@ -22,19 +22,25 @@ std::vector<Role> incidence_roles(const Formula& formula, std::size_t longest) {
   std::vector<Role> roles = formula.roles;
   for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
     if (formula.factor(factor).size() <= longest) continue;
-    const bool hidden = std::ranges::any_of(formula.factor(factor), [&](Lit lit) { return formula.is_hidden(lit.var()); });
+    const bool hidden =
+        std::ranges::any_of(formula.factor(factor), [&](Lit lit) { return formula.is_hidden(lit.var()); });
     roles.push_back(hidden ? Role::hidden : Role::shown);
   }
   return roles;
 }
 
-Formula with_chains(const Formula& formula, std::size_t longest, std::span<const std::uint32_t> place) {
+namespace {
+
+// Factors before `first_cut` stay whole.
+Formula chained(const Formula& formula, std::uint32_t first_cut, std::size_t longest,
+                std::span<const std::uint32_t> place) {
   Formula result;
   result.weights = formula.weights;
   result.roles = formula.roles;
+  result.scale = formula.scale;
   for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
     Lists<Lit>& kind = formula.is_xor(factor) ? result.xors : result.clauses;
-    if (formula.factor(factor).size() <= longest) {
+    if (factor < first_cut || formula.factor(factor).size() <= longest) {
       kind.add(formula.factor(factor));
       continue;
     }
@@ -52,6 +58,25 @@ Formula with_chains(const Formula& formula, std::size_t longest, std::span<const
       so_far = link;
     }
     kind.add({so_far, literals.back()});
+  }
+  return result;
+}
+
+}  // namespace
+
+Formula with_chains(const Formula& formula, std::size_t longest, std::span<const std::uint32_t> place) {
+  return chained(formula, 0, longest, place);
+}
+
+Formula without_xors(const Formula& formula, std::span<const std::uint32_t> place) {
+  constexpr std::size_t kLongestSpelledOut = 4;
+  Formula result = chained(formula, formula.clauses.size(), kLongestSpelledOut, place);
+  for (const std::span<const Lit> parity : std::exchange(result.xors, {})) {
+    for (std::uint32_t negated = 0; negated >> parity.size() == 0; ++negated) {
+      if (std::popcount(negated) % 2 == 1) continue;
+      for (std::size_t i = 0; i < parity.size(); ++i) result.clauses.push(parity[i] ^ ((negated >> i & 1) != 0));
+      result.clauses.close();
+    }
   }
   return result;
 }

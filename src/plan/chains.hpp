@@ -17,4 +17,7 @@ std::vector<Role> incidence_roles(const Formula& formula, std::size_t longest);
 // post-order of a plan for the incidence graph, a chain crosses the border of any subtree at most twice.
 Formula with_chains(const Formula& formula, std::size_t longest, std::span<const std::uint32_t> place);
 
+// The same count with clauses alone. Long XORs are cut into chains first.
+Formula without_xors(const Formula& formula, std::span<const std::uint32_t> place);
+
 }  // namespace sumout

@@ -1,9 +1,8 @@
-#include "plan/greedy.hpp"
-
 #include <algorithm>
 #include <bit>
 #include <cmath>
 
+#include "plan/greedy.hpp"
 #include "plan/plan.hpp"
 
 namespace sumout {
@@ -53,7 +52,8 @@ class Elimination {
       ticks.spend(80 + 2 * graph[vertex].size());
       if (is_gone(vertex)) continue;
       adjacent_[vertex].reserve(graph[vertex].size() + 2);
-      std::ranges::copy_if(graph[vertex], std::back_inserter(adjacent_[vertex]), [&](Var other) { return !is_gone(other); });
+      std::ranges::copy_if(graph[vertex], std::back_inserter(adjacent_[vertex]),
+                           [&](Var other) { return !is_gone(other); });
     }
     for (Var vertex = 0; vertex < fill_.size() && !ticks.exhausted(); ++vertex) fill_[vertex] = missing_edges(vertex);
   }
@@ -207,6 +207,14 @@ Ordering Core::extend(std::span<const Var> core_order) const {
   Ordering order = eliminated;
   for (const Var vertex : core_order) order.push_back(vertices[vertex]);
   return order;
+}
+
+Ordering Core::restrict(std::span<const Var> order) const {
+  const std::vector<std::uint32_t> place = places(order);
+  Ordering core_order(vertices.size());
+  std::iota(core_order.begin(), core_order.end(), 0);
+  std::ranges::sort(core_order, {}, [&](Var vertex) { return place[vertices[vertex]]; });
+  return core_order;
 }
 
 // Eliminating a vertex is harmless if its neighbours are a clique already, or become one by a single edge: the graph

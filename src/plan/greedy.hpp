@@ -27,6 +27,8 @@ struct Core {
 
   // An order of the whole graph from one of the core.
   [[nodiscard]] Ordering extend(std::span<const Var> core_order) const;
+  // And the other way.
+  [[nodiscard]] Ordering restrict(std::span<const Var> order) const;
 };
 
 Core find_core(const Graph& graph, std::span<const Role> roles, Ticks& ticks);

@@ -1,8 +1,7 @@
-#include "plan/plan.hpp"
-
 #include <algorithm>
 #include <bit>
 
+#include "plan/plan.hpp"
 #include "problem/union_find.hpp"
 
 namespace sumout {
@@ -195,6 +194,27 @@ Plan plan_from_order(const Lists<Var>& scopes, std::span<const Role> roles, std:
   plan = in_post_order(plan, all_nodes(plan));
   find_widths(plan, static_cast<Var>(order.size()), scopes);
   return with_least_peak(with_chains_merged(plan, roles));
+}
+
+Lists<Var> bags(const Plan& plan, const Lists<Var>& scopes) {
+  const std::size_t variables = plan.removed.items().size() + plan.sliced.size();
+  std::vector<std::uint32_t> seen_in(variables, kNone);
+  std::vector<bool> is_gone(variables);
+  for (const Var var : plan.sliced) is_gone[var] = true;
+  Lists<Var> result;
+  std::vector<Var> bag;
+  for (std::uint32_t node = 0; node < plan.nodes(); ++node) {
+    const auto see = [&](Var var) {
+      if (!is_gone[var] && std::exchange(seen_in[var], node) != node) bag.push_back(var);
+    };
+    bag.clear();
+    std::ranges::for_each(plan.removed[node], see);
+    for (const std::uint32_t factor : plan.factors[node]) std::ranges::for_each(scopes[factor], see);
+    plan.for_each_child(node, [&](std::uint32_t child) { std::ranges::for_each(result[child], see); });
+    for (const Var var : plan.removed[node]) is_gone[var] = true;
+    result.add(bag);
+  }
+  return result;
 }
 
 Ordering hidden_first(Ordering order, std::span<const Role> roles) {

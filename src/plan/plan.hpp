@@ -56,6 +56,9 @@ class PlanBuilder {
 Plan plan_from_order(const Lists<Var>& scopes, std::span<const Role> roles, std::span<const Var> order,
                      std::vector<Var> sliced = {});
 
+// The variables in each node's product.
+Lists<Var> bags(const Plan& plan, const Lists<Var>& scopes);
+
 // The same order, with the hidden variables moved to the front.
 Ordering hidden_first(Ordering order, std::span<const Role> roles);
 

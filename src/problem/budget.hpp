@@ -102,6 +102,9 @@ class Ticks {
     }
   }
   [[nodiscard]] bool exhausted() const { return spent_ >= limit_; }
+  // Records that some of the work was given up for want of ticks, though some are left.
+  void note_shortage() { short_ = true; }
+  [[nodiscard]] bool was_enough() const { return !short_ && !exhausted(); }
   [[nodiscard]] double spent() const { return static_cast<double>(spent_); }
   [[nodiscard]] double left() const { return exhausted() ? 0 : static_cast<double>(limit_ - spent_); }
   [[nodiscard]] Budget& budget() const { return budget_; }
@@ -110,6 +113,7 @@ class Ticks {
   Budget& budget_;
   std::int64_t limit_;
   std::int64_t spent_ = 0;
+  bool short_ = false;
   std::int64_t next_check_ = 1'000'000;
 };
 

@@ -1,6 +1,7 @@
 // A counting problem as every stage sees it.
 #pragma once
 
+#include <algorithm>
 #include <compare>
 #include <cstdint>
 #include <cstdlib>
@@ -66,5 +67,9 @@ struct Formula {
   }
   [[nodiscard]] std::size_t literals() const { return clauses.items().size() + xors.items().size(); }
 };
+
+inline bool has_hidden(const Formula& formula) {
+  return std::ranges::find(formula.roles, Role::hidden) != formula.roles.end();
+}
 
 }  // namespace sumout

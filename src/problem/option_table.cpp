@@ -1,5 +1,3 @@
-#include "problem/option_table.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -9,6 +7,7 @@
 #include <cmath>
 #include <string>
 
+#include "problem/option_table.hpp"
 #include "sumout/error.hpp"
 
 namespace sumout {
@@ -94,6 +93,9 @@ std::span<const OptionEntry> option_table() {
   static const std::array table{
       switch_entry("exact", kCounting, "Give a weighted count as a fraction", &Options::exact),
       choice_entry<Engine>("engine", kCounting, "What runs the plan (default: auto)", &Options::engine, kEngineChoices),
+      switch_entry("no-simplify", kCounting, "Only propagate units before planning", &Options::no_simplify),
+      value_entry("plan", kCounting, "FILE", "Run this .td or .jt plan on the formula as it is", &Options::plan,
+                  [](std::string_view text) { return std::string(text); }),
       value_entry("seed", kCounting, "N", "Seed of random choices (default: 1)", &Options::seed,
                   [](std::string_view text) { return parse_whole(text, UINT64_MAX); }),
       value_entry("threads", kLimits, "N", "Threads to use (default: every core)", &Options::threads,

@@ -15,7 +15,4 @@ constexpr std::uint64_t kMaxInputBytes = std::uint64_t{4} << 30;
 constexpr std::uint64_t kFreeExpansionBytes = std::uint64_t{64} << 20;
 constexpr std::uint64_t kMaxExpansion = 500;
 
-constexpr std::uint64_t kMaxWeightDigits = 100'000;
-constexpr std::int64_t kMaxWeightExponent = 100'000;
-
 }  // namespace sumout

@@ -1,10 +1,9 @@
-#include "problem/weights.hpp"
-
 #include "number/big.hpp"
+#include "problem/weights.hpp"
 
 namespace sumout {
 
-Weights::Weights(const Formula& formula, Arithmetic arithmetic) : arithmetic_(arithmetic) {
+Weights::Weights(const Formula& formula, Arithmetic arithmetic) : formula_(&formula), arithmetic_(arithmetic) {
   by_literal_.reserve(formula.weights.size());
   for (const Number& weight : formula.weights) {
     by_literal_.push_back(arithmetic.convert(weight));

@@ -23,17 +23,22 @@ class Weights {
   Weights(const Formula& formula, Arithmetic arithmetic);
 
   const Number& operator[](Lit lit) const { return by_literal_[lit.code]; }
-  [[nodiscard]] Number sum(Var var) const { return (*this)[Lit::of(var)] + (*this)[~Lit::of(var)]; }
+  // Of the variable's two weights, rounded after adding.
+  [[nodiscard]] Number sum(Var var) const {
+    if (arithmetic_.is_exact()) return (*this)[Lit::of(var)] + (*this)[~Lit::of(var)];
+    return arithmetic_.convert(formula_->free_weight(var));
+  }
   [[nodiscard]] Arithmetic arithmetic() const { return arithmetic_; }
   [[nodiscard]] Number one() const { return arithmetic_.convert(1); }
   [[nodiscard]] bool any_negative_or_complex() const { return mixed_; }
   [[nodiscard]] bool any_complex() const { return complex_; }
   // The formula's count without its scale, from an engine's count under these weights.
   [[nodiscard]] Number unscaled(const Number& count) const { return divisor_.is_one() ? count : count / divisor_; }
-  // The same weights as floats without their signs.
+  // The same weights as floats without their signs, for tables only: sum() does not follow.
   [[nodiscard]] Weights absolute_floats() const;
 
  private:
+  const Formula* formula_;
   std::vector<Number> by_literal_;
   Number divisor_ = 1;
   Arithmetic arithmetic_;

@@ -4,9 +4,8 @@
 
 #include "execute/published.hpp"
 #include "execute/solve.hpp"
-#include "number/big.hpp"
 #include "number/text.hpp"
-#include "problem/problem_data.hpp"
+#include "query/setup.hpp"
 #include "simplify/sat.hpp"
 #include "sumout/sumout.hpp"
 
@@ -15,23 +14,8 @@ namespace {
 
 constexpr int kDigits = 12;
 
-void check_options(const Options& options) {
-  if (options.threads < 0) throw UsageError("the number of threads cannot be negative");
-  if (!(options.timeout >= 0)) throw UsageError("the time limit cannot be negative");
-  if (asks_for_published_method(options) && options.engine != Engine::automatic && options.engine != Engine::diagram) {
-    throw UsageError("the published method runs on the diagram engine only");
-  }
-}
-
-Formula without_hidden_weights(Formula formula) {
-  for (std::uint32_t code = 0; code < formula.weights.size(); ++code) {
-    if (formula.is_hidden(Lit{code}.var())) formula.weights[code] = 1;
-  }
-  return formula;
-}
-
 Outcome count_formula(Formula formula, const Options& options, Arithmetic arithmetic, Budget& budget) {
-  if (!asks_for_published_method(options)) return solve(std::move(formula), options, arithmetic, budget);
+  if (!asks_for_published_method(options)) return solve(std::move(formula), {options, arithmetic, budget});
   Outcome outcome = count_as_published(formula, options, arithmetic, budget);
   outcome.tally.value *= product_in(arithmetic, formula.scale);
   return outcome;
@@ -41,7 +25,8 @@ Outcome count_formula(Formula formula, const Options& options, Arithmetic arithm
 bool has_model(const Formula& formula, const Number& count, Budget& budget) {
   const auto is_positive = [](const Number& weight) { return weight.is_nonnegative() && !weight.is_zero(); };
   if (!count.is_zero()) return true;
-  if (std::ranges::all_of(formula.weights, is_positive) && std::ranges::all_of(formula.scale, is_positive)) return false;
+  if (std::ranges::all_of(formula.weights, is_positive) && std::ranges::all_of(formula.scale, is_positive))
+    return false;
   return is_satisfiable(formula, budget);
 }
 
@@ -53,16 +38,16 @@ Answer count(const Problem& problem, const Options& options) {
   check_options(options);
   const auto& [formula, task, format] = ProblemAccess::data(problem);
   Budget budget(options);
-  const bool exact = options.exact || !task.weighted;
-  const Arithmetic arithmetic{exact ? Arithmetic::kExact : Arithmetic::kDouble};
-  const Outcome outcome = count_formula(without_hidden_weights(formula), options, arithmetic, budget);
+  Formula counted = formula_of(problem);
+  const Arithmetic arithmetic = first_arithmetic(counted, options);
+  const Outcome outcome = count_formula(std::move(counted), options, arithmetic, budget);
   const Number& value = outcome.tally.value;
 
   Answer answer;
   answer.satisfiable = has_model(formula, value, budget);
   answer.task = task.name();
-  if (exact) {
-    const bool is_fraction = task.weighted || denominator(value) != 1;
+  if (arithmetic.is_exact()) {
+    const bool is_fraction = task.weighted && options.exact;
     answer.notation = is_fraction ? Answer::Notation::fraction : Answer::Notation::integer;
     answer.count = exact_text(value, is_fraction, task.complex);
   } else {

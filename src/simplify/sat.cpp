@@ -1,8 +1,8 @@
-#include "simplify/sat.hpp"
-
 #include <algorithm>
 #include <cadical.hpp>
 #include <climits>
+
+#include "simplify/sat.hpp"
 
 namespace sumout {
 
@@ -74,7 +74,10 @@ void Sat::prefer(Lit lit) { solver_->cadical.phase(lit.dimacs()); }
 Sat::Answer Sat::solve(std::span<const Lit> assumptions, double most_ticks) {
   const std::size_t ticks_per_conflict = 15'000 + std::min<std::size_t>(literals_, 200'000) / 2;
   const double conflicts = std::min(most_ticks, ticks_.left()) / static_cast<double>(ticks_per_conflict);
-  if (conflicts < 1) return Answer::unknown;
+  if (conflicts < 1) {
+    ticks_.note_shortage();
+    return Answer::unknown;
+  }
   if (conflicts < INT_MAX) solver_->cadical.limit("conflicts", static_cast<int>(conflicts));
   for (const Lit lit : assumptions) solver_->cadical.assume(lit.dimacs());
   const int status = solver_->cadical.solve();
@@ -82,6 +85,7 @@ Sat::Answer Sat::solve(std::span<const Lit> assumptions, double most_ticks) {
                (status == 10 ? 100 * std::size_t{variables_} + 6 * literals_ : literals_ / 2));
   if (status != 0) return status == 10 ? Answer::yes : Answer::no;
   ticks_.budget().check();
+  ticks_.note_shortage();
   return Answer::unknown;
 }
 

@@ -16,7 +16,8 @@ Ordering shuffled(const Formula& formula, Random& random) {
 }
 
 Plan any_plan(const Formula& formula, Random& random, std::vector<Var> sliced = {}) {
-  return plan_from_order(scopes(formula), formula.roles, hidden_first(shuffled(formula, random), formula.roles), std::move(sliced));
+  return plan_from_order(scopes(formula), formula.roles, hidden_first(shuffled(formula, random), formula.roles),
+                         std::move(sliced));
 }
 
 Number on_diagrams(DiagramRun& run, Budget& budget, double allowance = Ticks::kUnlimited) {
@@ -102,7 +103,7 @@ TEST(Tables, AgreeWithDiagramsOnWideSteps) {
 
 TEST(Tables, GiveTheSameBitsOnAnyNumberOfThreads) {
   Unlimited run;
-  const auto grid = std::make_shared<Formula>(grid_formula(14));
+  const auto grid = std::make_shared<Formula>(grid_formula(15));
   const Plan plan = Planner(grid, 1, run.ticks).best().plan;
   const Plan sliced = plan_from_order(scopes(*grid), grid->roles, plan.removal_order(), {90, 105, 120});
   ASSERT_GT(table_cost(plan).ticks, 3e6);

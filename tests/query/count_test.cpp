@@ -9,7 +9,8 @@ TEST(Count, EveryEngineAgreesWithEnumeration) {
     for (const Engine engine : {Engine::automatic, Engine::diagram, Engine::table}) {
       run.options.engine = engine;
       for (const Arithmetic arithmetic : kArithmetics) {
-        ASSERT_TRUE(problem.agrees(solve(problem.formula, run.options, arithmetic, run.budget).tally.value, arithmetic));
+        ASSERT_TRUE(
+            problem.agrees(solve(problem.formula, {run.options, arithmetic, run.budget}).tally.value, arithmetic));
       }
     }
   }

@@ -1,7 +1,7 @@
-#include "engine/diagram/apply.hpp"
-
 #include <algorithm>
 #include <bit>
+
+#include "engine/diagram/apply.hpp"
 
 namespace sumout::diagram {
 
@@ -19,11 +19,14 @@ void Apply::fit_cache() {
   for (const Entry& kept : old) entry(kept.task) = kept;
 }
 
-inline bool Apply::settle_sum(const Task& task, Edge& result) {
+inline bool Apply::settle_sum(Task& task, Edge& result) {
   const Removal& how = removal(task.op);
   if (how.exists) {
     if (task.a != task.b && !is_leaf(task.a) && !is_leaf(task.b)) return false;
     result = task.a == kOne || task.b == kZero ? task.a : task.b;
+  } else if (task.a == task.b) {
+    task = {kProduct, task.a, how.both};
+    return false;
   } else if (is_leaf(task.a) && is_leaf(task.b)) {
     result = store_.leaf(how.if_false * store_.value(task.a) + how.if_true * store_.value(task.b));
   } else if (task.b == kZero && how.if_false.is_one()) {
@@ -38,9 +41,8 @@ inline bool Apply::settle_sum(const Task& task, Edge& result) {
 
 // Answers a task from its operands or the cache, if it can. It also brings the task to the form that is cached.
 inline bool Apply::settle(Task& task, Edge& result) {
-  if (is_sum(task.op)) {
-    if (settle_sum(task, result)) return true;
-  } else {
+  if (is_sum(task.op) && settle_sum(task, result)) return true;
+  if (!is_sum(task.op)) {
     if (task.a > task.b) std::swap(task.a, task.b);
     if (task.a == kZero || task.b == kZero) {
       result = kZero;

@@ -15,6 +15,8 @@ struct Removal {
   bool exists;  // By "or" over diagrams of 0 and 1, and not by a weighted sum.
   Number if_false;
   Number if_true;
+  // Their sum, rounded once. Probabilities then add up to exactly 1, and what no evidence depends on leaves no trace.
+  Edge both;
 };
 
 // Multiplies two diagrams, weighs and sums out in a single pass, on a stack of its own.
@@ -58,7 +60,7 @@ class Apply {
   Entry& entry(const Task& task) { return cache_[hash_words(task.op, task.a, task.b) >> cache_shift_]; }
 
   bool settle(Task& task, Edge& result);
-  bool settle_sum(const Task& task, Edge& result);
+  bool settle_sum(Task& task, Edge& result);
   Task open(const Task& task);
   bool resume(Task& task, Edge& result);
   void fit_cache();

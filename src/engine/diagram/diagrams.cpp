@@ -1,10 +1,10 @@
-#include "engine/diagram/diagrams.hpp"
-
 #include <algorithm>
 #include <map>
 #include <numeric>
 #include <set>
 #include <unordered_set>
+
+#include "engine/diagram/diagrams.hpp"
 
 namespace sumout::diagram {
 
@@ -72,7 +72,8 @@ Edge Diagrams::parity(std::span<const Lit> literals) {
       counts = !counts;
       wants_odd = wants_odd == sorted[i].positive();
     }
-    if (counts) std::tie(odd, even) = std::pair(store_.node(level_[var], odd, even), store_.node(level_[var], even, odd));
+    if (counts)
+      std::tie(odd, even) = std::pair(store_.node(level_[var], odd, even), store_.node(level_[var], even, odd));
   }
   return wants_odd ? odd : even;
 }
@@ -91,7 +92,7 @@ void Diagrams::collect_if_due(Ticks& ticks) {
 
 std::optional<Diagram> Diagrams::multiply(const Diagram& f, const Diagram& g, std::span<const Removal> removals,
                                           Ticks& ticks) {
-  collect_if_due(ticks);
+  if (removals.empty()) collect_if_due(ticks);  // A removal holds an edge that is no root.
   const std::optional<Edge> result = apply_.run(f.edge(), g.edge(), removals, ticks);
   if (!result) return std::nullopt;
   return Diagram(*this, *result);
@@ -151,10 +152,12 @@ std::optional<Diagram> Diagrams::join(std::span<const std::uint32_t> factors, st
   if (!multiply_down_to_two(operands, ticks)) return std::nullopt;
   while (operands.size() < 2) operands.push_back(Diagram(*this, kOne));
 
+  collect_if_due(ticks);
   std::vector<Removal> removals;
   removals.reserve(removed.size());
   for (const Var var : removed) {
-    removals.push_back({level_[var], formula_.is_hidden(var), weights_[~Lit::of(var)], weights_[Lit::of(var)]});
+    removals.push_back({level_[var], formula_.is_hidden(var), weights_[~Lit::of(var)], weights_[Lit::of(var)],
+                        store_.leaf(weights_.sum(var))});
   }
   std::ranges::sort(removals, {}, &Removal::level);
   return multiply(operands[0], operands[1], removals, ticks);

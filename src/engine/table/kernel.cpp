@@ -1,14 +1,14 @@
 // The lowest axes form a block of rows that stays in the first-level cache. For each block of the result, the terms of
 // the sum are made one after another by the vector loops and added in place, so the wide product is never stored.
-#include "engine/table/kernel.hpp"
-
 #include <tbb/parallel_for.h>
 
 #include <algorithm>
 #include <cmath>
 #include <memory>
 
+#include "engine/table/kernel.hpp"
 #include "engine/table/lanes.hpp"
+#include "problem/truth_table.hpp"
 
 namespace sumout::table {
 namespace {
@@ -46,16 +46,10 @@ struct SplitFilter {
 };
 
 SplitFilter split(const Filter& filter, std::size_t block_axes) {
-  constexpr std::array<std::uint64_t, 6> kRowsWithAxis = {0xaaaaaaaaaaaaaaaa, 0xcccccccccccccccc, 0xf0f0f0f0f0f0f0f0,
-                                                          0xff00ff00ff00ff00, 0xffff0000ffff0000, 0xffffffff00000000};
   std::uint64_t rows = ~std::uint64_t{0};
   for (std::uint64_t axes = filter.axes & 63; axes != 0; axes &= axes - 1) {
     const int axis = std::countr_zero(axes);
-    if (filter.is_xor) {
-      rows ^= kRowsWithAxis[axis];
-    } else {
-      rows &= (filter.fails_at >> axis & 1) != 0 ? kRowsWithAxis[axis] : ~kRowsWithAxis[axis];
-    }
+    rows = filter.is_xor ? rows ^ kRowsWithBit[axis] : rows & rows_where(axis, (filter.fails_at >> axis & 1) != 0);
   }
   const auto above = [&](std::size_t axes) {
     const std::uint64_t kept = ~std::uint64_t{0} << axes;
@@ -172,7 +166,8 @@ class Worker {
  private:
   void move(std::size_t axis, std::uint32_t value) {
     const std::ptrdiff_t steps = std::ptrdiff_t{value} - position_[axis];
-    for (std::size_t i = 0; i < at_.size(); ++i) at_[i] += steps * static_cast<std::ptrdiff_t>(space_->strides[i][axis]);
+    for (std::size_t i = 0; i < at_.size(); ++i)
+      at_[i] += steps * static_cast<std::ptrdiff_t>(space_->strides[i][axis]);
     position_[axis] = value;
     values_ = (values_ & ~(std::uint64_t{1} << axis)) | std::uint64_t{value & 1} << axis;
   }
@@ -271,7 +266,8 @@ class Worker {
       if (reader.way == Reader::Way::constant) continue;
       Source& slot = free_slot();
       slot = reader.source;
-      slot.rows = reader.way == Reader::Way::vectors ? at_[i] : gather(at_[i], slot.offsets, gathered_[&slot == &a ? 0 : 1]);
+      slot.rows =
+          reader.way == Reader::Way::vectors ? at_[i] : gather(at_[i], slot.offsets, gathered_[&slot == &a ? 0 : 1]);
     }
     if (a.kind == Source::Kind::one) a = dense(kOnes.rows.data());
     if (survivors == Survivors::some) free_slot() = {.kind = Source::Kind::mask, .bits = mask_.data()};

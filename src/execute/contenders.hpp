@@ -1,0 +1,32 @@
+// The engines whose cost is not known in advance. They take turns of growing length, and keep what they have done.
+#pragma once
+
+#include <cmath>
+#include <memory>
+#include <optional>
+
+#include "execute/outcome.hpp"
+#include "execute/preparation.hpp"
+
+namespace sumout {
+
+class Contenders {
+ public:
+  explicit Contenders(const Context& context);
+  Contenders(const Contenders&) = delete;
+  Contenders& operator=(const Contenders&) = delete;
+  ~Contenders();
+
+  // Gives each engine one turn on the best plan so far, and charges the preparation for it.
+  std::optional<Outcome> take_turns(Preparation& preparation);
+
+ private:
+  struct OnDiagrams;
+  std::optional<Outcome> diagrams_turn(const Preparation& preparation, Ticks& ticks);
+
+  const Context& context_;
+  std::unique_ptr<OnDiagrams> diagrams_;
+  double diagrams_failed_at_ = HUGE_VAL;  // The cost of the plan on which they ran out of memory.
+};
+
+}  // namespace sumout

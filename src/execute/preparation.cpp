@@ -1,0 +1,157 @@
+#include <algorithm>
+#include <cmath>
+
+#include "execute/preparation.hpp"
+#include "format/bytes.hpp"
+#include "plan/plan_files.hpp"
+#include "plan/slicing.hpp"
+#include "simplify/components.hpp"
+#include "simplify/techniques.hpp"
+
+namespace sumout {
+namespace {
+
+// Tables run once they are predicted to take no more than this many times the ticks spent so far.
+constexpr auto kPatience = 4.0;
+constexpr double kLeastSpent = 2e5;
+
+double size_of(const Formula& formula) { return static_cast<double>(formula.literals()) + 10.0 * formula.variables(); }
+
+}  // namespace
+
+Parts::Parts(Formula formula, const Context& context) {
+  const std::string& path = context.options.plan;
+  if (path.empty()) {
+    Ticks ticks(context.budget, Ticks::kUnlimited);
+    const Reduction reduction(std::move(formula), ticks);
+    add(reduction, {}, ticks.spent());
+    return;
+  }
+  Plan plan = parse_plan(read_bytes(path), input_name(path), formula);
+  scale = std::exchange(formula.scale, {});
+  waiting.push_back({std::move(formula), {}, {}, 0, std::move(plan)});
+}
+
+void Parts::add(const Reduction& reduction, Simplifier::Done done, double spent) {
+  if (reduction.is_refuted()) {
+    waiting.clear();
+    scale.assign(1, 0);
+    return;
+  }
+  scale.insert(scale.end(), reduction.formula.scale.begin(), reduction.formula.scale.end());
+  std::vector<Component> components = split_components(reduction.formula, reduction.implied);
+  for (auto component = components.rbegin(); component != components.rend(); ++component) {
+    const double share = size_of(component->formula) / size_of(reduction.formula);
+    waiting.push_back({std::move(component->formula), std::move(component->implied), done, spent * share, {}});
+  }
+}
+
+Part Parts::take() {
+  Part part = std::move(waiting.back());
+  waiting.pop_back();
+  return part;
+}
+
+Preparation::Preparation(Part part, const Context& context)
+    : context_(context),
+      surcharge_(table_surcharge(part.formula, context.arithmetic)),
+      memory_(0.9 * static_cast<double>(context.budget.memory_left())),
+      spent_(part.spent + kLeastSpent),
+      formula_(std::make_shared<const Formula>(std::move(part.formula))),
+      implied_(std::move(part.implied)),
+      done_(part.done) {
+  if (!part.plan) {
+    start_planning();
+    return;
+  }
+  const TableCost cost = table_cost(*part.plan);
+  given_ = {formula_, std::move(*part.plan), cost};
+}
+
+void Preparation::start_planning() {
+  Ticks ticks(context_.budget, Ticks::kUnlimited);
+  planner_.emplace(formula_, context_.options.seed, ticks);
+  charge(planning_ = ticks.spent());
+  sliced_.reset();
+  sliced_at_ = 0;
+}
+
+const Planned* Preparation::plan_for_tables() {
+  const Engine engine = context_.options.engine;
+  if (engine != Engine::automatic && engine != Engine::table) return nullptr;
+  const double affordable = given_ && engine == Engine::table ? HUGE_VAL : kPatience * spent_;
+  if (predicted_ticks(best()) > affordable) return nullptr;
+  if (predicted_bytes(best()) <= memory_) return &best();
+  if (spent_ > 2 * sliced_at_) {
+    Ticks ticks(context_.budget, Ticks::kUnlimited);
+    Random random(context_.options.seed + static_cast<std::uint64_t>(spent_));
+    std::optional<Planned> sliced = slice_to_fit(best(), memory_ / surcharge_.bytes, spent_ / 20, random, ticks);
+    if (!sliced && !sliced_ && engine == Engine::table) context_.budget.out_of_memory();
+    if (sliced && (!sliced_ || sliced->cost.ticks < sliced_->cost.ticks)) sliced_ = std::move(sliced);
+    sliced_at_ = spent_;
+    charge(ticks.spent());
+  }
+  return sliced_ && predicted_ticks(*sliced_) <= affordable ? &*sliced_ : nullptr;
+}
+
+// A share of what has been spent, but little beside the predicted run.
+double Preparation::allowance(double share) const {
+  return std::min(share * spent_, predicted_ticks(best()) / kPatience);
+}
+
+// Returns whether the formula is now clearly smaller than the one that the planner and the engines have.
+bool Preparation::simplify() {
+  Ticks setup(context_.budget, Ticks::kUnlimited);
+  if (!simplifier_) {
+    Reduction reduction(*formula_, setup);
+    reduction.implied = implied_;
+    simplifier_.emplace(std::move(reduction), done_);
+  }
+  Ticks ticks(context_.budget,
+              std::max(allowance(spent_ < 1e8 ? 1.5 : 0.4), 300.0 * static_cast<double>(formula_->literals())));
+  simplifier_->run(ticks);
+  charge(setup.spent() + ticks.spent());
+  const Formula& simpler = simplifier_->reduction().formula;
+  const auto shown = [](const Formula& formula) { return std::ranges::count(formula.roles, Role::shown); };
+  return size_of(simpler) < (spent_ < 3e8 ? 0.995 : 0.96) * size_of(*formula_) || shown(simpler) == 0 ||
+         (shown(simpler) < shown(*formula_) && spent_ < 3e8 && !has_hidden(*formula_) && !has_hidden(simpler));
+}
+
+void Preparation::show_more() {
+  if (all_shown_that_can_be_ || !has_hidden(*formula_)) return;
+  Formula formula = *formula_;
+  Ticks ticks(context_.budget, allowance(0.4));
+  const bool changed = show_defined(formula, ticks);
+  charge(ticks.spent());
+  all_shown_that_can_be_ = ticks.was_enough();
+  if (!changed) return;
+  context_.budget.detail("{} variables stay hidden", std::ranges::count(formula.roles, Role::hidden));
+  formula_ = std::make_shared<const Formula>(std::move(formula));
+  start_planning();
+}
+
+bool Preparation::advance(Parts& parts) {
+  if (given_) {
+    charge(spent_ / 2);
+    return true;
+  }
+  if (!context_.options.no_simplify) {
+    if ((!simplifier_ || !simplifier_->is_finished()) && simplify()) {
+      parts.add(simplifier_->reduction(), simplifier_->done(), spent_);
+      return false;
+    }
+    show_more();
+  }
+  // Far beyond the reach of tables, a better plan is worth less.
+  const double share = best().plan.width() < 45 ? 0.7 : best().plan.width() < 100 ? 0.3 : 0.12;
+  Ticks ticks(context_.budget, share * spent_);
+  planner_->improve(ticks, surcharge_.ticks / kPatience);
+  planning_ += ticks.spent();
+  charge(std::max(ticks.spent(), spent_ / 16));
+  context_.budget.detail("plan of width {} for {} variables, 2^{:.1f} ticks on tables; {:.0f} M ticks spent",
+                         best().plan.width(), best().formula->variables(), std::log2(predicted_ticks(best())),
+                         spent_ / 1e6);
+  return true;
+}
+
+}  // namespace sumout

@@ -1,0 +1,81 @@
+// Simplifying and planning in rounds of growing length, for each independent part of a formula.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "execute/table_count.hpp"
+#include "plan/planner.hpp"
+#include "simplify/simplifier.hpp"
+
+namespace sumout {
+
+// What every stage of a count is given.
+struct Context {
+  const Options& options;
+  Arithmetic arithmetic;
+  Budget& budget;
+};
+
+// A formula that waits to be counted.
+struct Part {
+  Formula formula;  // With no scale.
+  Lists<Lit> implied;
+  Simplifier::Done done;
+  double spent = 0;          // Ticks, on it or on its share of the formula that it came from.
+  std::optional<Plan> plan;  // The user's. The formula then stays as it is.
+};
+
+// The count of a formula is the product of the scale and the counts of the parts.
+struct Parts {
+  // After unit propagation; or whole, if the options name a plan. The weights of hidden variables are 1.
+  Parts(Formula formula, const Context& context);
+  void add(const Reduction& reduction, Simplifier::Done done, double spent);
+  Part take();
+
+  std::vector<Part> waiting;
+  std::vector<Number> scale;
+};
+
+class Preparation {
+ public:
+  Preparation(Part part, const Context& context);
+
+  // The plan to run on tables, once their predicted time is small beside what has been spent on avoiding it.
+  const Planned* plan_for_tables();
+
+  // One round. If the formula shrinks enough to start again, it goes to `parts`, and the answer is false.
+  bool advance(Parts& parts);
+  // Counts ticks that an engine has spent. The rounds grow with the total.
+  void charge(double ticks) { spent_ += ticks; }
+  [[nodiscard]] double spent() const { return spent_; }
+
+  [[nodiscard]] const Planned& best() const { return given_ ? *given_ : planner_->best(); }
+  // Over the variables of best().formula.
+  [[nodiscard]] const Lists<Lit>& implied() const { return implied_; }
+  [[nodiscard]] double predicted_ticks(const Planned& planned) const { return planned.cost.ticks * surcharge_.ticks; }
+  [[nodiscard]] double predicted_bytes(const Planned& planned) const { return planned.cost.bytes * surcharge_.bytes; }
+
+ private:
+  [[nodiscard]] double allowance(double share) const;
+  bool simplify();
+  void show_more();
+  void start_planning();
+
+  const Context& context_;
+  Surcharge surcharge_;
+  double memory_;  // For tables, once the other engines have let go of theirs.
+  double spent_;
+  std::shared_ptr<const Formula> formula_;
+  Lists<Lit> implied_;
+  Simplifier::Done done_;
+  std::optional<Simplifier> simplifier_;
+  bool all_shown_that_can_be_ = false;
+  std::optional<Planner> planner_;
+  std::optional<Planned> given_;
+  std::optional<Planned> sliced_;
+  double sliced_at_ = 0;  // The ticks spent when slicing was last tried.
+  double planning_ = 0;   // The ticks spent on it.
+};
+
+}  // namespace sumout

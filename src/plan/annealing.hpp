@@ -1,0 +1,43 @@
+// Local search on an elimination tree.
+#pragma once
+
+#include <vector>
+
+#include "plan/graph.hpp"
+#include "problem/random.hpp"
+
+namespace sumout {
+
+// A move lets a vertex and its parent change places. That alters one bag and no other, so it is judged in a few word
+// operations, and accepted as in simulated annealing.
+class Annealer {
+ public:
+  // Its memory grows with the square of the vertices.
+  static constexpr Var kMostVertices = 6000;
+
+  // Hidden vertices are before shown ones in the order, and stay below them.
+  Annealer(const Graph& graph, std::span<const Role> roles, std::span<const Var> order, Ticks& ticks);
+
+  // Cools from `heat`, which is about how many bits a bag may easily gain, over so many ticks.
+  // Returns the cheapest order met.
+  Ordering run(double heat, double duration, Random& random, Ticks& ticks);
+
+ private:
+  using Word = std::uint64_t;
+
+  Word* row(std::vector<Word>& matrix, Var vertex) const { return &matrix[vertex * words_]; }
+  [[nodiscard]] std::uint32_t count(const Word* bits) const;
+  std::size_t try_rotation(Var vertex, double heat, Random& random);
+  [[nodiscard]] Ordering order_of(std::span<const Var> parent) const;
+
+  std::span<const Role> roles_;
+  std::size_t words_;
+  std::vector<Word> adjacent_;
+  std::vector<Word> borders_;        // For each vertex, the neighbours of its subtree: its bag without itself.
+  std::vector<std::uint32_t> size_;  // Of its border.
+  std::vector<Var> parent_;
+  std::vector<std::vector<Var>> children_;
+  std::vector<Word> scratch_;
+};
+
+}  // namespace sumout

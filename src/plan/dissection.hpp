@@ -1,0 +1,16 @@
+// Elimination orders by nested dissection: cut the graph in two, order each part, and put the cut last.
+#pragma once
+
+#include "plan/graph.hpp"
+#include "problem/random.hpp"
+
+namespace sumout {
+
+// With the multilevel cuts of METIS.
+Ordering metis_order(const Graph& graph, Random& random, Ticks& ticks);
+
+// With cuts from maximum flows, which are slower to find and often smaller. Parts that remain when the ticks run out
+// are left in any order.
+Ordering flow_order(const Graph& graph, Random& random, Ticks& ticks);
+
+}  // namespace sumout

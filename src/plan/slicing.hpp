@@ -1,0 +1,12 @@
+// Makes a plan fit in memory by fixing some variables.
+#pragma once
+
+#include "plan/track.hpp"
+
+namespace sumout {
+
+// Slices one variable at a time, the one that costs least extra work, and lets local search adapt the tree to its
+// absence for `duration` ticks. Empty if only hidden variables would help, since their slices do not add up.
+std::optional<Planned> slice_to_fit(Planned planned, double bytes, double duration, Random& random, Ticks& ticks);
+
+}  // namespace sumout

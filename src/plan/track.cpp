@@ -1,0 +1,110 @@
+#include <algorithm>
+#include <cmath>
+
+#include "plan/annealing.hpp"
+#include "plan/dissection.hpp"
+#include "plan/orders.hpp"
+#include "plan/track.hpp"
+
+namespace sumout {
+namespace {
+
+enum class Heuristic { min_fill, min_degree, polish, metis, flow, mcs, lexp, lexm };
+
+// After the opening, the second list repeats.
+constexpr std::array kOpening{Heuristic::min_fill, Heuristic::polish, Heuristic::metis,      Heuristic::mcs,
+                              Heuristic::flow,     Heuristic::lexp,   Heuristic::min_degree, Heuristic::lexm};
+constexpr std::array kRound{Heuristic::polish, Heuristic::metis, Heuristic::polish, Heuristic::flow,
+                            Heuristic::min_fill};
+
+}  // namespace
+
+Ordering first_order(const Graph& graph, std::span<const Role> roles, Ticks& ticks) {
+  Ticks allowance(ticks.budget(), 1e6 + 2000.0 * graph.size() + 300.0 * static_cast<double>(graph.items().size()));
+  Ordering order = quick_order(graph, roles, allowance);
+  ticks.spend(static_cast<std::size_t>(allowance.spent()));
+  return order;
+}
+
+Track::Track(std::shared_ptr<const Formula> formula, Ticks& ticks) {
+  prepare(std::move(formula), ticks);
+  consider(first_order(graph_, best_.formula->roles, ticks), ticks);
+}
+
+Track::Track(std::shared_ptr<const Formula> formula, const Ordering& order, std::vector<Var> sliced, Ticks& ticks)
+    : sliced_(std::move(sliced)) {
+  prepare(std::move(formula), ticks);
+  consider(order, ticks);
+}
+
+void Track::prepare(std::shared_ptr<const Formula> formula, Ticks& ticks) {
+  for (std::uint32_t factor = 0; factor < formula->factors(); ++factor) {
+    for (const Lit lit : formula->factor(factor)) {
+      if (std::ranges::find(sliced_, lit.var()) == sliced_.end()) scopes_.push(lit.var());
+    }
+    scopes_.close();
+  }
+  graph_ = graph_of_cliques(formula->variables(), scopes_, ticks);
+  best_.formula = std::move(formula);
+  best_.cost.ticks = HUGE_VAL;
+}
+
+const Core& Track::core(Ticks& ticks) {
+  if (core_) return *core_;
+  Ticks allowance(ticks.budget(), 1e6 + 300.0 * static_cast<double>(graph_.size() + graph_.items().size()));
+  core_ = find_core(graph_, best_.formula->roles, allowance);
+  ticks.spend(static_cast<std::size_t>(allowance.spent()));
+  return *core_;
+}
+
+void Track::consider(const Ordering& order, Ticks& ticks) {
+  ticks.spend(700 * order.size() + 30 * scopes_.items().size());
+  Plan plan = plan_from_order(scopes_, best_.formula->roles, order, sliced_);
+  const TableCost cost = table_cost(plan);
+  if (cost.ticks >= best_.cost.ticks) return;
+  best_.plan = std::move(plan);
+  best_.cost = cost;
+}
+
+void Track::anneal(Ordering core_order, double heat, double duration, Random& random, Ticks& ticks) {
+  const Core& small = core(ticks);
+  core_order = hidden_first(std::move(core_order), small.roles);
+  if (!core_order.empty() && core_order.size() <= Annealer::kMostVertices) {
+    core_order = Annealer(small.graph, small.roles, core_order, ticks).run(heat, duration, random, ticks);
+  }
+  consider(small.extend(core_order), ticks);
+}
+
+void Track::polish(double duration, Random& random, Ticks& ticks) {
+  const double heat = 0.3 * (0.3 + random.uniform());
+  anneal(core(ticks).restrict(best_.plan.removal_order()), heat, duration, random, ticks);
+}
+
+void Track::attempt(double duration, Random& random, Ticks& ticks) {
+  const std::size_t turn = attempts_++;
+  const Heuristic heuristic =
+      turn < kOpening.size() ? kOpening[turn] : kRound[(turn - kOpening.size()) % kRound.size()];
+  const Core& small = core(ticks);
+  const auto from = [&](Ordering order, double share) {
+    anneal(std::move(order), 0.15, share * duration, random, ticks);
+  };
+  const auto greedy = [&](Greed greed) {
+    if (auto order = greedy_order(small.graph, small.roles, greed, 64 * best_.cost.rows, random, ticks))
+      from(*order, 0.25);
+  };
+  const double before = best_.cost.ticks;
+  switch (heuristic) {
+    case Heuristic::min_fill: greedy(Greed::min_fill); break;
+    case Heuristic::min_degree: greedy(Greed::min_degree); break;
+    case Heuristic::polish: polish(duration, random, ticks); break;
+    case Heuristic::metis: from(metis_order(small.graph, random, ticks), 0.5); break;
+    case Heuristic::flow: from(flow_order(small.graph, random, ticks), 0.5); break;
+    case Heuristic::mcs: from(published_order(small.graph, Order::inv_mcs, random, ticks), 0.25); break;
+    case Heuristic::lexp: from(published_order(small.graph, Order::inv_lexp, random, ticks), 0.25); break;
+    case Heuristic::lexm:
+      if (3.0 * small.graph.size() * static_cast<double>(small.graph.items().size()) > duration) break;
+      from(published_order(small.graph, Order::inv_lexm, random, ticks), 0.25);
+  }
+}
+
+}  // namespace sumout

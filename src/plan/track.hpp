@@ -1,0 +1,49 @@
+// The search for a cheap plan on one formula's primal graph.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "plan/cost.hpp"
+#include "plan/greedy.hpp"
+
+namespace sumout {
+
+struct Planned {
+  std::shared_ptr<const Formula> formula;
+  Plan plan;
+  TableCost cost;
+};
+
+// A first order for any graph, in time close to linear.
+Ordering first_order(const Graph& graph, std::span<const Role> roles, Ticks& ticks);
+
+class Track {
+ public:
+  // Starts from a quick plan.
+  Track(std::shared_ptr<const Formula> formula, Ticks& ticks);
+  // Starts from this order, with these variables sliced.
+  Track(std::shared_ptr<const Formula> formula, const Ordering& order, std::vector<Var> sliced, Ticks& ticks);
+
+  [[nodiscard]] const Planned& best() const { return best_; }
+
+  // Tries the next heuristic in turn. Local search gets about `duration` ticks.
+  void attempt(double duration, Random& random, Ticks& ticks);
+  // Local search from the best plan.
+  void polish(double duration, Random& random, Ticks& ticks);
+
+ private:
+  void prepare(std::shared_ptr<const Formula> formula, Ticks& ticks);
+  const Core& core(Ticks& ticks);
+  void consider(const Ordering& order, Ticks& ticks);
+  void anneal(Ordering core_order, double heat, double duration, Random& random, Ticks& ticks);
+
+  std::vector<Var> sliced_;
+  Lists<Var> scopes_;  // Without the sliced variables.
+  Graph graph_;
+  std::optional<Core> core_;
+  Planned best_;
+  std::size_t attempts_ = 0;
+};
+
+}  // namespace sumout

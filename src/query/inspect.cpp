@@ -1,0 +1,90 @@
+#include "execute/preparation.hpp"
+#include "execute/published.hpp"
+#include "format/cnf_writing.hpp"
+#include "plan/chains.hpp"
+#include "query/inspect.hpp"
+#include "query/setup.hpp"
+
+namespace sumout {
+namespace {
+
+// These questions want an answer within seconds, however hard the formula.
+constexpr double kMostTicks = 2e9;
+
+Plan plan_whole(const Formula& formula, const Options& options, Budget& budget) {
+  Ticks ticks(budget, kMostTicks / 2);
+  if (asks_for_published_method(options)) return published_method(formula, options, ticks).plan;
+  if (!options.plan.empty()) return *Parts(formula, {options, {}, budget}).take().plan;
+  Random random(options.seed);
+  Track track(std::make_shared<const Formula>(formula), ticks);
+  while (!ticks.exhausted() && ticks.spent() < track.best().cost.ticks / 4)
+    track.attempt(ticks.spent() / 2, random, ticks);
+  return track.best().plan;
+}
+
+void add_part(Forecast& result, Preparation& preparation, const Options& options) {
+  const Planned* for_tables = preparation.plan_for_tables();
+  const Planned& planned = for_tables != nullptr ? *for_tables : preparation.best();
+  result.after.variables += planned.formula->variables();
+  result.after.clauses += planned.formula->factors();
+  result.after.width = std::max(result.after.width, preparation.best().plan.width());
+  result.sliced = std::max(result.sliced, planned.plan.sliced.size());
+  result.seconds += preparation.predicted_ticks(planned) / 1e9;
+  result.bytes = std::max(result.bytes, preparation.predicted_bytes(planned));
+  if (for_tables == nullptr && options.engine != Engine::table) {
+    result.engine = "diagram";
+  } else if (result.engine == "none") {
+    result.engine = "table";
+  }
+}
+
+}  // namespace
+
+Forecast forecast(const Problem& problem, const Options& options) {
+  check_options(options);
+  Budget budget(options);
+  const Formula formula = formula_of(problem);
+  const Plan whole = plan_whole(formula, options, budget);
+  Forecast result;
+  result.before = {formula.variables(), formula.factors(), whole.width()};
+  if (asks_for_published_method(options)) {
+    const TableCost cost = table_cost(whole);
+    return {result.before, result.before, "diagram", 0, cost.ticks / 1e9, cost.bytes};
+  }
+  result.engine = "none";
+  const Context context{options, first_arithmetic(formula, options), budget};
+  for (Parts parts(formula, context); !parts.waiting.empty();) {
+    Preparation preparation(parts.take(), context);
+    bool stands = true;
+    while (stands && preparation.spent() < kMostTicks && preparation.plan_for_tables() == nullptr) {
+      stands = preparation.advance(parts);
+    }
+    if (stands) add_part(result, preparation, options);
+  }
+  return result;
+}
+
+Plan plan_as_given(const Problem& problem, const Options& options) {
+  check_options(options);
+  Budget budget(options);
+  return plan_whole(formula_of(problem), options, budget);
+}
+
+std::string simplified_text(const Problem& problem, const Options& options) {
+  check_options(options);
+  Budget budget(options);
+  Ticks ticks(budget, 2 * kMostTicks);
+  Simplifier simplifier(Reduction(formula_of(problem), ticks));
+  if (!options.no_simplify) simplifier.run(ticks);
+  Formula formula = simplifier.reduction().formula;
+  if (simplifier.reduction().is_refuted()) {  // Some counters take an empty clause for the end of the file.
+    formula = Formula(1);
+    formula.clauses.add({Lit::of(0)});
+    formula.clauses.add({~Lit::of(0)});
+  }
+  std::vector<std::uint32_t> place(formula.variables());
+  std::iota(place.begin(), place.end(), 0);
+  return cnf_text(without_xors(formula, place), ProblemAccess::data(problem).task);
+}
+
+}  // namespace sumout
