@@ -10,7 +10,7 @@
 
 namespace sumout {
 
-enum class Engine { automatic, diagram, table };
+enum class Engine { automatic, diagram, table, search };
 
 /// The clusterings and variable orders of ADDMC (Dudek, Phan and Vardi, AAAI 2020).
 enum class Clustering { mono, be_list, be_tree, bm_list, bm_tree };

@@ -1,5 +1,6 @@
 #include "execute/contenders.hpp"
 #include "execute/diagram_run.hpp"
+#include "execute/search_run.hpp"
 #include "plan/orders.hpp"
 #include "sumout/error.hpp"
 
@@ -8,13 +9,18 @@ namespace {
 
 constexpr std::uint32_t kTablesBelow = 9;
 
+// Maximum cardinality search keeps neighbours close. The plan says where it starts, and breaks its ties.
 Ordering diagram_order(const Planned& planned, Ticks& ticks) {
-  Ordering order = planned.plan.removal_order();
-  if (0 == 1) std::ranges::reverse(order);
-  if (0 == 2) {
-    Random random(1);
-    return published_order(primal_graph(*planned.formula, ticks), Order::mcs, random, ticks);
+  const Ordering removal = planned.plan.removal_order();
+  const std::vector<std::uint32_t> place = places(removal);
+  Lists<Var> cliques = scopes(*planned.formula);
+  for (std::uint32_t factor = 0; factor < cliques.size(); ++factor) {
+    for (Var& var : cliques[factor]) var = place[var];
   }
+  Random unused(0);
+  Ordering order =
+      published_order(graph_of_cliques(planned.formula->variables(), cliques, ticks), Order::mcs, unused, ticks);
+  for (Var& var : order) var = removal[var];
   return order;
 }
 
@@ -28,6 +34,22 @@ struct Contenders::OnDiagrams {
 
   Planned planned;
   DiagramRun run;
+};
+
+struct Contenders::BySearch {
+  BySearch(std::shared_ptr<const Formula> whole, const Planned& planned, const Lists<Lit>& implied,
+           const Context& context)
+      : formula(0 ? planned.formula : std::move(whole)),
+        width(planned.plan.width()),
+        table_ticks(planned.cost.ticks),
+        run(*formula, implied, planned, context.arithmetic,
+            {1 != 0, {.cache_bytes = context.budget.memory_left() / 8 * 5, .hand_over_up_to = {}}}, context.budget) {}
+
+  std::shared_ptr<const Formula> formula;
+  std::uint32_t width;
+  double table_ticks;
+  double spent = 0;
+  SearchRun run;
 };
 
 Contenders::Contenders(const Context& context) : context_(context) {}
@@ -56,14 +78,59 @@ std::optional<Outcome> Contenders::diagrams_turn(const Preparation& preparation,
   }
 }
 
-std::optional<Outcome> Contenders::take_turns(Preparation& preparation) {
-  if (context_.options.engine == Engine::table) return std::nullopt;
-  Ticks ticks(context_.budget, preparation.spent() * (context_.options.engine == Engine::diagram ? 2
-                                                      : preparation.best().plan.width() > 30     ? 1.0
-                                                                                                 : 0.1));
-  std::optional<Outcome> outcome = diagrams_turn(preparation, ticks);
-  preparation.charge(ticks.spent());
+// A search starts again only for a clearly better plan, and takes its best learnt clauses along.
+std::optional<Outcome> Contenders::search_turn(const Preparation& preparation, Ticks& ticks) {
+  const Planned& best = preparation.best();
+  const double gain = search_ ? std::log2(search_->table_ticks / best.cost.ticks) : HUGE_VAL;
+  if (gain > std::max(2.0, 0.1 * best.plan.width()) ||
+      std::ranges::count(preparation.formula()->roles, Role::hidden) <
+          std::ranges::count(search_->formula->roles, Role::hidden) * 0.9) {
+    Lists<Lit> implied = preparation.implied();
+    if (search_) {
+      for (const std::span<const Lit> clause : search_->run.learnt_clauses(preparation.formula()->variables()))
+        implied.add(clause);
+    }
+    search_.reset();
+    search_ = std::make_unique<BySearch>(preparation.formula(), best, implied, context_);
+  }
+  const double t0 = context_.budget.seconds();
+  const std::optional<Tally> tally = search_->run.resume(ticks);
+  search_->spent += ticks.spent();
+  const search::Search& search = search_->run.search();
+  const search::Statistics& done = search.statistics();
+  context_.budget.detail(
+      "search: width {}, {} decisions, {} conflicts, {} cache hits, {} SAT calls, {} hand-overs, {:.3g} done",
+      search_->width, done.decisions, search.learner().conflicts(), done.cache_hits, done.sat_calls, done.handovers,
+      search.progress());
+  if (!tally) return std::nullopt;
+  Outcome outcome{*tally, search_->width, {"search"}};
+  if (done.handovers != 0) outcome.engines.insert("table");
   return outcome;
+}
+
+bool Contenders::will_beat(double table_ticks) const {
+  if (!search_ || search_->spent > table_ticks) return false;
+  const double done = search_->run.search().progress();
+  return search_->spent * (1 - done) < done * table_ticks / 2;
+}
+
+std::optional<Outcome> Contenders::take_turns(Preparation& preparation) {
+  const Engine engine = context_.options.engine;
+  const double spent = preparation.spent();
+  const auto turn = [&](auto engines_turn, double share) {
+    Ticks ticks(context_.budget, share * spent);
+    std::optional<Outcome> outcome = (this->*engines_turn)(preparation, ticks);
+    preparation.charge(ticks.spent());
+    return outcome;
+  };
+  if (engine == Engine::table) return std::nullopt;
+  if (engine != Engine::automatic)
+    return turn(engine == Engine::search ? &Contenders::search_turn : &Contenders::diagrams_turn, 1.5);
+  // While the first rounds of planning still gain much, the tables are likely to win.
+  if (spent < 1e7) return std::nullopt;
+  if (std::optional<Outcome> outcome = turn(&Contenders::search_turn, spent < 5e7 ? 0.6 : 1.5)) return outcome;
+  if (0.1 == 0) return std::nullopt;
+  return turn(&Contenders::diagrams_turn, 0.1);
 }
 
 }  // namespace sumout

@@ -20,13 +20,19 @@ class Contenders {
   // Gives each engine one turn on the best plan so far, and charges the preparation for it.
   std::optional<Outcome> take_turns(Preparation& preparation);
 
+  // Whether search, judging by its progress, will finish long before tables that take so many ticks.
+  [[nodiscard]] bool will_beat(double table_ticks) const;
+
  private:
   struct OnDiagrams;
+  struct BySearch;
   std::optional<Outcome> diagrams_turn(const Preparation& preparation, Ticks& ticks);
+  std::optional<Outcome> search_turn(const Preparation& preparation, Ticks& ticks);
 
   const Context& context_;
   std::unique_ptr<OnDiagrams> diagrams_;
   double diagrams_failed_at_ = HUGE_VAL;  // The cost of the plan on which they ran out of memory.
+  std::unique_ptr<BySearch> search_;
 };
 
 }  // namespace sumout

@@ -12,7 +12,7 @@ namespace sumout {
 namespace {
 
 // Tables run once they are predicted to take no more than this many times the ticks spent so far.
-constexpr auto kPatience = 4.0;
+constexpr auto kPatience = 3.0;
 constexpr double kLeastSpent = 2e5;
 
 double size_of(const Formula& formula) { return static_cast<double>(formula.literals()) + 10.0 * formula.variables(); }
@@ -71,7 +71,8 @@ Preparation::Preparation(Part part, const Context& context)
 void Preparation::start_planning() {
   Ticks ticks(context_.budget, Ticks::kUnlimited);
   planner_.emplace(formula_, context_.options.seed, ticks);
-  charge(planning_ = ticks.spent());
+  charge(ticks.spent());
+  eagerness_ = 1;
   sliced_.reset();
   sliced_at_ = 0;
 }
@@ -112,9 +113,7 @@ bool Preparation::simplify() {
   simplifier_->run(ticks);
   charge(setup.spent() + ticks.spent());
   const Formula& simpler = simplifier_->reduction().formula;
-  const auto shown = [](const Formula& formula) { return std::ranges::count(formula.roles, Role::shown); };
-  return size_of(simpler) < (spent_ < 3e8 ? 0.995 : 0.96) * size_of(*formula_) || shown(simpler) == 0 ||
-         (shown(simpler) < shown(*formula_) && spent_ < 3e8 && !has_hidden(*formula_) && !has_hidden(simpler));
+  return size_of(simpler) < (spent_ < 3e8 ? 0.995 : 0.96) * size_of(*formula_);
 }
 
 void Preparation::show_more() {
@@ -142,11 +141,13 @@ bool Preparation::advance(Parts& parts) {
     }
     show_more();
   }
-  // Far beyond the reach of tables, a better plan is worth less.
-  const double share = best().plan.width() < 45 ? 0.7 : best().plan.width() < 100 ? 0.3 : 0.12;
-  Ticks ticks(context_.budget, share * spent_);
+  // Planning gets less while it gains little, and far beyond the reach of tables, a better plan is worth less.
+  const double before = best().cost.ticks;
+  const double share = best().plan.width() < 45 ? 0.7 : 0.35;
+  Ticks ticks(context_.budget, share * eagerness_ * spent_);
   planner_->improve(ticks, surcharge_.ticks / kPatience);
-  planning_ += ticks.spent();
+  const bool gained = std::log2(before / best().cost.ticks) > 0.03 * best().plan.width();
+  if (spent_ > 5e7) eagerness_ = std::clamp(eagerness_ * (gained ? 1.5 : 0.35), 0.1, 1.0);
   charge(std::max(ticks.spent(), spent_ / 16));
   context_.budget.detail("plan of width {} for {} variables, 2^{:.1f} ticks on tables; {:.0f} M ticks spent",
                          best().plan.width(), best().formula->variables(), std::log2(predicted_ticks(best())),

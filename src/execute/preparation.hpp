@@ -51,7 +51,8 @@ class Preparation {
   [[nodiscard]] double spent() const { return spent_; }
 
   [[nodiscard]] const Planned& best() const { return given_ ? *given_ : planner_->best(); }
-  // Over the variables of best().formula.
+  // best().formula is this, or this with chains.
+  [[nodiscard]] const std::shared_ptr<const Formula>& formula() const { return formula_; }
   [[nodiscard]] const Lists<Lit>& implied() const { return implied_; }
   [[nodiscard]] double predicted_ticks(const Planned& planned) const { return planned.cost.ticks * surcharge_.ticks; }
   [[nodiscard]] double predicted_bytes(const Planned& planned) const { return planned.cost.bytes * surcharge_.bytes; }
@@ -75,7 +76,7 @@ class Preparation {
   std::optional<Planned> given_;
   std::optional<Planned> sliced_;
   double sliced_at_ = 0;  // The ticks spent when slicing was last tried.
-  double planning_ = 0;   // The ticks spent on it.
+  double eagerness_ = 1;  // To plan.
 };
 
 }  // namespace sumout

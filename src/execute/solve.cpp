@@ -21,7 +21,8 @@ std::optional<Outcome> count_part(Parts& parts, const Context& context) {
   Preparation preparation(parts.take(), context);
   std::optional<Contenders> contenders(std::in_place, context);
   for (bool prepares = true;; prepares = !prepares) {
-    if (const Planned* planned = preparation.plan_for_tables()) {
+    const Planned* planned = preparation.plan_for_tables();
+    if (planned != nullptr && !contenders->will_beat(preparation.predicted_ticks(*planned))) {
       contenders.reset();
       return run_tables(*planned, preparation, context);
     }

@@ -1,6 +1,6 @@
-#include "plan/cost.hpp"
-
 #include <algorithm>
+
+#include "plan/cost.hpp"
 
 namespace sumout {
 namespace {
@@ -10,7 +10,8 @@ constexpr double kTicksPerStep = 900;
 constexpr double kTicksPerFactor = 40;
 constexpr double kTicksPerRow = 0.25;
 constexpr double kTicksPerRowAndOperand = 0.25;
-constexpr double kTicksPerByteFromMemory = 0.09;
+constexpr double kTicksPerByteFromMemory = 0.1;
+constexpr double kTicksPerFreshByte = 1;
 constexpr double kCacheBytes = 2 << 20;
 
 double traffic(double bytes) { return bytes > kCacheBytes ? bytes * kTicksPerByteFromMemory : 0; }
@@ -34,7 +35,8 @@ std::vector<SubtreeCost> subtree_costs(const Plan& plan) {
       ++operands;
     });
     // Of three or more operands, small ones are first multiplied into at most a quarter of the step's rows.
-    const double products = operands > 2 ? sizeof(double) * std::min(rows, rows_at(plan.result_width(node) + 1)) / 4 : 0;
+    const double products =
+        operands > 2 ? sizeof(double) * std::min(rows, rows_at(plan.result_width(node) + 1)) / 4 : 0;
     cost.bytes = std::max(cost.bytes, held + products + result_bytes(plan, node));
     cost.ticks += kTicksPerStep + kTicksPerFactor * static_cast<double>(plan.factors[node].size()) +
                   rows * (kTicksPerRow + kTicksPerRowAndOperand * std::min(operands, 3.0)) +
@@ -53,6 +55,7 @@ TableCost table_cost(const Plan& plan) {
     total.bytes = std::max(total.bytes, costs[node].bytes);
   }
   total.ticks *= rows_at(static_cast<std::uint32_t>(std::min<std::size_t>(plan.sliced.size(), 64)));
+  total.ticks += total.bytes * kTicksPerFreshByte;
   return total;
 }
 

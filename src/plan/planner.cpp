@@ -53,7 +53,7 @@ void Planner::improve(Ticks& ticks, double share) {
       // The second graph gets a turn now and then, while it is not far behind.
       const bool is_close = tracks_.back().best().plan.width() <= best().plan.width() * 5 / 4 + 2;
       Track& track = attempts_ % 4 == 3 && is_close ? tracks_.back() : tracks_.front();
-      track.attempt(std::min(spent_ * 0.5, share * best().cost.ticks / 2), random_, ticks);
+      track.attempt(std::min({spent_ * 0.5, share * best().cost.ticks / 2, 2 * ticks.left()}), random_, ticks);
     }
     ticks.spend(1000);
     std::ranges::stable_sort(tracks_, {}, [](const Track& track) { return track.best().cost.ticks; });

@@ -17,7 +17,7 @@ using namespace std::string_view_literals;
 
 // Each in the order of its enumeration.
 constexpr std::array kSwitchChoices{"false"sv, "true"sv};
-constexpr std::array kEngineChoices{"auto"sv, "diagram"sv, "table"sv};
+constexpr std::array kEngineChoices{"auto"sv, "diagram"sv, "table"sv, "search"sv};
 constexpr std::array kClusteringChoices{"mono"sv, "be-list"sv, "be-tree"sv, "bm-list"sv, "bm-tree"sv};
 constexpr std::array kOrderChoices{"random"sv, "mcs"sv, "lexp"sv, "lexm"sv, "inv-mcs"sv, "inv-lexp"sv, "inv-lexm"sv};
 

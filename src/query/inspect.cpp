@@ -32,7 +32,7 @@ void add_part(Forecast& result, Preparation& preparation, const Options& options
   result.seconds += preparation.predicted_ticks(planned) / 1e9;
   result.bytes = std::max(result.bytes, preparation.predicted_bytes(planned));
   if (for_tables == nullptr && options.engine != Engine::table) {
-    result.engine = "diagram";
+    result.engine = options.engine == Engine::diagram ? "diagram" : "search";
   } else if (result.engine == "none") {
     result.engine = "table";
   }

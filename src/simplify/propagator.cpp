@@ -123,13 +123,11 @@ bool Propagator::propagate() {
   return true;
 }
 
-void Propagator::backtrack(std::uint32_t to_level) {
-  if (to_level >= level()) return;
-  const std::uint32_t start = level_starts_[to_level];
-  for (const Lit lit : trail().subspan(start)) values_[lit.code] = values_[(~lit).code] = 0;
-  ticks_ += 10 + 4 * (assigned_ - start);
-  assigned_ = start;
-  propagated_ = std::min(propagated_, start);
+void Propagator::undo(std::uint32_t trail_size, std::uint32_t to_level) {
+  for (const Lit lit : trail().subspan(trail_size)) values_[lit.code] = values_[(~lit).code] = 0;
+  ticks_ += 10 + 4 * (assigned_ - trail_size);
+  assigned_ = trail_size;
+  propagated_ = std::min(propagated_, trail_size);
   level_starts_.resize(to_level);
 }
 

@@ -46,7 +46,6 @@ class Propagator {
   // The literals of the current level.
   [[nodiscard]] std::span<const Lit> latest() const { return trail().subspan(level() == 0 ? 0 : level_starts_.back()); }
 
-  void open_level() { level_starts_.push_back(assigned_); }
   void assign(Lit lit, Reason why) {
     values_[lit.code] = 1;
     values_[(~lit).code] = -1;
@@ -54,13 +53,24 @@ class Propagator {
     reasons_[lit.var()] = why;
     trail_[assigned_++] = lit;
   }
+  // A literal that holds in every model. It counts as of level 0, but is undone like the others around it.
+  void assign_fact(Lit lit) {
+    assign(lit, {});
+    levels_[lit.var()] = 0;
+  }
   void decide(Lit lit) {
-    open_level();
+    level_starts_.push_back(assigned_);
     assign(lit, {});
   }
   // False on a conflict.
   bool propagate();
-  void backtrack(std::uint32_t to_level);
+  // The trail's length before the next level, which is open.
+  [[nodiscard]] std::uint32_t end_of_level(std::uint32_t level) const { return level_starts_[level]; }
+  // Returns to an earlier moment at which propagation was complete.
+  void undo(std::uint32_t trail_size, std::uint32_t to_level);
+  void backtrack(std::uint32_t to_level) {
+    if (to_level < level()) undo(end_of_level(to_level), to_level);
+  }
 
   // Visits the literals of the clause that propagate() found false.
   template <class Visit>

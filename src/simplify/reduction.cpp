@@ -1,17 +1,10 @@
-#include "simplify/reduction.hpp"
-
 #include <algorithm>
 #include <bit>
 
+#include "simplify/reduction.hpp"
+
 namespace sumout {
 namespace {
-
-// Sorts a clause and drops its repeats. False for a tautology.
-bool normalise_clause(std::vector<Lit>& clause) {
-  std::ranges::sort(clause);
-  clause.erase(std::unique(clause.begin(), clause.end()), clause.end());
-  return std::ranges::adjacent_find(clause, {}, &Lit::var) == clause.end();
-}
 
 // Adds the XOR of these literals, or its negation, without repeated variables. A short one becomes clauses.
 void add_xor(std::vector<Lit>& literals, bool negated, Lists<Lit>& xors, Lists<Lit>& clauses) {
@@ -151,7 +144,8 @@ void apply(const Propagation& values, Formula& formula, Lists<Lit>& implied) {
   for (const std::span<const Lit> parity : formula.xors) {
     open.clear();
     std::ranges::copy_if(parity, std::back_inserter(open), [&](Lit lit) { return values.is_open(lit); });
-    add_xor(open, std::ranges::count_if(parity, [&](Lit lit) { return values.is_true(lit); }) % 2 == 1, xors, formula.clauses);
+    add_xor(open, std::ranges::count_if(parity, [&](Lit lit) { return values.is_true(lit); }) % 2 == 1, xors,
+            formula.clauses);
   }
   formula.xors = std::move(xors);
   DistinctClauses distinct(formula.clauses.size() + implied.size());
@@ -164,7 +158,8 @@ void apply(const Propagation& values, Formula& formula, Lists<Lit>& implied) {
   }
   formula.clauses = distinct.clauses;
   for (const std::span<const Lit> clause : std::exchange(implied, {})) {
-    if (shorten(clause, values, open) && normalise_clause(open) && open.size() > 1 && distinct.add(open)) implied.add(open);
+    if (shorten(clause, values, open) && normalise_clause(open) && open.size() > 1 && distinct.add(open))
+      implied.add(open);
   }
 }
 
@@ -180,6 +175,12 @@ Lists<Lit> renumbered(const Lists<Lit>& lists, std::span<const Var> number) {
 }
 
 }  // namespace
+
+bool normalise_clause(std::vector<Lit>& clause) {
+  std::ranges::sort(clause);
+  clause.erase(std::unique(clause.begin(), clause.end()), clause.end());
+  return std::ranges::adjacent_find(clause, {}, &Lit::var) == clause.end();
+}
 
 Lists<std::uint32_t> occurrences(const Lists<Lit>& clauses, Var variables) {
   return Lists<std::uint32_t>::grouped(2 * std::size_t{variables}, [&](auto put) {

@@ -35,6 +35,9 @@ struct Reduction {
   Undo undo;
 };
 
+// Sorts a clause and drops its repeats. False for a tautology.
+bool normalise_clause(std::vector<Lit>& clause);
+
 // For each literal, the clauses that have it.
 Lists<std::uint32_t> occurrences(const Lists<Lit>& clauses, Var variables);
 

@@ -104,25 +104,27 @@ bool vivify(Reduction& reduction, Ticks& ticks) {
   add_all(formula.clauses, state);
   add_all(reduction.implied, state);
   Causes causes(formula.variables());
-  Lists<Lit> result;
-  std::vector<Lit> clause;
-  for (const std::span<const Lit> old : formula.clauses) {
-    clause.assign(old.begin(), old.end());
-    // Each direction finds the literals that those before them make needless.
-    for (int direction = 0; direction < 2 && clause.size() > 2 && !ticks.exhausted(); ++direction) {
-      std::optional<std::vector<Lit>> part = derive(clause, state, causes);
-      if (part && part->size() < clause.size()) {
-        clause = std::move(*part);
-        if (clause.size() > 1) state.add(clause);
+  const std::size_t at_first = formula.clauses.items().size();
+  // A shorter clause often lets a neighbour shrink in turn, so passes repeat while they gain.
+  for (std::size_t before = SIZE_MAX; formula.clauses.items().size() < before - before / 256 && !ticks.exhausted();) {
+    before = formula.clauses.items().size();
+    for (const std::span<const Lit> old : std::exchange(formula.clauses, {})) {
+      std::vector<Lit> clause(old.begin(), old.end());
+      // Each direction finds the literals that those before them make needless.
+      for (int in_vain = 0; in_vain < 2 && clause.size() > 2 && !ticks.exhausted(); ++in_vain) {
+        std::optional<std::vector<Lit>> part = derive(clause, state, causes);
+        if (part && part->size() < clause.size()) {
+          clause = std::move(*part);
+          if (clause.size() > 1) state.add(clause);
+          in_vain = -1;
+        }
+        std::ranges::reverse(clause);
+        ticks.spend(100 + state.take_ticks());
       }
-      std::ranges::reverse(clause);
-      ticks.spend(100 + state.take_ticks());
+      formula.clauses.add(clause);
     }
-    result.add(clause);
   }
-  if (result.items().size() == formula.clauses.items().size()) return false;
-  formula.clauses = std::move(result);
-  return true;
+  return formula.clauses.items().size() != at_first;
 }
 
 bool sparsify(Reduction& reduction, Ticks& ticks) {

@@ -6,9 +6,10 @@ namespace sumout::testing::count_test {
 TEST(Count, EveryEngineAgreesWithEnumeration) {
   Unlimited run;
   for (const Case& problem : small_cases()) {
-    for (const Engine engine : {Engine::automatic, Engine::diagram, Engine::table}) {
+    for (const Engine engine : {Engine::automatic, Engine::diagram, Engine::table, Engine::search}) {
       run.options.engine = engine;
       for (const Arithmetic arithmetic : kArithmetics) {
+        run.options.no_simplify = arithmetic.bits > Arithmetic::kDouble;
         ASSERT_TRUE(
             problem.agrees(solve(problem.formula, {run.options, arithmetic, run.budget}).tally.value, arithmetic));
       }

@@ -1,10 +1,10 @@
-#include "engine/table/rows.hpp"
-
 #include <sys/mman.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <bit>
+
+#include "engine/table/rows.hpp"
 
 namespace sumout::table {
 namespace {
@@ -54,6 +54,7 @@ Rows::~Rows() {
 double* RowPool::take(std::size_t rows) {
   const std::size_t bytes = block_bytes(rows);
   std::size_t offset = 0;
+  bool is_largest = false;
   {
     const std::lock_guard lock(mutex_);
     if (const auto found = std::ranges::find(idle_, bytes, &Block::bytes); found != idle_.end()) {
@@ -61,10 +62,13 @@ double* RowPool::take(std::size_t rows) {
       idle_.erase(found);
       return data;
     }
+    is_largest = bytes > kHugePage && bytes > largest_;
+    largest_ = std::max(largest_, bytes);
     idle_.reserve(++mapped_);         // So that giving back never allocates.
     offset = mapped_ * 7 % 31 * 128;  // Tables that all start a page would fight for the same cache sets.
   }
-  if (!budget_.try_reserve(bytes)) {
+  // While tables grow, the smaller blocks are better returned, so that the system can reuse their pages.
+  if (is_largest || !budget_.try_reserve(bytes)) {
     trim();
     if (!budget_.try_reserve(bytes)) budget_.out_of_memory();
   }

@@ -65,6 +65,7 @@ class RowPool {
   std::mutex mutex_;
   std::vector<Block> idle_;
   std::size_t mapped_ = 0;
+  std::size_t largest_ = 0;  // Bytes.
 };
 
 }  // namespace sumout::table

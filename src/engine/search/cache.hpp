@@ -1,0 +1,60 @@
+// The counts of components, under their exact keys.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "engine/search/component.hpp"
+#include "number/number.hpp"
+#include "problem/budget.hpp"
+
+namespace sumout::search {
+
+// Entries stay in order of arrival, so that all since some moment can be withdrawn.
+class Cache {
+ public:
+  // Holds at most `bytes`, and less if the budget runs short.
+  Cache(std::uint64_t bytes, Budget& budget);
+  Cache(const Cache&) = delete;
+  Cache& operator=(const Cache&) = delete;
+  ~Cache();
+
+  void prefetch(std::uint32_t hash) const { __builtin_prefetch(&slots_[hash & (slots_.size() - 1)]); }
+  // Valid until the cache changes.
+  const Number* find(Component component, std::uint32_t hash);
+  // False if there is no room. The component is not in the cache.
+  bool try_add(Component component, std::uint32_t hash, const Number& count);
+
+  [[nodiscard]] std::size_t size() const { return entries_.size(); }
+  // Withdraws the entries that came since the size was `mark`.
+  void truncate(std::size_t mark);
+  // Drops about half, sparing new entries and those that have been of use. The marks, in rising order, are kept true.
+  void evict(std::span<std::size_t* const> marks);
+
+ private:
+  struct Entry {
+    Number count;
+    std::size_t key;  // Its place among the keys.
+    std::uint32_t hash;
+    bool was_used;
+  };
+  struct Slot {
+    std::uint32_t hash = 0;
+    std::uint32_t entry = 0;  // From 1; 0 is an empty slot.
+  };
+
+  bool reserve(std::size_t key_words, std::size_t slots, std::size_t boxed_bytes);
+  void index(std::uint32_t entry);
+  void rebuild_index(std::size_t slots);
+
+  Reservation memory_;
+  std::uint64_t most_bytes_;
+  Word* keys_ = nullptr;  // Address space for most_bytes_, which takes memory only as it fills.
+  std::size_t key_words_ = 0;
+  std::size_t most_key_words_ = 0;  // Ever in use.
+  std::size_t boxed_bytes_ = 0;
+  std::vector<Entry> entries_;
+  std::vector<Slot> slots_;
+};
+
+}  // namespace sumout::search

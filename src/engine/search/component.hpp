@@ -1,0 +1,67 @@
+// A component is a set of open variables and the set of unsatisfied long clauses over them. Binary clauses need no
+// record: one is unsatisfied exactly if both its variables are open.
+#pragma once
+
+#include <bit>
+#include <cstdint>
+#include <cstring>
+#include <span>
+
+namespace sumout::search {
+
+using Word = std::uint64_t;
+
+// The words of a bit set that are not 0, in order. Variables and clauses are numbered along the plan, so the members
+// of a component lie close together, and few words hold them.
+struct SparseBits {
+  const Word* words;
+  const char* indices;
+  std::uint32_t size;
+
+  [[nodiscard]] std::uint32_t index(std::uint32_t i) const {
+    std::uint32_t result = 0;
+    std::memcpy(&result, indices + sizeof(result) * i, sizeof(result));
+    return result;
+  }
+
+  template <class Visit>
+  void for_each(Visit visit) const {
+    for (std::uint32_t i = 0; i < size; ++i) {
+      const std::uint32_t base = 64 * index(i);
+      for (Word bits = words[i]; bits != 0; bits &= bits - 1) visit(base + std::countr_zero(bits));
+    }
+  }
+};
+
+// A view of packed words: the two sets' sizes, their words, and then their indices, two to a word. Equal components
+// have equal words, so this is also the exact key of the cache.
+class Component {
+ public:
+  explicit Component(const Word* data) : data_(data) {}
+
+  static std::size_t length_for(std::size_t words) { return 1 + words + (words + 1) / 2; }
+
+  [[nodiscard]] SparseBits variables() const { return {data_ + 1, indices(), variable_words()}; }
+  [[nodiscard]] SparseBits clauses() const {
+    return {data_ + 1 + variable_words(), indices() + sizeof(std::uint32_t) * variable_words(), clause_words()};
+  }
+  [[nodiscard]] std::span<const Word> key() const { return {data_, length_for(variable_words() + clause_words())}; }
+
+ private:
+  [[nodiscard]] std::uint32_t variable_words() const { return static_cast<std::uint32_t>(data_[0]); }
+  [[nodiscard]] std::uint32_t clause_words() const { return static_cast<std::uint32_t>(data_[0] >> 32); }
+  [[nodiscard]] const char* indices() const {
+    return reinterpret_cast<const char*>(data_ + 1 + variable_words() + clause_words());
+  }
+
+  const Word* data_;
+};
+
+// A component on the search's stack.
+struct Pending {
+  std::size_t offset;
+  std::uint32_t variables;
+  std::uint32_t hash;
+};
+
+}  // namespace sumout::search

@@ -1,0 +1,297 @@
+#include <algorithm>
+
+#include "engine/search/search.hpp"
+#include "simplify/reduction.hpp"
+
+namespace sumout::search {
+
+// The formula's clauses by length, and propagation over them.
+struct Search::Clauses {
+  explicit Clauses(const Formula& formula) : state(formula.variables()) {
+    std::vector<Lit> literals;
+    for (const std::span<const Lit> clause : formula.clauses) {
+      literals.assign(clause.begin(), clause.end());
+      if (!normalise_clause(literals)) continue;
+      if (literals.size() >= 2) {
+        state.add(literals);
+        (literals.size() == 2 ? binaries : longer).add(literals);
+      } else if (literals.empty() || state.is_false(literals[0])) {
+        is_refuted = true;
+      } else if (state.is_open(literals[0])) {
+        state.assign(literals[0], {});
+      }
+    }
+  }
+
+  Propagator state;
+  Lists<Lit> binaries;
+  Lists<Lit> longer;
+  bool is_refuted = false;
+};
+
+Search::Search(const Formula& formula, Clauses clauses, const Weights& weights, Budget& budget, Settings settings)
+    : formula_(formula),
+      weights_(weights),
+      settings_(settings),
+      one_(weights.one()),
+      shown_((formula.variables() + 63) / 64),
+      state_(std::move(clauses.state)),
+      learner_(state_, formula.variables()),
+      satisfier_(state_, learner_, formula.variables()),
+      splitter_(formula.variables(), clauses.binaries, std::move(clauses.longer)),
+      cache_(settings.cache_bytes, budget),
+      memory_(budget),
+      frames_(1) {
+  if (clauses.is_refuted) result_ = 0;
+}
+
+Search::Search(const Formula& formula, const Lists<Lit>& implied, const Weights& weights, std::vector<float> priority,
+               Finisher* finisher, Settings settings, Budget& budget)
+    : Search(formula, Clauses(formula), weights, budget, settings) {
+  priority_ = std::move(priority);
+  finisher_ = finisher;
+  for (const std::span<const Lit> clause : implied) learner_.add_implied(clause);
+  learner_.assert_units();
+  for (Var var = 0; var < formula.variables(); ++var) {
+    free_weights_.push_back(formula.is_hidden(var) ? one_ : weights.sum(var));
+    for (const Lit lit : {Lit::of(var), ~Lit::of(var)}) is_weighted_.push_back(weights[lit].is_one() ? 0 : 1);
+    if (!formula.is_hidden(var)) shown_[var / 64] |= Word{1} << var % 64;
+  }
+}
+
+std::optional<Number> Search::resume(Ticks& ticks) {
+  for (std::uint32_t steps = 0; !result_ && !ticks.exhausted(); ++steps) {
+    if (steps % 1024 == 0) {
+      memory_.resize(state_.bytes() + sizeof(Word) * stack_.capacity() + 60 * formula_.literals() +
+                     300 * std::size_t{formula_.variables()});
+      ticks.budget().progress("search: {} decisions, {} conflicts", statistics_.decisions, learner_.conflicts());
+    }
+    const double before = ticks.spent();
+    step(ticks);
+    ticks.spend(100 + state_.take_ticks() + learner_.take_ticks() + splitter_.take_ticks());
+    spent_ += ticks.spent() - before;
+  }
+  return result_;
+}
+
+double Search::progress() const {
+  double done = 0;
+  double share = 1;
+  for (const Frame& frame : frames_) {
+    if (frame.phase == Phase::first || frame.phase == Phase::second) share /= 2;
+    if (frame.phase == Phase::second) done += share;
+  }
+  return done;
+}
+
+void Search::step(Ticks& ticks) {
+  const Frame& frame = frames_.back();
+  if (frame.phase == Phase::satisfy || frame.phase == Phase::probe) return run_satisfier(ticks);
+  if (needs_expanding_) return state_.propagate() ? expand() : recover(learner_.learn());
+  if (frame.product.is_zero() || pending_.size() == frame.pending_size) return end_branch();
+  const Pending component = pending_.back();
+  pending_.pop_back();
+  visit(component, ticks);
+}
+
+// Weighs the branch's literals and free variables, and lists its components, to be visited smallest first. Learnt
+// clauses may have set variables of other components, which are not this frame's to weigh.
+void Search::expand() {
+  needs_expanding_ = false;
+  Frame& frame = frames_.back();
+  frames_.size() == 1 ? splitter_.load_everything() : splitter_.load(view(frame.component));
+  frame.product = one_;
+  for (const Lit lit : state_.trail().subspan(frame.trail_size)) {
+    if (splitter_.assign(lit) && is_weighted_[lit.code] != 0) frame.product *= weights_[lit];
+  }
+  variables_.clear();
+  splitter_.split(stack_, pending_, variables_);
+  for (const Var var : variables_) frame.product *= free_weights_[var];
+  const std::span<Pending> parts = std::span(pending_).subspan(frame.pending_size);
+  for (const Pending& part : parts) cache_.prefetch(part.hash);
+  std::ranges::sort(parts, std::greater{}, [](const Pending& part) { return std::pair(part.variables, part.offset); });
+}
+
+void Search::visit(const Pending& component, Ticks& ticks) {
+  ticks.spend(100 + 2 * view(component).key().size());
+  if (const Number* count = cache_.find(view(component), component.hash)) {
+    ++statistics_.cache_hits;
+    frames_.back().product *= *count;
+    return;
+  }
+  const SparseBits variables = view(component).variables();
+  bool has_shown = false;
+  for (std::uint32_t i = 0; i < variables.size && !has_shown; ++i)
+    has_shown = (variables.words[i] & shown_[variables.index(i)]) != 0;
+  double predicted = 0;
+  if (has_shown && finisher_ != nullptr && hand_over(component, predicted, ticks)) return;
+
+  Frame& frame = frames_.emplace_back();
+  frame.component = component;
+  frame.trail_size = static_cast<std::uint32_t>(state_.trail().size());
+  frame.level = state_.level();
+  frame.stack_size = stack_.size();
+  frame.pending_size = pending_.size();
+  frame.cache_size = cache_.size();
+  frame.start = policy_.start(predicted, spent_);
+  if (has_shown) return branch();
+  frame.phase = Phase::satisfy;
+  ++statistics_.sat_calls;
+  satisfier_.start(view(component));
+}
+
+bool Search::hand_over(const Pending& component, double& predicted, Ticks& ticks) {
+  const std::optional<std::uint32_t> fixed = settings_.hand_over_up_to;
+  if (fixed ? component.variables > *fixed : !policy_.is_worth_predicting(component.variables, spent_)) return false;
+  const double before = ticks.spent();
+  splitter_.load(view(component));
+  splitter_.list_clauses(view(component), residual_);
+  splitter_.unload();
+  variables_.clear();
+  view(component).variables().for_each([&](Var var) { variables_.push_back(var); });
+  const std::optional<double> cost = finisher_->predict(variables_, residual_, std::min(spent_ / 16 + 1e5, 1e8), ticks);
+  predicted = cost.value_or(0);
+  ticks.spend(splitter_.take_ticks());
+  const double hits_per_decision =
+      static_cast<double>(statistics_.cache_hits) / static_cast<double>(statistics_.decisions + 1);
+  if (fixed ? !cost : !policy_.hands_over(component.variables, cost, ticks.spent() - before, hits_per_decision))
+    return false;
+  ++statistics_.handovers;
+  ticks.spend(static_cast<std::size_t>(predicted));
+  deliver(component, finisher_->count());
+  return true;
+}
+
+Var Search::choose_variable(Component component) {
+  const float per_conflict = 10.0F;
+  const float per_clause = 1.0F;
+  splitter_.load(component);
+  const SparseBits variables = component.variables();
+  Var best = kNone;
+  float best_score = -1;
+  // High variables are removed late, so the best tend to come first, and spare the others the count of their clauses.
+  for (std::uint32_t i = variables.size; i-- > 0;) {
+    const std::uint32_t index = variables.index(i);
+    for (Word bits = variables.words[i] & shown_[index]; bits != 0;) {
+      const int bit = 63 - std::countl_zero(bits);
+      bits ^= Word{1} << bit;
+      const Var var = 64 * index + bit;
+      float score = priority_[var] + per_conflict * learner_.activity(var);
+      if (score + per_clause * static_cast<float>(splitter_.most_frequency(var)) <= best_score) continue;
+      score += per_clause * static_cast<float>(splitter_.frequency(var));
+      if (score > best_score) std::tie(best, best_score) = std::pair(var, score);
+    }
+  }
+  splitter_.unload();
+  return best;
+}
+
+void Search::branch() {
+  Frame& frame = frames_.back();
+  ++statistics_.decisions;
+  learner_.decay(0.995F);
+  frame.phase = Phase::first;
+  frame.decision = learner_.saved_phase(choose_variable(view(frame.component)));
+  state_.decide(frame.decision);
+  learner_.assert_units();
+  needs_expanding_ = true;
+}
+
+void Search::rewind(Frame& frame) {
+  learner_.undo(frame.trail_size, frame.level);
+  stack_.resize(frame.stack_size);
+  pending_.resize(frame.pending_size);
+  frame.cache_size = cache_.size();
+  frame.has_results = false;
+}
+
+void Search::withdraw(const Frame& frame) {
+  statistics_.withdrawn += cache_.size() - frame.cache_size;
+  cache_.truncate(frame.cache_size);
+}
+
+void Search::end_branch() {
+  Frame& frame = frames_.back();
+  if (frame.product.is_zero()) withdraw(frame);
+  rewind(frame);
+  if (frame.phase != Phase::first) return finish_frame();
+  frame.phase = Phase::second;
+  frame.earlier = std::move(frame.product);
+  state_.decide(~frame.decision);
+  learner_.assert_units();
+  needs_expanding_ = true;
+}
+
+void Search::finish_frame() {
+  const Frame frame = std::move(frames_.back());
+  frames_.pop_back();
+  needs_expanding_ = false;
+  if (frames_.empty()) {
+    result_ = frame.product;
+    return;
+  }
+  policy_.note_search(frame.start, spent_);
+  deliver(frame.component, frame.earlier + frame.product);
+}
+
+void Search::deliver(const Pending& component, const Number& count) {
+  frames_.back().product *= count;
+  frames_.back().has_results = true;
+  conflicts_in_a_row_ = 0;
+  // A component that a conflict has left unchanged is the same as its parent, which will be cached next.
+  const bool is_repeated = frames_.size() > 1 && component.variables == frames_.back().component.variables;
+  if (count.is_zero() || is_repeated || cache_.try_add(view(component), component.hash, count)) return;
+  ++statistics_.evictions;
+  std::vector<std::size_t*> marks;
+  marks.reserve(frames_.size());
+  for (Frame& frame : frames_) marks.push_back(&frame.cache_size);
+  cache_.evict(marks);
+}
+
+void Search::run_satisfier(Ticks& ticks) {
+  const Satisfier::Status status = satisfier_.resume(ticks);
+  if (status == Satisfier::Status::refuted) recover(satisfier_.lesson());
+  if (status != Satisfier::Status::satisfied) return;
+  Frame& frame = frames_.back();
+  rewind(frame);
+  conflicts_in_a_row_ = 0;
+  if (frame.phase == Phase::probe) return branch();
+  frame.product = one_;
+  finish_frame();
+}
+
+// The branch that opened the conflict's level has no model. A second branch then simply counts 0. A first one is given
+// up, with the frames below it as far as the learnt clause allows, except that no finished work is thrown away.
+void Search::recover(Learner::Lesson lesson) {
+  if (lesson.conflict_level == 0) {
+    result_ = 0;
+    return;
+  }
+  while (frames_.back().level >= lesson.conflict_level) frames_.pop_back();
+  withdraw(frames_.back());
+  if (frames_.back().phase == Phase::second) {
+    frames_.back().product = 0;
+    needs_expanding_ = false;
+    return;
+  }
+
+  const auto can_give_up = [&](const Frame& frame) {
+    return &frame != frames_.data() && frame.phase != Phase::second && !frame.has_results;
+  };
+  const bool is_stuck = ++conflicts_in_a_row_ > settings_.patience;
+  while ((is_stuck || frames_.back().level > lesson.jump_level) && can_give_up(frames_.end()[-2])) frames_.pop_back();
+  Frame& frame = frames_.back();
+  rewind(frame);
+  if (is_stuck) {
+    frame.phase = Phase::probe;
+    ++statistics_.sat_calls;
+    satisfier_.start(view(frame.component));
+    learner_.assert_units();
+  } else {
+    frame.phase = Phase::forced;
+    needs_expanding_ = true;
+    learner_.assert_lesson();
+  }
+}
+
+}  // namespace sumout::search

@@ -1,0 +1,126 @@
+// The search engine: branch, propagate, learn, split into components, and cache their counts.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "engine/search/cache.hpp"
+#include "engine/search/handover.hpp"
+#include "engine/search/satisfier.hpp"
+#include "engine/search/splitter.hpp"
+#include "problem/weights.hpp"
+
+namespace sumout::search {
+
+struct Settings {
+  std::uint64_t cache_bytes = 0;
+  // If set, exactly the components of up to so many variables are handed over, whatever it costs.
+  std::optional<std::uint32_t> hand_over_up_to;
+  // After so many conflicts in a row, a plain SAT search looks for a model before counting goes on.
+  std::uint32_t patience = 20;
+};
+
+struct Statistics {
+  std::uint64_t decisions = 0;
+  std::uint64_t cache_hits = 0;
+  std::uint64_t evictions = 0;
+  std::uint64_t withdrawn = 0;  // Cache entries.
+  std::uint64_t handovers = 0;
+  std::uint64_t sat_calls = 0;
+};
+
+// A learnt clause holds in the whole formula, and not in each component alone. So a component can count too low while
+// another one beside it or above it has no model (Sang et al. 2004). The branch that holds both then counts 0, which is
+// right, and whenever a branch counts 0 or is given up, all that was cached within it is withdrawn. A count of 0
+// teaches no clause, since weights can cancel.
+class Search {
+ public:
+  // The formula has no XOR. `priority` is each variable's claim to be branched on, beside its activity and frequency.
+  // The formula, the weights and the finisher, which may be null, must outlive the search.
+  Search(const Formula& formula, const Lists<Lit>& implied, const Weights& weights, std::vector<float> priority,
+         Finisher* finisher, Settings settings, Budget& budget);
+
+  // The count under the weights, or nothing if the ticks run out. The next call goes on from there.
+  std::optional<Number> resume(Ticks& ticks);
+
+  // The share of the search tree that is done, if its branches were equally large.
+  [[nodiscard]] double progress() const;
+  [[nodiscard]] const Learner& learner() const { return learner_; }
+  [[nodiscard]] const Statistics& statistics() const { return statistics_; }
+
+ private:
+  enum class Phase : std::uint8_t {
+    first,    // Counts the models with the decision.
+    second,   // And those with its negation.
+    forced,   // Counts all models, under literals that a conflict has shown to hold. It opens no level.
+    satisfy,  // Only hidden variables are left, so one model is enough.
+    probe,    // Looks for a model, whose values then lead the branching past the conflicts.
+  };
+
+  // A component that is being counted.
+  struct Frame {
+    Pending component;
+    Phase phase = Phase::forced;
+    bool has_results = false;  // The current branch has counted a component.
+    Lit decision;
+    // The state before the frame, to which each of its branches returns.
+    std::uint32_t trail_size = 0;
+    std::uint32_t level = 0;
+    std::size_t stack_size = 0;
+    std::size_t pending_size = 0;
+    std::size_t cache_size = 0;  // At the start of the current branch.
+    Number earlier;              // The count of the first branch.
+    Number product;              // Of the current branch so far.
+    HandoverPolicy::Start start;
+  };
+  struct Clauses;
+
+  Search(const Formula& formula, Clauses clauses, const Weights& weights, Budget& budget, Settings settings);
+
+  [[nodiscard]] Component view(const Pending& component) const { return Component(&stack_[component.offset]); }
+  void step(Ticks& ticks);
+  void visit(const Pending& component, Ticks& ticks);
+  bool hand_over(const Pending& component, double& predicted, Ticks& ticks);
+  void branch();
+  Var choose_variable(Component component);
+  void expand();
+  void end_branch();
+  void finish_frame();
+  void deliver(const Pending& component, const Number& count);
+  void run_satisfier(Ticks& ticks);
+  void recover(Learner::Lesson lesson);
+  void rewind(Frame& frame);
+  void withdraw(const Frame& frame);
+
+  const Formula& formula_;
+  const Weights& weights_;
+  Settings settings_;
+  Number one_;
+  std::vector<Number> free_weights_;
+  std::vector<std::uint8_t> is_weighted_;  // By literal: its weight is not 1.
+  std::vector<Word> shown_;
+  std::vector<float> priority_;
+  Finisher* finisher_ = nullptr;
+
+  Propagator state_;
+  Learner learner_;
+  Satisfier satisfier_;
+  Splitter splitter_;
+  Cache cache_;
+  HandoverPolicy policy_;
+  Reservation memory_;
+
+  std::vector<Frame> frames_;     // The first is the whole formula.
+  std::vector<Pending> pending_;  // Each frame's components that have not been visited, the next one last.
+  std::vector<Word> stack_;       // Their words.
+  bool needs_expanding_ = true;   // The last frame has literals that are not propagated.
+  std::optional<Number> result_;
+  std::uint32_t conflicts_in_a_row_ = 0;
+  double spent_ = 0;
+  Statistics statistics_;
+
+  std::vector<Var> variables_;  // Scratch.
+  Lists<Lit> residual_;
+};
+
+}  // namespace sumout::search

@@ -1,0 +1,80 @@
+// Finds the components that remain of one after some of its variables are assigned.
+#pragma once
+
+#include <vector>
+
+#include "engine/search/component.hpp"
+#include "problem/formula.hpp"
+
+namespace sumout::search {
+
+// All sets are bit sets, so a word of neighbours or of clauses is handled at once.
+class Splitter {
+ public:
+  // The clauses have distinct variables.
+  Splitter(Var variables, const Lists<Lit>& binaries, Lists<Lit> long_clauses);
+
+  // Makes a component the current one. What follows works on it, and split() or unload() ends that.
+  void load(Component component);
+  void load_everything();
+  void unload();
+
+  // Takes out the literal's variable and the clauses that it satisfies. False if the variable is not in the component.
+  bool assign(Lit lit) {
+    Word& word = variables_[lit.var() / 64];
+    const Word bit = Word{1} << lit.var() % 64;
+    if ((word & bit) == 0) return false;
+    word ^= bit;
+    for (const Mask& mask : satisfied_by_[lit.code]) clauses_[mask.index] &= ~mask.bits;
+    ticks_ += 8 + 2 * satisfied_by_[lit.code].size();
+    return true;
+  }
+
+  // Appends what is left to `stack` and `parts`, except variables in no clause, which go to `free`.
+  void split(std::vector<Word>& stack, std::vector<Pending>& parts, std::vector<Var>& free);
+
+  // In how many of the component's clauses the variable occurs, and in how many of the formula's.
+  std::uint32_t frequency(Var var);
+  [[nodiscard]] std::uint32_t most_frequency(Var var) const { return most_frequency_[var]; }
+
+  // The component's clauses, with their open literals alone.
+  void list_clauses(Component component, Lists<Lit>& clauses);
+
+  std::size_t take_ticks() { return std::exchange(ticks_, 0); }
+
+ private:
+  struct Mask {
+    Word bits;
+    std::uint32_t index;
+  };
+  // The part of a dense set that the current search has taken out of it.
+  struct Taken {
+    std::vector<Word> words;
+    std::vector<std::uint32_t> indices;
+  };
+
+  static Lists<Mask> masks_of(const Lists<std::uint32_t>& sets);
+  [[nodiscard]] bool has(Var var) const { return (variables_[var / 64] >> var % 64 & 1) != 0; }
+  std::uint32_t gather(Var start, std::uint32_t left);
+  void take_the_other_clauses();
+  Pending pack(std::vector<Word>& stack, std::uint32_t variables);
+
+  Lists<Lit> long_clauses_;
+  Lists<Lit> partners_;       // By literal: the other literal of each binary clause, if its variable is higher.
+  Lists<Mask> neighbours_;    // By variable, through binary clauses.
+  Lists<Mask> occurs_in_;     // By variable.
+  Lists<Mask> satisfied_by_;  // By literal.
+  Lists<Mask> members_;       // By clause.
+  std::vector<std::uint32_t> most_frequency_;
+
+  std::vector<Word> variables_;  // The current component; all 0 while there is none.
+  std::vector<Word> clauses_;
+  std::vector<std::uint32_t> variable_indices_;  // The words in use.
+  std::vector<std::uint32_t> clause_indices_;
+  Taken taken_variables_;
+  Taken taken_clauses_;
+  std::vector<Var> queue_;
+  std::size_t ticks_ = 0;
+};
+
+}  // namespace sumout::search

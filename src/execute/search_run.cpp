@@ -1,0 +1,89 @@
+#include <algorithm>
+#include <cmath>
+
+#include "execute/search_run.hpp"
+#include "plan/chains.hpp"
+#include "plan/depth.hpp"
+
+namespace sumout {
+namespace {
+
+Lists<Lit> renamed(const Lists<Lit>& clauses, std::span<const Var> name) {
+  Lists<Lit> result = clauses;
+  for (std::uint32_t clause = 0; clause < result.size(); ++clause) {
+    for (Lit& lit : result[clause]) lit = Lit::of(name[lit.var()], lit.positive());
+  }
+  return result;
+}
+
+Lists<Lit> by_first_variable(const Lists<Lit>& clauses) {
+  std::vector<std::pair<Lit, std::uint32_t>> order;
+  order.reserve(clauses.size());
+  for (std::uint32_t clause = 0; clause < clauses.size(); ++clause) {
+    order.emplace_back(clauses[clause].empty() ? Lit{} : std::ranges::min(clauses[clause]), clause);
+  }
+  std::ranges::sort(order);
+  Lists<Lit> result;
+  for (const auto& [first, clause] : order) result.add(clauses[clause]);
+  return result;
+}
+
+// Branching near the plan's centre makes the formula fall apart. The narrower the plan for the formula's size, the more
+// that counts beside activity and frequency.
+std::vector<float> priorities(double variables, const Planned& planned) {
+  const Plan& plan = planned.plan;
+  const std::vector<std::uint32_t> depths = depths_from_centre(plan, scopes(*planned.formula));
+  if (depths.empty()) return {};
+  const double deepest = std::max(std::ranges::max(depths), 1U);
+  const double range = std::clamp(100.0 * std::exp(std::min(variables / plan.width(), 40.0)) / variables, 0.0, 1e7);
+  std::vector<float> result;
+  result.reserve(depths.size());
+  for (const std::uint32_t depth : depths) result.push_back(static_cast<float>(range * (deepest - depth) / deepest));
+  return result;
+}
+
+}  // namespace
+
+SearchRun::Numbered::Numbered(const Formula& given, const Lists<Lit>& given_implied, const Planned& planned) {
+  Ordering removal = planned.plan.removal_order();
+  std::erase_if(removal, [&](Var var) { return var >= given.variables(); });
+  const Formula plain = without_xors(given, places(removal));
+  old_variables.resize(plain.variables() -
+                       given.variables());  // The links of XORs are new, and are never chosen first.
+  std::iota(old_variables.begin(), old_variables.end(), given.variables());
+  old_variables.insert(old_variables.end(), removal.begin(), removal.end());
+  std::vector<float> old_priority = priorities(given.variables(), planned);
+  old_priority.resize(given.variables());
+  old_priority.resize(plain.variables());
+  for (const Var var : old_variables) {
+    formula.add_variable(plain.roles[var], plain.weight(Lit::of(var)), plain.weight(~Lit::of(var)));
+    priority.push_back(old_priority[var]);
+  }
+  const std::vector<Var> name = places(old_variables);
+  formula.clauses = by_first_variable(renamed(plain.clauses, name));
+  implied = renamed(given_implied, name);
+}
+
+SearchRun::SearchRun(const Formula& formula, const Lists<Lit>& implied, const Planned& planned, Arithmetic arithmetic,
+                     SearchSettings settings, Budget& budget)
+    : numbered_(formula, implied, planned),
+      weights_(numbered_.formula, arithmetic),
+      finisher_(numbered_.formula, weights_, budget),
+      search_(numbered_.formula, numbered_.implied, weights_, numbered_.priority,
+              settings.uses_tables ? &finisher_ : nullptr, settings.search, budget) {}
+
+std::optional<Tally> SearchRun::resume(Ticks& ticks) {
+  const std::optional<Number> count = search_.resume(ticks);
+  if (!count) return std::nullopt;
+  return Tally{weights_.unscaled(*count), finisher_.roundings()};
+}
+
+Lists<Lit> SearchRun::learnt_clauses(Var variables) const {
+  Lists<Lit> result;
+  for (const std::span<const Lit> clause : renamed(search_.learner().best_clauses(), numbered_.old_variables)) {
+    if (std::ranges::max(clause).var() < variables) result.add(clause);
+  }
+  return result;
+}
+
+}  // namespace sumout

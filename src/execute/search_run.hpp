@@ -1,0 +1,46 @@
+// Runs a plan top-down, by search, with tables for the narrow components.
+#pragma once
+
+#include "engine/search/search.hpp"
+#include "execute/table_finisher.hpp"
+#include "plan/track.hpp"
+
+namespace sumout {
+
+struct SearchSettings {
+  bool uses_tables = true;
+  search::Settings search;
+};
+
+class SearchRun {
+ public:
+  // The plan has no slices. It may be for the formula with chains, which search has no need of: a cache key already
+  // says whether a long clause is satisfied so far.
+  SearchRun(const Formula& formula, const Lists<Lit>& implied, const Planned& planned, Arithmetic arithmetic,
+            SearchSettings settings, Budget& budget);
+
+  // The formula's count without its scale, or nothing if the ticks run out. The next call goes on from there.
+  std::optional<Tally> resume(Ticks& ticks);
+
+  // The best learnt clauses over the first `variables` of the formula.
+  [[nodiscard]] Lists<Lit> learnt_clauses(Var variables) const;
+  [[nodiscard]] const search::Search& search() const { return search_; }
+
+ private:
+  // The formula in clauses alone, with variables and clauses numbered along the plan.
+  struct Numbered {
+    Numbered(const Formula& given, const Lists<Lit>& given_implied, const Planned& planned);
+
+    Ordering old_variables;
+    Formula formula;
+    Lists<Lit> implied;
+    std::vector<float> priority;
+  };
+
+  Numbered numbered_;
+  Weights weights_;
+  TableFinisher finisher_;
+  search::Search search_;
+};
+
+}  // namespace sumout

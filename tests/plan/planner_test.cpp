@@ -1,0 +1,97 @@
+#include "execute/table_count.hpp"
+#include "plan/annealing.hpp"
+#include "plan/dissection.hpp"
+#include "plan/flow_cut.hpp"
+#include "plan/planner.hpp"
+#include "plan/slicing.hpp"
+#include "support/cases.hpp"
+
+namespace sumout::testing::planner_test {
+
+std::uint32_t width_of(const Formula& formula, const Ordering& order) {
+  Ordering sorted = order;
+  std::ranges::sort(sorted);
+  EXPECT_EQ(std::unique(sorted.begin(), sorted.end()) - sorted.begin(), formula.variables());
+  return plan_from_order(scopes(formula), formula.roles, order).width();
+}
+
+TEST(Planner, EveryHeuristicGivesAValidPlan) {
+  Unlimited run;
+  Random random(1);
+  for (std::uint64_t seed = 0; seed < 40; ++seed) {
+    const auto formula =
+        std::make_shared<Formula>(random_formula(random, {45, WeightKind::none, seed % 2 == 0, true, true, 9}));
+    Track track(formula, run.ticks);
+    const Number want = count_on_tables(*formula, track.best().plan, {}, 1, run.budget).value;
+    for (int attempt = 0; attempt < 10; ++attempt) track.attempt(1e5, random, run.ticks);
+    const Plan& plan = track.best().plan;
+    ASSERT_EQ(count_on_tables(*formula, plan, {}, 1, run.budget).value, want);
+    const Lists<Var> bag_of = bags(plan, scopes(*formula));
+    for (std::uint32_t node = 0; node < plan.nodes(); ++node) ASSERT_EQ(plan.widths[node], bag_of[node].size());
+  }
+}
+
+// The n by n grid has treewidth n, so its best plans have width n + 1.
+TEST(Planner, ComesCloseToTheGridsTreewidth) {
+  Unlimited run;
+  Random random(1);
+  const Formula grid = grid_formula(12);
+  const Graph graph = primal_graph(grid, run.ticks);
+  EXPECT_LE(width_of(grid, metis_order(graph, random, run.ticks)), 20);
+  EXPECT_LE(width_of(grid, flow_order(graph, random, run.ticks)), 20);
+  const Ordering poor = quick_order(graph, grid.roles, run.ticks);
+  ASSERT_GE(width_of(grid, poor), 16);
+  EXPECT_LE(width_of(grid, Annealer(graph, grid.roles, poor, run.ticks).run(0.3, 5e7, random, run.ticks)), 14);
+}
+
+TEST(Planner, FlowsFindABottleneck) {
+  Unlimited run;
+  Lists<Var> cliques;
+  cliques.add({0, 1, 2, 3, 4, 5});
+  cliques.add({4, 5, 6});
+  cliques.add({6, 7, 8});
+  cliques.add({7, 8, 9, 10, 11, 12});
+  Random random(1);
+  EXPECT_EQ(flow_cut(graph_of_cliques(13, cliques, run.ticks), 0.2, random, run.ticks), std::vector<Var>{6});
+}
+
+TEST(Planner, LongFactorsDoNotForceAWideTable) {
+  Unlimited run;
+  Formula formula(80);
+  for (Var var = 0; var < 80; ++var) {
+    formula.clauses.push(Lit::of(var));
+    formula.xors.push(Lit::of(var));
+  }
+  formula.clauses.close();
+  formula.xors.close();
+  Planner planner(std::make_shared<Formula>(formula), 1, run.ticks);
+  planner.improve(run.ticks, 0.2);
+  ASSERT_LE(planner.best().plan.width(), 8);
+  EXPECT_EQ(exact_text(count_on_tables(*planner.best().formula, planner.best().plan, {}, 1, run.budget).value),
+            "604462909807314587353088");
+}
+
+TEST(Slicing, FitsTheMemoryAndKeepsTheCount) {
+  Unlimited run;
+  Random random(1);
+  const auto grid = std::make_shared<Formula>(grid_formula(12, false));
+  Track track(grid, run.ticks);
+  track.polish(2e7, random, run.ticks);
+  const double bytes = track.best().cost.bytes / 6;
+  const std::optional<Planned> sliced = slice_to_fit(track.best(), bytes, 2e6, random, run.ticks);
+  ASSERT_TRUE(sliced);
+  EXPECT_FALSE(sliced->plan.sliced.empty());
+  EXPECT_LE(sliced->cost.bytes, bytes);
+  // The number of independent sets of the 12 by 12 grid graph, OEIS A006506.
+  EXPECT_EQ(exact_text(count_on_tables(*grid, sliced->plan, {}, 2, run.budget).value), "162481813349792588536582997");
+}
+
+TEST(Slicing, LeavesHiddenVariablesAlone) {
+  Unlimited run;
+  Random random(1);
+  Formula grid = grid_formula(12, false);
+  std::ranges::fill(grid.roles, Role::hidden);
+  EXPECT_FALSE(slice_to_fit(Track(std::make_shared<Formula>(grid), run.ticks).best(), 100, 1e5, random, run.ticks));
+}
+
+}  // namespace sumout::testing::planner_test

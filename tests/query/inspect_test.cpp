@@ -1,0 +1,36 @@
+#include "format/cnf.hpp"
+#include "problem/problem_data.hpp"
+#include "query/inspect.hpp"
+#include "support/cases.hpp"
+
+namespace sumout::testing::inspect_test {
+
+TEST(SimplifiedText, HasTheSameCountAndNothingUnusual) {
+  Options options;
+  options.exact = true;
+  Random random(1);
+  for (const Case& problem : small_cases()) {
+    Formula formula = problem.formula;
+    const Number scale = std::int64_t{1 + random.below(40)};
+    formula.scale.push_back(scale);
+    options.no_simplify = random.below(4) == 0;
+    const std::string text = simplified_text(to_problem(formula), options);
+    ASSERT_EQ(text.find("\nx "), std::string::npos);
+    const Answer answer = count(parse_problem(text, "simplified", {.strict = true, .on_warning = {}}), options);
+    const bool is_fraction = answer.notation == Answer::Notation::fraction;
+    ASSERT_EQ(answer.count, exact_text(problem.count * scale, is_fraction, answer.imaginary.has_value())) << text;
+  }
+}
+
+TEST(Forecast, SlicesToFitTheMemory) {
+  Options options;
+  options.engine = Engine::table;
+  options.memory = 1 << 18;
+  const Forecast result = forecast(to_problem(grid_formula(14)), options);
+  EXPECT_EQ(result.engine, "table");
+  EXPECT_GE(result.after.width, 15);
+  EXPECT_GT(result.sliced, 0);
+  EXPECT_LT(result.bytes, 1 << 18);
+}
+
+}  // namespace sumout::testing::inspect_test

@@ -1,0 +1,116 @@
+#include <cmath>
+
+#include "simplify/simplifier.hpp"
+#include "simplify/techniques.hpp"
+#include "support/cases.hpp"
+
+namespace sumout::testing::simplifier_test {
+
+template <class Visit>
+void for_each_model(const Formula& formula, Visit visit) {
+  std::vector<bool> values(formula.variables());
+  for (std::uint64_t bits = 0; bits >> formula.variables() == 0; ++bits) {
+    for (Var var = 0; var < formula.variables(); ++var) values[var] = (bits >> var & 1) != 0;
+    if (is_model(formula, values)) visit(values);
+  }
+}
+
+// The count stays, the implied clauses are implied, and every model can be undone into one of the original.
+void check(const Case& problem, const Reduction& reduction) {
+  ASSERT_TRUE(problem.agrees(enumerate(reduction.formula), {}));
+  Formula implied(reduction.formula.variables());
+  implied.clauses = reduction.implied;
+  Random random(1);
+  for_each_model(reduction.formula, [&](const std::vector<bool>& values) {
+    ASSERT_TRUE(is_model(implied, values)) << describe(problem.formula);
+    std::vector<bool> model(problem.formula.variables());
+    for (const Undo::Free& free : reduction.undo.free_variables()) model[free.var] = random.coin();
+    for (Var var = 0; var < values.size(); ++var) model[reduction.original[var]] = values[var];
+    reduction.undo.repair(model);
+    ASSERT_TRUE(is_model(problem.formula, model)) << describe(problem.formula);
+  });
+}
+
+TEST(Simplifier, EachTechniqueAloneKeepsTheCount) {
+  Unlimited run;
+  for (const Technique& technique : techniques()) {
+    SCOPED_TRACE(technique.name);
+    int changes = 0;
+    for (const Case& problem : small_cases()) {
+      Reduction reduction(problem.formula, run.ticks);
+      if (reduction.formula.variables() == 0 || !technique.apply(reduction, run.ticks)) continue;
+      ++changes;
+      reduction.settle(run.ticks);
+      ASSERT_NO_FATAL_FAILURE(check(problem, reduction));
+    }
+    EXPECT_GT(changes, 0);
+  }
+}
+
+TEST(Simplifier, TechniquesInAnyOrderAndCutShortKeepTheCount) {
+  Unlimited run;
+  Random random(2);
+  for (const Case& problem : small_cases()) {
+    Reduction reduction(problem.formula, run.ticks);
+    for (int turn = 0; turn < 12 && reduction.formula.variables() != 0; ++turn) {
+      Ticks ticks(run.budget, std::exp2(8 + 16 * random.uniform()));
+      if (techniques()[random.below(techniques().size())].apply(reduction, ticks)) reduction.settle(run.ticks);
+    }
+    ASSERT_NO_FATAL_FAILURE(check(problem, reduction));
+  }
+}
+
+TEST(Simplifier, AllTogetherKeepTheCount) {
+  Unlimited run;
+  for (const Case& problem : small_cases()) {
+    Simplifier simplifier(Reduction(problem.formula, run.ticks));
+    simplifier.run(run.ticks);
+    ASSERT_TRUE(simplifier.is_finished());
+    ASSERT_NO_FATAL_FAILURE(check(problem, simplifier.reduction()));
+  }
+}
+
+TEST(Simplifier, ShowingDefinedVariablesKeepsTheCount) {
+  Unlimited run;
+  int changes = 0;
+  for (const Case& problem : small_cases()) {
+    Formula formula = Reduction(problem.formula, run.ticks).formula;
+    changes += show_defined(formula, run.ticks) ? 1 : 0;
+    ASSERT_TRUE(problem.agrees(enumerate(formula), {}));
+  }
+  EXPECT_GT(changes, 10);
+}
+
+// Propagation cannot see that these XORs add up to x0 = 1.
+TEST(Simplifier, GaussianEliminationFindsUnits) {
+  Unlimited run;
+  Formula formula(5);
+  formula.xors.add({Lit::of(0), Lit::of(1), Lit::of(2), Lit::of(3)});
+  formula.xors.add({~Lit::of(1), Lit::of(2), Lit::of(3)});
+  formula.clauses.add({Lit::of(1), Lit::of(4)});
+  Reduction reduction(formula, run.ticks);
+  ASSERT_TRUE(solve_xors(reduction, run.ticks));
+  reduction.settle(run.ticks);
+  EXPECT_EQ(reduction.original, (std::vector<Var>{1, 2, 3, 4}));
+}
+
+// A chain of gates that nothing observes leaves only the sum of its inputs' weights.
+TEST(Simplifier, RemovesWhatNoEvidenceDependsOn) {
+  Unlimited run;
+  Formula formula;
+  Lit so_far = Lit::of(formula.add_variable(Role::shown, 2, 3));
+  for (int gate = 0; gate < 20; ++gate) {
+    const Lit input = Lit::of(formula.add_variable(Role::shown, 2, 3));
+    const Lit output = Lit::of(formula.add_variable(Role::shown));
+    formula.clauses.add({~so_far, output});
+    formula.clauses.add({~input, output});
+    formula.clauses.add({so_far, input, ~output});
+    so_far = output;
+  }
+  Simplifier simplifier(Reduction(formula, run.ticks));
+  simplifier.run(run.ticks);
+  EXPECT_EQ(simplifier.reduction().formula.variables(), 0);
+  EXPECT_EQ(exact_text(enumerate(simplifier.reduction().formula)), "476837158203125");
+}
+
+}  // namespace sumout::testing::simplifier_test
