@@ -1,0 +1,76 @@
+"""Tables and plots from the results of runs."""
+
+import itertools
+import math
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from runs import Result
+
+# Seconds by formula, for the solved ones.
+Times = Mapping[str, float]
+
+
+def times_by_counter(results: Iterable[Result]) -> dict[str, dict[str, float]]:
+    times: dict[str, dict[str, float]] = {}
+    for result in results:
+        times.setdefault(result.counter, {}).update({result.formula: result.seconds} if result.solved else {})
+    return times
+
+
+def virtual_best(counters: Iterable[Times]) -> dict[str, float]:
+    best: dict[str, float] = {}
+    for formula, seconds in itertools.chain.from_iterable(times.items() for times in counters):
+        best[formula] = min(seconds, best.get(formula, math.inf))
+    return best
+
+
+def agree(a: Result, b: Result) -> bool:
+    if a.integer and b.integer:
+        return a.integer == b.integer
+    if a.log10 is None or b.log10 is None:
+        return True
+    return a.negative == b.negative and math.isclose(float(a.log10), float(b.log10), rel_tol=0, abs_tol=1e-7)
+
+
+def disagreements(results: Iterable[Result]) -> list[str]:
+    by_formula = defaultdict(list)
+    for result in results:
+        if result.solved:
+            by_formula[result.formula].append(result)
+    return [
+        f"{Path(formula).name}: " + ", ".join(f"{r.counter} {r.integer or f'10^{r.log10}'}" for r in answers)
+        for formula, answers in by_formula.items()
+        if not all(agree(a, b) for a, b in itertools.combinations(answers, 2))
+    ]
+
+
+def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    def line(cells: Sequence[object]) -> str:
+        return "| " + " | ".join(str(cell).replace("|", "\\|").replace("<", "&lt;") for cell in cells) + " |\n"
+
+    return line(header) + line(["---"] * len(header)) + "".join(map(line, rows))
+
+
+def write_text(path: Path, text: str) -> None:
+    temporary = path.with_name(path.name + ".tmp")
+    temporary.write_text(text)
+    os.replace(temporary, path)
+
+
+def cactus_plot(path: Path, counters: Mapping[str, Times], limit: float) -> None:
+    """For each counter, how many formulas it solves if each may take up to a given time."""
+    from matplotlib.figure import Figure  # Only plots need it.
+
+    figure = Figure(figsize=(7, 4.5), layout="constrained")
+    axes = figure.subplots()
+    for name, times in counters.items():
+        style = "--" if name.startswith("virtual") else "-"
+        axes.plot(range(1, len(times) + 1), sorted(times.values()), style, label=name.replace("$", r"\$"))
+    axes.set(xlabel="formulas solved", ylabel="seconds for each", yscale="log")
+    axes.set_ylim(top=limit)
+    axes.grid(alpha=0.3)
+    axes.legend()
+    figure.savefig(path, dpi=120)
