@@ -3,10 +3,20 @@ project(Sumout VERSION 0.1.0 DESCRIPTION "An exact weighted model counter" LANGU
 
 option(SUMOUT_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(SUMOUT_SANITIZE "Build with AddressSanitizer, UBSan and asserts" OFF)
+option(SUMOUT_THREAD_SANITIZE "Build with ThreadSanitizer" OFF)
+option(SUMOUT_FUZZ "Build only the fuzzers" OFF)
 option(SUMOUT_WERROR "Make compiler warnings errors" OFF)
 
 include(cmake/compiler.cmake)
 include(cmake/dependencies.cmake)
+
+set(common_headers <algorithm> <array> <atomic> <chrono> <cmath> <functional> <memory> <mutex> <numeric> <optional>
+  <span> <string> <variant> <vector> <fmt/format.h> <gmpxx.h>)
+
+if(SUMOUT_FUZZ)
+  include(cmake/fuzzers.cmake)
+  return()
+endif()
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
 file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS src/cli/*.cpp)
@@ -20,8 +30,7 @@ target_include_directories(sumout PUBLIC include)
 target_link_libraries(sumout PRIVATE sumout_internal)
 set_source_files_properties(src/query/version.cpp PROPERTIES COMPILE_DEFINITIONS SUMOUT_VERSION="${PROJECT_VERSION}")
 if(SUMOUT_PRECOMPILE)
-  target_precompile_headers(sumout PRIVATE <algorithm> <array> <atomic> <chrono> <cmath> <functional> <memory> <mutex>
-    <numeric> <optional> <span> <string> <variant> <vector> <fmt/format.h> <gmpxx.h>)
+  target_precompile_headers(sumout PRIVATE ${common_headers})
 endif()
 
 add_executable(sumout_command ${command_sources})

@@ -3,13 +3,14 @@
 BUILD ?= build
 JOBS ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
+FUZZ_FLAGS ?= -seed=1 -runs=20000
 
 # A build folder keeps the generator that it was made with.
 GENERATOR = $(if $(wildcard $(BUILD)/CMakeCache.txt),,$$(command -v ninja >/dev/null && echo -GNinja))
 COMPILE = cmake --build $(BUILD) --parallel $(JOBS) --target
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all run test sanitize bench lint format configure clean
+.PHONY: all run test sanitize thread-test fuzz soak bench lint format configure clean
 
 all: configure
 	$(COMPILE) sumout_command
@@ -23,6 +24,22 @@ test: configure
 
 sanitize:
 	$(MAKE) test BUILD=$(BUILD)-sanitize CMAKE_FLAGS="$(CMAKE_FLAGS) -DSUMOUT_SANITIZE=ON"
+
+thread-test:
+	$(MAKE) configure BUILD=$(BUILD)-threads CMAKE_FLAGS="$(CMAKE_FLAGS) -DSUMOUT_THREAD_SANITIZE=ON"
+	cmake --build $(BUILD)-threads --parallel $(JOBS) --target sumout_tests
+	$(BUILD)-threads/sumout_tests --gtest_brief=1 --gtest_filter='*Threads*:Slicing.*'
+
+fuzz:
+	@scripts/install-packages fuzz
+	$(MAKE) configure BUILD=$(BUILD)-fuzz CMAKE_FLAGS="-DCMAKE_CXX_COMPILER=clang++ -DSUMOUT_FUZZ=ON"
+	cmake --build $(BUILD)-fuzz --parallel $(JOBS)
+	scripts/fuzz $(BUILD)-fuzz $(FUZZ_FLAGS)
+
+soak: test
+	SUMOUT_RANDOM_SECONDS=1200 SUMOUT_BOUND_PROBLEMS=10000 SUMOUT_FIRST_SEED=$$(date +%s)000 \
+	  $(BUILD)/sumout_tests --gtest_filter='RandomTester.*:ErrorBound.*'
+	$(MAKE) fuzz FUZZ_FLAGS=-max_total_time=300
 
 bench: configure
 	$(COMPILE) benchmarks
@@ -38,4 +55,4 @@ configure:
 	cmake -S . -B $(BUILD) $(GENERATOR) --log-level=WARNING $(CMAKE_FLAGS)
 
 clean:
-	rm -rf $(BUILD) $(BUILD)-sanitize
+	rm -rf $(BUILD) $(BUILD)-sanitize $(BUILD)-threads $(BUILD)-fuzz

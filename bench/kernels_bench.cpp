@@ -26,7 +26,8 @@ struct TableStep {
 };
 
 void report_rows(benchmark::State& state, std::size_t rows) {
-  state.counters["time_per_row"] = {static_cast<double>(rows), benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert};
+  state.counters["time_per_row"] = {static_cast<double>(rows),
+                                    benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert};
 }
 
 // The compiler vectorises this for the processor's own instruction set, so it is a fair floor.
@@ -81,7 +82,8 @@ void diagram_kernel(benchmark::State& state) {
     const auto nodes = static_cast<double>(diagrams.store().size());
     state.counters["nodes"] = nodes;
     state.counters["bytes_per_node"] = static_cast<double>(memory - budget.memory_left()) / nodes;
-    state.counters["time_per_node"] = {nodes, benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert};
+    state.counters["time_per_node"] = {nodes,
+                                       benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert};
   }
 }
 

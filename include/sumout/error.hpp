@@ -26,6 +26,12 @@ class UsageError : public Error {
   using Error::Error;
 };
 
+/// With Options::verify: the two counts differ, so one of them is wrong.
+class Disagreement : public Error {
+ public:
+  using Error::Error;
+};
+
 /// The work ended before it had an answer.
 class Stopped : public Error {
  public:

@@ -30,6 +30,12 @@ struct Event {
 struct Options {
   /// Answer a weighted count as a fraction. Unweighted counts are always exact.
   bool exact = false;
+  /// The significant digits of a rounded count, from 1 to 1,000,000. All of them are proven.
+  int digits = 12;
+  /// Count again, exactly, with another engine and plan and no simplifier. Throws Disagreement if that differs.
+  bool verify = false;
+  /// A file that records the finished pieces of the count. If it exists, the count goes on from there.
+  std::string checkpoint;
   Engine engine = Engine::automatic;
   /// Do nothing but propagate units before planning.
   bool no_simplify = false;

@@ -1,13 +1,17 @@
+#include "cli/answer_text.hpp"
+
 #include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
-
-#include "cli/answer_text.hpp"
 
 namespace sumout::cli {
 namespace {
 
 std::string_view verdict(const Answer& answer) { return answer.satisfiable ? "SATISFIABLE" : "UNSATISFIABLE"; }
+
+bool is_exact(const Answer& answer) {
+  return answer.notation == Answer::Notation::integer || answer.notation == Answer::Notation::fraction;
+}
 
 std::string_view notation_words(Answer::Notation notation) {
   switch (notation) {
@@ -51,6 +55,7 @@ std::string comment_lines(std::string_view text) {
 
 std::string competition_lines(const Answer& answer) {
   return comment_lines(fmt::format("engine {}, width {}", answer.engine, answer.width)) +
+         (is_exact(answer) ? "" : comment_lines(fmt::format("error-bound {}", answer.error_bound))) +
          fmt::format("s {}\nc s type {}\n{}c s exact {} {}\n", verdict(answer), answer.task, estimate_lines(answer),
                      notation_words(answer.notation), answer.count);
 }
@@ -88,7 +93,8 @@ std::string json_line(const Answer& answer) {
   object["status"] = verdict(answer);
   object["task"] = answer.task;
   object["count"] = answer.count;
-  object["exact"] = answer.notation == Answer::Notation::integer || answer.notation == Answer::Notation::fraction;
+  object["exact"] = is_exact(answer);
+  object["error_bound"] = answer.error_bound;
   object["log10"] = answer.real.log10;
   if (answer.imaginary) object["log10_imag"] = answer.imaginary->log10;
   object["engine"] = answer.engine;

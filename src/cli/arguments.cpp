@@ -1,3 +1,5 @@
+#include "cli/arguments.hpp"
+
 #include <fmt/format.h>
 #include <unistd.h>
 
@@ -5,7 +7,6 @@
 #include <algorithm>
 #include <vector>
 
-#include "cli/arguments.hpp"
 #include "format/dialect.hpp"
 #include "problem/option_table.hpp"
 #include "sumout/sumout.hpp"
@@ -41,7 +42,7 @@ constexpr std::string_view kExamples = R"(Examples:
   sumout --clustering bm-tree --cluster-order lexp --diagram-order mcs model.cnf
 
 Exit status: 0 answered, 1 bad input or failed output, 2 bad command line,
-3 stopped by a limit or a signal.)";
+3 stopped by a limit or a signal, 4 --verify found a disagreement.)";
 
 std::string with_choices(std::string_view help, std::span<const std::string_view> choices) {
   return choices.empty() ? std::string(help) : fmt::format("{}\n{}", help, fmt::join(choices, ", "));

@@ -1,5 +1,6 @@
-#include "cli/answer_text.hpp"
 #include "cli/commands.hpp"
+
+#include "cli/answer_text.hpp"
 #include "format/files.hpp"
 #include "plan/plan_files.hpp"
 #include "problem/problem_data.hpp"

@@ -7,7 +7,7 @@
 
 namespace sumout::cli {
 
-enum class ExitStatus { answered = 0, error = 1, usage = 2, stopped = 3 };
+enum class ExitStatus { answered = 0, error = 1, usage = 2, stopped = 3, disagreement = 4 };
 
 // Any thread may call any function. The first to finish keeps the lock until the process is gone, so two endings
 // never mix. Nothing is buffered, and a failed write to standard output ends the process with an error.

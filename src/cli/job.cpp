@@ -1,9 +1,10 @@
+#include "cli/job.hpp"
+
 #include <fmt/core.h>
 
 #include <new>
 
 #include "cli/answer_text.hpp"
-#include "cli/job.hpp"
 #include "format/dialect.hpp"
 #include "problem/problem_data.hpp"
 
@@ -12,7 +13,7 @@ namespace sumout::cli {
 Job::Job(const Arguments& arguments, Console& console)
     : arguments_(arguments),
       console_(console),
-      watchdog_(arguments.options.timeout, [this](const Stopped& stopped) { end_stopped(stopped); }) {}
+      watchdog_(arguments.options, [this](const Stopped& stopped) { end_stopped(stopped); }) {}
 
 // No exception may leave: the watchdog's threads refer to this object.
 void Job::run(const Work& work) {
@@ -72,6 +73,8 @@ void end_with_current_error(Console& console) {
     throw;
   } catch (const UsageError& error) {
     console.fail(ExitStatus::usage, fmt::format("{}\nRun 'sumout --help' for the options.", error.what()));
+  } catch (const Disagreement& error) {
+    console.fail(ExitStatus::disagreement, error.what());
   } catch (const std::exception& error) {
     console.fail(ExitStatus::error, error.what());
   }

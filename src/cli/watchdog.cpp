@@ -1,17 +1,22 @@
 #include "cli/watchdog.hpp"
 
 #include <fmt/core.h>
+#include <gmp.h>
 #include <unistd.h>
 
 #include <chrono>
 #include <csignal>
+#include <cstdlib>
 #include <thread>
 #include <utility>
+
+#include "problem/machine.hpp"
 
 namespace sumout::cli {
 namespace {
 
 constexpr std::chrono::seconds kGrace{1};
+constexpr std::chrono::milliseconds kMemoryInterval{20};
 constexpr unsigned kSecondsUntilKilled = 5;
 constexpr double kLongestTimeout = 1e9;  // Thirty years. Much more would overflow the clock.
 
@@ -25,12 +30,15 @@ sigset_t stop_signals() {
 
 }  // namespace
 
-Watchdog::Watchdog(double timeout, std::function<void(const Stopped&)> end_process)
+Watchdog::Watchdog(const Options& limits, std::function<void(const Stopped&)> end_process)
     : end_process_(std::move(end_process)) {
   // A handler would not do: METIS installs its own for SIGTERM while it runs. Later threads inherit the mask.
   const sigset_t signals = stop_signals();
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   std::thread([this] { await_signal(); }).detach();
+  std::thread([this, memory = limits.memory] { watch_memory(memory); }).detach();
+  catch_gmp_failures();
+  const double timeout = limits.timeout;
   if (timeout > 0 && timeout < kLongestTimeout) std::thread([this, timeout] { await_deadline(timeout); }).detach();
 }
 
@@ -56,6 +64,28 @@ void Watchdog::await_signal() {
 void Watchdog::await_deadline(double timeout) {
   std::this_thread::sleep_for(std::chrono::duration<double>(timeout));
   stop({Stopped::Reason::time, fmt::format("reached the time limit of {} s", timeout)});
+}
+
+// The engines keep to the limit by themselves. This covers the stages that do not count their bytes, before the system
+// kills the process without a word.
+void Watchdog::watch_memory(std::uint64_t limit) {
+  do {
+    std::this_thread::sleep_for(kMemoryInterval);
+  } while (resident_memory() <= (limit != 0 ? limit : machine_memory() / 20 * 19));
+  end_process_(
+      {Stopped::Reason::memory, limit != 0 ? "the memory limit was reached" : "the machine's memory is not enough"});
+}
+
+// GMP and MPFR can neither throw nor return from a failed allocation, and would abort.
+void Watchdog::catch_gmp_failures() {
+  static const Watchdog* const watchdog = this;
+  static constexpr auto kChecked = [](void* memory) {
+    if (memory == nullptr) watchdog->end_process_({Stopped::Reason::memory, "out of memory"});
+    return memory;
+  };
+  mp_set_memory_functions([](std::size_t size) { return kChecked(std::malloc(size)); },
+                          [](void* old, std::size_t, std::size_t size) { return kChecked(std::realloc(old, size)); },
+                          [](void* old, std::size_t) { std::free(old); });
 }
 
 void Watchdog::stop(const Stopped& why) {

@@ -1,4 +1,4 @@
-// Ends the command at its time limit, or on SIGINT or SIGTERM, whatever it is doing.
+// Ends the command at its time or memory limit, or on SIGINT or SIGTERM, whatever it is doing.
 #pragma once
 
 #include <atomic>
@@ -7,14 +7,15 @@
 #include <optional>
 
 #include "sumout/error.hpp"
+#include "sumout/options.hpp"
 
 namespace sumout::cli {
 
 // Create it before any other thread, and keep it until the process ends.
 class Watchdog {
  public:
-  // `end_process` runs on a thread of the watchdog's. A timeout of 0 seconds is none.
-  Watchdog(double timeout, std::function<void(const Stopped&)> end_process);
+  // `end_process` runs on a thread of the watchdog's.
+  Watchdog(const Options& limits, std::function<void(const Stopped&)> end_process);
 
   // For Options::cancel. Whoever takes the flag gets a moment to stop by itself.
   const std::atomic<bool>* take_cancel_flag();
@@ -24,6 +25,8 @@ class Watchdog {
  private:
   void await_signal();
   void await_deadline(double timeout);
+  void watch_memory(std::uint64_t limit);
+  void catch_gmp_failures();
   void stop(const Stopped& why);
 
   std::function<void(const Stopped&)> end_process_;

@@ -1,13 +1,20 @@
 #include "execute/contenders.hpp"
+
 #include "execute/diagram_run.hpp"
 #include "execute/search_run.hpp"
 #include "plan/orders.hpp"
+#include "plan/pruning.hpp"
 #include "sumout/error.hpp"
 
 namespace sumout {
 namespace {
 
 constexpr std::uint32_t kTablesBelow = 9;
+constexpr double kTicksBeforeTurns = 1e7;
+// The length of a turn, as a share of all ticks spent so far.
+constexpr double kEarlyShare = 0.6;
+constexpr double kMainShare = 1.5;
+constexpr double kDiagramShare = 0.1;
 
 // Maximum cardinality search keeps neighbours close. The plan says where it starts, and breaks its ties.
 Ordering diagram_order(const Planned& planned, Ticks& ticks) {
@@ -27,10 +34,10 @@ Ordering diagram_order(const Planned& planned, Ticks& ticks) {
 }  // namespace
 
 struct Contenders::OnDiagrams {
-  OnDiagrams(Planned chosen, const Context& context, Ticks& ticks)
-      : planned(std::move(chosen)),
-        run(*planned.formula, planned.plan, diagram_order(planned, ticks), context.arithmetic,
-            {context.options.engine == Engine::automatic ? kTablesBelow : 0}, context.budget) {}
+  OnDiagrams(const Planned& chosen, const Lists<Lit>& implied, const Context& context, Ticks& ticks)
+      : planned(with_pruning(chosen, implied, kTablesBelow, ticks)),
+        run(*planned.formula, planned.plan, diagram_order(chosen, ticks), context.arithmetic,
+            {context.engines.table_steps ? kTablesBelow : 0}, context.budget) {}
 
   Planned planned;
   DiagramRun run;
@@ -39,11 +46,12 @@ struct Contenders::OnDiagrams {
 struct Contenders::BySearch {
   BySearch(std::shared_ptr<const Formula> whole, const Planned& planned, const Lists<Lit>& implied,
            const Context& context)
-      : formula(0 ? planned.formula : std::move(whole)),
+      : formula(std::move(whole)),
         width(planned.plan.width()),
         table_ticks(planned.cost.ticks),
         run(*formula, implied, planned, context.arithmetic,
-            {1 != 0, {.cache_bytes = context.budget.memory_left() / 8 * 5, .hand_over_up_to = {}}}, context.budget) {}
+            {context.engines.table_steps, {.cache_bytes = context.budget.memory_left() / 8 * 5, .hand_over_up_to = {}}},
+            context.budget) {}
 
   std::shared_ptr<const Formula> formula;
   std::uint32_t width;
@@ -62,16 +70,20 @@ std::optional<Outcome> Contenders::diagrams_turn(const Preparation& preparation,
   try {
     if (!diagrams_ || best.cost.ticks < diagrams_->planned.cost.ticks / 4) {
       diagrams_.reset();
-      diagrams_ = std::make_unique<OnDiagrams>(best, context_, ticks);
+      diagrams_ = std::make_unique<OnDiagrams>(best, preparation.implied(), context_, ticks);
     }
+    const double before = diagrams_->run.progress();
     const std::optional<Tally> tally = diagrams_->run.resume(ticks);
+    const double done = diagrams_->run.progress();
+    diagrams_need_ = done > before ? ticks.spent() * (1 - done) / (done - before) : HUGE_VAL;
+    context_.budget.detail("diagrams: {:.3g} done, {} nodes", done, diagrams_->run.diagrams().store().size());
     if (!tally) return std::nullopt;
-    Outcome outcome{*tally, diagrams_->planned.plan.width(), {}};
-    if (diagrams_->run.used_diagrams()) outcome.engines.insert("diagram");
-    if (diagrams_->run.used_tables()) outcome.engines.insert("table");
-    return outcome;
+    const DiagramRun& run = diagrams_->run;
+    return outcome_of_run(*tally, *diagrams_->planned.formula, diagrams_->planned.plan.width(),
+                          (run.used_diagrams() ? kDiagramBit : 0) | (run.used_tables() ? kTableBit : 0),
+                          run.edge_roundings());
   } catch (const Stopped& stopped) {
-    if (stopped.reason() != Stopped::Reason::memory || context_.options.engine == Engine::diagram) throw;
+    if (stopped.reason() != Stopped::Reason::memory || (!context_.engines.tables && !context_.engines.search)) throw;
     diagrams_.reset();
     diagrams_failed_at_ = best.cost.ticks;
     return std::nullopt;
@@ -93,7 +105,6 @@ std::optional<Outcome> Contenders::search_turn(const Preparation& preparation, T
     search_.reset();
     search_ = std::make_unique<BySearch>(preparation.formula(), best, implied, context_);
   }
-  const double t0 = context_.budget.seconds();
   const std::optional<Tally> tally = search_->run.resume(ticks);
   search_->spent += ticks.spent();
   const search::Search& search = search_->run.search();
@@ -103,9 +114,8 @@ std::optional<Outcome> Contenders::search_turn(const Preparation& preparation, T
       search_->width, done.decisions, search.learner().conflicts(), done.cache_hits, done.sat_calls, done.handovers,
       search.progress());
   if (!tally) return std::nullopt;
-  Outcome outcome{*tally, search_->width, {"search"}};
-  if (done.handovers != 0) outcome.engines.insert("table");
-  return outcome;
+  return outcome_of_run(*tally, search_->run.formula(), search_->width,
+                        kSearchBit | (done.handovers != 0 ? kTableBit : 0));
 }
 
 bool Contenders::will_beat(double table_ticks) const {
@@ -115,22 +125,27 @@ bool Contenders::will_beat(double table_ticks) const {
 }
 
 std::optional<Outcome> Contenders::take_turns(Preparation& preparation) {
-  const Engine engine = context_.options.engine;
+  const Engines engines = context_.engines;
   const double spent = preparation.spent();
   const auto turn = [&](auto engines_turn, double share) {
-    Ticks ticks(context_.budget, share * spent);
+    Ticks ticks(context_.budget, std::min(share * spent, preparation.ticks_left()));
     std::optional<Outcome> outcome = (this->*engines_turn)(preparation, ticks);
     preparation.charge(ticks.spent());
     return outcome;
   };
-  if (engine == Engine::table) return std::nullopt;
-  if (engine != Engine::automatic)
-    return turn(engine == Engine::search ? &Contenders::search_turn : &Contenders::diagrams_turn, 1.5);
   // While the first rounds of planning still gain much, the tables are likely to win.
-  if (spent < 1e7) return std::nullopt;
-  if (std::optional<Outcome> outcome = turn(&Contenders::search_turn, spent < 5e7 ? 0.6 : 1.5)) return outcome;
-  if (0.1 == 0) return std::nullopt;
-  return turn(&Contenders::diagrams_turn, 0.1);
+  if (engines.tables && spent < kTicksBeforeTurns) return std::nullopt;
+  const double main_share = engines.tables && spent < 5e7 ? kEarlyShare : kMainShare;
+  std::optional<Outcome> outcome;
+  if (engines.search) outcome = turn(&Contenders::search_turn, main_share);
+  if (outcome || !engines.diagrams) return outcome;
+  if (!engines.search) return turn(&Contenders::diagrams_turn, main_share);
+  // Diagrams win less often than search, so they go on only for as long as their pace is promising.
+  int turns = 0;
+  do {
+    outcome = turn(&Contenders::diagrams_turn, kDiagramShare);
+  } while (!outcome && diagrams_ && diagrams_need_ < 4.0 * spent && ++turns < 10);
+  return outcome;
 }
 
 }  // namespace sumout

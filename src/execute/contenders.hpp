@@ -32,6 +32,7 @@ class Contenders {
   const Context& context_;
   std::unique_ptr<OnDiagrams> diagrams_;
   double diagrams_failed_at_ = HUGE_VAL;  // The cost of the plan on which they ran out of memory.
+  double diagrams_need_ = HUGE_VAL;       // The ticks to finish, at the pace of their last turn.
   std::unique_ptr<BySearch> search_;
 };
 

@@ -1,6 +1,15 @@
 #include "execute/diagram_run.hpp"
 
+#include <cmath>
+
 namespace sumout {
+
+namespace {
+
+// On one level of one pass, a weight is divided and multiplied on the way down, and again on the way up.
+constexpr std::uint64_t kRoundingsPerLevel = 4;
+
+}  // namespace
 
 DiagramRun::DiagramRun(const Formula& formula, const Plan& plan, std::span<const Var> order, Arithmetic arithmetic,
                        DiagramSettings settings, Budget& budget)
@@ -11,6 +20,17 @@ DiagramRun::DiagramRun(const Formula& formula, const Plan& plan, std::span<const
       pool_(budget),
       steps_(formula, weights_, ranks_, table_settings(formula, weights_), pool_),
       diagrams_(formula, weights_, order, settings.collect_at, budget) {}
+
+double DiagramRun::progress() const {
+  double done = 0;
+  double all = 1;
+  for (std::uint32_t node = 0; node < plan_.nodes(); ++node) {
+    const double weight = std::pow(plan_.widths[node], 4);
+    all += weight;
+    done += node < next_ ? weight : 0;
+  }
+  return done / all;
+}
 
 table::Table& DiagramRun::as_table(Result& result) {
   if (const auto* diagram = std::get_if<diagram::Diagram>(&result)) {
@@ -55,6 +75,10 @@ std::optional<Tally> DiagramRun::resume(Ticks& ticks) {
     std::optional<Result> result =
         plan_.widths[next_] < settings_.tables_below ? on_tables(children, ticks) : on_diagrams(children, ticks);
     if (!result) return std::nullopt;
+    // A step makes a pass for its clauses, each child and each removed variable, and a change of form is another.
+    const bool converts = settings_.tables_below != 0;
+    edge_roundings_ += kRoundingsPerLevel * plan_.widths[next_] *
+                       (children.size() * (converts ? 2 : 1) + plan_.removed[next_].size() + 1);
     stack_.resize(first);
     if (plan_.parent[next_] != kNone) {
       stack_.push_back(std::move(*result));

@@ -25,9 +25,12 @@ class DiagramRun {
   // The formula's count without its scale, or nothing if the ticks run out. The next call goes on from the same step.
   std::optional<Tally> resume(Ticks& ticks);
 
+  // The share of the steps that is done, wide ones counting for more.
+  [[nodiscard]] double progress() const;
+  // Beyond those that every engine has. See docs/accuracy.md.
+  [[nodiscard]] std::uint64_t edge_roundings() const { return edge_roundings_; }
   [[nodiscard]] bool used_tables() const { return used_tables_; }
   [[nodiscard]] bool used_diagrams() const { return used_diagrams_; }
-  [[nodiscard]] std::uint32_t steps_done() const { return next_; }
   [[nodiscard]] const diagram::Diagrams& diagrams() const { return diagrams_; }
 
  private:
@@ -48,6 +51,7 @@ class DiagramRun {
   std::vector<Result> stack_;  // The results that wait for their parent.
   Product roots_;
   std::uint64_t roundings_ = 0;  // Of the tables that have become something else.
+  std::uint64_t edge_roundings_ = 0;
   std::uint32_t next_ = 0;
   bool used_tables_ = false;
   bool used_diagrams_ = false;

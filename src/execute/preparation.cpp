@@ -1,7 +1,8 @@
+#include "execute/preparation.hpp"
+
 #include <algorithm>
 #include <cmath>
 
-#include "execute/preparation.hpp"
 #include "format/bytes.hpp"
 #include "plan/plan_files.hpp"
 #include "plan/slicing.hpp"
@@ -15,14 +16,11 @@ namespace {
 constexpr auto kPatience = 3.0;
 constexpr double kLeastSpent = 2e5;
 
-double size_of(const Formula& formula) { return static_cast<double>(formula.literals()) + 10.0 * formula.variables(); }
-
 }  // namespace
 
-Parts::Parts(Formula formula, const Context& context) {
+Parts::Parts(Formula formula, const Context& context, Ticks& all_ticks) : ticks(all_ticks) {
   const std::string& path = context.options.plan;
   if (path.empty()) {
-    Ticks ticks(context.budget, Ticks::kUnlimited);
     const Reduction reduction(std::move(formula), ticks);
     add(reduction, {}, ticks.spent());
     return;
@@ -52,8 +50,9 @@ Part Parts::take() {
   return part;
 }
 
-Preparation::Preparation(Part part, const Context& context)
-    : context_(context),
+Preparation::Preparation(Part part, Parts& parts, const Context& context)
+    : parts_(parts),
+      context_(context),
       surcharge_(table_surcharge(part.formula, context.arithmetic)),
       memory_(0.9 * static_cast<double>(context.budget.memory_left())),
       spent_(part.spent + kLeastSpent),
@@ -78,17 +77,21 @@ void Preparation::start_planning() {
 }
 
 const Planned* Preparation::plan_for_tables() {
-  const Engine engine = context_.options.engine;
-  if (engine != Engine::automatic && engine != Engine::table) return nullptr;
-  const double affordable = given_ && engine == Engine::table ? HUGE_VAL : kPatience * spent_;
+  if (!context_.engines.tables) return nullptr;
+  const bool no_other = !context_.engines.diagrams && !context_.engines.search;
+  const double affordable = given_ && no_other ? HUGE_VAL : kPatience * spent_;
   if (predicted_ticks(best()) > affordable) return nullptr;
   if (predicted_bytes(best()) <= memory_) return &best();
   if (spent_ > 2 * sliced_at_) {
     Ticks ticks(context_.budget, Ticks::kUnlimited);
     Random random(context_.options.seed + static_cast<std::uint64_t>(spent_));
-    std::optional<Planned> sliced = slice_to_fit(best(), memory_ / surcharge_.bytes, spent_ / 20, random, ticks);
-    if (!sliced && !sliced_ && engine == Engine::table) context_.budget.out_of_memory();
+    std::optional<Planned> sliced =
+        slice_to_fit(best(), memory_ / surcharge_.bytes, std::min(spent_ / 40, 1e8), random, ticks);
+    if (!sliced && !sliced_ && no_other) context_.budget.out_of_memory();
     if (sliced && (!sliced_ || sliced->cost.ticks < sliced_->cost.ticks)) sliced_ = std::move(sliced);
+    if (sliced_)
+      context_.budget.detail("{} sliced variables, 2^{:.1f} ticks on tables", sliced_->plan.sliced.size(),
+                             std::log2(predicted_ticks(*sliced_)));
     sliced_at_ = spent_;
     charge(ticks.spent());
   }
@@ -129,14 +132,14 @@ void Preparation::show_more() {
   start_planning();
 }
 
-bool Preparation::advance(Parts& parts) {
+bool Preparation::advance() {
   if (given_) {
     charge(spent_ / 2);
     return true;
   }
   if (!context_.options.no_simplify) {
     if ((!simplifier_ || !simplifier_->is_finished()) && simplify()) {
-      parts.add(simplifier_->reduction(), simplifier_->done(), spent_);
+      parts_.add(simplifier_->reduction(), simplifier_->done(), spent_);
       return false;
     }
     show_more();
@@ -153,6 +156,20 @@ bool Preparation::advance(Parts& parts) {
                          best().plan.width(), best().formula->variables(), std::log2(predicted_ticks(best())),
                          spent_ / 1e6);
   return true;
+}
+
+std::vector<Number> prepare_all(Formula formula, const Context& context, double most_ticks,
+                                const std::function<void(Preparation&)>& visit) {
+  Ticks ticks(context.budget, Ticks::kUnlimited);
+  Parts parts(std::move(formula), context, ticks);
+  while (!parts.waiting.empty()) {
+    Preparation preparation(parts, context);
+    bool stands = true;
+    while (stands && preparation.spent() < most_ticks && preparation.plan_for_tables() == nullptr)
+      stands = preparation.advance();
+    if (stands) visit(preparation);
+  }
+  return std::move(parts.scale);
 }
 
 }  // namespace sumout

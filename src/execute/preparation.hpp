@@ -1,6 +1,7 @@
 // Simplifying and planning in rounds of growing length, for each independent part of a formula.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -10,11 +11,26 @@
 
 namespace sumout {
 
+// The engines that may run.
+struct Engines {
+  bool tables;  // For a whole plan.
+  bool diagrams;
+  bool search;
+  bool table_steps;  // For the narrow steps of diagrams, and the hand-overs of search.
+
+  static Engines of(Engine engine) {
+    const bool all = engine == Engine::automatic;
+    return {all || engine == Engine::table, all || engine == Engine::diagram, all || engine == Engine::search,
+            engine != Engine::diagram};
+  }
+};
+
 // What every stage of a count is given.
 struct Context {
   const Options& options;
   Arithmetic arithmetic;
   Budget& budget;
+  Engines engines = Engines::of(options.engine);
 };
 
 // A formula that waits to be counted.
@@ -29,25 +45,31 @@ struct Part {
 // The count of a formula is the product of the scale and the counts of the parts.
 struct Parts {
   // After unit propagation; or whole, if the options name a plan. The weights of hidden variables are 1.
-  Parts(Formula formula, const Context& context);
+  Parts(Formula formula, const Context& context, Ticks& all_ticks);
   void add(const Reduction& reduction, Simplifier::Done done, double spent);
   Part take();
 
   std::vector<Part> waiting;
   std::vector<Number> scale;
+  Ticks& ticks;  // Of all work on all parts.
 };
 
 class Preparation {
  public:
-  Preparation(Part part, const Context& context);
+  // Takes the next part.
+  Preparation(Parts& parts, const Context& context) : Preparation(parts.take(), parts, context) {}
 
   // The plan to run on tables, once their predicted time is small beside what has been spent on avoiding it.
   const Planned* plan_for_tables();
 
-  // One round. If the formula shrinks enough to start again, it goes to `parts`, and the answer is false.
-  bool advance(Parts& parts);
+  // One round. If the formula shrinks enough to start again, it goes back to the parts, and the answer is false.
+  bool advance();
   // Counts ticks that an engine has spent. The rounds grow with the total.
-  void charge(double ticks) { spent_ += ticks; }
+  void charge(double ticks) {
+    spent_ += ticks;
+    parts_.ticks.spend(static_cast<std::size_t>(ticks));
+  }
+  [[nodiscard]] double ticks_left() const { return parts_.ticks.left(); }
   [[nodiscard]] double spent() const { return spent_; }
 
   [[nodiscard]] const Planned& best() const { return given_ ? *given_ : planner_->best(); }
@@ -58,11 +80,13 @@ class Preparation {
   [[nodiscard]] double predicted_bytes(const Planned& planned) const { return planned.cost.bytes * surcharge_.bytes; }
 
  private:
+  Preparation(Part part, Parts& parts, const Context& context);
   [[nodiscard]] double allowance(double share) const;
   bool simplify();
   void show_more();
   void start_planning();
 
+  Parts& parts_;
   const Context& context_;
   Surcharge surcharge_;
   double memory_;  // For tables, once the other engines have let go of theirs.
@@ -78,5 +102,10 @@ class Preparation {
   double sliced_at_ = 0;  // The ticks spent when slicing was last tried.
   double eagerness_ = 1;  // To plan.
 };
+
+// Prepares each part until the tables would take it, or so many ticks are spent on it, and shows it to `visit`.
+// Returns the scale.
+std::vector<Number> prepare_all(Formula formula, const Context& context, double most_ticks,
+                                const std::function<void(Preparation&)>& visit);
 
 }  // namespace sumout

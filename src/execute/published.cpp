@@ -1,4 +1,5 @@
 #include "execute/published.hpp"
+
 #include "plan/clustering.hpp"
 #include "plan/orders.hpp"
 
@@ -24,7 +25,7 @@ Outcome count_as_published(const Formula& formula, const Options& options, Arith
   DiagramRun run(formula, plan, diagram_order, arithmetic, settings, budget);
   std::optional<Tally> tally;
   while (!tally) tally = run.resume(ticks);
-  return {*tally, plan.width(), {"diagram"}};
+  return outcome_of_run(*tally, formula, plan.width(), kDiagramBit, run.edge_roundings());
 }
 
 }  // namespace sumout

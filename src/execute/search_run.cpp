@@ -1,7 +1,8 @@
+#include "execute/search_run.hpp"
+
 #include <algorithm>
 #include <cmath>
 
-#include "execute/search_run.hpp"
 #include "plan/chains.hpp"
 #include "plan/depth.hpp"
 
@@ -29,13 +30,13 @@ Lists<Lit> by_first_variable(const Lists<Lit>& clauses) {
 }
 
 // Branching near the plan's centre makes the formula fall apart. The narrower the plan for the formula's size, the more
-// that counts beside activity and frequency.
+// that counts beside activity and frequency, by the rule of SharpSAT-TD (Korhonen and Järvisalo 2021).
 std::vector<float> priorities(double variables, const Planned& planned) {
   const Plan& plan = planned.plan;
   const std::vector<std::uint32_t> depths = depths_from_centre(plan, scopes(*planned.formula));
   if (depths.empty()) return {};
   const double deepest = std::max(std::ranges::max(depths), 1U);
-  const double range = std::clamp(100.0 * std::exp(std::min(variables / plan.width(), 40.0)) / variables, 0.0, 1e7);
+  const double range = std::min(100 * std::exp(std::min(variables / plan.width(), 40.0)) / variables, 1e7);
   std::vector<float> result;
   result.reserve(depths.size());
   for (const std::uint32_t depth : depths) result.push_back(static_cast<float>(range * (deepest - depth) / deepest));

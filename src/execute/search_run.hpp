@@ -24,6 +24,8 @@ class SearchRun {
 
   // The best learnt clauses over the first `variables` of the formula.
   [[nodiscard]] Lists<Lit> learnt_clauses(Var variables) const;
+  // The one that is searched, which has links for its XORs.
+  [[nodiscard]] const Formula& formula() const { return numbered_.formula; }
   [[nodiscard]] const search::Search& search() const { return search_; }
 
  private:

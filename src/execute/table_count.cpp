@@ -14,7 +14,8 @@ constexpr double kRowsPerStepForResidues = 128;
 
 }  // namespace
 
-Number count_by_residues(const Formula& formula, const Plan& plan, const Weights& weights, int threads, Budget& budget) {
+Number count_by_residues(const Formula& formula, const Plan& plan, const Weights& weights, int threads,
+                         Budget& budget) {
   const Weights sizes = weights.absolute_floats();
   const Number bound = run_on_tables(formula, plan, sizes, table_settings(formula, sizes), threads, budget).value;
   if (bound.is_zero()) return 0;
@@ -43,7 +44,8 @@ Number count_by_residues(const Formula& formula, const Plan& plan, const Weights
 
 Tally count_on_tables(const Formula& formula, const Plan& plan, Arithmetic arithmetic, int threads, Budget& budget) {
   const Weights weights(formula, arithmetic);
-  if (arithmetic.is_exact() && !weights.any_complex() && table_cost(plan).rows > kRowsPerStepForResidues * plan.nodes()) {
+  if (arithmetic.is_exact() && !weights.any_complex() &&
+      table_cost(plan).rows > kRowsPerStepForResidues * plan.nodes()) {
     return {weights.unscaled(count_by_residues(formula, plan, weights, threads, budget))};
   }
   Tally tally = run_on_tables(formula, plan, weights, table_settings(formula, weights), threads, budget);

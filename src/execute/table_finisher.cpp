@@ -1,10 +1,15 @@
+#include "execute/table_finisher.hpp"
+
 #include <algorithm>
 #include <cmath>
 
-#include "execute/table_finisher.hpp"
-
 namespace sumout {
 namespace {
+
+constexpr double kTicksPerClause = 40;
+constexpr double kTicksPerStep = 1200;
+constexpr double kTicksPerVariable = 150;
+constexpr double kTicksPerRowAndOperand = 0.4;
 
 // So small a step is cheaper as part of its parent.
 constexpr auto kWidestMerged = 7U;
@@ -38,7 +43,7 @@ bool TableFinisher::eliminate(double most_rows) {
   std::array<std::int16_t, kMostVariables> keys{};
   const auto rate = [&](std::size_t position) {
     const int phase = formula_.is_hidden(variables_[position]) ? 0 : 1024;
-    keys[position] = static_cast<std::int16_t>(phase + (0 ? 0 : size_of(adjacent_[position])));
+    keys[position] = static_cast<std::int16_t>(phase + size_of(adjacent_[position]));
   };
   for (std::size_t position = 0; position < count; ++position) rate(position);
   order_.clear();
@@ -80,7 +85,7 @@ bool TableFinisher::eliminate(double most_rows) {
 double TableFinisher::merge_steps() {
   std::array<std::uint32_t, kMostVariables> removes{};
   removes.fill(1);
-  double ticks = 40.0 * clauses_->size();
+  double ticks = kTicksPerClause * clauses_->size();
   for (std::uint32_t index = 0; index < steps_.size(); ++index) {
     Step& step = steps_[index];
     if (step.parent != kNone &&
@@ -95,7 +100,8 @@ double TableFinisher::merge_steps() {
         continue;
       }
     }
-    ticks += 1200.0 + 150.0 * removes[index] + rows_at(step.width) * 0.4 * (1 + step.children);
+    ticks += kTicksPerStep + kTicksPerVariable * removes[index] +
+             rows_at(step.width) * kTicksPerRowAndOperand * (1 + step.children);
   }
   return ticks;
 }

@@ -1,14 +1,10 @@
 #include "execute/table_run.hpp"
 
-#include <tbb/enumerable_thread_specific.h>
-#include <tbb/parallel_for.h>
-#include <tbb/parallel_invoke.h>
-#include <tbb/task_arena.h>
-
 #include <algorithm>
 #include <map>
 
 #include "plan/cost.hpp"
+#include "problem/parallel.hpp"
 
 namespace sumout {
 namespace {
@@ -52,11 +48,12 @@ class TableRun {
     std::vector<bool> suits(plan_.nodes(), true);
     for (std::uint32_t node = 0; node < plan_.nodes(); ++node) {
       for (const std::uint32_t factor : plan_.factors[node]) {
-        if (std::ranges::any_of(formula_.factor(factor), [&](Lit lit) { return is_sliced[lit.var()]; })) suits[node] = false;
+        if (std::ranges::any_of(formula_.factor(factor), [&](Lit lit) { return is_sliced[lit.var()]; }))
+          suits[node] = false;
       }
       if (plan_.sliced.empty()) {
-        suits[node] = costs_[node].ticks < total_.ticks / threads / 2 && costs_[node].bytes * threads < spare_bytes_ / 2 &&
-                      plan_.widths[node] <= 20 && suits[node];
+        suits[node] = costs_[node].ticks < total_.ticks / threads / 2 &&
+                      costs_[node].bytes * threads < spare_bytes_ / 2 && plan_.widths[node] <= 20 && suits[node];
       }
       if (!suits[node] && plan_.parent[node] != kNone) suits[plan_.parent[node]] = false;
     }
@@ -74,8 +71,11 @@ class TableRun {
   void run_ahead(const std::vector<std::uint32_t>& roots, int threads) {
     std::vector<Table> results(roots.size());
     if (threads > 1 && plan_.sliced.empty()) {
-      tbb::enumerable_thread_specific<TableSteps> steps([&] { return make_steps(); });
-      tbb::parallel_for(std::size_t{0}, roots.size(), [&](std::size_t i) { results[i] = run_subtree(roots[i], steps.local()); });
+      const std::size_t tasks = std::min<std::size_t>(roots.size(), 16 * threads);
+      parallel_for(tasks, [&](std::size_t task) {
+        TableSteps steps = make_steps();
+        for (std::size_t i = task; i < roots.size(); i += tasks) results[i] = run_subtree(roots[i], steps);
+      });
     } else {
       settings_.threaded = threads > 1;
       TableSteps steps = make_steps();
@@ -110,7 +110,8 @@ class TableRun {
       std::size_t first = stack.size();
       plan_.for_each_child(node, [&](std::uint32_t) { --first; });
       operands.clear();
-      for (Result& child : std::span(stack).subspan(first)) operands.push_back(child.ready != nullptr ? child.ready : &child.own);
+      for (Result& child : std::span(stack).subspan(first))
+        operands.push_back(child.ready != nullptr ? child.ready : &child.own);
       Table result = steps.run(plan_.factors[node], operands, plan_.removed[node]);
       stack.resize(first);
       stack.push_back({std::move(result)});
@@ -145,7 +146,7 @@ class TableRun {
     std::array<Tally, 2> halves;
     const auto run_half = [&](std::uint64_t half) { halves[half] = sum_slices(fixed + 1, values | half << fixed); };
     if (slices_in_parallel_) {
-      tbb::parallel_invoke([&] { run_half(0); }, [&] { run_half(1); });
+      parallel_for(2, run_half);
     } else {
       run_half(0);
       run_half(1);
@@ -178,10 +179,9 @@ Tally run_on_tables(const Formula& formula, const Plan& plan, const Weights& wei
                     int threads, Budget& budget) {
   TableRun run(formula, plan, weights, std::move(settings), budget);
   if (threads == 1 || !run.is_worth_threads()) return run.run(1);
-  // More threads than cores would gain nothing, and oneTBB would print a warning.
-  const int cores = tbb::this_task_arena::max_concurrency();
-  tbb::task_arena arena(threads == 0 ? cores : std::min(threads, cores));
-  return arena.execute([&] { return run.run(arena.max_concurrency()); });
+  Tally tally;
+  with_threads(threads, [&](int available) { tally = run.run(available); });
+  return tally;
 }
 
 }  // namespace sumout

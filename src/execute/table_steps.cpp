@@ -56,7 +56,8 @@ table::Table TableSteps::run(std::span<const std::uint32_t> factors, std::vector
                              std::span<const Var> removed) {
   constraints_.clear();
   if (fixed_.empty()) {
-    for (const std::uint32_t factor : factors) constraints_.push_back({formula_.factor(factor), formula_.is_xor(factor)});
+    for (const std::uint32_t factor : factors)
+      constraints_.push_back({formula_.factor(factor), formula_.is_xor(factor)});
   } else {
     std::size_t literals = 0;
     for (const std::uint32_t factor : factors) literals += formula_.factor(factor).size();

@@ -1,6 +1,7 @@
+#include "format/cnf_writing.hpp"
+
 #include <fmt/format.h>
 
-#include "format/cnf_writing.hpp"
 #include "number/big.hpp"
 #include "number/text.hpp"
 

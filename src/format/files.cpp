@@ -1,3 +1,5 @@
+#include "format/files.hpp"
+
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/stat.h>
@@ -7,7 +9,6 @@
 #include <filesystem>
 #include <system_error>
 
-#include "format/files.hpp"
 #include "sumout/error.hpp"
 
 namespace sumout {

@@ -4,6 +4,7 @@
 #include <cassert>
 #include <cmath>
 #include <functional>
+#include <numeric>
 #include <string_view>
 
 #include "number/big.hpp"
@@ -80,13 +81,14 @@ std::uint64_t hash_integer(const mpz_class& value) {
 
 std::int64_t bits_of(const mpz_class& value) { return static_cast<std::int64_t>(mpz_sizeinbase(value.get_mpz_t(), 2)); }
 
-// The quotient cut to 63 bits.
+// Rounding a quotient that is cut to 64 bits or more gives the nearest float to the true one.
 Number wide_quotient(const mpz_class& numerator, const mpz_class& divisor) {
-  const std::int64_t shift = 63 + bits_of(divisor) - bits_of(numerator);
-  mpz_class quotient = shift >= 0 ? mpz_class(numerator << shift) / divisor : mpz_class(numerator / (divisor << -shift));
-  const std::int64_t excess = bits_of(quotient) - 63;
-  mpz_tdiv_q_2exp(quotient.get_mpz_t(), quotient.get_mpz_t(), excess);
-  return Number::wide(quotient.get_si(), excess - shift);
+  const std::int64_t shift = 65 + bits_of(divisor) - bits_of(numerator);
+  const mpz_class quotient =
+      shift >= 0 ? mpz_class(numerator << shift) / divisor : mpz_class(numerator / (divisor << -shift));
+  const __uint128_t size =
+      static_cast<__uint128_t>(mpz_getlimbn(quotient.get_mpz_t(), 1)) << 64 | mpz_getlimbn(quotient.get_mpz_t(), 0);
+  return Number::nearest(size, quotient < 0, -shift);
 }
 
 }  // namespace
@@ -189,7 +191,7 @@ Number Number::rounded(int bits) const {
     return wide_quotient(rational->get_num(), rational->get_den());
   }
   const FullExponentRange range;
-  BigFloat value(*this, std::max(bits, 63));
+  BigFloat value(*this, std::max(bits, kWideBits));
   if (bits > kWideBits) return from_big_float(std::move(value));
   mpz_class mantissa;
   const mpfr_exp_t exponent = mpfr_get_z_2exp(mantissa.get_mpz_t(), value.get());
@@ -240,7 +242,12 @@ Number Number::operator-() const { return is_boxed() ? *this * -1 : Number(-word
 
 Number operator/(const Number& a, const Number& b) {
   assert(!b.is_zero() && !b.is_complex());
+  if (a.is_wide() && b.is_wide()) {
+    const __uint128_t quotient = (static_cast<__uint128_t>(Number::size_of(a.word_)) << 64) / Number::size_of(b.word_);
+    return Number::nearest(quotient, (a.word_ ^ b.word_) < 0, a.exponent_ - b.exponent_ - 64);
+  }
   if (a.is_complex()) return Number::complex(a.real() / b, a.imaginary() / b);
+  if (a.is_small() && b.is_small() && a.word_ % b.word_ == 0) return a.word_ / b.word_;
   const Kind kind = std::max(kind_of(a), kind_of(b));
   if (kind <= Kind::rational) return exactly(a, b, to_rational, from_rational, std::divides<>());
   const Number quotient = in_big_floats(a, b, mpfr_div);
@@ -253,6 +260,13 @@ void Number::retain() const { box().owners.fetch_add(1, std::memory_order_relaxe
 
 void Number::release() const {
   if (box().owners.fetch_sub(1, std::memory_order_acq_rel) == 1) delete &box();
+}
+
+Number common_factor(const Number& a, const Number& b) {
+  if (a.is_wide() && b.is_wide()) return a;
+  if (a.is_small() && b.is_small()) return std::gcd(a.word(), b.word());
+  if (a.is_complex() || b.is_complex()) return 1;
+  return a.is_exact() && b.is_exact() ? from_integer(gcd(to_integer(a), to_integer(b))) : a;
 }
 
 Number absolute(const Number& value) {

@@ -17,8 +17,8 @@ struct Box;
 // Deciding the kind at run time costs a predictable branch, and spares every engine from being a template.
 class Number {
  public:
-  // A wide float's operations each err by less than 2^-kWideBits of the result (of |a| + |b| for a sum).
-  static constexpr int kWideBits = 62;
+  // A wide float's operations each err by at most 2^-kWideBits of the exact result.
+  static constexpr int kWideBits = 63;
 
   Number() = default;
   // The value must not be INT64_MIN.
@@ -46,6 +46,17 @@ class Number {
     if (mantissa == 0) return {};
     const int shift = std::countl_zero(size_of(mantissa)) - 1;
     return {mantissa << shift, exponent - shift};
+  }
+  // The wide float nearest to size * 2^exponent, or to its negative.
+  static Number nearest(__uint128_t size, bool negative, std::int64_t exponent) {
+    const auto high = static_cast<std::uint64_t>(size >> 64);
+    const auto low = static_cast<std::uint64_t>(size);
+    if (high == 0 && low == 0) return {};
+    const int zeros = high != 0 ? std::countl_zero(high) : 64 + std::countl_zero(low);
+    const auto top = static_cast<std::uint64_t>(size << zeros >> 64);
+    const std::uint64_t mantissa = (top >> 1) + (top & 1);
+    const auto carry = static_cast<int>(mantissa >> 63);
+    return {with_sign(mantissa >> carry, negative), exponent + 65 - zeros + carry};
   }
   // The wide float value * 2^exponent, exactly. The value is finite.
   static Number from_double(double value, std::int64_t exponent = 0);
@@ -129,20 +140,14 @@ class Number {
 
   static Number wide_product(const Number& a, const Number& b) {
     const __uint128_t product = static_cast<__uint128_t>(size_of(a.word_)) * size_of(b.word_);
-    const auto top = static_cast<std::uint64_t>(product >> 62);
-    const auto carry = static_cast<int>(top >> 63);
-    return {with_sign(top >> carry, (a.word_ ^ b.word_) < 0), a.exponent_ + b.exponent_ + 62 + carry};
+    return nearest(product, (a.word_ ^ b.word_) < 0, a.exponent_ + b.exponent_);
   }
   static Number wide_sum(const Number& larger, const Number& smaller) {
     const std::int64_t gap = larger.exponent_ - smaller.exponent_;
-    if (gap > 62) return larger;
-    const std::uint64_t addend = size_of(smaller.word_) >> gap;
-    if ((larger.word_ ^ smaller.word_) < 0) {
-      return wide(larger.word_ + with_sign(addend, smaller.word_ < 0), larger.exponent_);
-    }
-    const std::uint64_t sum = size_of(larger.word_) + addend;
-    const auto carry = static_cast<int>(sum >> 63);
-    return {with_sign(sum >> carry, larger.word_ < 0), larger.exponent_ + carry};
+    if (gap > 63) return larger;
+    const __int128_t sum =
+        (static_cast<__int128_t>(larger.word_) << 63) + (static_cast<__int128_t>(smaller.word_) << (63 - gap));
+    return nearest(static_cast<__uint128_t>(sum < 0 ? -sum : sum), sum < 0, larger.exponent_ - 63);
   }
 
   static Number mixed_product(const Number& a, const Number& b);
@@ -156,6 +161,10 @@ class Number {
   std::int64_t exponent_ = kSmall;
 };
 static_assert(sizeof(Number) == 16);
+
+// A real number by which to divide two integers or floats, neither 0, so that all their multiples give the same pair.
+// For complex numbers it is 1.
+Number common_factor(const Number& a, const Number& b);
 
 // |real| + |imaginary|: at least the absolute value, and equal to it for a real number.
 Number absolute(const Number& value);

@@ -1,3 +1,5 @@
+#include "number/parse.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -6,7 +8,6 @@
 #include <string>
 
 #include "number/big.hpp"
-#include "number/parse.hpp"
 
 namespace sumout {
 namespace {

@@ -1,14 +1,17 @@
+#include "number/text.hpp"
+
 #include <fmt/core.h>
 
 #include <cstring>
 
 #include "number/big.hpp"
-#include "number/text.hpp"
 
 namespace sumout {
 namespace {
 
-std::string digits_of(const BigFloat& value, int digits, mpfr_exp_t& exponent) {
+// The size of the number is about 0.DIGITS times 10^exponent.
+std::string digits_of(const Number& number, int digits, mpfr_exp_t& exponent) {
+  const BigFloat value(absolute(number), 4 * digits + 128);
   std::string text(static_cast<std::size_t>(digits) + 8, '\0');
   mpfr_get_str(text.data(), &exponent, 10, digits, value.get(), MPFR_RNDN);
   text.resize(std::strlen(text.c_str()));
@@ -18,7 +21,7 @@ std::string digits_of(const BigFloat& value, int digits, mpfr_exp_t& exponent) {
 // units / 10^decimals.
 std::string with_point(const mpz_class& units, std::size_t decimals) {
   std::string text = fmt::format("{:0>{}}", mpz_class(abs(units)).get_str(), decimals + 1);
-  if (decimals > 0) text.insert(text.size() - decimals, ".");
+  if (decimals > 0) text.insert(text.end() - static_cast<std::ptrdiff_t>(decimals), '.');
   return (units < 0 ? "-" : "") + text;
 }
 
@@ -53,9 +56,23 @@ std::string scientific_text(const Number& value, int digits) {
   const FullExponentRange range;
   mpfr_exp_t exponent = 1;
   std::string text(digits, '0');
-  if (!value.is_zero()) text = digits_of(BigFloat(absolute(value), 4 * digits + 128), digits, exponent);
-  if (digits > 1) text.insert(1, ".");
+  if (!value.is_zero()) text = digits_of(value, digits, exponent);
+  if (digits > 1) text.insert(text.begin() + 1, '.');
   return fmt::format("{}{}e{:+03}", value.sign() < 0 ? "-" : "", text, exponent - 1);
+}
+
+Number power_of_ten(std::int64_t exponent) {
+  const FullExponentRange range;
+  BigFloat power(10, 64);
+  mpfr_pow_si(power.get(), power.get(), exponent, MPFR_RNDN);
+  return from_big_float(std::move(power)).rounded(Number::kWideBits);
+}
+
+Number last_place(const Number& value, int digits) {
+  const FullExponentRange range;
+  mpfr_exp_t exponent = 0;
+  digits_of(value, digits, exponent);
+  return power_of_ten(exponent - digits);
 }
 
 std::string log10_text(const Number& value, int decimals) {

@@ -17,6 +17,10 @@ std::string weight_text(const Number& value);
 // A real number rounded to so many significant digits: "5.30e-01".
 std::string scientific_text(const Number& value, int digits);
 
+// The value of one unit in the last place of that text, for a number other than 0. Like the next, it is a wide float.
+Number last_place(const Number& value, int digits);
+Number power_of_ten(std::int64_t exponent);
+
 // log10 of a real number's size, to so many decimals; "-inf" for 0.
 std::string log10_text(const Number& value, int decimals);
 

@@ -1,8 +1,9 @@
+#include "plan/annealing.hpp"
+
 #include <algorithm>
 #include <bit>
 #include <cmath>
 
-#include "plan/annealing.hpp"
 #include "plan/plan.hpp"
 
 namespace sumout {
@@ -79,7 +80,7 @@ std::size_t Annealer::try_rotation(Var vertex, double heat, Random& random) {
   const std::uint32_t size = count(lowered);
   const std::size_t work = 50 + passes * (4 + words_);
   if (size > size_[vertex]) {
-    const double other = rows_at(size_[parent]) * 1.0;
+    const double other = rows_at(size_[parent]);
     const double ratio = (rows_at(size) + other) / (rows_at(size_[vertex]) + other);
     if (std::log2(ratio) > -heat * std::log(random.uniform())) return work + 30;
   }

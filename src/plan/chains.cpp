@@ -1,6 +1,6 @@
-#include <algorithm>
-
 #include "plan/chains.hpp"
+
+#include <algorithm>
 
 namespace sumout {
 

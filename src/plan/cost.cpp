@@ -1,12 +1,12 @@
-#include <algorithm>
-
 #include "plan/cost.hpp"
+
+#include <algorithm>
 
 namespace sumout {
 namespace {
 
 // Measured on AVX2 lanes; docs/performance.md says how well they predict.
-constexpr double kTicksPerStep = 900;
+constexpr double kTicksPerStep = 1500;
 constexpr double kTicksPerFactor = 40;
 constexpr double kTicksPerRow = 0.25;
 constexpr double kTicksPerRowAndOperand = 0.25;

@@ -1,6 +1,6 @@
-#include <algorithm>
-
 #include "plan/depth.hpp"
+
+#include <algorithm>
 
 namespace sumout {
 

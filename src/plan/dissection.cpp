@@ -1,9 +1,10 @@
+#include "plan/dissection.hpp"
+
 #include <metis.h>
 
 #include <algorithm>
 #include <mutex>
 
-#include "plan/dissection.hpp"
 #include "plan/flow_cut.hpp"
 
 namespace sumout {

@@ -1,10 +1,10 @@
 // Two sides grow from a pair of vertices. A maximum flow between them gives a smallest cut; the smaller side then takes
 // all up to its cut and one vertex of it, so the cuts become larger and more even. Each vertex is an entry node and an
 // exit node, joined by an arc of capacity 1. The second side sees every arc reversed, and the two nodes swapped.
+#include "plan/flow_cut.hpp"
+
 #include <algorithm>
 #include <cmath>
-
-#include "plan/flow_cut.hpp"
 
 namespace sumout {
 namespace {

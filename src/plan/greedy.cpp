@@ -1,39 +1,13 @@
+#include "plan/greedy.hpp"
+
 #include <algorithm>
-#include <bit>
 #include <cmath>
 
-#include "plan/greedy.hpp"
 #include "plan/plan.hpp"
+#include "problem/tournament.hpp"
 
 namespace sumout {
 namespace {
-
-// The least of an array of keys, kept up as they change.
-class Tournament {
- public:
-  static constexpr std::uint64_t kGone = UINT64_MAX;
-
-  explicit Tournament(std::size_t size) : leaves_(std::bit_ceil(size + 1)), keys_(2 * leaves_, kGone) {}
-
-  void set(Var index, std::uint64_t key) {
-    std::size_t at = leaves_ + index;
-    keys_[at] = key;
-    for (at /= 2; at != 0; at /= 2) {
-      const std::uint64_t least = std::min(keys_[2 * at], keys_[2 * at + 1]);
-      if (std::exchange(keys_[at], least) == least) break;
-    }
-  }
-  [[nodiscard]] bool empty() const { return keys_[1] == kGone; }
-  [[nodiscard]] Var least() const {
-    std::size_t at = 1;
-    while (at < leaves_) at = 2 * at + (keys_[2 * at] == keys_[at] ? 0 : 1);
-    return static_cast<Var>(at - leaves_);
-  }
-
- private:
-  std::size_t leaves_;
-  std::vector<std::uint64_t> keys_;
-};
 
 // A graph from which vertices are eliminated: the neighbours of one that goes become a clique.
 class Elimination {

@@ -120,7 +120,8 @@ Ordering lexicographic(const Graph& graph, bool minimal, Ticks& ticks) {
   while (order.size() < graph.size()) {
     const Var vertex = order.emplace_back(labels.choose());
     labelled.clear();
-    std::ranges::copy_if(graph[vertex], std::back_inserter(labelled), [&](Var other) { return !labels.is_chosen(other); });
+    std::ranges::copy_if(graph[vertex], std::back_inserter(labelled),
+                         [&](Var other) { return !labels.is_chosen(other); });
     if (minimal) reach_through_worse(graph, labels, vertex, labelled, reached_by, ticks);
     ticks.spend(100 + 40 * labelled.size());
     labels.append(vertex, labelled);

@@ -1,7 +1,8 @@
+#include "plan/plan.hpp"
+
 #include <algorithm>
 #include <bit>
 
-#include "plan/plan.hpp"
 #include "problem/union_find.hpp"
 
 namespace sumout {

@@ -1,7 +1,8 @@
+#include "plan/planner.hpp"
+
 #include <algorithm>
 
 #include "plan/chains.hpp"
-#include "plan/planner.hpp"
 
 namespace sumout {
 namespace {

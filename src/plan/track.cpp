@@ -1,15 +1,18 @@
+#include "plan/track.hpp"
+
 #include <algorithm>
 #include <cmath>
 
 #include "plan/annealing.hpp"
 #include "plan/dissection.hpp"
 #include "plan/orders.hpp"
-#include "plan/track.hpp"
 
 namespace sumout {
 namespace {
 
 enum class Heuristic { min_fill, min_degree, polish, metis, flow, mcs, lexp, lexm };
+
+constexpr double kHeatForNewOrders = 0.6;
 
 // After the opening, the second list repeats.
 constexpr std::array kOpening{Heuristic::min_fill, Heuristic::polish, Heuristic::metis,      Heuristic::mcs,
@@ -76,7 +79,7 @@ void Track::anneal(Ordering core_order, double heat, double duration, Random& ra
 }
 
 void Track::polish(double duration, Random& random, Ticks& ticks) {
-  const double heat = 0.3 * (0.3 + random.uniform());
+  const double heat = 0.3 + random.uniform();
   anneal(core(ticks).restrict(best_.plan.removal_order()), heat, duration, random, ticks);
 }
 
@@ -86,13 +89,12 @@ void Track::attempt(double duration, Random& random, Ticks& ticks) {
       turn < kOpening.size() ? kOpening[turn] : kRound[(turn - kOpening.size()) % kRound.size()];
   const Core& small = core(ticks);
   const auto from = [&](Ordering order, double share) {
-    anneal(std::move(order), 0.15, share * duration, random, ticks);
+    anneal(std::move(order), kHeatForNewOrders, share * duration, random, ticks);
   };
   const auto greedy = [&](Greed greed) {
     if (auto order = greedy_order(small.graph, small.roles, greed, 64 * best_.cost.rows, random, ticks))
       from(*order, 0.25);
   };
-  const double before = best_.cost.ticks;
   switch (heuristic) {
     case Heuristic::min_fill: greedy(Greed::min_fill); break;
     case Heuristic::min_degree: greedy(Greed::min_degree); break;

@@ -1,9 +1,12 @@
 #include "problem/machine.hpp"
 
+#include <fcntl.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
+#include <cstring>
 #include <fstream>
 #include <string>
 
@@ -38,6 +41,20 @@ std::uint64_t measure_memory() {
 }
 
 }  // namespace
+
+std::uint64_t resident_memory() {
+  std::uint64_t pages = 0;
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+  // Without the heap, since it is asked when memory is short.
+  std::array<char, 64> text{};
+  if (const int file = open("/proc/self/statm", O_RDONLY | O_CLOEXEC); file >= 0) {
+    const char* second = read(file, text.data(), text.size() - 1) > 0 ? std::strchr(text.data(), ' ') : nullptr;
+    if (second != nullptr) pages = std::strtoull(second, nullptr, 10);
+    close(file);
+  }
+#endif
+  return pages * sysconf(_SC_PAGESIZE);
+}
 
 std::uint64_t machine_memory() {
   static const std::uint64_t bytes = measure_memory();

@@ -1,3 +1,5 @@
+#include "problem/option_table.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -7,7 +9,6 @@
 #include <cmath>
 #include <string>
 
-#include "problem/option_table.hpp"
 #include "sumout/error.hpp"
 
 namespace sumout {
@@ -92,6 +93,11 @@ std::span<const OptionEntry> option_table() {
   constexpr std::string_view kMethod = "ADDMC's method (any of these runs just that method, on diagrams)";
   static const std::array table{
       switch_entry("exact", kCounting, "Give a weighted count as a fraction", &Options::exact),
+      value_entry("digits", kCounting, "N", "Proven digits of a weighted count (default: 12)", &Options::digits,
+                  [](std::string_view text) { return parse_whole(text, kMostDigits); }),
+      switch_entry("verify", kCounting, "Count again another way, exactly, and compare", &Options::verify),
+      value_entry("checkpoint", kLimits, "FILE", "Record finished pieces here, and go on from them",
+                  &Options::checkpoint, [](std::string_view text) { return std::string(text); }),
       choice_entry<Engine>("engine", kCounting, "What runs the plan (default: auto)", &Options::engine, kEngineChoices),
       switch_entry("no-simplify", kCounting, "Only propagate units before planning", &Options::no_simplify),
       value_entry("plan", kCounting, "FILE", "Run this .td or .jt plan on the formula as it is", &Options::plan,

@@ -11,6 +11,8 @@
 
 namespace sumout {
 
+constexpr int kMostDigits = 1'000'000;
+
 struct OptionEntry {
   std::string_view name;        // The flag without its leading dashes, like "cluster-order".
   std::string_view group;       // Its heading in the help.

@@ -1,5 +1,6 @@
-#include "number/big.hpp"
 #include "problem/weights.hpp"
+
+#include "number/big.hpp"
 
 namespace sumout {
 

@@ -1,8 +1,11 @@
+#include "query/inspect.hpp"
+
 #include "execute/preparation.hpp"
 #include "execute/published.hpp"
+#include "format/bytes.hpp"
 #include "format/cnf_writing.hpp"
 #include "plan/chains.hpp"
-#include "query/inspect.hpp"
+#include "plan/plan_files.hpp"
 #include "query/setup.hpp"
 
 namespace sumout {
@@ -14,7 +17,7 @@ constexpr double kMostTicks = 2e9;
 Plan plan_whole(const Formula& formula, const Options& options, Budget& budget) {
   Ticks ticks(budget, kMostTicks / 2);
   if (asks_for_published_method(options)) return published_method(formula, options, ticks).plan;
-  if (!options.plan.empty()) return *Parts(formula, {options, {}, budget}).take().plan;
+  if (!options.plan.empty()) return parse_plan(read_bytes(options.plan), input_name(options.plan), formula);
   Random random(options.seed);
   Track track(std::make_shared<const Formula>(formula), ticks);
   while (!ticks.exhausted() && ticks.spent() < track.best().cost.ticks / 4)
@@ -53,14 +56,7 @@ Forecast forecast(const Problem& problem, const Options& options) {
   }
   result.engine = "none";
   const Context context{options, first_arithmetic(formula, options), budget};
-  for (Parts parts(formula, context); !parts.waiting.empty();) {
-    Preparation preparation(parts.take(), context);
-    bool stands = true;
-    while (stands && preparation.spent() < kMostTicks && preparation.plan_for_tables() == nullptr) {
-      stands = preparation.advance(parts);
-    }
-    if (stands) add_part(result, preparation, options);
-  }
+  prepare_all(formula, context, kMostTicks, [&](Preparation& preparation) { add_part(result, preparation, options); });
   return result;
 }
 

@@ -1,8 +1,10 @@
+#include "query/setup.hpp"
+
 #include <algorithm>
 
 #include "execute/published.hpp"
 #include "number/big.hpp"
-#include "query/setup.hpp"
+#include "problem/option_table.hpp"
 #include "sumout/error.hpp"
 
 namespace sumout {
@@ -10,6 +12,11 @@ namespace sumout {
 void check_options(const Options& options) {
   if (options.threads < 0) throw UsageError("the number of threads cannot be negative");
   if (!(options.timeout >= 0)) throw UsageError("the time limit cannot be negative");
+  if (options.digits < 1 || options.digits > kMostDigits)
+    throw UsageError(fmt::format("the number of digits must be from 1 to {}", kMostDigits));
+  if (!options.checkpoint.empty() && (asks_for_published_method(options) || !options.plan.empty())) {
+    throw UsageError("a checkpoint plans each piece anew, so it cannot go with a given plan or the published method");
+  }
   if (!asks_for_published_method(options)) return;
   if (options.engine != Engine::automatic && options.engine != Engine::diagram) {
     throw UsageError("the published method runs on the diagram engine only");
@@ -31,7 +38,9 @@ bool is_unweighted(const Formula& formula) {
 }
 
 Arithmetic first_arithmetic(const Formula& formula, const Options& options) {
-  return {options.exact || is_unweighted(formula) ? Arithmetic::kExact : Arithmetic::kDouble};
+  if (options.exact || is_unweighted(formula)) return {Arithmetic::kExact};
+  if (options.digits <= 13) return {Arithmetic::kDouble};
+  return {options.digits <= 15 ? Number::kWideBits : options.digits * 10 / 3 + 48};
 }
 
 }  // namespace sumout

@@ -12,6 +12,7 @@ namespace {
 
 constexpr std::size_t kMostPairs = 4000;
 constexpr std::size_t kLongestResolvent = 40;
+constexpr std::size_t kGrowthForHidden = 4;  // Clauses. A hidden variable is worth more to be rid of.
 
 class Eliminator {
  public:
@@ -76,13 +77,13 @@ class Eliminator {
     return hidden || (keeps_graph_narrow() && (!gate.empty() || is_defined(var)));
   }
 
-  // Makes the resolvents, unless they would outnumber the clauses that go. With a gate, those of two clauses outside it
-  // follow from the rest.
+  // Makes the resolvents, unless they would far outnumber the clauses that go. With a gate, those of two clauses
+  // outside it follow from the rest.
   bool resolve(Var var, std::span<const std::uint32_t> gate) {
     const Lit pivot = Lit::of(var);
     const std::span<const std::uint32_t> positive = clauses_.with(pivot);
     const std::span<const std::uint32_t> negative = clauses_.with(~pivot);
-    const std::size_t most = positive.size() + negative.size() + (formula_.is_hidden(var) ? 4 : 0);
+    const std::size_t most = positive.size() + negative.size() + (formula_.is_hidden(var) ? kGrowthForHidden : 0);
     resolvents_.clear();
     for (const std::uint32_t first : positive) {
       ++stamp_;
@@ -108,7 +109,6 @@ class Eliminator {
 
   // True if one neighbour is an end of every new edge: the new graph is then a minor of the old one.
   bool keeps_graph_narrow() {
-    if (1 == 0) return true;
     std::vector<std::pair<Var, Var>> edges;
     for (const std::span<const Lit> resolvent : resolvents_) {
       for (const Lit a : resolvent) {

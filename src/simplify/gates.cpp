@@ -1,7 +1,8 @@
+#include "simplify/gates.hpp"
+
 #include <algorithm>
 
 #include "problem/truth_table.hpp"
-#include "simplify/gates.hpp"
 
 namespace sumout {
 namespace {

@@ -1,7 +1,7 @@
+#include "simplify/propagator.hpp"
+
 #include <algorithm>
 #include <new>
-
-#include "simplify/propagator.hpp"
 
 namespace sumout {
 

@@ -1,7 +1,7 @@
+#include "simplify/reduction.hpp"
+
 #include <algorithm>
 #include <bit>
-
-#include "simplify/reduction.hpp"
 
 namespace sumout {
 namespace {

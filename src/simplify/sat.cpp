@@ -1,8 +1,8 @@
+#include "simplify/sat.hpp"
+
 #include <algorithm>
 #include <cadical.hpp>
 #include <climits>
-
-#include "simplify/sat.hpp"
 
 namespace sumout {
 

@@ -1,6 +1,7 @@
+#include "simplify/simplifier.hpp"
+
 #include <algorithm>
 
-#include "simplify/simplifier.hpp"
 #include "simplify/techniques.hpp"
 
 namespace sumout {
@@ -24,11 +25,7 @@ std::span<const Technique> techniques() {
   return kTechniques;
 }
 
-namespace {
-
 double size_of(const Formula& formula) { return static_cast<double>(formula.literals()) + 10.0 * formula.variables(); }
-
-}  // namespace
 
 bool Simplifier::run(Ticks& ticks) {
   const std::span<const Technique> all = techniques();

@@ -17,6 +17,9 @@ struct Technique {
 
 std::span<const Technique> techniques();
 
+// One number that tells whether a formula has shrunk.
+double size_of(const Formula& formula);
+
 class Simplifier {
  public:
   // The techniques that have nothing more to find, as indices into techniques().

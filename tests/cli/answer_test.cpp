@@ -65,7 +65,9 @@ TEST(CommandAnswer, JsonIsAllOfStandardOutput) {
   EXPECT_TRUE(object["width"].is_number_integer());
   object.erase("engine");
   object.erase("width");
-  EXPECT_EQ(object.dump(), R"({"count":"3","exact":true,"log10":"0.477121254720","status":"SATISFIABLE","task":"mc"})");
+  EXPECT_EQ(
+      object.dump(),
+      R"({"count":"3","error_bound":"0","exact":true,"log10":"0.477121254720","status":"SATISFIABLE","task":"mc"})");
 }
 
 TEST(CommandAnswer, JsonOfAComplexCount) {

@@ -60,7 +60,8 @@ TEST(Kernel, VectorsAgreeWithScalarsOnEveryLayout) {
     std::vector<Number> want(kept);
     Reservation memory(run.budget);
     run_kernel(space, double_operands, operation, got.data(), false, run.budget);
-    run_scalar_kernel(space, number_operands, operation.kind == Operation::Kind::maximum, want.data(), memory, run.budget);
+    run_scalar_kernel(space, number_operands, operation.kind == Operation::Kind::maximum, want.data(), memory,
+                      run.budget);
     for (std::size_t row = 0; row < kept; ++row) {
       const std::int64_t difference = static_cast<std::int64_t>(got[row]) - want[row].word();
       ASSERT_EQ(operation.kind == Operation::Kind::modular ? difference % kPrime : difference, 0) << "seed " << seed;

@@ -4,6 +4,7 @@
 #include "plan/chains.hpp"
 #include "plan/orders.hpp"
 #include "plan/planner.hpp"
+#include "plan/pruning.hpp"
 #include "support/cases.hpp"
 
 namespace sumout::testing::plan_run_test {
@@ -121,6 +122,21 @@ TEST(Tables, CountExactlyBeyondDoubles) {
   const auto grid = std::make_shared<Formula>(grid_formula(10, false));
   const Plan plan = Planner(grid, 1, run.ticks).best().plan;
   EXPECT_EQ(exact_text(count_by_residues(*grid, plan, Weights(*grid, {}), 1, run.budget)), "2030049051145980050");
+}
+
+TEST(Diagrams, PruningKeepsTheCount) {
+  Unlimited run;
+  Random random(5);
+  std::size_t added = 0;
+  for (const Case& problem : small_cases()) {
+    const Plan plan = any_plan(problem.formula, random);
+    const Planned pruned =
+        with_pruning({std::make_shared<Formula>(problem.formula), plan, {}}, problem.formula.clauses, 0, run.ticks);
+    added += pruned.plan.factors.items().size() - plan.factors.items().size();
+    DiagramRun diagrams(*pruned.formula, pruned.plan, plan.removal_order(), {}, {.tables_below = 3}, run.budget);
+    ASSERT_TRUE(problem.agrees(on_diagrams(diagrams, run.budget), {}));
+  }
+  EXPECT_GT(added, 1000);
 }
 
 TEST(Diagrams, AreDeeperThanTheCallStack) {

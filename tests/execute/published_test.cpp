@@ -39,7 +39,9 @@ TEST(Published, WidthIsTheLargestCluster) {
 Ordering by_definition(const Graph& graph, Order order) {
   std::vector<std::vector<int>> label(graph.size());
   std::vector<bool> chosen(graph.size());
-  const auto worse = [&](Var a, Var b) { return order == Order::mcs ? label[a].size() < label[b].size() : label[a] < label[b]; };
+  const auto worse = [&](Var a, Var b) {
+    return order == Order::mcs ? label[a].size() < label[b].size() : label[a] < label[b];
+  };
   const auto reaches = [&](Var from, Var target) {
     std::vector<bool> seen = chosen;
     for (std::vector<Var> open{from}; !open.empty();) {

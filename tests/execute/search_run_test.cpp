@@ -1,4 +1,5 @@
 #include "execute/search_run.hpp"
+
 #include "execute/solve.hpp"
 #include "plan/track.hpp"
 #include "support/cases.hpp"
@@ -54,6 +55,7 @@ Formula blocks_near_threshold(Random& random, WeightKind weights, bool projected
   Formula formula = random_formula(random, {kShared + 4 * kBlock, weights, projected});
   formula.clauses.clear();
   formula.xors.clear();
+  std::fill_n(formula.roles.begin(), kShared, Role::shown);
   for (Var first = kShared; first < formula.variables(); first += kBlock) {
     const auto own = [&] { return Lit::of(first + random.below(kBlock), random.coin()); };
     for (int i = 0; i < 12; ++i) formula.clauses.add({own(), own(), own()});

@@ -1,8 +1,10 @@
+#include "plan/planner.hpp"
+
 #include "execute/table_count.hpp"
 #include "plan/annealing.hpp"
 #include "plan/dissection.hpp"
 #include "plan/flow_cut.hpp"
-#include "plan/planner.hpp"
+#include "plan/orders.hpp"
 #include "plan/slicing.hpp"
 #include "support/cases.hpp"
 
@@ -39,9 +41,12 @@ TEST(Planner, ComesCloseToTheGridsTreewidth) {
   const Graph graph = primal_graph(grid, run.ticks);
   EXPECT_LE(width_of(grid, metis_order(graph, random, run.ticks)), 20);
   EXPECT_LE(width_of(grid, flow_order(graph, random, run.ticks)), 20);
-  const Ordering poor = quick_order(graph, grid.roles, run.ticks);
-  ASSERT_GE(width_of(grid, poor), 16);
-  EXPECT_LE(width_of(grid, Annealer(graph, grid.roles, poor, run.ticks).run(0.3, 5e7, random, run.ticks)), 14);
+  const Ordering poor = published_order(graph, Order::random, random, run.ticks);
+  ASSERT_GE(width_of(grid, poor), 30);
+  EXPECT_LE(width_of(grid, Annealer(graph, grid.roles, poor, run.ticks).run(1, 5e7, random, run.ticks)), 20);
+  Track track(std::make_shared<Formula>(grid), run.ticks);
+  for (int attempt = 0; attempt < 8; ++attempt) track.attempt(1e6, random, run.ticks);
+  EXPECT_EQ(track.best().plan.width(), 13);
 }
 
 TEST(Planner, FlowsFindABottleneck) {

@@ -1,6 +1,7 @@
+#include "query/inspect.hpp"
+
 #include "format/cnf.hpp"
 #include "problem/problem_data.hpp"
-#include "query/inspect.hpp"
 #include "support/cases.hpp"
 
 namespace sumout::testing::inspect_test {

@@ -1,6 +1,7 @@
+#include "simplify/simplifier.hpp"
+
 #include <cmath>
 
-#include "simplify/simplifier.hpp"
 #include "simplify/techniques.hpp"
 #include "support/cases.hpp"
 

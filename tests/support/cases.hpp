@@ -22,12 +22,15 @@ struct Case {
     if (arithmetic.is_exact() ? got == count : is_near(got, count, absolute_count, tolerance)) {
       return ::testing::AssertionSuccess();
     }
-    return ::testing::AssertionFailure() << "with " << arithmetic.bits << " bits got " << scientific_text(got.real(), 17)
-                                         << " for " << scientific_text(count.real(), 17) << "\n" << describe(formula);
+    return ::testing::AssertionFailure() << "with " << arithmetic.bits << " bits got "
+                                         << scientific_text(got.real(), 17) << " for "
+                                         << scientific_text(count.real(), 17) << "\n"
+                                         << describe(formula);
   }
 };
 
-constexpr std::array<Arithmetic, 4> kArithmetics{{{Arithmetic::kExact}, {Arithmetic::kDouble}, {Number::kWideBits}, {128}}};
+constexpr std::array<Arithmetic, 4> kArithmetics{
+    {{Arithmetic::kExact}, {Arithmetic::kDouble}, {Number::kWideBits}, {128}}};
 
 inline const std::vector<Case>& small_cases() {
   static const std::vector<Case> cases = [] {

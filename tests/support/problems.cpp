@@ -70,7 +70,8 @@ Formula random_formula(Random& random, const Shape& shape) {
   for (std::uint32_t i = 0; i < factors; ++i) {
     const Var base = random.below(variables);
     const auto literal = [&] {
-      return Lit::of((base + random.below(shape.locality != 0 ? shape.locality : variables)) % variables, random.coin());
+      return Lit::of((base + random.below(shape.locality != 0 ? shape.locality : variables)) % variables,
+                     random.coin());
     };
     Formula addition(variables);
     const std::uint32_t kind = random.below(40);
@@ -92,7 +93,8 @@ Formula random_formula(Random& random, const Shape& shape) {
 Formula any_formula(std::uint64_t seed, Var most_variables) {
   Random random(seed);
   const Var variables = std::max(random.below(most_variables + 1), random.below(most_variables + 1));
-  return random_formula(random, {variables, static_cast<WeightKind>(seed % kWeightKinds), random.below(3) == 0, random.coin()});
+  return random_formula(random,
+                        {variables, static_cast<WeightKind>(seed % kWeightKinds), random.below(3) == 0, random.coin()});
 }
 
 Formula grid_formula(Var side, bool weighted) {
@@ -102,13 +104,15 @@ Formula grid_formula(Var side, bool weighted) {
     if (var % side != 0) formula.clauses.add({Lit::of(var), Lit::of(var - 1)});
     if (var >= side) formula.clauses.add({Lit::of(var), Lit::of(var - side)});
   }
-  for (Number& weight : formula.weights) weight = random_weight(random, weighted ? WeightKind::positive : WeightKind::none);
+  for (Number& weight : formula.weights)
+    weight = random_weight(random, weighted ? WeightKind::positive : WeightKind::none);
   return formula;
 }
 
 bool is_model(const Formula& formula, const std::vector<bool>& values) {
   for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
-    const auto holding = std::ranges::count_if(formula.factor(factor), [&](Lit lit) { return values[lit.var()] == lit.positive(); });
+    const auto holding =
+        std::ranges::count_if(formula.factor(factor), [&](Lit lit) { return values[lit.var()] == lit.positive(); });
     if (formula.is_xor(factor) ? holding % 2 == 0 : holding == 0) return false;
   }
   return true;
@@ -142,8 +146,11 @@ Number enumerate_absolute(Formula formula) {
 }
 
 bool is_near(const Number& got, const Number& want, const Number& size, double tolerance) {
-  const auto distance = [](const Number& a, const Number& b) -> mpq_class { return abs(to_rational(a) - to_rational(b)); };
-  return distance(got.real(), want.real()) + distance(got.imaginary(), want.imaginary()) <= tolerance * to_rational(size);
+  const auto distance = [](const Number& a, const Number& b) -> mpq_class {
+    return abs(to_rational(a) - to_rational(b));
+  };
+  return distance(got.real(), want.real()) + distance(got.imaginary(), want.imaginary()) <=
+         tolerance * to_rational(size);
 }
 
 Problem to_problem(const Formula& formula) {

@@ -1,131 +1,140 @@
+#include "engine/diagram/apply.hpp"
+
 #include <algorithm>
 #include <bit>
 
-#include "engine/diagram/apply.hpp"
-
 namespace sumout::diagram {
 
-Apply::Apply(Store& store, Budget& budget) : store_(store), memory_(budget), cache_(64), cache_shift_(64 - 6) {}
+namespace {
+
+Scaled times(Scaled scaled, const Number& factor) {
+  if (scaled.edge == kZero || factor.is_zero()) return {};
+  if (!factor.is_one()) scaled.weight = scaled.weight.is_one() ? factor : scaled.weight * factor;
+  return scaled;
+}
+
+}  // namespace
+
+Apply::Apply(Store& store, Number one, Budget& budget)
+    : store_(store), one_(std::move(one)), memory_(budget), cache_(64), cache_shift_(64 - 6) {}
 
 void Apply::forget() { std::ranges::fill(cache_, Entry{}); }
 
-// The cache follows the store's size. It is only a cache, so it stays as it is when memory is short.
-void Apply::fit_cache() {
-  if (store_.size() <= 2 * cache_.size()) return;
-  const std::size_t entries = std::bit_floor(store_.size());
-  if (!memory_.try_resize(entries * sizeof(Entry))) return;
-  const std::vector<Entry> old = std::exchange(cache_, std::vector<Entry>(entries));
-  cache_shift_ = 64 - std::countr_zero(entries);
-  for (const Entry& kept : old) entry(kept.task) = kept;
+inline Apply::Entry& Apply::entry(const Key& key) {
+  const std::uint64_t weights = key.op == kSum ? hash_of(key.ratio) : 0;
+  return cache_[(hash_words(key.op, key.a, key.b) + weights) >> cache_shift_];
 }
 
-inline bool Apply::settle_sum(Task& task, Edge& result) {
-  const Removal& how = removal(task.op);
-  if (how.exists) {
-    if (task.a != task.b && !is_leaf(task.a) && !is_leaf(task.b)) return false;
-    result = task.a == kOne || task.b == kZero ? task.a : task.b;
-  } else if (task.a == task.b) {
-    task = {kProduct, task.a, how.both};
-    return false;
-  } else if (is_leaf(task.a) && is_leaf(task.b)) {
-    result = store_.leaf(how.if_false * store_.value(task.a) + how.if_true * store_.value(task.b));
-  } else if (task.b == kZero && how.if_false.is_one()) {
-    result = task.a;
-  } else if (task.a == kZero && how.if_true.is_one()) {
-    result = task.b;
+// The cache follows the store's size. It is only a cache, so it stays as it is when memory is short.
+void Apply::fit_cache() {
+  const std::size_t entries = std::bit_floor(store_.size()) / (store_.size() < 100'000 ? 1 : 4);
+  if (entries <= cache_.size() || !memory_.try_resize(entries * sizeof(Entry) * (one_.is_wide() ? 1 : 2))) return;
+  std::vector<Entry> old = std::exchange(cache_, std::vector<Entry>(entries));
+  cache_shift_ = 64 - std::countr_zero(entries);
+  for (Entry& kept : old) entry(kept.key) = std::move(kept);
+}
+
+// The operands are in order, so a leaf is the first.
+inline bool Apply::settle_plainly(Task& task, Scaled& result) const {
+  Scaled& a = task.a;
+  Scaled& b = task.b;
+  if (task.op == kSum) {
+    if (a.edge != kZero && a.edge != b.edge) return false;
+    if (a.edge != kZero) b.weight = one_ * b.weight + a.weight;  // Adding exact ones must still give a float.
+    result = b.weight.is_zero() ? Scaled() : std::move(b);
+  } else if (task.op == kOr) {
+    if (a.edge > kOne && a.edge != b.edge) return false;
+    result = {a.edge == kOne ? kOne : b.edge};
   } else {
-    return false;
+    if (a.edge > (task.op == kProduct ? kOne : kZero)) return false;
+    result = a.edge == kZero ? Scaled() : times(std::move(b), a.weight);
   }
   return true;
 }
 
-// Answers a task from its operands or the cache, if it can. It also brings the task to the form that is cached.
-inline bool Apply::settle(Task& task, Edge& result) {
-  if (is_sum(task.op) && settle_sum(task, result)) return true;
-  if (!is_sum(task.op)) {
-    if (task.a > task.b) std::swap(task.a, task.b);
-    if (task.a == kZero || task.b == kZero) {
-      result = kZero;
-      return true;
-    }
-    if (task.op == kProduct && is_leaf(task.b)) {
-      if (task.b == kOne || task.a == kOne) {
-        result = task.b == kOne ? task.a : task.b;
-        return true;
-      }
-      if (is_leaf(task.a)) {
-        result = store_.leaf(store_.value(task.a) * store_.value(task.b));
-        return true;
-      }
-    }
+// Answers a task from its operands or the cache, or else opens a frame for its top variable. A removed variable gets
+// one even if both diagrams skip it: its two values still count, and their weights need not add up to one.
+inline bool Apply::settle(Task& task, Scaled& result) {
+  if (task.a.edge > task.b.edge) std::swap(task.a, task.b);
+  if (settle_plainly(task, result)) return true;
+  Key key{task.op, task.a.edge, task.b.edge, {}};
+  Number factor;
+  if (task.op == kSum) {
+    key.ratio = {std::move(task.a.weight), std::move(task.b.weight)};
+    factor = normalise(key.ratio);
+  } else {
+    factor = times(std::move(task.a), task.b.weight).weight;
   }
-  const Entry& cached = entry(task);
-  result = cached.result;
-  return cached.task == task;
+  __builtin_prefetch(&store_[key.a]);
+  __builtin_prefetch(&store_[key.b]);
+  if (const Entry& cached = entry(key); cached.key == key) {
+    result = times(cached.result, factor);
+    return true;
+  }
+  const Level top = std::min(store_[key.a].level, store_[key.b].level);
+  const bool removes = key.op > kOr && removal(key.op).level <= top;
+  const Level level = removes ? removal(key.op).level : top;
+  stack_.push_back({std::move(key), std::move(factor), level, removes, Awaits::low, {}});
+  return false;
 }
 
-// Splits a task on its top variable, and returns the low half. A removed variable is split on even if both diagrams
-// skip it: its two values still count, and their weights need not add up to one.
-inline Apply::Task Apply::open(const Task& task) {
-  const Node a = is_leaf(task.a) ? Node{kLeafLevel, task.a, task.a} : store_[task.a];
-  const Node b = is_leaf(task.b) ? Node{kLeafLevel, task.b, task.b} : store_[task.b];
-  Level level = std::min(a.level, b.level);
-  Op op = task.op;
-  const bool removes = op != kProduct && !is_sum(op) && removal(op).level <= level;
-  if (removes) {
-    level = removal(op).level;
-    op = op + 2 == end_op_ ? kProduct : op + 2;
-  }
-  const Task high{op, a.level == level ? a.high : task.a, b.level == level ? b.high : task.b};
-  if (!is_leaf(high.a)) __builtin_prefetch(&store_[high.a]);
-  if (!is_leaf(high.b)) __builtin_prefetch(&store_[high.b]);
-  __builtin_prefetch(&entry(is_sum(op) ? high : Task{op, std::min(high.a, high.b), std::max(high.a, high.b)}));
-  stack_.push_back({task, high, level, kZero, Awaits::low, removes});
-  return {op, a.level == level ? a.low : task.a, b.level == level ? b.low : task.b};
+inline Apply::Task Apply::half(const Frame& frame, bool value) const {
+  const Key& key = frame.key;
+  Task task{key.op, store_.branch(key.a, frame.level, value), store_.branch(key.b, frame.level, value)};
+  if (frame.removes) task.op = key.op + 1 == end_op_ ? kProduct : key.op + 1;
+  if (key.op != kSum) return task;
+  return {kSum, times(std::move(task.a), key.ratio.low), times(std::move(task.b), key.ratio.high)};
 }
 
 // Hands a result to the frames that wait for it. Returns false once the stack is empty, and else the next task.
-inline bool Apply::resume(Task& task, Edge& result) {
+inline bool Apply::resume(Task& task, Scaled& result) {
   for (; !stack_.empty(); stack_.pop_back()) {
     Frame& frame = stack_.back();
-    if (frame.awaits == Awaits::low && !(frame.removes && result == kOne && removal(frame.task.op).exists)) {
-      frame.low = result;
+    const Removal* const how = frame.removes ? &removal(frame.key.op) : nullptr;
+    if (frame.awaits == Awaits::low && !(how != nullptr && how->exists && result.edge == kOne)) {
+      frame.low = std::move(result);
       frame.awaits = Awaits::high;
-      task = frame.high;
+      task = half(frame, true);
       return true;
     }
     if (frame.awaits == Awaits::high) {
-      if (frame.removes) {
+      if (how == nullptr) {
+        result = store_.node(frame.level, std::move(frame.low), std::move(result));
+      } else if (frame.low == result) {
+        result = times(std::move(result), how->both);
+      } else {
         frame.awaits = Awaits::sum;
-        task = {frame.task.op + 1, frame.low, result};
+        task = {how->exists ? kOr : kSum, times(std::move(frame.low), how->if_false),
+                times(std::move(result), how->if_true)};
         return true;
       }
-      result = store_.node(frame.level, frame.low, result);
     }
-    entry(frame.task) = {frame.task, result};
+    Entry& slot = entry(frame.key);
+    slot = {std::move(frame.key), result};
+    result = times(std::move(result), frame.factor);
   }
   return false;
 }
 
-std::optional<Edge> Apply::run(Edge f, Edge g, std::span<const Removal> removals, Ticks& ticks) {
+std::optional<Scaled> Apply::run(Scaled f, Scaled g, std::span<const Removal> removals, Ticks& ticks) {
   if (end_op_ > UINT32_MAX / 2) {
     forget();
-    end_op_ = 2;
+    end_op_ = kOr + 1;
   }
   removals_ = removals;
   first_op_ = end_op_;
-  end_op_ += static_cast<Op>(2 * removals.size());
+  end_op_ += static_cast<Op>(removals.size());
   stack_.clear();
   fit_cache();
 
   constexpr std::size_t kBatch = 1024;
-  const auto ticks_per_task = [&] { return std::size_t{store_.size() < 200'000 ? 60U : 130U}; };
+  const auto ticks_per_task = [&] { return std::size_t{store_.size() < 100'000 ? 200U : 450U}; };
   std::size_t opened = 0;
-  Task task{removals.empty() ? kProduct : first_op_, f, g};
-  Edge result = kZero;
+  Task task{removals.empty() ? kProduct : first_op_, std::move(f), std::move(g)};
+  Scaled result;
   do {
     while (!settle(task, result)) {
-      task = open(task);
+      task = half(stack_.back(), false);
       if (++opened < kBatch) continue;
       ticks.spend(std::exchange(opened, 0) * ticks_per_task());
       if (ticks.exhausted()) return std::nullopt;

@@ -16,63 +16,73 @@ struct Removal {
   Number if_false;
   Number if_true;
   // Their sum, rounded once. Probabilities then add up to exactly 1, and what no evidence depends on leaves no trace.
-  Edge both;
+  Number both;
 };
 
 // Multiplies two diagrams, weighs and sums out in a single pass, on a stack of its own.
 class Apply {
  public:
-  Apply(Store& store, Budget& budget);
+  // `one` is the 1 of the arithmetic in use.
+  Apply(Store& store, Number one, Budget& budget);
 
   // The product of f and g without the removed variables, which are in order of level. Empty if the ticks run out.
-  std::optional<Edge> run(Edge f, Edge g, std::span<const Removal> removals, Ticks& ticks);
+  std::optional<Scaled> run(Scaled f, Scaled g, std::span<const Removal> removals, Ticks& ticks);
   // Needed after the store has renumbered its edges.
   void forget();
 
  private:
-  // 0 is the plain product. Otherwise first_op_ + 2i is the product without removals i and later, and the next number
-  // is the weighted sum (or the "or") that removes i. Each run takes new numbers, so old cache entries never match.
+  // From first_op_ on, a number stands for the product without one removal and the later ones. Each run takes new
+  // numbers, so old cache entries never match.
   using Op = std::uint32_t;
   static constexpr Op kProduct = 0;
+  static constexpr Op kSum = 1;
+  static constexpr Op kOr = 2;
 
   struct Task {
     Op op;
-    Edge a;
-    Edge b;
-    bool operator==(const Task&) const = default;
+    Scaled a;
+    Scaled b;
+  };
+  // A task without its operands' common factor. The weights that remain are 1 except in a sum.
+  struct Key {
+    Op op = kProduct;
+    Edge a = kZero;
+    Edge b = kZero;
+    Ratio ratio;
+    bool operator==(const Key&) const = default;
   };
   struct Entry {
-    Task task{kProduct, kZero, kZero};
-    Edge result = kZero;
+    Key key;
+    Scaled result;
   };
   enum class Awaits : std::uint8_t { low, high, sum };
   struct Frame {
-    Task task;
-    Task high;
+    Key key;
+    Number factor;
     Level level;
-    Edge low;
-    Awaits awaits;
     bool removes;
+    Awaits awaits = Awaits::low;
+    Scaled low;
   };
 
-  static bool is_sum(Op op) { return (op & 1) != 0; }
-  [[nodiscard]] const Removal& removal(Op op) const { return removals_[(op - first_op_) / 2]; }
-  Entry& entry(const Task& task) { return cache_[hash_words(task.op, task.a, task.b) >> cache_shift_]; }
+  [[nodiscard]] const Removal& removal(Op op) const { return removals_[op - first_op_]; }
+  Entry& entry(const Key& key);
 
-  bool settle(Task& task, Edge& result);
-  bool settle_sum(Task& task, Edge& result);
-  Task open(const Task& task);
-  bool resume(Task& task, Edge& result);
+  bool settle_plainly(Task& task, Scaled& result) const;
+  bool settle(Task& task, Scaled& result);
+  [[nodiscard]] Task half(const Frame& frame, bool value) const;
+  bool resume(Task& task, Scaled& result);
   void fit_cache();
 
   Store& store_;
+  Number one_;
   Reservation memory_;
   std::vector<Entry> cache_;  // Direct-mapped and lossy.
   int cache_shift_ = 64;
   std::vector<Frame> stack_;
   std::span<const Removal> removals_;
-  Op first_op_ = 2;
-  Op end_op_ = 2;
+  Op first_op_ = kOr + 1;
+  Op end_op_ = kOr + 1;
 };
 
 }  // namespace sumout::diagram

@@ -1,14 +1,14 @@
+#include "engine/diagram/diagrams.hpp"
+
 #include <algorithm>
 #include <map>
 #include <numeric>
 #include <set>
 #include <unordered_set>
 
-#include "engine/diagram/diagrams.hpp"
-
 namespace sumout::diagram {
 
-Diagram::Diagram(Diagrams& engine, Edge edge) : engine_(&engine) {
+Diagram::Diagram(Diagrams& engine, Scaled function) : engine_(&engine), weight_(std::move(function.weight)) {
   if (engine.free_roots_.empty()) {
     engine.free_roots_.push_back(static_cast<std::uint32_t>(engine.roots_.size()));
     engine.roots_.push_back(kZero);
@@ -16,10 +16,10 @@ Diagram::Diagram(Diagrams& engine, Edge edge) : engine_(&engine) {
   }
   root_ = engine.free_roots_.back();
   engine.free_roots_.pop_back();
-  engine.roots_[root_] = edge;
+  engine.roots_[root_] = function.edge;
 }
 
-Diagram::Diagram(const Diagram& other) : Diagram(*other.engine_, other.edge()) {}
+Diagram::Diagram(const Diagram& other) : Diagram(*other.engine_, other.function()) {}
 
 Diagram::~Diagram() {
   if (engine_ == nullptr) return;
@@ -36,8 +36,8 @@ Diagrams::Diagrams(const Formula& formula, const Weights& weights, std::span<con
       budget_(budget),
       order_(order.begin(), order.end()),
       level_(formula.variables()),
-      store_(weights.one(), budget),
-      apply_(store_, budget),
+      store_(budget),
+      apply_(store_, weights.one(), budget),
       least_to_collect_(collect_at) {
   for (std::uint32_t place = 0; place < order.size(); ++place) level_[order[place]] = Level{place};
 }
@@ -92,8 +92,8 @@ void Diagrams::collect_if_due(Ticks& ticks) {
 
 std::optional<Diagram> Diagrams::multiply(const Diagram& f, const Diagram& g, std::span<const Removal> removals,
                                           Ticks& ticks) {
-  if (removals.empty()) collect_if_due(ticks);  // A removal holds an edge that is no root.
-  const std::optional<Edge> result = apply_.run(f.edge(), g.edge(), removals, ticks);
+  collect_if_due(ticks);
+  const std::optional<Scaled> result = apply_.run(f.function(), g.function(), removals, ticks);
   if (!result) return std::nullopt;
   return Diagram(*this, *result);
 }
@@ -104,9 +104,9 @@ std::optional<Diagram> Diagrams::conjoin(std::span<const std::uint32_t> factors,
   for (const std::uint32_t factor : factors) {
     const std::span<const Lit> literals = formula_.factor(factor);
     ticks.spend(100 * literals.size());
-    parts.push_back(Diagram(*this, formula_.is_xor(factor) ? parity(literals) : clause(literals)));
+    parts.push_back(Diagram(*this, {formula_.is_xor(factor) ? parity(literals) : clause(literals)}));
   }
-  std::ranges::stable_sort(parts, {}, [&](const Diagram& part) { return store_.level(part.edge()); });
+  std::ranges::stable_sort(parts, {}, [&](const Diagram& part) { return store_[part.edge()].level; });
   for (std::size_t gap = 1; gap < parts.size(); gap *= 2) {
     for (std::size_t i = 0; i + gap < parts.size(); i += 2 * gap) {
       const Diagram other = std::move(parts[i + gap]);
@@ -150,14 +150,13 @@ std::optional<Diagram> Diagrams::join(std::span<const std::uint32_t> factors, st
     operands.push_back(std::move(*conjunction));
   }
   if (!multiply_down_to_two(operands, ticks)) return std::nullopt;
-  while (operands.size() < 2) operands.push_back(Diagram(*this, kOne));
+  while (operands.size() < 2) operands.push_back(Diagram(*this, {kOne}));
 
-  collect_if_due(ticks);
   std::vector<Removal> removals;
   removals.reserve(removed.size());
   for (const Var var : removed) {
     removals.push_back({level_[var], formula_.is_hidden(var), weights_[~Lit::of(var)], weights_[Lit::of(var)],
-                        store_.leaf(weights_.sum(var))});
+                        formula_.is_hidden(var) ? 1 : weights_.sum(var)});
   }
   std::ranges::sort(removals, {}, &Removal::level);
   return multiply(operands[0], operands[1], removals, ticks);
@@ -168,10 +167,13 @@ Diagram Diagrams::from_rows(std::span<const Var> vars, const std::function<Numbe
   std::iota(top_first.begin(), top_first.end(), 0);
   std::ranges::sort(top_first, {}, [&](std::size_t bit) { return level_[vars[bit]]; });
   // The depth is a table's width.
-  const auto build = [&](const auto& self, std::size_t depth, std::size_t index) -> Edge {
-    if (depth == vars.size()) return store_.leaf(row(index));
+  const auto build = [&](const auto& self, std::size_t depth, std::size_t index) -> Scaled {
+    if (depth == vars.size()) {
+      Number value = row(index);
+      return value.is_zero() ? Scaled() : Scaled{kOne, std::move(value)};
+    }
     const std::size_t bit = top_first[depth];
-    const Edge low = self(self, depth + 1, index);
+    const Scaled low = self(self, depth + 1, index);
     return store_.node(level_[vars[bit]], low, self(self, depth + 1, index | std::size_t{1} << bit));
   };
   return {*this, build(build, 0, 0)};
@@ -180,13 +182,14 @@ Diagram Diagrams::from_rows(std::span<const Var> vars, const std::function<Numbe
 std::vector<Number> Diagrams::to_rows(const Diagram& diagram, std::span<const Var> vars) const {
   std::vector<Number> rows(std::size_t{1} << vars.size());
   for (std::size_t index = 0; index < rows.size(); ++index) {
-    Edge edge = diagram.edge();
-    while (!is_leaf(edge)) {
-      const Node& node = store_[edge];
-      const auto bit = std::ranges::find(vars, order_[static_cast<std::uint32_t>(node.level)]) - vars.begin();
-      edge = (index >> bit & 1) != 0 ? node.high : node.low;
+    Scaled at = diagram.function();
+    while (at.edge > kOne) {
+      const Level level = store_[at.edge].level;
+      const auto bit = std::ranges::find(vars, order_[static_cast<std::uint32_t>(level)]) - vars.begin();
+      const Scaled next = store_.branch(at.edge, level, (index >> bit & 1) != 0);
+      at = {next.edge, at.weight * next.weight};
     }
-    rows[index] = store_.value(edge);
+    if (at.edge == kOne) rows[index] = weights_.one() * at.weight;
   }
   return rows;
 }
@@ -197,7 +200,7 @@ std::vector<Var> Diagrams::support(const Diagram& diagram) const {
   for (std::vector<Edge> open{diagram.edge()}; !open.empty();) {
     const Edge edge = open.back();
     open.pop_back();
-    if (is_leaf(edge) || !seen.insert(edge).second) continue;
+    if (edge <= kOne || !seen.insert(edge).second) continue;
     levels.insert(store_[edge].level);
     open.insert(open.end(), {store_[edge].low, store_[edge].high});
   }

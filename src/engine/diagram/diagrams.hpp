@@ -1,4 +1,4 @@
-// The diagram engine: runs the steps of a plan on algebraic decision diagrams.
+// The diagram engine: runs the steps of a plan on decision diagrams.
 #pragma once
 
 #include <functional>
@@ -17,26 +17,30 @@ class Diagrams;
 class Diagram {
  public:
   Diagram(const Diagram& other);
-  Diagram(Diagram&& other) noexcept : engine_(std::exchange(other.engine_, nullptr)), root_(other.root_) {}
+  Diagram(Diagram&& other) noexcept
+      : engine_(std::exchange(other.engine_, nullptr)), root_(other.root_), weight_(std::move(other.weight_)) {}
   Diagram& operator=(Diagram other) noexcept {
     std::swap(engine_, other.engine_);
     std::swap(root_, other.root_);
+    std::swap(weight_, other.weight_);
     return *this;
   }
   ~Diagram();
 
  private:
   friend class Diagrams;
-  Diagram(Diagrams& engine, Edge edge);
+  Diagram(Diagrams& engine, Scaled function);
+  [[nodiscard]] Scaled function() const { return {edge(), weight_}; }
   [[nodiscard]] Edge edge() const;
 
   Diagrams* engine_;
   std::uint32_t root_;
+  Number weight_;
 };
 
 class Diagrams {
  public:
-  // `order` lists every variable, the top one first. Garbage is first collected at `collect_at` nodes and leaves.
+  // `order` lists every variable, the top one first. Garbage is first collected at `collect_at` nodes.
   Diagrams(const Formula& formula, const Weights& weights, std::span<const Var> order, std::size_t collect_at,
            Budget& budget);
 

@@ -2,25 +2,42 @@
 
 namespace sumout::diagram {
 
-Store::Store(const Number& one, Budget& budget) : nodes_(budget), leaves_(budget), boxes_(budget) {
-  leaves_.find_or_add(0);
-  leaves_.find_or_add(one);
+Number normalise(Ratio& ratio) {
+  if (ratio.low == ratio.high) {
+    ratio.high = 1;
+    return std::exchange(ratio.low, 1);
+  }
+  Number factor = common_factor(ratio.low, ratio.high);
+  if (factor.is_one() && factor.is_exact()) return factor;
+  ratio = {ratio.low == factor ? 1 : ratio.low / factor, ratio.high / factor};
+  return factor;
 }
 
-Edge Store::leaf(const Number& value) {
-  if (value.is_zero()) return kZero;
-  if (value.is_one()) return kOne;
-  const std::uint32_t before = leaves_.size();
-  const std::uint32_t index = leaves_.find_or_add(value);
-  if (index == before && value.is_boxed()) boxes_.resize(boxes_.bytes() + value.boxed_bytes());
-  return Edge{index | kLeafBit};
+Store::Store(Budget& budget) : nodes_(budget), ratios_(budget), boxes_(budget) {
+  nodes_.find_or_add({kLeafLevel, kZero, kZero, 0});
+  nodes_.find_or_add({kLeafLevel, kOne, kOne, 0});
+  ratios_.find_or_add({1, 1});
+}
+
+Scaled Store::node(Level level, Scaled low, Scaled high) {
+  if (low.edge == kZero) return {node(level, kZero, high.edge), std::move(high.weight)};
+  if (high.edge == kZero) return {node(level, low.edge, kZero), std::move(low.weight)};
+  Ratio ratio{std::move(low.weight), std::move(high.weight)};
+  Number factor = normalise(ratio);
+  if (ratio.low.is_one() && ratio.high.is_one()) return {node(level, low.edge, high.edge), std::move(factor)};
+  const std::uint32_t before = ratios_.size();
+  const std::uint32_t index = ratios_.find_or_add(ratio);
+  if (index == before && (ratio.low.is_boxed() || ratio.high.is_boxed())) {
+    boxes_.resize(boxes_.bytes() + ratio.low.boxed_bytes() + ratio.high.boxed_bytes());
+  }
+  return {Edge{nodes_.find_or_add({level, low.edge, high.edge, index})}, std::move(factor)};
 }
 
 std::size_t Store::count_nodes(Edge root) {
   counted_.resize(nodes_.size());
   std::vector<Edge> found;
   const auto visit = [&](Edge edge) {
-    if (is_leaf(edge) || counted_[index_of(edge)]) return;
+    if (counted_[index_of(edge)]) return;
     counted_[index_of(edge)] = true;
     found.push_back(edge);
   };
@@ -37,24 +54,24 @@ std::size_t Store::count_nodes(Edge root) {
 void Store::collect(std::span<Edge> roots) {
   // First 1 for live and 0 for dead, then the new index.
   std::vector<std::uint32_t> node_fate(nodes_.size());
-  std::vector<std::uint32_t> leaf_fate(leaves_.size());
-  const auto fate = [&](Edge edge) -> std::uint32_t& { return (is_leaf(edge) ? leaf_fate : node_fate)[index_of(edge)]; };
+  std::vector<std::uint32_t> ratio_fate(ratios_.size());
+  const auto fate = [&](Edge edge) -> std::uint32_t& { return node_fate[index_of(edge)]; };
   fate(kZero) = fate(kOne) = 1;
   for (const Edge root : roots) fate(root) = 1;
   for (std::uint32_t i = nodes_.size(); i-- > 0;) {
-    if (node_fate[i] != 0) fate(nodes_[i].low) = fate(nodes_[i].high) = 1;
+    if (node_fate[i] != 0) fate(nodes_[i].low) = fate(nodes_[i].high) = ratio_fate[nodes_[i].ratio] = 1;
   }
 
-  leaves_.rewrite([&](std::vector<Number>& leaves) {
+  ratios_.rewrite([&](std::vector<Ratio>& ratios) {
     std::uint32_t kept = 0;
     std::uint64_t boxed = 0;
-    for (std::size_t i = 0; i < leaves.size(); ++i) {
-      if (leaf_fate[i] == 0) continue;
-      leaf_fate[i] = kept | kLeafBit;
-      boxed += leaves[i].boxed_bytes();
-      std::swap(leaves[kept++], leaves[i]);
+    for (std::size_t i = 0; i < ratios.size(); ++i) {
+      if (ratio_fate[i] == 0) continue;
+      ratio_fate[i] = kept;
+      boxed += ratios[i].low.boxed_bytes() + ratios[i].high.boxed_bytes();
+      std::swap(ratios[kept++], ratios[i]);
     }
-    leaves.resize(kept);
+    ratios.resize(kept);
     boxes_.resize(boxed);
   });
   nodes_.rewrite([&](std::vector<Node>& nodes) {
@@ -62,7 +79,7 @@ void Store::collect(std::span<Edge> roots) {
     for (std::size_t i = 0; i < nodes.size(); ++i) {
       if (node_fate[i] == 0) continue;
       node_fate[i] = kept;
-      nodes[kept++] = {nodes[i].level, Edge{fate(nodes[i].low)}, Edge{fate(nodes[i].high)}};
+      nodes[kept++] = {nodes[i].level, Edge{fate(nodes[i].low)}, Edge{fate(nodes[i].high)}, ratio_fate[nodes[i].ratio]};
     }
     nodes.resize(kept);
   });

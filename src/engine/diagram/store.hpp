@@ -1,4 +1,5 @@
-// The nodes and leaves of algebraic decision diagrams, each stored once.
+// The nodes of decision diagrams with weights on their edges, each stored once. Functions that differ by a factor share
+// a node, so a product of literal weights is a chain, where numbers at the leaves would make it a tree.
 #pragma once
 
 #include <cstdint>
@@ -10,26 +11,42 @@
 
 namespace sumout::diagram {
 
-// The index of a node, or with the top bit set, of a leaf.
+// The index of a node, or one of the two leaves.
 enum class Edge : std::uint32_t {};
 // A place in the diagram order, 0 at the top; never a Var.
 enum class Level : std::uint32_t {};
 
-constexpr std::uint32_t kLeafBit = 1U << 31;
-constexpr Edge kZero{kLeafBit};
-constexpr Edge kOne{kLeafBit + 1};
+constexpr Edge kZero{0};
+constexpr Edge kOne{1};
 constexpr Level kLeafLevel{UINT32_MAX};
 
-constexpr bool is_leaf(Edge edge) { return (static_cast<std::uint32_t>(edge) & kLeafBit) != 0; }
-constexpr std::uint32_t index_of(Edge edge) { return static_cast<std::uint32_t>(edge) & ~kLeafBit; }
+constexpr std::uint32_t index_of(Edge edge) { return static_cast<std::uint32_t>(edge); }
+
+// The function of a node times a weight. It is 0 if and only if the edge is kZero.
+struct Scaled {
+  Edge edge = kZero;
+  Number weight = 1;
+  bool operator==(const Scaled&) const = default;
+};
+
+// The weights of a node's two edges, with their common factor taken out.
+struct Ratio {
+  Number low;
+  Number high;
+  bool operator==(const Ratio&) const = default;
+};
+
+// Takes the common factor out of two weights, and returns it.
+Number normalise(Ratio& ratio);
 
 struct Node {
   Level level;
   Edge low;
   Edge high;
+  std::uint32_t ratio;  // 0 if both weights are 1.
   bool operator==(const Node&) const = default;
 };
-static_assert(sizeof(Node) == 12);
+static_assert(sizeof(Node) == 16);
 
 template <class A, class B, class C>
 std::uint64_t hash_words(A a, B b, C c) {
@@ -38,8 +55,10 @@ std::uint64_t hash_words(A a, B b, C c) {
   return (mixed ^ (mixed >> 29)) * 0xbf58476d1ce4e5b9;
 }
 
-inline std::uint64_t hash_of(const Node& node) { return hash_words(node.level, node.low, node.high); }
-inline std::uint64_t hash_of(const Number& number) { return number.hash(); }
+inline std::uint64_t hash_of(const Node& node) {
+  return hash_words(std::uint64_t{node.ratio} << 20 ^ static_cast<std::uint32_t>(node.level), node.low, node.high);
+}
+inline std::uint64_t hash_of(const Ratio& ratio) { return ratio.low.hash() * 3 + ratio.high.hash(); }
 
 // Items in order of arrival, found again by open addressing. A slot holds an index, and hash bits in the places that
 // the index does not need, which spare most look-ups the cache miss of comparing with another item.
@@ -77,7 +96,9 @@ class UniqueTable {
 
  private:
   [[nodiscard]] std::size_t capacity() const { return std::size_t{3} << (bits_ - 2); }
-  [[nodiscard]] std::uint32_t tag_of(std::uint64_t hash) const { return static_cast<std::uint32_t>(hash >> 8) << bits_; }
+  [[nodiscard]] std::uint32_t tag_of(std::uint64_t hash) const {
+    return static_cast<std::uint32_t>(hash >> 8) << bits_;
+  }
 
   void rebuild(int bits) {
     if (bits > 31) budget_.out_of_memory();
@@ -108,20 +129,25 @@ class UniqueTable {
 // A node is always younger than its children, so one sweep from young to old marks all that is live.
 class Store {
  public:
-  // `one` is the 1 of the arithmetic in use.
-  Store(const Number& one, Budget& budget);
+  explicit Store(Budget& budget);
 
+  Scaled node(Level level, Scaled low, Scaled high);
+  // With weights of 1.
   Edge node(Level level, Edge low, Edge high) {
-    return low == high ? low : Edge{nodes_.find_or_add({level, low, high})};
+    return low == high ? low : Edge{nodes_.find_or_add({level, low, high, 0})};
   }
-  Edge leaf(const Number& value);
 
   const Node& operator[](Edge edge) const { return nodes_[index_of(edge)]; }
-  [[nodiscard]] const Number& value(Edge edge) const { return leaves_[index_of(edge)]; }
-  [[nodiscard]] Level level(Edge edge) const { return is_leaf(edge) ? kLeafLevel : (*this)[edge].level; }
-  // Nodes and leaves, dead ones included.
-  [[nodiscard]] std::size_t size() const { return std::size_t{nodes_.size()} + leaves_.size(); }
-  [[nodiscard]] std::uint64_t bytes() const { return nodes_.bytes() + leaves_.bytes() + boxes_.bytes(); }
+  // The node's function where the variable at this level, which is not below the node, has this value.
+  [[nodiscard]] Scaled branch(Edge edge, Level level, bool value) const {
+    const Node& node = (*this)[edge];
+    if (node.level != level) return {edge};
+    if (node.ratio == 0) return {value ? node.high : node.low};
+    return value ? Scaled{node.high, ratios_[node.ratio].high} : Scaled{node.low, ratios_[node.ratio].low};
+  }
+  // Dead nodes included.
+  [[nodiscard]] std::size_t size() const { return nodes_.size(); }
+  [[nodiscard]] std::uint64_t bytes() const { return nodes_.bytes() + ratios_.bytes() + boxes_.bytes(); }
 
   std::size_t count_nodes(Edge root);
   // Drops all that the roots do not reach, and renumbers the rest and the roots. Every other Edge is then void.
@@ -129,7 +155,7 @@ class Store {
 
  private:
   UniqueTable<Node> nodes_;
-  UniqueTable<Number> leaves_;
+  UniqueTable<Ratio> ratios_;
   Reservation boxes_;
   std::vector<bool> counted_;
 };

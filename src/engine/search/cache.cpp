@@ -1,8 +1,8 @@
+#include "engine/search/cache.hpp"
+
 #include <sys/mman.h>
 
 #include <algorithm>
-
-#include "engine/search/cache.hpp"
 
 namespace sumout::search {
 namespace {

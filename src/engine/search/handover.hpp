@@ -49,8 +49,8 @@ class HandoverPolicy {
     predicting_ += ticks_to_predict;
     Size& size = sizes_[variables / 8];
     Class* const peers = predicted ? &classes_[class_of(*predicted)] : nullptr;
-    if (peers == nullptr || peers->samples < 8U || peers->real < 1 ||
-        peers->alone < 2.0 * (1 + hits_per_decision * hits_per_decision)) {
+    if (peers == nullptr || peers->samples < 8 || peers->real < 1 ||
+        peers->alone < 2 * (1 + hits_per_decision * hits_per_decision)) {
       size.misses = std::min(size.misses + 1, 1024U);
       size.to_skip = size.misses / 8;
       return false;

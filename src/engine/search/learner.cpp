@@ -1,8 +1,7 @@
+#include "engine/search/learner.hpp"
+
 #include <algorithm>
 #include <cmath>
-
-#include "engine/search/learner.hpp"
-#include "problem/budget.hpp"
 
 namespace sumout::search {
 namespace {
@@ -145,7 +144,7 @@ void Learner::decay(float factor) {
 
 // Of the clauses that are not protected, the better half stays: those used lately, and then those of low glue.
 void Learner::forget_some() {
-  next_forgetting_ = conflicts_ + 1500 + static_cast<std::uint64_t>(8.0 * std::sqrt(conflicts_));
+  next_forgetting_ = conflicts_ + 1500 + static_cast<std::uint64_t>(8 * std::sqrt(conflicts_));
   const auto is_protected = [](std::uint32_t tag) {
     return (tag & ~kUsed) <= ((tag & kUsed) != 0 ? kGlueKeptWhileUsed : kGlueKeptForGood);
   };

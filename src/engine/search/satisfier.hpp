@@ -6,11 +6,12 @@
 #include "engine/search/component.hpp"
 #include "engine/search/learner.hpp"
 #include "problem/budget.hpp"
+#include "problem/tournament.hpp"
 
 namespace sumout::search {
 
-// It shares the trail and the learnt clauses with the counting search, which an outside solver could not. Variables of
-// recent conflicts move to the front of its queue.
+// It shares the trail and the learnt clauses with the counting search, which an outside solver could not. It branches
+// on the variables of recent conflicts.
 class Satisfier {
  public:
   enum class Status { satisfied, refuted, paused };
@@ -26,17 +27,19 @@ class Satisfier {
 
  private:
   void jump(std::uint32_t level);
-  void move_to_front(std::span<const Var> vars);
-  void renumber();
+  void bump(std::span<const Var> vars);
+  void enter(std::uint32_t place);
+  Var choose();
 
   Propagator& state_;
   Learner& learner_;
   std::uint32_t base_level_ = 0;
-  std::vector<Var> queue_;            // The front is at the end. A variable's older places are stale.
-  std::vector<std::uint32_t> place_;  // kNone outside the component.
-  std::vector<Var> moving_;
-  std::size_t variables_ = 0;
-  std::size_t unsearched_ = 0;  // The queue is assigned from here on.
+  std::vector<Var> variables_;
+  std::vector<std::uint32_t> place_;  // Among those; kNone outside the component.
+  std::size_t unsearched_ = 0;        // Until the first conflict, the variables are taken from the last down.
+  std::vector<double> scores_;        // By place.
+  double increment_ = 1;
+  Tournament open_{0};  // It may have assigned variables too.
   std::uint64_t conflicts_ = 0;
   std::uint64_t restarts_ = 0;
   std::uint64_t next_restart_ = 0;

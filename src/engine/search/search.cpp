@@ -1,6 +1,7 @@
+#include "engine/search/search.hpp"
+
 #include <algorithm>
 
-#include "engine/search/search.hpp"
 #include "simplify/reduction.hpp"
 
 namespace sumout::search {
@@ -163,8 +164,7 @@ bool Search::hand_over(const Pending& component, double& predicted, Ticks& ticks
 }
 
 Var Search::choose_variable(Component component) {
-  const float per_conflict = 10.0F;
-  const float per_clause = 1.0F;
+  constexpr float kScorePerConflict = 10;  // An occurrence in a clause scores 1.
   splitter_.load(component);
   const SparseBits variables = component.variables();
   Var best = kNone;
@@ -176,9 +176,9 @@ Var Search::choose_variable(Component component) {
       const int bit = 63 - std::countl_zero(bits);
       bits ^= Word{1} << bit;
       const Var var = 64 * index + bit;
-      float score = priority_[var] + per_conflict * learner_.activity(var);
-      if (score + per_clause * static_cast<float>(splitter_.most_frequency(var)) <= best_score) continue;
-      score += per_clause * static_cast<float>(splitter_.frequency(var));
+      float score = priority_[var] + kScorePerConflict * learner_.activity(var);
+      if (score + static_cast<float>(splitter_.most_frequency(var)) <= best_score) continue;
+      score += static_cast<float>(splitter_.frequency(var));
       if (score > best_score) std::tie(best, best_score) = std::pair(var, score);
     }
   }

@@ -1,6 +1,6 @@
-#include <algorithm>
-
 #include "engine/search/splitter.hpp"
+
+#include <algorithm>
 
 namespace sumout::search {
 namespace {

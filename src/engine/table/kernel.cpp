@@ -1,13 +1,13 @@
 // The lowest axes form a block of rows that stays in the first-level cache. For each block of the result, the terms of
 // the sum are made one after another by the vector loops and added in place, so the wide product is never stored.
-#include <tbb/parallel_for.h>
+#include "engine/table/kernel.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <memory>
 
-#include "engine/table/kernel.hpp"
 #include "engine/table/lanes.hpp"
+#include "problem/parallel.hpp"
 #include "problem/truth_table.hpp"
 
 namespace sumout::table {
@@ -354,7 +354,7 @@ void run_kernel(const Space& space, std::span<const double* const> operands, Ope
     this_threads_worker().run(space, layout, operands, operation, task * grain, end, out, budget);
   };
   const std::size_t tasks = (layout.blocks + grain - 1) / grain;
-  if (threaded) return tbb::parallel_for(std::size_t{0}, tasks, run_task);
+  if (threaded) return parallel_for(tasks, run_task);
   for (std::size_t task = 0; task < tasks; ++task) run_task(task);
 }
 

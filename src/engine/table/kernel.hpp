@@ -48,7 +48,8 @@ struct Operation {
 void run_kernel(const Space& space, std::span<const double* const> operands, Operation operation, double* out,
                 bool threaded, Budget& budget);
 
-// The same for any numbers, a row at a time, with at least one operand. `grown` hears of the memory that the results hold.
+// The same for any numbers, a row at a time, with at least one operand. `grown` hears of the memory that the results
+// hold.
 void run_scalar_kernel(const Space& space, std::span<const Number* const> operands, bool maximum, Number* out,
                        Reservation& grown, Budget& budget);
 

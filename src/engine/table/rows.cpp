@@ -1,10 +1,10 @@
+#include "engine/table/rows.hpp"
+
 #include <sys/mman.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <bit>
-
-#include "engine/table/rows.hpp"
 
 namespace sumout::table {
 namespace {

@@ -16,7 +16,8 @@ class ScalarKernel {
         out_(out),
         grown_(grown),
         ticks_(budget, Ticks::kUnlimited) {
-    for (std::size_t axis = 0; axis < space.sizes.size(); ++axis) (space.is_summed(axis) ? summed_ : kept_).push_back(axis);
+    for (std::size_t axis = 0; axis < space.sizes.size(); ++axis)
+      (space.is_summed(axis) ? summed_ : kept_).push_back(axis);
   }
 
   void run() { fill(kept_.size()); }

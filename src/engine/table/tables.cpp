@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 namespace sumout::table {
 namespace {
@@ -42,36 +41,31 @@ std::vector<Var> Tables::scope(const Step& step) {
 // Each operand costs a pass over the whole step, so small ones are first multiplied with each other. Long lists are
 // always shortened, in a balanced tree, which keeps the products of exact numbers cheap. Returns the new tables.
 std::vector<Table> Tables::premultiply(std::vector<Table*>& operands, double step_rows) {
-  std::vector<Table> products;
-  products.reserve(operands.size());
-  std::multimap<std::pair<std::size_t, std::size_t>, Table*> by_size;  // Then by age.
-  std::size_t age = 0;
-  for (Table* operand : operands) by_size.emplace(std::pair(operand->size(), age++), operand);
-  operands.clear();
-  while (!by_size.empty()) {
-    const bool too_many = operands.size() + by_size.size() > kMostOperands;
-    Table* smallest = by_size.extract(by_size.begin()).mapped();
-    auto partner = by_size.end();
-    double fewest_rows = too_many ? HUGE_VAL : step_rows / 4;
-    std::size_t tried = 0;
-    for (auto other = by_size.begin(); other != by_size.end() && tried++ < (too_many ? 2 : kMostOperands); ++other) {
-      std::array pair{smallest, other->second};
+  std::vector<Table> products(operands.size());  // By the place of the operand that each replaces.
+  const auto merge = [&](std::size_t into, std::size_t from) {
+    std::array pair{operands[into], std::exchange(operands[from], nullptr)};
+    const Step product{.constraints = {}, .operands = pair, .removed = {}};
+    products[into] = run(product, scope(product));
+    products[from] = Table();
+    operands[into] = &products[into];
+  };
+  std::ranges::stable_sort(operands, {}, [](const Table* table) { return table->size(); });
+  const std::size_t many = operands.size() > kMostOperands ? operands.size() - kMostOperands + 1 : 0;
+  for (std::size_t gap = 1; gap < many; gap *= 2) {
+    for (std::size_t i = 0; i + gap < many; i += 2 * gap) merge(i, i + gap);
+  }
+  for (std::size_t small = 0; small < operands.size(); ++small) {
+    if (operands[small] == nullptr) continue;
+    std::size_t partner = small;
+    double fewest_rows = step_rows / 4;
+    for (std::size_t other = std::max(small + 1, many); other < operands.size(); ++other) {
+      std::array pair{operands[small], operands[other]};
       const double rows = rows_over(scope({.constraints = {}, .operands = pair, .removed = {}}));
       if (rows < fewest_rows) std::tie(partner, fewest_rows) = std::pair(other, rows);
     }
-    if (partner == by_size.end()) {
-      operands.push_back(smallest);
-      continue;
-    }
-    std::array pair{smallest, by_size.extract(partner).mapped()};
-    const Step product{.constraints = {}, .operands = pair, .removed = {}};
-    const std::array inputs = pair;
-    products.push_back(run(product, scope(product)));
-    for (Table* used : inputs) {
-      if (!std::less()(used, products.data()) && std::less()(used, &products.back())) *used = Table();
-    }
-    by_size.emplace(std::pair(products.back().size(), age++), &products.back());
+    if (partner != small) merge(partner, small);
   }
+  std::erase(operands, nullptr);
   return products;
 }
 
@@ -143,7 +137,8 @@ Table Tables::run(const Step& step, std::vector<Var> vars) {
 // Brings the operands to doubles if the step is certain to stay within their range, or for integers, their precision.
 bool Tables::choose_doubles(const Step& step, double rows, double terms) {
   if (settings_.rows == Settings::Rows::residues) return true;
-  if (settings_.rows == Settings::Rows::numbers || rows < static_cast<double>(settings_.least_rows_for_doubles)) return false;
+  if (settings_.rows == Settings::Rows::numbers || rows < static_cast<double>(settings_.least_rows_for_doubles))
+    return false;
   for (Table*& operand : step.operands) {
     if (operand->has_doubles()) continue;
     Table& table = changeable(operand);

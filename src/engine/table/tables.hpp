@@ -36,11 +36,11 @@ struct Step {
   std::span<const Constraint> constraints;
   std::span<Table*> operands;  // The step uses up the list, and may change the form of tables that are not shared.
   std::span<const Var> removed;
-  bool maximum = false;              // Remove by the maximum (for tables of 0 and 1, "exists") and not by the sum.
+  bool maximum = false;  // Remove by the maximum (for tables of 0 and 1, "exists") and not by the sum.
 };
 
-// One thread's engine. Variables lie in a table in order of rank, lowest rank fastest. Ranking them by how late they are
-// removed leaves the inner loops of every step contiguous.
+// One thread's engine. Variables lie in a table in order of rank, lowest rank fastest. Ranking them by how late they
+// are removed leaves the inner loops of every step contiguous.
 class Tables {
  public:
   // `ranks` are distinct. `sizes`, the number of values of each variable, may be empty if all have two.

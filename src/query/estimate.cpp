@@ -1,0 +1,76 @@
+#include "query/estimate.hpp"
+
+#include <algorithm>
+
+#include "number/text.hpp"
+
+namespace sumout {
+namespace {
+
+constexpr int kLogDecimals = 12;
+
+Number wide(const Number& value) { return value.rounded(Number::kWideBits); }
+Number times(double factor, const Number& value) { return Number::from_double(factor) * wide(value); }
+
+std::vector<Number> parts_of(const Number& value, bool complex) {
+  return complex ? std::vector{value.real(), value.imaginary()} : std::vector{value.real()};
+}
+
+// A relative error of r moves log10 by less than r / 2, and rounding adds half a unit.
+Answer::Magnitude magnitude_of(const Number& value, const Number& error) {
+  int decimals = kLogDecimals;
+  while (decimals > 0 && power_of_ten(-decimals) * wide(absolute(value)) < error) --decimals;
+  return {value.sign() < 0, log10_text(value, decimals)};
+}
+
+void write_magnitudes(const Estimate& estimate, bool complex, Answer& answer) {
+  answer.real = magnitude_of(estimate.value.real(), estimate.error);
+  if (complex) answer.imaginary = magnitude_of(estimate.value.imaginary(), estimate.error);
+}
+
+}  // namespace
+
+Number relative_error(const Outcome& outcome, Arithmetic arithmetic, bool complex) {
+  if (arithmetic.is_exact()) return 0;
+  const int bits = std::max(arithmetic.bits, Number::kWideBits);
+  const auto others = static_cast<std::int64_t>(outcome.other_roundings * (complex ? 2 : 1));
+  const auto doubles = static_cast<std::int64_t>(outcome.tally.roundings);
+  return times(1.01, Number::wide(others, -bits) + Number::wide(doubles, -Arithmetic::kDouble));
+}
+
+bool supports_digits(const Estimate& estimate, int digits, bool complex) {
+  return estimate.error.is_zero() || std::ranges::all_of(parts_of(estimate.value, complex), [&](const Number& part) {
+           return !part.is_zero() && estimate.error < times(0.49, last_place(part, digits));
+         });
+}
+
+bool encloses(const Estimate& estimate, const Number& exact) {
+  if (estimate.error.is_zero()) return estimate.value.is_exact() && estimate.value == exact;
+  // So many bits that this comparison's own roundings vanish in the bound's margin.
+  const std::int64_t gap =
+      estimate.value.is_zero() ? 0 : absolute(estimate.value).magnitude() - estimate.error.magnitude();
+  const int bits = static_cast<int>(std::max<std::int64_t>(gap, 0)) + 128;
+  return absolute(estimate.value.rounded(bits) - exact.rounded(bits)) < estimate.error;
+}
+
+void write_rounded(const Estimate& estimate, int digits, bool complex, Answer& answer) {
+  std::vector<std::string> texts;
+  Number unit;
+  for (const Number& part : parts_of(estimate.value, complex)) {
+    texts.push_back(part.is_zero() ? "0" : scientific_text(part, digits));
+    if (!part.is_zero()) unit = std::max(unit, last_place(part, digits));
+  }
+  answer.count = complex ? complex_text(texts[0], texts[1]) : texts[0];
+  // Three digits are within half a percent, so the factor makes their rounding an upward one.
+  const Number bound = times(1.006, estimate.error + times(0.5, unit));
+  answer.error_bound = bound.is_zero() ? "0" : scientific_text(bound, 3);
+  write_magnitudes(estimate, complex, answer);
+}
+
+void write_exact(const Number& value, bool as_fraction, bool complex, Answer& answer) {
+  answer.count = exact_text(value, as_fraction, complex);
+  answer.error_bound = "0";
+  write_magnitudes({value, 0}, complex, answer);
+}
+
+}  // namespace sumout

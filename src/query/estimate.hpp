@@ -1,0 +1,27 @@
+// A count with a proven bound on its error, and the digits that the bound supports. See docs/accuracy.md.
+#pragma once
+
+#include "execute/outcome.hpp"
+#include "sumout/answer.hpp"
+
+namespace sumout {
+
+struct Estimate {
+  Number value;
+  Number error;  // At least the distance to the true count, in |real| + |imaginary|. 0 if the value is exact.
+};
+
+// The error of the outcome, as a share of the count under absolute weights. It has a margin for its own roundings.
+Number relative_error(const Outcome& outcome, Arithmetic arithmetic, bool complex);
+
+// Whether both parts, rounded to so many digits, are within one unit in the last place of the truth.
+bool supports_digits(const Estimate& estimate, int digits, bool complex);
+
+// Whether an exact count lies within the estimate's error.
+bool encloses(const Estimate& estimate, const Number& exact);
+
+// Fills in the count, the error bound and the logarithms.
+void write_rounded(const Estimate& estimate, int digits, bool complex, Answer& answer);
+void write_exact(const Number& value, bool as_fraction, bool complex, Answer& answer);
+
+}  // namespace sumout

@@ -1,0 +1,77 @@
+#include <gmock/gmock.h>
+#include <sys/resource.h>
+
+#include <nlohmann/json.hpp>
+
+#include "cli/process.hpp"
+#include "format/bytes.hpp"
+#include "format/checkpoint.hpp"
+#include "format/files.hpp"
+#include "support/scratch.hpp"
+
+namespace sumout::cli::subcommands_test {
+
+using ::testing::HasSubstr;
+using testing::Scratch;
+
+constexpr const char* kExactLine = "c s exact arb frac 383/400\n";
+
+TEST(SimplifyCommand, WritesAFormulaWithTheSameCount) {
+  const Scratch scratch;
+  EXPECT_THAT(run_command({"--exact"}, run_command({"simplify", kExample}).out).out, HasSubstr(kExactLine));
+  EXPECT_EQ(run_command({"simplify", "-o", scratch.path("s.cnf"), kExample}).out, "");
+  EXPECT_THAT(run_command({"count", "--exact", "--strict", scratch.path("s.cnf")}).out, HasSubstr(kExactLine));
+}
+
+TEST(PlanCommand, WritesPlansThatRunOnEveryEngine) {
+  const Scratch scratch;
+  const Outcome planned = run_command(
+      {"plan", "--json", "--gr", scratch.path("gr"), "--td", scratch.path("td"), "--jt", scratch.path("jt"), kExample});
+  EXPECT_GE(nlohmann::json::parse(planned.out).at("before").at("width"), 3);
+  EXPECT_THAT(read_bytes(scratch.path("gr")), ::testing::StartsWith("p tw "));
+  for (const char* plan : {"td", "jt"}) {
+    for (const char* engine : {"auto", "table", "diagram", "search"}) {
+      EXPECT_THAT(run_command({"--exact", "--engine", engine, "--plan", scratch.path(plan), kExample}).out,
+                  HasSubstr(kExactLine));
+    }
+    const Outcome misfit = run_command({"--plan", scratch.path(plan)}, kOneClause);
+    EXPECT_EQ(misfit.status, 1);
+    EXPECT_THAT(misfit.err, HasSubstr(scratch.path(plan) + ":1: the plan is for"));
+  }
+}
+
+// A limit on file size fails a write halfway, as a full disk does.
+TEST(OutputFile, StaysAsItWasIfWritingFails) {
+  const Scratch scratch;
+  write_file(scratch.path("out"), "old");
+  rlimit before{};
+  getrlimit(RLIMIT_FSIZE, &before);
+  const rlimit small{1000, before.rlim_max};
+  setrlimit(RLIMIT_FSIZE, &small);
+  const Outcome outcome = run_command({"plan", "--td", scratch.path("out")}, "p cnf 1000 0\n");
+  setrlimit(RLIMIT_FSIZE, &before);
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.err, HasSubstr("cannot write"));
+  EXPECT_EQ(read_bytes(scratch.path("out")), "old");
+  EXPECT_EQ(scratch.files(), 1);
+}
+
+TEST(Verify, SaysThatTheCountsAgree) {
+  const Outcome outcome = run_command({"--verify", kExample});
+  EXPECT_THAT(outcome.out, HasSubstr("c o verified"));
+  EXPECT_THAT(outcome.out, HasSubstr("c o error-bound 5.0"));
+}
+
+TEST(Verify, HasItsOwnStatusForADisagreement) {
+  const Scratch scratch;
+  write_file(
+      scratch.path("c"),
+      with_checksum(
+          "sumout-checkpoint 1\nformula 2 1 0\nshown 1 1\nshown 1 1\n1 2 0\nscale 0\npass count 0\nscale 1 4\n"));
+  const Outcome outcome = run_command({"--verify", "--checkpoint", scratch.path("c")}, kOneClause);
+  EXPECT_EQ(outcome.status, 4);
+  EXPECT_EQ(without_comments(outcome.out), "");
+  EXPECT_THAT(outcome.err, HasSubstr("DISAGREE"));
+}
+
+}  // namespace sumout::cli::subcommands_test

@@ -1,0 +1,64 @@
+#include <gtest/gtest.h>
+
+#include <chrono>
+
+#include "execute/solve.hpp"
+#include "support/random_tester.hpp"
+
+namespace sumout::testing::random_test {
+
+TEST(RandomTester, FindsNoFault) {
+  const std::uint64_t first = setting("SUMOUT_FIRST_SEED", 0);
+  const auto until = std::chrono::steady_clock::now() + std::chrono::seconds(setting("SUMOUT_RANDOM_SECONDS", 0));
+  std::uint64_t seed = first;
+  for (; seed < first + 400 || std::chrono::steady_clock::now() < until; ++seed) {
+    if (fault_of(draw_trial(seed)).empty()) continue;
+    const Trial small = shrink(draw_trial(seed), [](const Trial& trial) { return !fault_of(trial).empty(); });
+    FAIL() << "seed " << seed << ": " << fault_of(small) << "\n" << describe(small);
+  }
+  fmt::print("{} random trials\n", seed - first);
+}
+
+TEST(RandomTester, ShrinksToWhatMatters) {
+  Random random(1);
+  Trial trial{random_formula(random, {}), {{"exact", "true"}, {"seed", "3"}}};
+  trial.formula.clauses.add({Lit::of(9), Lit::of(2)});
+  const Trial small = shrink(trial, [](const Trial& candidate) {
+    const auto starts_with_nine = [](std::span<const Lit> clause) { return clause[0] == Lit::of(9); };
+    bool found = false;
+    for (const std::span<const Lit> clause : candidate.formula.clauses) found = found || starts_with_nine(clause);
+    return found && !candidate.options.empty() && candidate.options.back().first == "seed";
+  });
+  EXPECT_EQ(small.formula.literals(), 1);
+  EXPECT_EQ(small.options.size(), 1);
+  EXPECT_TRUE(std::ranges::all_of(small.formula.weights, &Number::is_one));
+}
+
+TEST(RandomTester, NoticesAWrongDigit) {
+  Answer answer;
+  answer.satisfiable = true;
+  answer.notation = Answer::Notation::double_float;
+  answer.error_bound = "6e-4";
+  answer.count = "3.33e-01";
+  EXPECT_EQ(fault_of(answer, Number(1) / 3, 3), "");
+  answer.count = "3.34e-01";
+  EXPECT_NE(fault_of(answer, Number(1) / 3, 3), "");
+}
+
+// At 13 digits doubles are at their limit, so a bound that is too small would show.
+TEST(ErrorBound, HoldsTheExactCount) {
+  Unlimited run;
+  for (std::uint64_t seed = 0; seed < setting("SUMOUT_BOUND_PROBLEMS", 600); ++seed) {
+    Random random(seed);
+    const WeightKind weights = seed % 2 == 0 ? WeightKind::positive : WeightKind::mixed_signs;
+    const Formula formula = random_formula(random, {4 + random.below(60), weights, seed % 7 == 0, true, true, 6});
+    Options options;
+    options.engine = static_cast<Engine>(random.below(4));
+    options.no_simplify = random.coin();
+    options.digits = std::array{12, 13, 13, 15, 30}[random.below(5)];
+    const Number exact = solve(formula, {run.options, {}, run.budget}).tally.value;
+    ASSERT_EQ(fault_of(count(to_problem(formula), options), exact, options.digits), "") << "seed " << seed;
+  }
+}
+
+}  // namespace sumout::testing::random_test
