@@ -10,9 +10,6 @@ option(SUMOUT_WERROR "Make compiler warnings errors" OFF)
 include(cmake/compiler.cmake)
 include(cmake/dependencies.cmake)
 
-set(common_headers <algorithm> <array> <atomic> <chrono> <cmath> <functional> <memory> <mutex> <numeric> <optional>
-  <span> <string> <variant> <vector> <fmt/format.h> <gmpxx.h>)
-
 if(SUMOUT_FUZZ)
   include(cmake/fuzzers.cmake)
   return()
@@ -29,13 +26,16 @@ target_compile_features(sumout PUBLIC cxx_std_20)
 target_include_directories(sumout PUBLIC include)
 target_link_libraries(sumout PRIVATE sumout_internal)
 set_source_files_properties(src/query/version.cpp PROPERTIES COMPILE_DEFINITIONS SUMOUT_VERSION="${PROJECT_VERSION}")
-if(SUMOUT_PRECOMPILE)
-  target_precompile_headers(sumout PRIVATE ${common_headers})
+if(SUMOUT_BY_FOLDER)
+  sumout_compile_by_folder(sumout ${library_sources})
+  # Highway includes this file again for each instruction set.
+  set_source_files_properties(src/engine/table/lanes.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endif()
 
 add_executable(sumout_command ${command_sources})
 set_target_properties(sumout_command PROPERTIES OUTPUT_NAME sumout)
 target_link_libraries(sumout_command PRIVATE sumout sumout_internal CLI11::CLI11 nlohmann_json::nlohmann_json)
+sumout_compile_by_folder(sumout_command ${command_sources})
 # The command does little work, and optimising CLI11 and the JSON library fully takes long.
 target_compile_options(sumout_command PRIVATE $<$<CONFIG:Release>:$<IF:$<BOOL:${SUMOUT_SANITIZE}>,-O0,-O1>>)
 

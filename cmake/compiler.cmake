@@ -14,9 +14,18 @@ if(CCACHE_PROGRAM AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
   set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE_PROGRAM})
 endif()
 
-# Precompiled headers halve a first build, but ccache cannot then speed up the later ones.
-string(COMPARE EQUAL "${CMAKE_CXX_COMPILER_LAUNCHER}" "" uncached)
-option(SUMOUT_PRECOMPILE "Precompile the headers that most of the library uses" ${uncached})
+# Compiling each folder as one unit halves a first build, but makes a change to one file dearer.
+option(SUMOUT_BY_FOLDER "Compile each folder of the library as one unit" ON)
+
+# Names in anonymous namespaces must differ within a folder.
+function(sumout_compile_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  foreach(source IN LISTS ARGN)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
 
 # Without contraction into fused multiply-adds, every processor rounds alike.
 # Without interposition, position-independent code inlines as freely as a program's.

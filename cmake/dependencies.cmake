@@ -10,6 +10,7 @@ find_package(nlohmann_json REQUIRED)
 
 add_library(sumout_internal INTERFACE)
 target_include_directories(sumout_internal INTERFACE src)
+target_compile_definitions(sumout_internal INTERFACE ZLIB_CONST)
 target_link_libraries(sumout_internal INTERFACE Threads::Threads TBB::tbb fmt::fmt)
 
 function(sumout_use_header name header debian_package)

@@ -4,16 +4,16 @@ add_compile_options(-O1 -g1 -UNDEBUG -fsanitize=fuzzer-no-link,address,undefined
 add_link_options(-fsanitize=fuzzer,address,undefined)
 
 file(GLOB parser_sources CONFIGURE_DEPENDS src/format/*.cpp src/number/*.cpp)
-add_library(sumout_parsers STATIC ${parser_sources} src/problem/problem.cpp src/problem/budget.cpp
-  src/problem/machine.cpp src/plan/graph.cpp src/plan/plan.cpp src/plan/plan_reading.cpp)
+list(APPEND parser_sources src/problem/problem.cpp src/problem/budget.cpp src/problem/machine.cpp
+  src/plan/graph.cpp src/plan/plan.cpp src/plan/plan_reading.cpp)
+add_library(sumout_parsers STATIC ${parser_sources})
 target_include_directories(sumout_parsers PUBLIC include)
 target_link_libraries(sumout_parsers PUBLIC sumout_internal)
-target_precompile_headers(sumout_parsers PRIVATE ${common_headers})
+sumout_compile_by_folder(sumout_parsers ${parser_sources})
 
 file(GLOB fuzzer_sources CONFIGURE_DEPENDS tests/fuzz/*_fuzzer.cpp)
 foreach(source IN LISTS fuzzer_sources)
   cmake_path(GET source STEM name)
   add_executable(${name} ${source})
   target_link_libraries(${name} PRIVATE sumout_parsers)
-  target_precompile_headers(${name} REUSE_FROM sumout_parsers)
 endforeach()

@@ -12,14 +12,8 @@ target_link_libraries(sumout_tests PRIVATE sumout sumout_internal nlohmann_json:
 target_compile_definitions(sumout_tests PRIVATE
   SUMOUT_COMMAND="$<TARGET_FILE:sumout_command>" SUMOUT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
-# GoogleTest's headers are most of a test file's compile time, so each folder compiles as one unit.
-# Names in anonymous namespaces must therefore differ within a folder.
-set_target_properties(sumout_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-foreach(source IN LISTS test_sources support_sources)
-  cmake_path(GET source PARENT_PATH folder)
-  string(MAKE_C_IDENTIFIER ${folder} group)
-  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
-endforeach()
+# GoogleTest's headers are most of a test file's compile time.
+sumout_compile_by_folder(sumout_tests ${test_sources} ${support_sources})
 
 # A few shards keep the cores busy without a process for each test.
 foreach(shard RANGE 3)

@@ -137,7 +137,15 @@ std::optional<Outcome> Contenders::take_turns(Preparation& preparation) {
   if (engines.tables && spent < kTicksBeforeTurns) return std::nullopt;
   const double main_share = engines.tables && spent < 5e7 ? kEarlyShare : kMainShare;
   std::optional<Outcome> outcome;
-  if (engines.search) outcome = turn(&Contenders::search_turn, main_share);
+  try {
+    if (engines.search) outcome = turn(&Contenders::search_turn, main_share);
+  } catch (const Stopped& stopped) {
+    // Diagrams may have taken the little that search cannot do without. It then starts again in their place.
+    if (stopped.reason() != Stopped::Reason::memory || !diagrams_) throw;
+    search_.reset();
+    diagrams_.reset();
+    diagrams_failed_at_ = preparation.best().cost.ticks;
+  }
   if (outcome || !engines.diagrams) return outcome;
   if (!engines.search) return turn(&Contenders::diagrams_turn, main_share);
   // Diagrams win less often than search, so they go on only for as long as their pace is promising.

@@ -101,6 +101,7 @@ class TableRun {
         node = ahead->second.root;
         stack.push_back({{}, &(ahead++)->second.table});
         if (node != root) continue;
+        if (!stack.back().ready->shared) return std::move(*stack.back().ready);
         operands.assign(1, stack.back().ready);
         return steps.run(std::span<const std::uint32_t>(), operands, {});
       }

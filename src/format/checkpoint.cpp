@@ -12,7 +12,7 @@
 namespace sumout {
 namespace {
 
-using State = Checkpoint::Piece::State;
+using PieceState = Checkpoint::Piece::State;
 
 constexpr std::string_view kMagic = "sumout-checkpoint";
 constexpr std::int64_t kMostExponent = std::int64_t{1} << 50;
@@ -72,9 +72,9 @@ class Writer {
     put("component {} {}\n", component.spent, component.least_depth);
     put_formula(component.formula);
     for (const Checkpoint::Piece& piece : component.pieces) {
-      if (piece.state == State::open) put("open");
-      if (piece.state == State::split) put("split {}", piece.var + 1);
-      if (piece.state == State::done) {
+      if (piece.state == PieceState::open) put("open");
+      if (piece.state == PieceState::split) put("split {}", piece.var + 1);
+      if (piece.state == PieceState::done) {
         put("done {} {} {} {}", piece.double_roundings, piece.other_roundings, piece.width, piece.engines);
         put_number(piece.count);
       }
@@ -146,13 +146,13 @@ class Reader {
     for (std::size_t missing = 1; missing > 0; --missing) {
       Checkpoint::Piece& piece = result.pieces.emplace_back();
       if (accept("split")) {
-        piece.state = State::split;
+        piece.state = PieceState::split;
         piece.var = integer(1, result.formula.variables()) - 1;
         if (result.formula.is_hidden(piece.var)) scanner_.fail("a hidden variable cannot split a count");
         missing += 2;
       } else if (!accept("open")) {
         expect("done");
-        piece.state = State::done;
+        piece.state = PieceState::done;
         piece.double_roundings = integer(0, kMostExponent);
         piece.other_roundings = integer(0, kMostExponent);
         piece.width = integer(0, INT32_MAX);

@@ -1,6 +1,5 @@
 #include "format/decompress.hpp"
 
-#define ZLIB_CONST
 #include <bzlib.h>
 #include <fmt/core.h>
 #include <lzma.h>
