@@ -4,6 +4,7 @@
 #include "execute/search_run.hpp"
 #include "plan/orders.hpp"
 #include "plan/pruning.hpp"
+#include "problem/machine.hpp"
 #include "sumout/error.hpp"
 
 namespace sumout {
@@ -85,6 +86,7 @@ std::optional<Outcome> Contenders::diagrams_turn(const Preparation& preparation,
   } catch (const Stopped& stopped) {
     if (stopped.reason() != Stopped::Reason::memory || (!context_.engines.tables && !context_.engines.search)) throw;
     diagrams_.reset();
+    release_freed_memory();
     diagrams_failed_at_ = best.cost.ticks;
     return std::nullopt;
   }

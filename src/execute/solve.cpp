@@ -1,15 +1,19 @@
 #include "execute/solve.hpp"
 
 #include "execute/contenders.hpp"
+#include "problem/machine.hpp"
 
 namespace sumout {
 namespace {
+
+constexpr double kBytesWorthMakingRoom = 1 << 20;
 
 Outcome run_tables(const Planned& planned, Preparation& preparation, const Context& context) {
   const Plan& plan = planned.plan;
   const double ticks = preparation.predicted_ticks(planned);
   context.budget.detail("tables: width {}, {} sliced variables, predicted {:.3f} s", plan.width(), plan.sliced.size(),
                         ticks / 1e9);
+  if (preparation.predicted_bytes(planned) > kBytesWorthMakingRoom) release_freed_memory();
   Tally tally = count_on_tables(*planned.formula, plan, context.arithmetic, context.options.threads, context.budget);
   context.budget.detail("tables: done");
   preparation.charge(ticks);

@@ -29,7 +29,7 @@ std::vector<std::uint32_t> table_ranks(const Plan& plan) {
 
 TableSteps::TableSteps(const Formula& formula, const Weights& weights, std::span<const std::uint32_t> ranks,
                        table::Settings settings, table::RowPool& pool)
-    : formula_(formula), weights_(weights), engine_(ranks, {}, settings, pool) {}
+    : formula_(formula), weights_(weights), engine_(ranks, {}, std::move(settings), pool) {}
 
 void TableSteps::fix(Lit lit) {
   fixed_.resize(formula_.weights.size());

@@ -219,7 +219,7 @@ Lists<Var> bags(const Plan& plan, const Lists<Var>& scopes) {
 }
 
 Ordering hidden_first(Ordering order, std::span<const Role> roles) {
-  std::ranges::stable_partition(order, [&](Var var) { return roles[var] == Role::hidden; });
+  std::stable_partition(order.begin(), order.end(), [&](Var var) { return roles[var] == Role::hidden; });
   return order;
 }
 

@@ -10,6 +10,10 @@
 #include <fstream>
 #include <string>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace sumout {
 namespace {
 
@@ -54,6 +58,12 @@ std::uint64_t resident_memory() {
   }
 #endif
   return pages * sysconf(_SC_PAGESIZE);
+}
+
+void release_freed_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
 }
 
 std::uint64_t machine_memory() {

@@ -11,4 +11,7 @@ std::uint64_t machine_memory();
 // The bytes that the process has in memory now; 0 if the system does not say, or a sanitizer inflates them.
 std::uint64_t resident_memory();
 
+// Hands freed heap memory back to the system, where the allocator would keep it and it would count against a limit.
+void release_freed_memory();
+
 }  // namespace sumout

@@ -49,6 +49,7 @@ TEST(Kernel, VectorsAgreeWithScalarsOnEveryLayout) {
     // The operands overlap in one array.
     std::vector<double> doubles(rows + space.strides.size() + table::Rows::kPadding);
     std::vector<Number> numbers;
+    numbers.reserve(doubles.size());
     for (double& value : doubles) numbers.emplace_back(static_cast<std::int64_t>(value = random.below(200)));
     std::vector<const double*> double_operands;
     std::vector<const Number*> number_operands;

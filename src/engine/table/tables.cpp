@@ -14,7 +14,7 @@ constexpr std::size_t kMostOperands = 16;
 
 Tables::Tables(std::span<const std::uint32_t> ranks, std::span<const std::uint32_t> sizes, Settings settings,
                RowPool& pool)
-    : ranks_(ranks), sizes_(sizes), settings_(settings), pool_(pool), axis_(ranks.size(), kNoAxis) {}
+    : ranks_(ranks), sizes_(sizes), settings_(std::move(settings)), pool_(pool), axis_(ranks.size(), kNoAxis) {}
 
 double Tables::rows_over(std::span<const Var> vars) const {
   double rows = 1;
