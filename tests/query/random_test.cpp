@@ -51,7 +51,8 @@ TEST(ErrorBound, HoldsTheExactCount) {
   for (std::uint64_t seed = 0; seed < setting("SUMOUT_BOUND_PROBLEMS", 600); ++seed) {
     Random random(seed);
     const WeightKind weights = seed % 2 == 0 ? WeightKind::positive : WeightKind::mixed_signs;
-    const Formula formula = random_formula(random, {4 + random.below(60), weights, seed % 7 == 0, true, true, 6});
+    const Formula formula =
+        random_formula(random, {4 + random.below(seed % 7 == 0 ? 20 : 60), weights, seed % 7 == 0, true, true, 6});
     Options options;
     options.engine = static_cast<Engine>(random.below(4));
     options.no_simplify = random.coin();

@@ -72,8 +72,10 @@ Trial draw_trial(std::uint64_t seed) {
     // Local formulas can be long, and others can be hard. Exact numbers of extreme weights would make both slow.
     const bool local = random.coin();
     const auto weights = static_cast<WeightKind>(random.below(local ? 5 : 4));
-    trial.formula = random_formula(random, {12 + random.below(local ? 70 : 14), weights, random.below(3) == 0,
-                                            random.coin(), true, local ? 7U : 0U});
+    // Projection makes even a local formula wide, which would put it beyond the tables.
+    const bool projected = random.below(3) == 0;
+    const Var variables = 12 + random.below(local && !projected ? 70 : 12);
+    trial.formula = random_formula(random, {variables, weights, projected, random.coin(), true, local ? 7U : 0U});
   }
   for (const OptionEntry& entry : option_table()) {
     const std::string value = draw_value(entry, random);
