@@ -36,8 +36,7 @@ add_executable(sumout_command ${command_sources})
 set_target_properties(sumout_command PROPERTIES OUTPUT_NAME sumout)
 target_link_libraries(sumout_command PRIVATE sumout sumout_internal CLI11::CLI11 nlohmann_json::nlohmann_json)
 sumout_compile_by_folder(sumout_command ${command_sources})
-# The command does little work, and optimising CLI11 and the JSON library fully takes long.
-target_compile_options(sumout_command PRIVATE $<$<CONFIG:Release>:$<IF:$<BOOL:${SUMOUT_SANITIZE}>,-O0,-O1>>)
+sumout_optimise_lightly(sumout_command)
 
 if(SUMOUT_TESTS)
   enable_testing()

@@ -27,6 +27,15 @@ function(sumout_compile_by_folder target)
   endforeach()
 endfunction()
 
+# For the command and the tests. They do little work themselves, and their libraries take long to optimise.
+function(sumout_optimise_lightly target)
+  if(SUMOUT_SANITIZE OR SUMOUT_THREAD_SANITIZE)
+    target_compile_options(${target} PRIVATE -O0)
+  else()
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+  endif()
+endfunction()
+
 # Without contraction into fused multiply-adds, every processor rounds alike.
 # Without interposition, position-independent code inlines as freely as a program's.
 add_compile_options(-ffp-contract=off -fno-semantic-interposition -Wall -Wextra -Wshadow)

@@ -14,6 +14,7 @@ target_compile_definitions(sumout_tests PRIVATE
 
 # GoogleTest's headers are most of a test file's compile time.
 sumout_compile_by_folder(sumout_tests ${test_sources} ${support_sources})
+sumout_optimise_lightly(sumout_tests)
 
 # A few shards keep the cores busy without a process for each test.
 foreach(shard RANGE 3)
