@@ -71,8 +71,9 @@ void loop(const Source a, const Source b, double scale, const Algebra algebra, d
   const Permutation a_lanes = hn::SetTableIndices(tag, a.lanes.data());
   const Permutation b_lanes = hn::SetTableIndices(tag, b.lanes.data());
   const Vec scales = hn::Set(tag, scale);
+  const std::size_t vectors = count / lanes;
 #pragma GCC unroll 2
-  for (std::size_t vector = 0; vector < count / lanes; ++vector) {
+  for (std::size_t vector = 0; vector < vectors; ++vector) {
     const std::size_t row = vector * lanes;
     Vec value = load<kA>(a.rows, a.offsets, a_lanes, vector);
     if constexpr (kB == Kind::mask) {
