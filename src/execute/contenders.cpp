@@ -11,9 +11,9 @@ namespace sumout {
 namespace {
 
 constexpr std::uint32_t kTablesBelow = 9;
-constexpr double kTicksBeforeTurns = 1e7;
+constexpr double kTicksBeforeTurns = 3e6;
 // The length of a turn, as a share of all ticks spent so far.
-constexpr double kEarlyShare = 0.6;
+constexpr double kEarlyShare = 1;
 constexpr double kMainShare = 1.5;
 constexpr double kDiagramShare = 0.1;
 
@@ -154,7 +154,7 @@ std::optional<Outcome> Contenders::take_turns(Preparation& preparation) {
   int turns = 0;
   do {
     outcome = turn(&Contenders::diagrams_turn, kDiagramShare);
-  } while (!outcome && diagrams_ && diagrams_need_ < 4.0 * spent && ++turns < 10);
+  } while (!outcome && diagrams_ && diagrams_need_ < 3 * spent && ++turns < 10);
   return outcome;
 }
 

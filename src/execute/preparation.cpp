@@ -70,10 +70,19 @@ Preparation::Preparation(Part part, Parts& parts, const Context& context)
 void Preparation::start_planning() {
   Ticks ticks(context_.budget, Ticks::kUnlimited);
   planner_.emplace(formula_, context_.options.seed, ticks);
-  charge(ticks.spent());
+  // The next attempt is the one with chains, which can turn a dear plan into a trivial one before any simplifying.
+  Ticks one_attempt(context_.budget, 1);
+  if (predicted_ticks(best()) > kPatience * (spent_ + ticks.spent())) planner_->improve(one_attempt, HUGE_VAL);
+  charge(ticks.spent() + one_attempt.spent());
   eagerness_ = 1;
   sliced_.reset();
   sliced_at_ = 0;
+}
+
+// Tiny steps spend their time on set-up, whatever the arithmetic.
+double Preparation::predicted_ticks(const Planned& planned) const {
+  const bool is_narrow = planned.cost.rows < 32.0 * planned.plan.nodes();
+  return planned.cost.ticks * (is_narrow ? std::min(surcharge_.ticks, 2.0) : surcharge_.ticks);
 }
 
 const Planned* Preparation::plan_for_tables() {

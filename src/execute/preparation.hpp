@@ -76,7 +76,7 @@ class Preparation {
   // best().formula is this, or this with chains.
   [[nodiscard]] const std::shared_ptr<const Formula>& formula() const { return formula_; }
   [[nodiscard]] const Lists<Lit>& implied() const { return implied_; }
-  [[nodiscard]] double predicted_ticks(const Planned& planned) const { return planned.cost.ticks * surcharge_.ticks; }
+  [[nodiscard]] double predicted_ticks(const Planned& planned) const;
   [[nodiscard]] double predicted_bytes(const Planned& planned) const { return planned.cost.bytes * surcharge_.bytes; }
 
  private:
