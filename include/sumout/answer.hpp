@@ -1,8 +1,9 @@
-// The result of a count.
+// The results of a count and of the other questions.
 #pragma once
 
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace sumout {
 
@@ -39,6 +40,40 @@ struct Answer {
   int width = 0;
   /// The engines that did the work, like "table" or "table+diagram"; "none" if none was needed.
   std::string engine;
+};
+
+/// A real number.
+struct Value {
+  /// The nearest double, which is 0 or infinite if the number is out of range.
+  double nearest = 0;
+  /// In decimal, with proven digits and any exponent; with Options::exact, as a fraction.
+  std::string text;
+};
+
+struct Marginals {
+  struct Variable {
+    int variable = 0;
+    /// By state.
+    std::vector<Value> probabilities;
+    /// By state, the exact number of models. Empty unless all weights are 1 or 0.
+    std::vector<std::string> counts;
+    /// The state that it has in all models of a weight other than 0, if there is one.
+    std::optional<int> fixed_state;
+  };
+
+  Answer total;
+  /// The significant digits that are proven in every probability. There can be fewer than Options::digits up to 12.
+  int digits = 0;
+  /// The shown ones.
+  std::vector<Variable> variables;
+};
+
+/// The state of each shown variable, in the order of Problem::shown().
+using Assignment = std::vector<int>;
+
+struct HeaviestModel {
+  Assignment states;
+  Answer weight;
 };
 
 }  // namespace sumout

@@ -26,6 +26,12 @@ class UsageError : public Error {
   using Error::Error;
 };
 
+/// A question that has no meaning for this problem, like marginals when the count is 0. The message says why.
+class Undefined : public Error {
+ public:
+  using Error::Error;
+};
+
 /// With Options::verify: the two counts differ, so one of them is wrong.
 class Disagreement : public Error {
  public:

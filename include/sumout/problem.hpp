@@ -1,4 +1,4 @@
-// A formula to count, built in code or read from a file.
+// A formula to count, built in code or read from a file; or a network, read from a file.
 #pragma once
 
 #include <functional>
@@ -11,6 +11,9 @@ namespace sumout {
 
 /// Clauses and XORs over the variables 1..N, with a weight on each literal. Literals are as in DIMACS: 3 or -3.
 /// A literal or variable that is not declared, or a weight that is not a number, throws UsageError.
+///
+/// A problem read from a UAI or BIF file is a network: its variables 1..N have named states, and its count is the
+/// probability of its evidence. Clauses, weights and shown variables cannot be added to it.
 class Problem {
  public:
   explicit Problem(int variables = 0);
@@ -22,6 +25,13 @@ class Problem {
   ~Problem();
 
   [[nodiscard]] int variables() const;
+  [[nodiscard]] bool is_network() const;
+  /// The variables that answers are about, in rising order: all, unless the count is projected.
+  [[nodiscard]] std::vector<int> shown() const;
+  /// The variable's name in its file, or else its number there.
+  [[nodiscard]] std::string name(int variable) const;
+  /// The names of its states, which answers number from 0. In a formula they are "false" and "true".
+  [[nodiscard]] std::vector<std::string> states(int variable) const;
 
   /// At least one of the literals is true.
   void add_clause(const std::vector<int>& literals);
@@ -33,6 +43,8 @@ class Problem {
   void set_weight(int literal, double weight);
   /// Makes the count a projected one, and adds these variables to the shown ones.
   void show(const std::vector<int>& variables);
+  /// Keeps only the models in which these hold: "3 -7", "Sunroof -Diesel" or "smoke=yes,xray=no".
+  void assume(std::string_view assumptions);
 
  private:
   friend struct ProblemAccess;
@@ -40,8 +52,8 @@ class Problem {
   std::unique_ptr<Data> data_;
 };
 
-/// A dialect of CNF files. See docs/formats.md.
-enum class Format { automatic, mcc, mcc2020, cachet, minic2d };
+/// A dialect of CNF files, or a format of networks. See docs/formats.md.
+enum class Format { automatic, mcc, mcc2020, cachet, minic2d, uai, bif };
 
 struct ReadOptions {
   Format format = Format::automatic;
@@ -53,5 +65,8 @@ struct ReadOptions {
 
 /// Reads a plain or compressed file; "-" is standard input. Throws InputError.
 Problem read_problem(const std::string& path, const ReadOptions& options = {});
+
+/// Adds the observations in a UAI evidence file to a network. Throws InputError.
+void read_evidence(Problem& network, const std::string& path);
 
 }  // namespace sumout

@@ -88,7 +88,7 @@ std::string json_line(const Forecast& forecast) {
   return object.dump() + '\n';
 }
 
-std::string json_line(const Answer& answer) {
+nlohmann::ordered_json json_object(const Answer& answer) {
   nlohmann::ordered_json object;
   object["status"] = verdict(answer);
   object["task"] = answer.task;
@@ -99,8 +99,10 @@ std::string json_line(const Answer& answer) {
   if (answer.imaginary) object["log10_imag"] = answer.imaginary->log10;
   object["engine"] = answer.engine;
   object["width"] = answer.width;
-  return object.dump() + '\n';
+  return object;
 }
+
+std::string json_line(const Answer& answer) { return json_object(answer).dump() + '\n'; }
 
 std::string json_line(const Stopped& stopped) {
   nlohmann::ordered_json object;

@@ -1,6 +1,7 @@
 // The end of a count, in the lines of the Model Counting Competition or as one JSON object.
 #pragma once
 
+#include <nlohmann/json_fwd.hpp>
 #include <string>
 #include <string_view>
 
@@ -18,6 +19,7 @@ std::string competition_lines(const Stopped& stopped);
 
 std::string forecast_lines(const Forecast& forecast);
 
+nlohmann::ordered_json json_object(const Answer& answer);
 std::string json_line(const Forecast& forecast);
 std::string json_line(const Answer& answer);
 std::string json_line(const Stopped& stopped);

@@ -20,8 +20,11 @@ struct Subcommand {
   std::string_view summary;
 };
 
-constexpr std::array<Subcommand, 3> kSubcommands{{
+constexpr std::array<Subcommand, 6> kSubcommands{{
     {"count", Command::count, "Count the models (the default)"},
+    {"marginals", Command::marginals, "Give every variable's probability"},
+    {"mpe", Command::mpe, "Give a heaviest model and its weight"},
+    {"sample", Command::sample, "Draw models in proportion to their weights"},
     {"simplify", Command::simplify, "Write a simpler formula with the same count"},
     {"plan", Command::plan, "Say what a count would cost, and write the graph or the plan"},
 }};
@@ -37,12 +40,15 @@ constexpr std::string_view kExamples = R"(Examples:
   sumout --exact model.cnf.xz       The same as a fraction, from a compressed file
   sumout --json < model.cnf         Read standard input, and answer in JSON
   sumout --timeout 60 --memory 4G model.cnf
+  sumout marginals --assume "Sunroof -7" --output csv model.cnf
+  sumout marginals --evidence smoke=yes,xray=no asia.bif
+  sumout sample -n 1000 --seed 7 model.cnf
   sumout plan --td model.td model.cnf
   sumout simplify -o smaller.cnf model.cnf
   sumout --clustering bm-tree --cluster-order lexp --diagram-order mcs model.cnf
 
-Exit status: 0 answered, 1 bad input or failed output, 2 bad command line,
-3 stopped by a limit or a signal, 4 --verify found a disagreement.)";
+Exit status: 0 answered, 1 bad input, a question with no meaning or failed output,
+2 bad command line, 3 stopped by a limit or a signal, 4 --verify found a disagreement.)";
 
 std::string with_choices(std::string_view help, std::span<const std::string_view> choices) {
   return choices.empty() ? std::string(help) : fmt::format("{}\n{}", help, fmt::join(choices, ", "));
@@ -63,15 +69,40 @@ CLI::Option* add_value(CLI::App& app, const std::string& flag, std::string_view 
 }
 
 void add_input_flags(CLI::App& app, Arguments& arguments) {
-  app.add_option("FILE", arguments.file, "A CNF file, plain or compressed (default: -, standard input)")->type_name("");
+  app.add_option("FILE", arguments.file, "A CNF, UAI or BIF file, plain or compressed (default: -, standard input)")
+      ->type_name("");
   std::vector<std::string_view> formats(kFormatNames.size());
   std::ranges::transform(kFormatNames, formats.begin(), [](const auto& named) { return named.first; });
   const auto set_format = [&arguments, formats](std::string_view text) {
     arguments.reading.format = kFormatNames[parse_choice(text, formats)].second;
   };
-  add_value(app, "--format", "NAME", with_choices("The file's dialect (default: auto)", formats), set_format)
+  add_value(app, "--format", "NAME", with_choices("The file's format (default: auto)", formats), set_format)
       ->group("Input");
   app.add_flag("--strict", arguments.reading.strict, "Treat warnings about the input as errors")->group("Input");
+  const auto add_list = [&](const std::string& flag, std::vector<std::string>& list, const std::string& help) {
+    app.add_option(flag, list, help)->type_name("TEXT")->allow_extra_args(false)->group("Input");
+  };
+  add_list("--assume", arguments.assumptions, "Literals or names that must hold, like \"3 -7\"");
+  add_list("--evidence", arguments.evidence, "A network's evidence: a UAI file, or like smoke=yes,xray=no");
+}
+
+void add_output_choice(CLI::App& app, Arguments& arguments) {
+  using namespace std::string_view_literals;
+  static constexpr std::array kNames{"text"sv, "json"sv, "csv"sv, "uai"sv};
+  const Command command = arguments.command;
+  std::vector names(kNames.begin(), kNames.end());
+  if (command == Command::count || command == Command::plan) std::erase(names, "csv");
+  if (command == Command::sample || command == Command::plan) std::erase(names, "uai");
+  const auto set = [&arguments, names](std::string_view text) {
+    arguments.output = static_cast<Output>(parse_choice(names[parse_choice(text, names)], kNames));
+  };
+  CLI::Option* const output =
+      add_value(app, "--output", "NAME", with_choices("The answer's form (default: text)", names), set)
+          ->group("Output");
+  app.add_flag_callback(
+         "--json", [set] { set("json"); }, "Print one JSON object")
+      ->group("Output")
+      ->excludes(output);
 }
 
 void add_output_flags(CLI::App& app, Arguments& arguments) {
@@ -81,7 +112,12 @@ void add_output_flags(CLI::App& app, Arguments& arguments) {
   if (arguments.command == Command::simplify) {
     add_file("-o", arguments.output_file, "Write the formula here (default: standard output)");
   } else {
-    app.add_flag("--json", arguments.json, "Print one JSON object")->group("Output");
+    add_output_choice(app, arguments);
+  }
+  if (arguments.command == Command::sample) {
+    add_value(app, "-n", "N", "How many models to draw (default: 1)", [&](std::string_view text) {
+      arguments.samples = parse_count(text);
+    })->group("Output");
   }
   if (arguments.command == Command::plan) {
     add_file("--gr", arguments.gr_file, "Write the primal graph, in PACE's format");
@@ -151,7 +187,7 @@ Arguments parse_arguments(std::span<const char* const> words) {
   try {
     app.parse(words_for_parser(words));
     // Waiting for a formula to be typed would look like a hang.
-    if (app.count("FILE") == 0 && isatty(STDIN_FILENO) != 0) throw UsageError("name a CNF file, or pipe one in");
+    if (app.count("FILE") == 0 && isatty(STDIN_FILENO) != 0) throw UsageError("name a file, or pipe one in");
   } catch (const CLI::CallForHelp&) {
     arguments.reply = app.help();
   } catch (const CLI::CallForVersion& call) {

@@ -4,13 +4,15 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "sumout/options.hpp"
 #include "sumout/problem.hpp"
 
 namespace sumout::cli {
 
-enum class Command { count, simplify, plan };
+enum class Command { count, marginals, mpe, sample, simplify, plan };
+enum class Output { text, json, csv, uai };
 
 struct Arguments {
   // The help or the version. If present, it is all that was asked for.
@@ -21,7 +23,10 @@ struct Arguments {
   ReadOptions reading;
   Options options;
   std::string expected_task;  // Empty if none was named.
-  bool json = false;
+  std::vector<std::string> assumptions;
+  std::vector<std::string> evidence;  // Each a file or a list of observations.
+  std::size_t samples = 1;
+  Output output = Output::text;
   bool verbose = false;
   // Files to write; empty if not asked for.
   std::string output_file;
@@ -30,7 +35,8 @@ struct Arguments {
   std::string jt_file;
 
   // Whether standard output is in the competition's lines, among which news can stand as comments.
-  [[nodiscard]] bool prints_comments() const { return command == Command::count && !json; }
+  [[nodiscard]] bool prints_comments() const { return command == Command::count && output == Output::text; }
+  [[nodiscard]] bool json() const { return output == Output::json; }
 };
 
 // `words` leaves out the program's name. Throws UsageError.

@@ -1,6 +1,7 @@
 #include "cli/commands.hpp"
 
 #include "cli/answer_text.hpp"
+#include "cli/query_text.hpp"
 #include "format/files.hpp"
 #include "plan/plan_files.hpp"
 #include "problem/problem_data.hpp"
@@ -35,15 +36,19 @@ std::string run_simplify(const Arguments& arguments, const Problem& problem, con
 std::string run_command(const Arguments& arguments, const Problem& problem, const Options& options) {
   switch (arguments.command) {
     case Command::count: break;
+    case Command::marginals: return marginals_text(problem, marginals(problem, options), arguments.output);
+    case Command::mpe: return mpe_text(problem, mpe(problem, options), arguments.output);
+    case Command::sample: return samples_text(problem, sample(problem, arguments.samples, options), arguments.output);
     case Command::simplify: return run_simplify(arguments, problem, options);
     case Command::plan: {
       write_plan_files(arguments, problem, options);
       const Forecast result = forecast(problem, options);
-      return arguments.json ? json_line(result) : forecast_lines(result);
+      return arguments.json() ? json_line(result) : forecast_lines(result);
     }
   }
   const Answer answer = count(problem, options);
-  return arguments.json ? json_line(answer) : competition_lines(answer);
+  if (arguments.output == Output::uai) return uai_probability(answer);
+  return arguments.json() ? json_line(answer) : competition_lines(answer);
 }
 
 }  // namespace sumout::cli

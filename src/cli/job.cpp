@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <filesystem>
 #include <new>
 
 #include "cli/answer_text.hpp"
@@ -37,6 +38,12 @@ Problem Job::read() {
   ReadOptions reading = arguments_.reading;
   reading.on_warning = [this](std::string_view message) { console_.warn(message); };
   Problem problem = read_problem(arguments_.file, reading);
+  for (const std::string& assumptions : arguments_.assumptions) problem.assume(assumptions);
+  for (const std::string& evidence : arguments_.evidence) {
+    std::error_code ignored;
+    const bool is_list = evidence.find('=') != std::string::npos && !std::filesystem::exists(evidence, ignored);
+    is_list ? problem.assume(evidence) : read_evidence(problem, evidence);
+  }
 
   const auto& data = ProblemAccess::data(problem);
   show({Event::Kind::fact, fmt::format("format {}", name_of(data.format))});
@@ -65,7 +72,7 @@ void Job::show(const Event& event) {
 }
 
 void Job::end_stopped(const Stopped& stopped) {
-  console_.finish(ExitStatus::stopped, arguments_.json ? json_line(stopped) : competition_lines(stopped));
+  console_.finish(ExitStatus::stopped, arguments_.json() ? json_line(stopped) : competition_lines(stopped));
 }
 
 void end_with_current_error(Console& console) {

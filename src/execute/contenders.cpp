@@ -37,10 +37,12 @@ Ordering diagram_order(const Planned& planned, Ticks& ticks) {
 struct Contenders::OnDiagrams {
   OnDiagrams(const Planned& chosen, const Lists<Lit>& implied, const Context& context, Ticks& ticks)
       : planned(with_pruning(chosen, implied, kTablesBelow, ticks)),
-        run(*planned.formula, planned.plan, diagram_order(chosen, ticks), context.arithmetic,
-            {context.engines.table_steps ? kTablesBelow : 0}, context.budget) {}
+        order(diagram_order(chosen, ticks)),
+        run(*planned.formula, planned.plan, order, context.arithmetic, {context.engines.table_steps ? kTablesBelow : 0},
+            context.budget) {}
 
   Planned planned;
+  Ordering order;
   DiagramRun run;
 };
 
@@ -51,7 +53,10 @@ struct Contenders::BySearch {
         width(planned.plan.width()),
         table_ticks(planned.cost.ticks),
         run(*formula, implied, planned, context.arithmetic,
-            {context.engines.table_steps, {.cache_bytes = context.budget.memory_left() / 8 * 5, .hand_over_up_to = {}}},
+            {context.engines.table_steps,
+             {.cache_bytes = context.budget.memory_left() / 8 * 5,
+              .hand_over_up_to = {},
+              .records = context.purpose != Purpose::count}},
             context.budget) {}
 
   std::shared_ptr<const Formula> formula;
@@ -65,7 +70,7 @@ Contenders::Contenders(const Context& context) : context_(context) {}
 
 Contenders::~Contenders() = default;
 
-std::optional<Outcome> Contenders::diagrams_turn(const Preparation& preparation, Ticks& ticks) {
+std::optional<Winner> Contenders::diagrams_turn(const Preparation& preparation, Ticks& ticks) {
   const Planned& best = preparation.best();
   if (best.cost.ticks > diagrams_failed_at_ / 4) return std::nullopt;
   try {
@@ -80,9 +85,10 @@ std::optional<Outcome> Contenders::diagrams_turn(const Preparation& preparation,
     context_.budget.detail("diagrams: {:.3g} done, {} nodes", done, diagrams_->run.diagrams().store().size());
     if (!tally) return std::nullopt;
     const DiagramRun& run = diagrams_->run;
-    return outcome_of_run(*tally, *diagrams_->planned.formula, diagrams_->planned.plan.width(),
-                          (run.used_diagrams() ? kDiagramBit : 0) | (run.used_tables() ? kTableBit : 0),
-                          run.edge_roundings());
+    const Outcome outcome = outcome_of_run(
+        *tally, *diagrams_->planned.formula, diagrams_->planned.plan.width(),
+        (run.used_diagrams() ? kDiagramBit : 0) | (run.used_tables() ? kTableBit : 0), run.edge_roundings());
+    return Winner{outcome, diagrams_->planned, diagrams_->order, {}};
   } catch (const Stopped& stopped) {
     if (stopped.reason() != Stopped::Reason::memory || (!context_.engines.tables && !context_.engines.search)) throw;
     diagrams_.reset();
@@ -93,7 +99,7 @@ std::optional<Outcome> Contenders::diagrams_turn(const Preparation& preparation,
 }
 
 // A search starts again only for a clearly better plan, and takes its best learnt clauses along.
-std::optional<Outcome> Contenders::search_turn(const Preparation& preparation, Ticks& ticks) {
+std::optional<Winner> Contenders::search_turn(const Preparation& preparation, Ticks& ticks) {
   const Planned& best = preparation.best();
   const double gain = search_ ? std::log2(search_->table_ticks / best.cost.ticks) : HUGE_VAL;
   if (gain > std::max(2.0, 0.1 * best.plan.width()) ||
@@ -116,8 +122,11 @@ std::optional<Outcome> Contenders::search_turn(const Preparation& preparation, T
       search_->width, done.decisions, search.learner().conflicts(), done.cache_hits, done.sat_calls, done.handovers,
       search.progress());
   if (!tally) return std::nullopt;
-  return outcome_of_run(*tally, search_->run.formula(), search_->width,
-                        kSearchBit | (done.handovers != 0 ? kTableBit : 0));
+  Winner winner;
+  winner.outcome = outcome_of_run(*tally, search_->run.formula(), search_->width,
+                                  kSearchBit | (done.handovers != 0 ? kTableBit : 0));
+  if (context_.purpose != Purpose::count) winner.circuit = search_->run.circuit();
+  return winner;
 }
 
 bool Contenders::will_beat(double table_ticks) const {
@@ -126,21 +135,21 @@ bool Contenders::will_beat(double table_ticks) const {
   return search_->spent * (1 - done) < done * table_ticks / 2;
 }
 
-std::optional<Outcome> Contenders::take_turns(Preparation& preparation) {
+std::optional<Winner> Contenders::take_turns(Preparation& preparation) {
   const Engines engines = context_.engines;
   const double spent = preparation.spent();
   const auto turn = [&](auto engines_turn, double share) {
     Ticks ticks(context_.budget, std::min(share * spent, preparation.ticks_left()));
-    std::optional<Outcome> outcome = (this->*engines_turn)(preparation, ticks);
+    std::optional<Winner> winner = (this->*engines_turn)(preparation, ticks);
     preparation.charge(ticks.spent());
-    return outcome;
+    return winner;
   };
   // While the first rounds of planning still gain much, the tables are likely to win.
   if (engines.tables && spent < kTicksBeforeTurns) return std::nullopt;
   const double main_share = engines.tables && spent < 5e7 ? kEarlyShare : kMainShare;
-  std::optional<Outcome> outcome;
+  std::optional<Winner> winner;
   try {
-    if (engines.search) outcome = turn(&Contenders::search_turn, main_share);
+    if (engines.search) winner = turn(&Contenders::search_turn, main_share);
   } catch (const Stopped& stopped) {
     // Diagrams may have taken the little that search cannot do without. It then starts again in their place.
     if (stopped.reason() != Stopped::Reason::memory || !diagrams_) throw;
@@ -148,14 +157,14 @@ std::optional<Outcome> Contenders::take_turns(Preparation& preparation) {
     diagrams_.reset();
     diagrams_failed_at_ = preparation.best().cost.ticks;
   }
-  if (outcome || !engines.diagrams) return outcome;
+  if (winner || !engines.diagrams) return winner;
   if (!engines.search) return turn(&Contenders::diagrams_turn, main_share);
   // Diagrams win less often than search, so they go on only for as long as their pace is promising.
   int turns = 0;
   do {
-    outcome = turn(&Contenders::diagrams_turn, kDiagramShare);
-  } while (!outcome && diagrams_ && diagrams_need_ < 3 * spent && ++turns < 10);
-  return outcome;
+    winner = turn(&Contenders::diagrams_turn, kDiagramShare);
+  } while (!winner && diagrams_ && diagrams_need_ < 3 * spent && ++turns < 10);
+  return winner;
 }
 
 }  // namespace sumout

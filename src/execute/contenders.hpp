@@ -5,10 +5,19 @@
 #include <memory>
 #include <optional>
 
+#include "engine/search/circuit.hpp"
 #include "execute/outcome.hpp"
 #include "execute/preparation.hpp"
 
 namespace sumout {
+
+// The way of counting a part that proved fastest.
+struct Winner {
+  std::optional<Outcome> outcome;  // Empty for the tables, which win without running.
+  Planned planned;                 // For tables and diagrams.
+  Ordering diagram_order;
+  std::optional<search::Circuit> circuit;  // For search, unless only the count is wanted.
+};
 
 class Contenders {
  public:
@@ -18,7 +27,7 @@ class Contenders {
   ~Contenders();
 
   // Gives each engine one turn on the best plan so far, and charges the preparation for it.
-  std::optional<Outcome> take_turns(Preparation& preparation);
+  std::optional<Winner> take_turns(Preparation& preparation);
 
   // Whether search, judging by its progress, will finish long before tables that take so many ticks.
   [[nodiscard]] bool will_beat(double table_ticks) const;
@@ -26,8 +35,8 @@ class Contenders {
  private:
   struct OnDiagrams;
   struct BySearch;
-  std::optional<Outcome> diagrams_turn(const Preparation& preparation, Ticks& ticks);
-  std::optional<Outcome> search_turn(const Preparation& preparation, Ticks& ticks);
+  std::optional<Winner> diagrams_turn(const Preparation& preparation, Ticks& ticks);
+  std::optional<Winner> search_turn(const Preparation& preparation, Ticks& ticks);
 
   const Context& context_;
   std::unique_ptr<OnDiagrams> diagrams_;

@@ -4,13 +4,6 @@
 
 namespace sumout {
 
-namespace {
-
-// On one level of one pass, a weight is divided and multiplied on the way down, and again on the way up.
-constexpr std::uint64_t kRoundingsPerLevel = 4;
-
-}  // namespace
-
 DiagramRun::DiagramRun(const Formula& formula, const Plan& plan, std::span<const Var> order, Arithmetic arithmetic,
                        DiagramSettings settings, Budget& budget)
     : plan_(plan),
@@ -75,10 +68,9 @@ std::optional<Tally> DiagramRun::resume(Ticks& ticks) {
     std::optional<Result> result =
         plan_.widths[next_] < settings_.tables_below ? on_tables(children, ticks) : on_diagrams(children, ticks);
     if (!result) return std::nullopt;
-    // A step makes a pass for its clauses, each child and each removed variable, and a change of form is another.
-    const bool converts = settings_.tables_below != 0;
-    edge_roundings_ += kRoundingsPerLevel * plan_.widths[next_] *
-                       (children.size() * (converts ? 2 : 1) + plan_.removed[next_].size() + 1);
+    // A child's change of form is another pass.
+    const std::size_t passes = children.size() * (settings_.tables_below != 0 ? 2 : 1);
+    edge_roundings_ += diagram::edge_roundings(plan_.widths[next_], passes, plan_.removed[next_].size());
     stack_.resize(first);
     if (plan_.parent[next_] != kNone) {
       stack_.push_back(std::move(*result));

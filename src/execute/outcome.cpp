@@ -13,7 +13,9 @@ void Outcome::multiply(const Outcome& part) {
 
 Outcome outcome_of_run(Tally tally, const Formula& formula, std::uint32_t width, std::uint32_t engines,
                        std::uint64_t edge_roundings) {
-  return {std::move(tally), 3 * std::uint64_t{formula.variables()} + edge_roundings, width, engines};
+  const std::uint64_t for_tables =
+      std::accumulate(formula.sizes.begin(), formula.sizes.end(), 2 * std::uint64_t{formula.table_rows.size()});
+  return {std::move(tally), 3 * std::uint64_t{formula.variables()} + for_tables + edge_roundings, width, engines};
 }
 
 Outcome scale_outcome(std::span<const Number> factors, Arithmetic arithmetic) {

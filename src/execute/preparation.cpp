@@ -6,41 +6,57 @@
 #include "format/bytes.hpp"
 #include "plan/plan_files.hpp"
 #include "plan/slicing.hpp"
+#include "plan/two_pass.hpp"
 #include "simplify/components.hpp"
 #include "simplify/techniques.hpp"
 
 namespace sumout {
 namespace {
 
-// Tables run once they are predicted to take no more than this many times the ticks spent so far.
-constexpr auto kPatience = 3.0;
 constexpr double kLeastSpent = 2e5;
+
+Keeps what_to_keep(Purpose purpose) {
+  if (purpose == Purpose::count) return Keeps::count;
+  return purpose == Purpose::models ? Keeps::models : Keeps::literals;
+}
 
 }  // namespace
 
-Parts::Parts(Formula formula, const Context& context, Ticks& all_ticks) : ticks(all_ticks) {
+Parts::Parts(Formula formula, const Context& context, Ticks& all_ticks)
+    : keeps(what_to_keep(context.purpose)), ticks(all_ticks) {
   const std::string& path = context.options.plan;
-  if (path.empty()) {
-    const Reduction reduction(std::move(formula), ticks);
+  if (path.empty() && !formula.is_tabular()) {
+    const Reduction reduction(std::move(formula), ticks, keeps);
     add(reduction, {}, ticks.spent());
     return;
   }
-  Plan plan = parse_plan(read_bytes(path), input_name(path), formula);
+  Part& whole = waiting.emplace_back();
+  if (!path.empty()) whole.plan = parse_plan(read_bytes(path), input_name(path), formula);
   scale = std::exchange(formula.scale, {});
-  waiting.push_back({std::move(formula), {}, {}, 0, std::move(plan)});
+  whole.original.resize(formula.variables());
+  std::iota(whole.original.begin(), whole.original.end(), 0);
+  whole.formula = std::move(formula);
 }
 
 void Parts::add(const Reduction& reduction, Simplifier::Done done, double spent) {
   if (reduction.is_refuted()) {
     waiting.clear();
     scale.assign(1, 0);
+    is_refuted = true;
     return;
   }
   scale.insert(scale.end(), reduction.formula.scale.begin(), reduction.formula.scale.end());
+  if (keeps != Keeps::count) undo.append(reduction.undo);
   std::vector<Component> components = split_components(reduction.formula, reduction.implied);
   for (auto component = components.rbegin(); component != components.rend(); ++component) {
     const double share = size_of(component->formula) / size_of(reduction.formula);
-    waiting.push_back({std::move(component->formula), std::move(component->implied), done, spent * share, {}});
+    for (Var& var : component->variables) var = reduction.original[var];
+    waiting.push_back({std::move(component->formula),
+                       std::move(component->variables),
+                       std::move(component->implied),
+                       done,
+                       spent * share,
+                       {}});
   }
 }
 
@@ -57,8 +73,11 @@ Preparation::Preparation(Part part, Parts& parts, const Context& context)
       memory_(0.9 * static_cast<double>(context.budget.memory_left())),
       spent_(part.spent + kLeastSpent),
       formula_(std::make_shared<const Formula>(std::move(part.formula))),
+      original_(std::move(part.original)),
       implied_(std::move(part.implied)),
       done_(part.done) {
+  if (context.purpose == Purpose::models) surcharge_.ticks *= 1.5;
+  if (context.purpose == Purpose::derivatives) surcharge_.ticks *= 3;
   if (!part.plan) {
     start_planning();
     return;
@@ -72,7 +91,7 @@ void Preparation::start_planning() {
   planner_.emplace(formula_, context_.options.seed, ticks);
   // The next attempt is the one with chains, which can turn a dear plan into a trivial one before any simplifying.
   Ticks one_attempt(context_.budget, 1);
-  if (predicted_ticks(best()) > kPatience * (spent_ + ticks.spent())) planner_->improve(one_attempt, HUGE_VAL);
+  if (predicted_ticks(best()) > patience() * (spent_ + ticks.spent())) planner_->improve(one_attempt, HUGE_VAL);
   charge(ticks.spent() + one_attempt.spent());
   eagerness_ = 1;
   sliced_.reset();
@@ -85,17 +104,30 @@ double Preparation::predicted_ticks(const Planned& planned) const {
   return planned.cost.ticks * (is_narrow ? std::min(surcharge_.ticks, 2.0) : surcharge_.ticks);
 }
 
+double Preparation::predicted_bytes(const Planned& planned) const {
+  if (context_.purpose == Purpose::count) return planned.cost.bytes * surcharge_.bytes;
+  const double at_most = 4 * sizeof(double) * planned.cost.rows * surcharge_.bytes;
+  return at_most < memory_ ? at_most : TwoPassPlan(*planned.formula, planned.plan, true).bytes * surcharge_.bytes;
+}
+
+// Tables run once they are predicted to take no more than this many times the ticks spent so far. A plan that will be
+// reused is worth far more planning, for about a second.
+double Preparation::patience() const { return context_.purpose == Purpose::reuse && spent_ < 1e9 ? 0.1 : 3; }
+
 const Planned* Preparation::plan_for_tables() {
   if (!context_.engines.tables) return nullptr;
   const bool no_other = !context_.engines.diagrams && !context_.engines.search;
-  const double affordable = given_ && no_other ? HUGE_VAL : kPatience * spent_;
+  const double affordable = given_ && no_other ? HUGE_VAL : patience() * spent_;
   if (predicted_ticks(best()) > affordable) return nullptr;
   if (predicted_bytes(best()) <= memory_) return &best();
   if (spent_ > 2 * sliced_at_) {
     Ticks ticks(context_.budget, Ticks::kUnlimited);
     Random random(context_.options.seed + static_cast<std::uint64_t>(spent_));
-    std::optional<Planned> sliced =
-        slice_to_fit(best(), memory_ / surcharge_.bytes, std::min(spent_ / 40, 1e8), random, ticks);
+    std::optional<Planned> sliced = best();
+    while (sliced && predicted_bytes(*sliced) > memory_) {
+      const double bytes = 0.999 * sliced->cost.bytes * memory_ / predicted_bytes(*sliced);
+      sliced = slice_to_fit(std::move(*sliced), bytes, std::min(spent_ / 40, 1e8), random, ticks);
+    }
     if (!sliced && !sliced_ && no_other) context_.budget.out_of_memory();
     if (sliced && (!sliced_ || sliced->cost.ticks < sliced_->cost.ticks)) sliced_ = std::move(sliced);
     if (sliced_)
@@ -109,14 +141,14 @@ const Planned* Preparation::plan_for_tables() {
 
 // A share of what has been spent, but little beside the predicted run.
 double Preparation::allowance(double share) const {
-  return std::min(share * spent_, predicted_ticks(best()) / kPatience);
+  return std::min(share * spent_, predicted_ticks(best()) / patience());
 }
 
 // Returns whether the formula is now clearly smaller than the one that the planner and the engines have.
 bool Preparation::simplify() {
   Ticks setup(context_.budget, Ticks::kUnlimited);
   if (!simplifier_) {
-    Reduction reduction(*formula_, setup);
+    Reduction reduction(*formula_, setup, parts_.keeps, original_);
     reduction.implied = implied_;
     simplifier_.emplace(std::move(reduction), done_);
   }
@@ -146,7 +178,7 @@ bool Preparation::advance() {
     charge(spent_ / 2);
     return true;
   }
-  if (!context_.options.no_simplify) {
+  if (!context_.options.no_simplify && !formula_->is_tabular()) {
     if ((!simplifier_ || !simplifier_->is_finished()) && simplify()) {
       parts_.add(simplifier_->reduction(), simplifier_->done(), spent_);
       return false;
@@ -157,7 +189,7 @@ bool Preparation::advance() {
   const double before = best().cost.ticks;
   const double share = best().plan.width() < 45 ? 0.7 : 0.35;
   Ticks ticks(context_.budget, share * eagerness_ * spent_);
-  planner_->improve(ticks, surcharge_.ticks / kPatience);
+  planner_->improve(ticks, surcharge_.ticks / patience());
   const bool gained = std::log2(before / best().cost.ticks) > 0.03 * best().plan.width();
   if (spent_ > 5e7) eagerness_ = std::clamp(eagerness_ * (gained ? 1.5 : 0.35), 0.1, 1.0);
   charge(std::max(ticks.spent(), spent_ / 16));

@@ -25,17 +25,27 @@ struct Engines {
   }
 };
 
+// What the plans are for. All but a count need a way back to the original variables.
+enum class Purpose {
+  count,
+  models,       // Samples, or a heaviest one.
+  derivatives,  // Once, under the formula's weights.
+  reuse,        // Any question, many times, under any weights.
+};
+
 // What every stage of a count is given.
 struct Context {
   const Options& options;
   Arithmetic arithmetic;
   Budget& budget;
   Engines engines = Engines::of(options.engine);
+  Purpose purpose = Purpose::count;
 };
 
 // A formula that waits to be counted.
 struct Part {
-  Formula formula;  // With no scale.
+  Formula formula;            // With no scale.
+  std::vector<Var> original;  // Each variable's number in the whole formula.
   Lists<Lit> implied;
   Simplifier::Done done;
   double spent = 0;          // Ticks, on it or on its share of the formula that it came from.
@@ -44,13 +54,17 @@ struct Part {
 
 // The count of a formula is the product of the scale and the counts of the parts.
 struct Parts {
-  // After unit propagation; or whole, if the options name a plan. The weights of hidden variables are 1.
+  // After unit propagation; or whole, if it is tabular or the options name a plan. The weights of hidden variables
+  // are 1.
   Parts(Formula formula, const Context& context, Ticks& all_ticks);
   void add(const Reduction& reduction, Simplifier::Done done, double spent);
   Part take();
 
   std::vector<Part> waiting;
   std::vector<Number> scale;
+  Keeps keeps;
+  Undo undo;  // Empty if only the count is kept.
+  bool is_refuted = false;
   Ticks& ticks;  // Of all work on all parts.
 };
 
@@ -75,12 +89,14 @@ class Preparation {
   [[nodiscard]] const Planned& best() const { return given_ ? *given_ : planner_->best(); }
   // best().formula is this, or this with chains.
   [[nodiscard]] const std::shared_ptr<const Formula>& formula() const { return formula_; }
+  [[nodiscard]] const std::vector<Var>& original() const { return original_; }
   [[nodiscard]] const Lists<Lit>& implied() const { return implied_; }
   [[nodiscard]] double predicted_ticks(const Planned& planned) const;
-  [[nodiscard]] double predicted_bytes(const Planned& planned) const { return planned.cost.bytes * surcharge_.bytes; }
+  [[nodiscard]] double predicted_bytes(const Planned& planned) const;
 
  private:
   Preparation(Part part, Parts& parts, const Context& context);
+  [[nodiscard]] double patience() const;
   [[nodiscard]] double allowance(double share) const;
   bool simplify();
   void show_more();
@@ -92,6 +108,7 @@ class Preparation {
   double memory_;  // For tables, once the other engines have let go of theirs.
   double spent_;
   std::shared_ptr<const Formula> formula_;
+  std::vector<Var> original_;
   Lists<Lit> implied_;
   Simplifier::Done done_;
   std::optional<Simplifier> simplifier_;

@@ -71,7 +71,7 @@ SearchRun::SearchRun(const Formula& formula, const Lists<Lit>& implied, const Pl
       weights_(numbered_.formula, arithmetic),
       finisher_(numbered_.formula, weights_, budget),
       search_(numbered_.formula, numbered_.implied, weights_, numbered_.priority,
-              settings.uses_tables ? &finisher_ : nullptr, settings.search, budget) {}
+              settings.uses_tables && !settings.search.records ? &finisher_ : nullptr, settings.search, budget) {}
 
 std::optional<Tally> SearchRun::resume(Ticks& ticks) {
   const std::optional<Number> count = search_.resume(ticks);

@@ -24,6 +24,8 @@ class SearchRun {
 
   // The best learnt clauses over the first `variables` of the formula.
   [[nodiscard]] Lists<Lit> learnt_clauses(Var variables) const;
+  // What a search that records has found, over the given formula's variables and then the links of its XORs.
+  [[nodiscard]] search::Circuit circuit() const { return search_.circuit().trimmed(numbered_.old_variables); }
   // The one that is searched, which has links for its XORs.
   [[nodiscard]] const Formula& formula() const { return numbered_.formula; }
   [[nodiscard]] const search::Search& search() const { return search_; }

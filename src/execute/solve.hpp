@@ -9,7 +9,7 @@ namespace sumout {
 // The formula's count, with its scale. The weights of hidden variables are 1.
 Outcome solve(Formula formula, const Context& context);
 
-// The same, or nothing if it would take more than the ticks.
+// The same for a formula of clauses, or nothing if it would take more than the ticks.
 std::optional<Outcome> solve_within(Formula formula, const Context& context, Ticks& ticks);
 
 }  // namespace sumout

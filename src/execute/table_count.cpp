@@ -7,24 +7,27 @@
 #include "plan/cost.hpp"
 
 namespace sumout {
-namespace {
+bool suits_residues(const Plan& plan, const Weights& weights) {
+  // A run for each prime repeats every step's set-up, which only wide steps repay.
+  constexpr double kLeastRowsPerStep = 128;
+  return weights.arithmetic().is_exact() && !weights.any_complex() &&
+         table_cost(plan).rows > kLeastRowsPerStep * plan.nodes();
+}
 
-// A run for each prime repeats every step's set-up, which only wide steps repay.
-constexpr double kRowsPerStepForResidues = 128;
-
-}  // namespace
-
-Number count_by_residues(const Formula& formula, const Plan& plan, const Weights& weights, int threads,
-                         Budget& budget) {
+std::vector<Number> by_residues(const Formula& formula, const Weights& weights, const TableWork& work) {
   const Weights sizes = weights.absolute_floats();
-  const Number bound = run_on_tables(formula, plan, sizes, table_settings(formula, sizes), threads, budget).value;
-  if (bound.is_zero()) return 0;
+  std::vector<Number> results = work(sizes, table_settings(formula, sizes));
+  const Number bound = *std::max_element(results.begin(), results.end());
+  if (bound.is_zero()) return results;
   // Positive integer weights only make rows grow. So a row that was rounded would show in a result above 2^53.
-  if (!weights.any_negative_or_complex() && bound.magnitude() < 53) return static_cast<std::int64_t>(bound.to_double());
+  if (!weights.any_negative_or_complex() && bound.magnitude() < 53) {
+    for (Number& result : results) result = static_cast<std::int64_t>(result.to_double());
+    return results;
+  }
 
   table::Settings settings;
   settings.rows = table::Settings::Rows::residues;
-  mpz_class count = 0;
+  std::vector<mpz_class> integers(results.size());
   mpz_class modulus = 1;
   mpz_class prime = mpz_class(15) << (table::modulus_bits() - 4);
   // One bit covers the bound's own error, and one the sign.
@@ -33,19 +36,30 @@ Number count_by_residues(const Formula& formula, const Plan& plan, const Weights
     mpz_class inverse;
     if (mpz_invert(inverse.get_mpz_t(), modulus.get_mpz_t(), prime.get_mpz_t()) == 0) continue;
     settings.modulus = prime.get_d();
-    const mpz_class residue = to_integer(run_on_tables(formula, plan, weights, settings, threads, budget).value);
-    mpz_class digit = (residue - count) * inverse;
-    mpz_mod(digit.get_mpz_t(), digit.get_mpz_t(), prime.get_mpz_t());
-    count += modulus * digit;
+    results = work(weights, settings);
+    for (std::size_t i = 0; i < results.size(); ++i) {
+      mpz_class digit = (to_integer(results[i]) - integers[i]) * inverse;
+      mpz_mod(digit.get_mpz_t(), digit.get_mpz_t(), prime.get_mpz_t());
+      integers[i] += modulus * digit;
+    }
     modulus *= prime;
   }
-  return from_integer(2 * count > modulus ? mpz_class(count - modulus) : count);
+  for (std::size_t i = 0; i < results.size(); ++i) {
+    results[i] = from_integer(2 * integers[i] > modulus ? mpz_class(integers[i] - modulus) : integers[i]);
+  }
+  return results;
+}
+
+Number count_by_residues(const Formula& formula, const Plan& plan, const Weights& weights, int threads,
+                         Budget& budget) {
+  return by_residues(formula, weights, [&](const Weights& in_use, const table::Settings& settings) {
+    return std::vector{run_on_tables(formula, plan, in_use, settings, threads, budget).value};
+  })[0];
 }
 
 Tally count_on_tables(const Formula& formula, const Plan& plan, Arithmetic arithmetic, int threads, Budget& budget) {
   const Weights weights(formula, arithmetic);
-  if (arithmetic.is_exact() && !weights.any_complex() &&
-      table_cost(plan).rows > kRowsPerStepForResidues * plan.nodes()) {
+  if (suits_residues(plan, weights)) {
     return {weights.unscaled(count_by_residues(formula, plan, weights, threads, budget))};
   }
   Tally tally = run_on_tables(formula, plan, weights, table_settings(formula, weights), threads, budget);
@@ -63,6 +77,7 @@ Surcharge table_surcharge(const Formula& formula, Arithmetic arithmetic) {
   for (const Number& weight : formula.weights) {
     if (!weight.is_small()) bits += static_cast<double>(mpz_sizeinbase(denominator(weight).get_mpz_t(), 2)) / 2;
   }
+  bits += 20.0 * formula.table_rows.size();
   return {bits < 50 ? 1 : 1 + 2 * bits / table::modulus_bits(), 1};
 }
 

@@ -34,7 +34,7 @@ class TableRun {
     if (threads > 1 || !plan_.sliced.empty()) run_ahead(choose_subtrees(threads), threads);
     slices_in_parallel_ = threads > 1 && !plan_.sliced.empty() && 1.25 * total_.bytes * (threads - 1) < spare_bytes_;
     settings_.threaded = threads > 1 && !slices_in_parallel_;
-    return sum_slices(0, 0);
+    return sum_slices({});
   }
 
  private:
@@ -53,7 +53,7 @@ class TableRun {
       }
       if (plan_.sliced.empty()) {
         suits[node] = costs_[node].ticks < total_.ticks / threads / 2 &&
-                      costs_[node].bytes * threads < spare_bytes_ / 2 && plan_.widths[node] <= 20 && suits[node];
+                      costs_[node].bytes * threads < spare_bytes_ / 2 && plan_.rows(node) <= 0x1p20 && suits[node];
       }
       if (!suits[node] && plan_.parent[node] != kNone) suits[plan_.parent[node]] = false;
     }
@@ -105,7 +105,7 @@ class TableRun {
         operands.assign(1, stack.back().ready);
         return steps.run(std::span<const std::uint32_t>(), operands, {});
       }
-      if (node % 256 == 255 || plan_.widths[node] > 16) {
+      if (node % 256 == 255 || plan_.rows(node) > 0x1p16) {
         budget_.progress("tables: step {} of {}{}", node + 1, plan_.nodes(), plan_.sliced.empty() ? "" : " in a slice");
       }
       std::size_t first = stack.size();
@@ -120,14 +120,13 @@ class TableRun {
     return std::move(stack.back().own);
   }
 
-  Tally run_slice(std::uint64_t values) {
+  Tally run_slice(std::span<const State> states) {
     budget_.check();
     TableSteps steps = make_steps();
     Product product;
     for (std::size_t i = 0; i < plan_.sliced.size(); ++i) {
-      const Lit lit = Lit::of(plan_.sliced[i], (values >> i & 1) != 0);
-      steps.fix(lit);
-      product.multiply(weights_[lit]);
+      steps.fix(plan_.sliced[i], states[i]);
+      product.multiply(weights_.of(plan_.sliced[i], states[i]));
     }
     std::uint64_t roundings = 0;
     for (std::uint32_t node = 0; node < plan_.nodes(); ++node) {
@@ -141,18 +140,23 @@ class TableRun {
     return {product.value(), roundings};
   }
 
-  // Over the slices whose first `fixed` variables have these values. The order of the additions is always the same.
-  Tally sum_slices(std::size_t fixed, std::uint64_t values) {
-    if (fixed == plan_.sliced.size()) return run_slice(values);
-    std::array<Tally, 2> halves;
-    const auto run_half = [&](std::uint64_t half) { halves[half] = sum_slices(fixed + 1, values | half << fixed); };
+  // Over the slices whose first variables have these states. The order of the additions is always the same.
+  Tally sum_slices(const std::vector<State>& states) {
+    if (states.size() == plan_.sliced.size()) return run_slice(states);
+    std::vector<Tally> parts(formula_.states(plan_.sliced[states.size()]));
+    const auto run_part = [&](std::size_t state) {
+      std::vector<State> longer = states;
+      longer.push_back(static_cast<State>(state));
+      parts[state] = sum_slices(longer);
+    };
     if (slices_in_parallel_) {
-      parallel_for(2, run_half);
+      parallel_for(parts.size(), run_part);
     } else {
-      run_half(0);
-      run_half(1);
+      for (std::size_t state = 0; state < parts.size(); ++state) run_part(state);
     }
-    return {halves[0].value + halves[1].value, std::max(halves[0].roundings, halves[1].roundings)};
+    Tally sum;
+    for (const Tally& part : parts) sum = {sum.value + part.value, std::max(sum.roundings, part.roundings)};
+    return sum;
   }
 
   struct Ready {

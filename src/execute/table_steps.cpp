@@ -29,20 +29,24 @@ std::vector<std::uint32_t> table_ranks(const Plan& plan) {
 
 TableSteps::TableSteps(const Formula& formula, const Weights& weights, std::span<const std::uint32_t> ranks,
                        table::Settings settings, table::RowPool& pool)
-    : formula_(formula), weights_(weights), engine_(ranks, {}, std::move(settings), pool) {}
+    : formula_(formula), weights_(weights), engine_(ranks, formula.sizes, std::move(settings), pool) {}
 
-void TableSteps::fix(Lit lit) {
-  fixed_.resize(formula_.weights.size());
-  fixed_[lit.code] = 1;
-  fixed_[(~lit).code] = -1;
+void TableSteps::fix(Var var, State state) {
+  is_fixed_.resize(formula_.variables());
+  states_.resize(formula_.variables());
+  is_fixed_[var] = true;
+  states_[var] = state;
 }
 
 void TableSteps::add_reduced(std::uint32_t factor) {
   const std::size_t start = reduced_.size();
   std::size_t true_literals = 0;
   for (const Lit lit : formula_.factor(factor)) {
-    if (fixed_[lit.code] == 0) reduced_.push_back(lit);
-    if (fixed_[lit.code] > 0) ++true_literals;
+    if (!is_fixed(lit.var())) {
+      reduced_.push_back(lit);
+    } else if ((states_[lit.var()] != 0) == lit.positive()) {
+      ++true_literals;
+    }
   }
   const bool is_xor = formula_.is_xor(factor);
   if (is_xor ? true_literals % 2 == 1 : true_literals > 0) {
@@ -52,10 +56,28 @@ void TableSteps::add_reduced(std::uint32_t factor) {
   constraints_.push_back({std::span(reduced_).subspan(start), is_xor});
 }
 
+table::Table TableSteps::factor_table(std::uint32_t factor) {
+  std::vector<Var> vars;
+  for (const Lit lit : formula_.factor(factor)) {
+    if (!is_fixed(lit.var())) vars.push_back(lit.var());
+  }
+  if (vars.size() == formula_.factor(factor).size())
+    return engine_.from_numbers(std::move(vars), weights_.table(factor));
+  std::vector<Number> rows;
+  do {
+    rows.push_back(weights_.table(factor)[row_index(formula_, factor, states_)]);
+  } while (next_assignment(formula_, vars, states_));
+  return engine_.from_numbers(std::move(vars), rows);
+}
+
 table::Table TableSteps::run(std::span<const std::uint32_t> factors, std::vector<table::Table*>& operands,
-                             std::span<const Var> removed) {
+                             std::span<const Var> removed, bool weighs) {
   constraints_.clear();
-  if (fixed_.empty()) {
+  if (formula_.is_tabular()) {
+    factor_tables_.clear();
+    for (const std::uint32_t factor : factors) factor_tables_.push_back(factor_table(factor));
+    for (table::Table& table : factor_tables_) operands.push_back(&table);
+  } else if (is_fixed_.empty()) {
     for (const std::uint32_t factor : factors)
       constraints_.push_back({formula_.factor(factor), formula_.is_xor(factor)});
   } else {
@@ -65,19 +87,20 @@ table::Table TableSteps::run(std::span<const std::uint32_t> factors, std::vector
     reduced_.reserve(literals);  // The constraints point into it.
     for (const std::uint32_t factor : factors) add_reduced(factor);
   }
-  return run(constraints_, operands, removed);
+  return run(constraints_, operands, removed, weighs);
 }
 
 table::Table TableSteps::run(std::span<const table::Constraint> constraints, std::vector<table::Table*>& operands,
-                             std::span<const Var> removed) {
+                             std::span<const Var> removed, bool weighs) {
   weight_tables_.clear();
-  for (const Var var : removed) {
+  for (const Var var : removed.first(weighs ? removed.size() : 0)) {
     const std::array rows{weights_[~Lit::of(var)], weights_[Lit::of(var)]};
     if (formula_.is_hidden(var)) continue;
     if (!rows[0].is_one() || !rows[1].is_one()) weight_tables_.push_back(engine_.from_numbers({var}, rows));
   }
   for (table::Table& weights : weight_tables_) operands.push_back(&weights);
-  return engine_.join({constraints, operands, removed, !removed.empty() && formula_.is_hidden(removed[0])});
+  const bool exists = !removed.empty() && formula_.is_hidden(removed[0]);
+  return engine_.join({constraints, operands, removed, exists || weights_.arithmetic().maximum});
 }
 
 }  // namespace sumout

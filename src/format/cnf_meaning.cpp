@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "format/dialect.hpp"
+#include "format/text.hpp"
 #include "number/big.hpp"
 
 namespace sumout {
@@ -85,6 +86,22 @@ void widen_task(const CnfFile& file, ProblemAccess::Data& data, Diagnostics& dia
 void hide_all_but(const std::vector<CnfFile::Shown>& shown, Formula& formula) {
   std::ranges::fill(formula.roles, Role::hidden);
   for (const CnfFile::Shown& entry : shown) formula.roles[entry.var] = Role::shown;
+}
+
+// A comment that starts with a number may be prose, or a clause that was commented out. So a name is no number, and
+// may have several words only in a file that names most of its variables.
+std::vector<std::string> variable_names(const CnfFile& file) {
+  const Var variables = file.header.variables;
+  const bool names_most = 2 * file.names.size() > variables;
+  std::vector<std::string> names;
+  for (const auto& [variable, text] : file.names) {
+    if (variable < 1 || variable > variables || text.find_first_not_of("-0123456789 \t") == std::string_view::npos)
+      continue;
+    if (!names_most && std::ranges::any_of(text, Scanner::is_blank)) continue;
+    names.resize(variables);
+    names[variable - 1] = printable(text);
+  }
+  return names;
 }
 
 bool is_probability(const Number& weight, const Number& complement) {
@@ -195,6 +212,7 @@ ProblemAccess::Data interpret_cnf(CnfFile file, Format format, Diagnostics& diag
   if (task.projected) hide_all_but(file.shown, data.formula);
   if (task.weighted) Weigher(file.weights, data.formula, diagnostics).weigh(format);
   widen_task(file, data, diagnostics);
+  data.names = variable_names(file);
   return data;
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <cstdlib>
 
 #include "format/dialect.hpp"
@@ -192,7 +193,9 @@ class CnfParser {
 
   // `ind` and `weights` also start comments in prose, which go on with something other than a number.
   void read_comment() {
-    if (in_.accept("p")) {
+    if (Scanner::is_digit(in_.peek())) {
+      read_name();
+    } else if (in_.accept("p")) {
       read_competition_line();
     } else if (in_.accept("t")) {
       read_task();
@@ -202,6 +205,16 @@ class CnfParser {
       if (resembles_number(in_.peek_word())) read_weight_list();
     } else if (in_.accept("must") && in_.accept("multiply") && in_.accept("by")) {
       file_.scale.push_back(read_final_number("the factor"));
+    }
+  }
+
+  // Some exporters mark a variable of their own with a dollar sign.
+  void read_name() {
+    std::string_view number = in_.word();
+    if (number.ends_with('$')) number.remove_suffix(1);
+    std::int64_t variable = 0;
+    if (std::from_chars(number.begin(), number.end(), variable).ptr == number.end() && !in_.at_line_end()) {
+      file_.names.push_back({variable, in_.rest_of_line()});
     }
   }
 

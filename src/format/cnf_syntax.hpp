@@ -32,6 +32,11 @@ struct CnfFile {
     Var var;
   };
 
+  struct Name {
+    std::int64_t variable;
+    std::string_view text;  // In the scanner's text.
+  };
+
   Header header;
   Lists<Lit> clauses;
   Lists<Lit> xors;
@@ -42,6 +47,7 @@ struct CnfFile {
   std::vector<Shown> shown;
   std::uint64_t first_show_line = 0;
   std::vector<Number> scale;
+  std::vector<Name> names;  // From comments that start with a number, declared or not.
 };
 
 // Every variable in the result is declared. `format` only settles lines that can be read in two ways.

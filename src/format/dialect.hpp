@@ -1,4 +1,4 @@
-// The names of the CNF dialects.
+// The names of the input formats.
 #pragma once
 
 #include <array>
@@ -9,12 +9,14 @@
 
 namespace sumout {
 
-inline constexpr std::array<std::pair<std::string_view, Format>, 5> kFormatNames{{
+inline constexpr std::array<std::pair<std::string_view, Format>, 7> kFormatNames{{
     {"auto", Format::automatic},
     {"mcc", Format::mcc},
     {"mcc2020", Format::mcc2020},
     {"cachet", Format::cachet},
     {"minic2d", Format::minic2d},
+    {"uai", Format::uai},
+    {"bif", Format::bif},
 }};
 
 constexpr std::string_view name_of(Format format) {

@@ -188,6 +188,17 @@ std::string decode_text(std::string bytes, const std::string& name) {
   return bytes;
 }
 
+std::string printable(std::string_view name) {
+  std::string result;
+  while (!name.empty()) {
+    const auto [code, size] = first_character(name);
+    const bool is_valid = code <= 0x10ffff && (code < 0xd800 || code > 0xdfff);
+    append_utf8(result, code < ' ' || (code >= 0x7f && code < 0xa0) || !is_valid ? U' ' : code);
+    name.remove_prefix(size);
+  }
+  return result;
+}
+
 std::string excerpt(std::string_view text) {
   constexpr std::size_t kLongest = 40;
   std::string shown;

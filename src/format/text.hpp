@@ -11,6 +11,10 @@ namespace sumout {
 // Throws InputError for what is clearly not text.
 std::string decode_text(std::string bytes, const std::string& name);
 
+// A name from a file, as valid UTF-8 that is safe to print. Stray bytes are read as Latin-1, and controls become
+// spaces.
+std::string printable(std::string_view name);
+
 // The text in quotes, fit for a message: cut short, and with all but printable ASCII spelled out, like <U+FF11>.
 std::string excerpt(std::string_view text);
 

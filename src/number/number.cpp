@@ -5,6 +5,7 @@
 #include <cmath>
 #include <functional>
 #include <numeric>
+#include <optional>
 #include <string_view>
 
 #include "number/big.hpp"
@@ -272,6 +273,26 @@ Number common_factor(const Number& a, const Number& b) {
 Number absolute(const Number& value) {
   if (value.is_complex()) return absolute(value.real()) + absolute(value.imaginary());
   return value.sign() < 0 ? -value : value;
+}
+
+void products_of_others(std::span<const Number> factors, Number common, std::vector<Number>& products) {
+  products.resize(factors.size());
+  for (std::size_t i = 0; i < factors.size(); ++i) {
+    if (factors[i].is_one()) continue;
+    products[i] = common;
+    common *= factors[i];
+  }
+  std::optional<Number> later;
+  for (std::size_t i = factors.size(); i-- > 0;) {
+    if (factors[i].is_one()) {
+      products[i] = common;
+    } else if (!later) {
+      later = factors[i];
+    } else {
+      products[i] *= *later;
+      *later *= factors[i];
+    }
+  }
 }
 
 void Product::multiply(Number factor) {

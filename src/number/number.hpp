@@ -4,7 +4,9 @@
 #include <array>
 #include <bit>
 #include <cstdint>
+#include <span>
 #include <utility>
+#include <vector>
 
 namespace sumout {
 
@@ -168,6 +170,9 @@ Number common_factor(const Number& a, const Number& b);
 
 // |real| + |imaginary|: at least the absolute value, and equal to it for a real number.
 Number absolute(const Number& value);
+
+// For each factor, `common` times all the others. Nothing is divided, so factors may be 0.
+void products_of_others(std::span<const Number> factors, Number common, std::vector<Number>& products);
 
 // Multiplies many numbers in a balanced tree, so that long exact products cost little more than their last step.
 class Product {

@@ -9,6 +9,8 @@
 namespace sumout {
 namespace {
 
+constexpr std::uint32_t kStepsPerBit = 16;
+
 bool has(const std::uint64_t* bits, Var vertex) { return (bits[vertex / 64] >> vertex % 64 & 1) != 0; }
 void set(std::uint64_t* bits, Var vertex) { bits[vertex / 64] |= std::uint64_t{1} << vertex % 64; }
 void clear(std::uint64_t* bits, Var vertex) { bits[vertex / 64] &= ~(std::uint64_t{1} << vertex % 64); }
@@ -19,7 +21,8 @@ void unite(std::uint64_t* __restrict into, const std::uint64_t* __restrict from,
 
 }  // namespace
 
-Annealer::Annealer(const Graph& graph, std::span<const Role> roles, std::span<const Var> order, Ticks& ticks)
+Annealer::Annealer(const Graph& graph, std::span<const Role> roles, std::span<const std::uint32_t> states,
+                   std::span<const Var> order, Ticks& ticks)
     : roles_(roles),
       words_((graph.size() + 63) / 64),
       adjacent_(graph.size() * words_),
@@ -28,6 +31,10 @@ Annealer::Annealer(const Graph& graph, std::span<const Role> roles, std::span<co
       parent_(graph.size(), kNone),
       children_(graph.size()),
       scratch_(words_) {
+  for (Var vertex = 0; vertex < graph.size(); ++vertex) {
+    own_size_.push_back(static_cast<std::uint32_t>(std::lround(kStepsPerBit * std::log2(states[vertex]))));
+    if (states[vertex] > 2) set(larger_.try_emplace(own_size_.back(), words_).first->second.data(), vertex);
+  }
   const std::vector<std::uint32_t> place = places(order);
   for (const Var vertex : order) {
     Word* border = row(borders_, vertex);
@@ -37,8 +44,8 @@ Annealer::Annealer(const Graph& graph, std::span<const Role> roles, std::span<co
     }
     for (const Var child : children_[vertex]) unite(border, row(borders_, child), words_);
     clear(border, vertex);
-    size_[vertex] = count(border);
-    ticks.spend(100 + 10 * words_ + 3 * size_[vertex]);
+    size_[vertex] = size_of(border);
+    ticks.spend(100 + 10 * words_ + 3 * size_[vertex] / kStepsPerBit);
     std::uint32_t first = kNone;
     for (std::size_t word = 0; word < words_; ++word) {
       for (Word bits = border[word]; bits != 0; bits &= bits - 1)
@@ -48,10 +55,19 @@ Annealer::Annealer(const Graph& graph, std::span<const Role> roles, std::span<co
   }
 }
 
-std::uint32_t Annealer::count(const Word* bits) const {
+std::uint32_t Annealer::size_of(const Word* vertices) const {
   std::uint32_t total = 0;
-  for (std::size_t i = 0; i < words_; ++i) total += std::popcount(bits[i]);
+  for (std::size_t i = 0; i < words_; ++i) total += kStepsPerBit * std::popcount(vertices[i]);
+  for (const auto& [size, members] : larger_) {
+    for (std::size_t i = 0; i < words_; ++i) total += (size - kStepsPerBit) * std::popcount(vertices[i] & members[i]);
+  }
   return total;
+}
+
+// Between powers of two, a straight line is near enough.
+double Annealer::step_rows(Var vertex, std::uint32_t border_size) const {
+  const std::uint32_t size = border_size + own_size_[vertex];
+  return rows_at(size / kStepsPerBit) * (kStepsPerBit + size % kStepsPerBit);
 }
 
 // The vertex goes up and takes over its parent's border. The parent comes down with its other children and with those
@@ -77,11 +93,11 @@ std::size_t Annealer::try_rotation(Var vertex, double heat, Random& random) {
   }
   clear(lowered, parent);
   set(lowered, vertex);
-  const std::uint32_t size = count(lowered);
-  const std::size_t work = 50 + passes * (4 + words_);
-  if (size > size_[vertex]) {
-    const double other = rows_at(size_[parent]);
-    const double ratio = (rows_at(size) + other) / (rows_at(size_[vertex]) + other);
+  const std::uint32_t size = size_of(lowered);
+  const std::size_t work = 50 + (passes + larger_.size()) * (4 + words_);
+  if (size > size_[vertex] || own_size_[vertex] != own_size_[parent]) {
+    const double ratio = (step_rows(parent, size) + step_rows(vertex, size_[parent])) /
+                         (step_rows(vertex, size_[vertex]) + step_rows(parent, size_[parent]));
     if (std::log2(ratio) > -heat * std::log(random.uniform())) return work + 30;
   }
 
@@ -105,7 +121,7 @@ Ordering Annealer::run(double heat, double duration, Random& random, Ticks& tick
   const double start = ticks.spent();
   for (double progress = 0;; progress = (ticks.spent() - start) / duration) {
     double rows = 0;
-    for (const std::uint32_t size : size_) rows += rows_at(size);
+    for (Var vertex = 0; vertex < size_.size(); ++vertex) rows += step_rows(vertex, size_[vertex]);
     if (rows < least_rows) std::tie(best, least_rows) = std::pair(parent_, rows);
     if (progress >= 1) return order_of(best);
     const double now = heat / (1 + 5.0 * progress);

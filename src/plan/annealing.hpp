@@ -1,6 +1,7 @@
 // Local search on an elimination tree.
 #pragma once
 
+#include <map>
 #include <vector>
 
 #include "plan/graph.hpp"
@@ -16,7 +17,8 @@ class Annealer {
   static constexpr Var kMostVertices = 6000;
 
   // Hidden vertices are before shown ones in the order, and stay below them.
-  Annealer(const Graph& graph, std::span<const Role> roles, std::span<const Var> order, Ticks& ticks);
+  Annealer(const Graph& graph, std::span<const Role> roles, std::span<const std::uint32_t> states,
+           std::span<const Var> order, Ticks& ticks);
 
   // Cools from `heat`, which is about how many bits a bag may easily gain, over so many ticks.
   // Returns the cheapest order met.
@@ -26,12 +28,16 @@ class Annealer {
   using Word = std::uint64_t;
 
   Word* row(std::vector<Word>& matrix, Var vertex) const { return &matrix[vertex * words_]; }
-  [[nodiscard]] std::uint32_t count(const Word* bits) const;
+  // Sizes are log2 of rows, in sixteenths.
+  [[nodiscard]] std::uint32_t size_of(const Word* vertices) const;
+  [[nodiscard]] double step_rows(Var vertex, std::uint32_t border_size) const;
   std::size_t try_rotation(Var vertex, double heat, Random& random);
   [[nodiscard]] Ordering order_of(std::span<const Var> parent) const;
 
   std::span<const Role> roles_;
   std::size_t words_;
+  std::vector<std::uint32_t> own_size_;
+  std::map<std::uint32_t, std::vector<Word>> larger_;  // The vertices of more than two states, by their size.
   std::vector<Word> adjacent_;
   std::vector<Word> borders_;        // For each vertex, the neighbours of its subtree: its bag without itself.
   std::vector<std::uint32_t> size_;  // Of its border.

@@ -18,13 +18,13 @@ double traffic(double bytes) { return bytes > kCacheBytes ? bytes * kTicksPerByt
 
 }  // namespace
 
-double result_bytes(const Plan& plan, std::uint32_t node) { return sizeof(double) * rows_at(plan.result_width(node)); }
+double result_bytes(const Plan& plan, std::uint32_t node) { return sizeof(double) * plan.result_rows(node); }
 
 std::vector<SubtreeCost> subtree_costs(const Plan& plan) {
   std::vector<SubtreeCost> costs(plan.nodes());
   for (std::uint32_t node = 0; node < plan.nodes(); ++node) {
     SubtreeCost& cost = costs[node];
-    const double rows = rows_at(plan.widths[node]);
+    const double rows = plan.rows(node);
     double held = 0;
     double operands = 0;
     plan.for_each_child(node, [&](std::uint32_t child) {
@@ -35,8 +35,7 @@ std::vector<SubtreeCost> subtree_costs(const Plan& plan) {
       ++operands;
     });
     // Of three or more operands, small ones are first multiplied into at most a quarter of the step's rows.
-    const double products =
-        operands > 2 ? sizeof(double) * std::min(rows, rows_at(plan.result_width(node) + 1)) / 4 : 0;
+    const double products = operands > 2 ? sizeof(double) * std::min(rows, 2 * plan.result_rows(node)) / 4 : 0;
     cost.bytes = std::max(cost.bytes, held + products + result_bytes(plan, node));
     cost.ticks += kTicksPerStep + kTicksPerFactor * static_cast<double>(plan.factors[node].size()) +
                   rows * (kTicksPerRow + kTicksPerRowAndOperand * std::min(operands, 3.0)) +
@@ -49,12 +48,12 @@ TableCost table_cost(const Plan& plan) {
   const std::vector<SubtreeCost> costs = subtree_costs(plan);
   TableCost total;
   for (std::uint32_t node = 0; node < plan.nodes(); ++node) {
-    total.rows += rows_at(plan.widths[node]);
+    total.rows += plan.rows(node);
     if (plan.parent[node] != kNone) continue;
     total.ticks += costs[node].ticks;
     total.bytes = std::max(total.bytes, costs[node].bytes);
   }
-  total.ticks *= rows_at(static_cast<std::uint32_t>(std::min<std::size_t>(plan.sliced.size(), 64)));
+  total.ticks *= plan.slices();
   total.ticks += total.bytes * kTicksPerFreshByte;
   return total;
 }

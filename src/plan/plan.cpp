@@ -168,6 +168,19 @@ double rows_at(std::uint32_t width) {
   return width <= kCap ? power : power * (width - kCap) * (width - kCap);
 }
 
+double Plan::rows(std::uint32_t node) const {
+  return measured.empty() ? rows_at(widths[node]) : measured[node].product;
+}
+
+double Plan::result_rows(std::uint32_t node) const {
+  return measured.empty() ? rows_at(result_width(node)) : measured[node].result;
+}
+
+double Plan::slices() const {
+  return measured.empty() ? rows_at(static_cast<std::uint32_t>(std::min<std::size_t>(sliced.size(), 64)))
+                          : measured_slices;
+}
+
 std::uint32_t Plan::width() const { return widths.empty() ? 0 : std::ranges::max(widths); }
 
 Ordering Plan::removal_order() const {
@@ -216,6 +229,20 @@ Lists<Var> bags(const Plan& plan, const Lists<Var>& scopes) {
     result.add(bag);
   }
   return result;
+}
+
+void measure_rows(Plan& plan, const Lists<Var>& scopes, const Formula& formula) {
+  if (!formula.is_tabular()) return;
+  const auto rows_over = [&](std::span<const Var> vars) {
+    double rows = 1;
+    for (const Var var : vars) rows = rows < 0x1p900 ? rows * formula.sizes[var] : rows + 0x1p900;
+    return rows;
+  };
+  plan.measured.clear();
+  for (const std::span<const Var> bag : bags(plan, scopes)) {
+    plan.measured.push_back({rows_over(bag), rows_over(bag.subspan(plan.removed[plan.measured.size()].size()))});
+  }
+  plan.measured_slices = rows_over(plan.sliced);
 }
 
 Ordering hidden_first(Ordering order, std::span<const Role> roles) {

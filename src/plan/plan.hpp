@@ -20,10 +20,21 @@ struct Plan {
   // Shown variables that no node removes. The plan runs once for each assignment to them, and the results add up.
   std::vector<Var> sliced;
 
+  // Of a plan for a tabular formula, whose rows do not follow from the widths. See measure_rows().
+  struct Rows {
+    double product;
+    double result;
+  };
+  std::vector<Rows> measured;
+  double measured_slices = 1;
+
   [[nodiscard]] std::uint32_t nodes() const { return factors.size(); }
   [[nodiscard]] std::uint32_t result_width(std::uint32_t node) const {
     return widths[node] - static_cast<std::uint32_t>(removed[node].size());
   }
+  [[nodiscard]] double rows(std::uint32_t node) const;
+  [[nodiscard]] double result_rows(std::uint32_t node) const;
+  [[nodiscard]] double slices() const;
   // The most variables in any one product: the paper's MAVC.
   [[nodiscard]] std::uint32_t width() const;
   // The variables in the order of their removal, the sliced ones last.
@@ -39,6 +50,8 @@ struct Plan {
 // Collects nodes, each before its parent.
 class PlanBuilder {
  public:
+  explicit PlanBuilder(std::vector<Var> sliced = {}) { plan_.sliced = std::move(sliced); }
+
   std::uint32_t add_node(std::span<const std::uint32_t> factors, std::span<const Var> removed);
   void set_parent(std::uint32_t node, std::uint32_t parent) { plan_.parent[node] = parent; }
   [[nodiscard]] std::uint32_t nodes() const { return plan_.nodes(); }
@@ -56,8 +69,11 @@ class PlanBuilder {
 Plan plan_from_order(const Lists<Var>& scopes, std::span<const Role> roles, std::span<const Var> order,
                      std::vector<Var> sliced = {});
 
-// The variables in each node's product.
+// The variables in each node's product, the removed ones first.
 Lists<Var> bags(const Plan& plan, const Lists<Var>& scopes);
+
+// Lets the plan know the states of a tabular formula's variables. Other formulas need nothing.
+void measure_rows(Plan& plan, const Lists<Var>& scopes, const Formula& formula);
 
 // The same order, with the hidden variables moved to the front.
 Ordering hidden_first(Ordering order, std::span<const Role> roles);

@@ -24,7 +24,7 @@ Lists<Var> edges_of(const Graph& graph) {
 Planner::Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Ticks& ticks)
     : formula_(std::move(formula)), random_(seed) {
   const double before = ticks.spent();
-  if (primal_size(*formula_) < 1e6 + 100.0 * static_cast<double>(formula_->literals())) {
+  if (formula_->is_tabular() || primal_size(*formula_) < 1e6 + 100.0 * static_cast<double>(formula_->literals())) {
     tracks_.emplace_back(formula_, ticks);
   } else {
     try_chains(kShortFactor, ticks);
@@ -48,7 +48,7 @@ void Planner::improve(Ticks& ticks, double share) {
   while (!ticks.exhausted() && spent_ < share * best().cost.ticks) {
     ticks.budget().progress("planning: width {}", best().plan.width());
     const double before = ticks.spent();
-    if (attempts_++ == 0 && best().formula == formula_) {
+    if (attempts_++ == 0 && best().formula == formula_ && !formula_->is_tabular()) {
       try_chains(kShortFactor, ticks);
     } else {
       // The second graph gets a turn now and then, while it is not far behind.

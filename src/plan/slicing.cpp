@@ -5,7 +5,7 @@
 namespace sumout {
 namespace {
 
-constexpr std::size_t kMostSliced = 60;
+constexpr double kMostSlices = 0x1p46;  // So that one more variable's states still fit a word.
 
 }  // namespace
 
@@ -15,7 +15,7 @@ std::vector<double> slicing_gains(const Planned& planned, double bytes) {
   const Lists<Var> bag_of = bags(plan, scopes(*planned.formula));
   std::vector<double> gains(planned.formula->variables(), 0);
   for (std::uint32_t node = 0; node < plan.nodes(); ++node) {
-    const double weight = rows_at(plan.widths[node]) * (4 * result_bytes(plan, node) > bytes ? 4 : 1);
+    const double weight = plan.rows(node) * (4 * result_bytes(plan, node) > bytes ? 4 : 1);
     for (const Var var : bag_of[node]) gains[var] += planned.formula->is_hidden(var) ? 0 : weight;
   }
   return gains;
@@ -27,7 +27,8 @@ std::optional<Planned> slice_to_fit(Planned planned, double bytes, double durati
     std::vector<Var> sliced = planned.plan.sliced;
     const std::vector<double> gains = slicing_gains(planned, bytes);
     const auto best = std::ranges::max_element(gains);
-    if (best == gains.end() || *best < planned.cost.rows / 4096 || sliced.size() == kMostSliced) return std::nullopt;
+    if (best == gains.end() || *best < planned.cost.rows / 4096 || planned.plan.slices() > kMostSlices)
+      return std::nullopt;
     sliced.push_back(static_cast<Var>(best - gains.begin()));
     Track track(planned.formula, hidden_first(planned.plan.removal_order(), planned.formula->roles), std::move(sliced),
                 ticks);

@@ -63,6 +63,7 @@ const Core& Track::core(Ticks& ticks) {
 void Track::consider(const Ordering& order, Ticks& ticks) {
   ticks.spend(700 * order.size() + 30 * scopes_.items().size());
   Plan plan = plan_from_order(scopes_, best_.formula->roles, order, sliced_);
+  measure_rows(plan, scopes_, *best_.formula);
   const TableCost cost = table_cost(plan);
   if (cost.ticks >= best_.cost.ticks) return;
   best_.plan = std::move(plan);
@@ -73,7 +74,10 @@ void Track::anneal(Ordering core_order, double heat, double duration, Random& ra
   const Core& small = core(ticks);
   core_order = hidden_first(std::move(core_order), small.roles);
   if (!core_order.empty() && core_order.size() <= Annealer::kMostVertices) {
-    core_order = Annealer(small.graph, small.roles, core_order, ticks).run(heat, duration, random, ticks);
+    std::vector<std::uint32_t> states;
+    states.reserve(small.vertices.size());
+    for (const Var var : small.vertices) states.push_back(best_.formula->states(var));
+    core_order = Annealer(small.graph, small.roles, states, core_order, ticks).run(heat, duration, random, ticks);
   }
   consider(small.extend(core_order), ticks);
 }

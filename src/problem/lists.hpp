@@ -61,6 +61,7 @@ class Lists {
   std::span<T> operator[](std::size_t i) { return {items_.data() + starts_[i], items_.data() + starts_[i + 1]}; }
   // The items of all lists.
   [[nodiscard]] std::span<const T> items() const { return items_; }
+  std::span<T> items() { return items_; }
   [[nodiscard]] Iterator begin() const { return {this, 0}; }
   [[nodiscard]] Iterator end() const { return {this, size()}; }
   bool operator==(const Lists&) const = default;

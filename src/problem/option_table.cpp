@@ -125,6 +125,8 @@ std::size_t parse_choice(std::string_view text, std::span<const std::string_view
   return found - choices.begin();
 }
 
+std::size_t parse_count(std::string_view text) { return parse_whole<std::size_t>(text, 1'000'000'000); }
+
 std::uint64_t parse_size(std::string_view text, std::uint64_t bare_unit) {
   const std::string_view digits = text.substr(0, text.find_first_not_of("0123456789."));
   const std::string_view suffix = text.substr(digits.size());

@@ -30,6 +30,9 @@ std::span<const OptionEntry> option_table();
 // The position of `text` among the choices. Throws UsageError.
 std::size_t parse_choice(std::string_view text, std::span<const std::string_view> choices);
 
+// A whole number up to a billion. Throws UsageError.
+std::size_t parse_count(std::string_view text);
+
 // Bytes from a size like "64M" or "1.5GiB". A number without a unit counts `bare_unit`s. Throws UsageError.
 std::uint64_t parse_size(std::string_view text, std::uint64_t bare_unit = 1);
 

@@ -7,6 +7,7 @@
 
 #include "number/big.hpp"
 #include "number/parse.hpp"
+#include "problem/names.hpp"
 #include "problem/problem_data.hpp"
 #include "problem/size_limits.hpp"
 #include "sumout/error.hpp"
@@ -19,6 +20,16 @@ void require(bool condition, fmt::format_string<Args...> message, Args&&... args
   if (!condition) throw UsageError(fmt::format(message, std::forward<Args>(args)...));
 }
 
+void require_clauses(const Formula& formula) {
+  require(!formula.is_tabular(), "a network takes evidence, but no clauses, weights or shown variables");
+}
+
+Var declared_variable(const Formula& formula, int variable) {
+  require(variable > 0 && variable <= std::ssize(formula.roles), "{} is none of the {} declared variables", variable,
+          formula.variables());
+  return variable - 1;
+}
+
 void require_declared(const Formula& formula, int literal) {
   require(literal != 0 && std::abs(std::int64_t{literal}) <= formula.variables(),
           "literal {} names none of the {} declared variables", literal, formula.variables());
@@ -26,6 +37,7 @@ void require_declared(const Formula& formula, int literal) {
 
 // Checks everything first, so that a refused call changes nothing.
 void add_factor(const Formula& formula, Lists<Lit>& factors, const std::vector<int>& literals) {
+  require_clauses(formula);
   for (const int literal : literals) require_declared(formula, literal);
   require(formula.literals() + literals.size() <= kMaxLiterals, "a problem has at most {} literals", kMaxLiterals);
   for (const int literal : literals) factors.push(Lit::from_dimacs(literal));
@@ -33,6 +45,7 @@ void add_factor(const Formula& formula, Lists<Lit>& factors, const std::vector<i
 }
 
 void weigh(ProblemAccess::Data& data, int literal, Number weight) {
+  require_clauses(data.formula);
   require_declared(data.formula, literal);
   data.task.weighted = true;
   if (weight.is_complex()) data.task.complex = true;
@@ -60,6 +73,28 @@ Problem::~Problem() = default;
 
 int Problem::variables() const { return static_cast<int>(data_->formula.variables()); }
 
+bool Problem::is_network() const { return data_->formula.is_tabular(); }
+
+std::vector<int> Problem::shown() const {
+  std::vector<int> result;
+  for (int variable = 1; variable <= variables(); ++variable) {
+    if (!data_->formula.is_hidden(variable - 1)) result.push_back(variable);
+  }
+  return result;
+}
+
+std::string Problem::name(int variable) const {
+  return variable_name(*data_, declared_variable(data_->formula, variable));
+}
+
+std::vector<std::string> Problem::states(int variable) const {
+  return state_names(*data_, declared_variable(data_->formula, variable));
+}
+
+void Problem::assume(std::string_view assumptions) {
+  for (const Observation& seen : parse_assumptions(*data_, assumptions)) observe(*data_, seen);
+}
+
 void Problem::add_clause(const std::vector<int>& literals) {
   add_factor(data_->formula, data_->formula.clauses, literals);
 }
@@ -83,10 +118,8 @@ void Problem::set_weight(int literal, double weight) {
 
 void Problem::show(const std::vector<int>& variables) {
   std::vector<Role>& roles = data_->formula.roles;
-  for (const int variable : variables) {
-    require(variable > 0 && variable <= std::ssize(roles), "{} is none of the {} declared variables", variable,
-            roles.size());
-  }
+  require_clauses(data_->formula);
+  for (const int variable : variables) declared_variable(data_->formula, variable);
   if (!std::exchange(data_->task.projected, true)) std::ranges::fill(roles, Role::hidden);
   for (const int variable : variables) roles[variable - 1] = Role::shown;
 }

@@ -21,11 +21,30 @@ struct Task {
   }
 };
 
+struct Observation {
+  Var var;
+  State state;
+};
+
+// In a Bayesian network, the table that gives a variable, the first of its scope, by its parents.
+struct BayesNode {
+  // What its rows add up to: exactly 1, 1 but for the rounding of decimals, or something else.
+  enum class Sums { one, rounded, other };
+  std::uint32_t table;
+  Sums sums;
+};
+
 struct Problem::Data {
   // Weights are exact. Those of hidden variables may be anything here: counting sets them to 1.
   Formula formula;
   Task task;
-  Format format = Format::mcc;  // The dialect that it was read from.
+  Format format = Format::mcc;       // The dialect that it was read from.
+  std::vector<std::string> names{};  // By variable; empty where there is none, or if none has one.
+
+  // Of a network, whose formula is tabular.
+  std::vector<std::vector<std::string>> state_names{};  // Empty if states only have numbers.
+  std::vector<BayesNode> nodes{};                       // Parents first. Empty in a Markov network.
+  std::vector<Observation> evidence{};
 };
 
 struct ProblemAccess {

@@ -8,6 +8,10 @@ namespace sumout {
 constexpr std::int64_t kMaxVariables = 50'000'000;
 // In all clauses and XORs together.
 constexpr std::uint64_t kMaxLiterals = 2'000'000'000;
+// Of one variable of a network. The states of all variables together are limited like the variables of a formula.
+constexpr std::int64_t kMaxStates = 65'535;
+// In all tables of a network together.
+constexpr std::int64_t kMaxTableRows = 200'000'000;
 // Of a file, before and after decompression.
 constexpr std::uint64_t kMaxInputBytes = std::uint64_t{4} << 30;
 // A decompression bomb would take many seconds to reach kMaxInputBytes, so it is stopped by its ratio: beyond the

@@ -4,25 +4,42 @@
 
 namespace sumout {
 
-Weights::Weights(const Formula& formula, Arithmetic arithmetic) : formula_(&formula), arithmetic_(arithmetic) {
+namespace {
+
+// The least positive integer that makes all these exact numbers integers.
+Number common_denominator(std::span<const Number> numbers) {
+  if (std::ranges::all_of(numbers, &Number::is_small)) return 1;
+  mpz_class common = 1;
+  for (const Number& number : numbers) common = lcm(common, denominator(number));
+  return from_integer(common);
+}
+
+}  // namespace
+
+Weights::Weights(const Formula& formula, Arithmetic arithmetic)
+    : formula_(&formula), table_rows_(formula.table_rows), arithmetic_(arithmetic) {
   by_literal_.reserve(formula.weights.size());
   for (const Number& weight : formula.weights) {
     by_literal_.push_back(arithmetic.convert(weight));
     mixed_ = mixed_ || !weight.is_nonnegative();
     complex_ = complex_ || weight.is_complex();
   }
+  for (Number& row : table_rows_.items()) row = arithmetic.convert(row);
   if (!arithmetic.is_exact()) return;
   Product divisor;
-  for (std::size_t code = 0; code < by_literal_.size(); code += 2) {
-    Number& if_true = by_literal_[code];
-    Number& if_false = by_literal_[code + 1];
-    if (if_true.is_small() && if_false.is_small()) continue;
-    const Number common = from_integer(lcm(denominator(if_true), denominator(if_false)));
-    if_true *= common;
-    if_false *= common;
+  const auto make_whole = [&](std::span<Number> numbers) {
+    const Number common = common_denominator(numbers);
+    for (Number& number : numbers) number *= common;
     divisor.multiply(common);
-  }
+  };
+  for (std::size_t code = 0; code < by_literal_.size(); code += 2) make_whole(std::span(by_literal_).subspan(code, 2));
+  for (std::uint32_t table = 0; table < table_rows_.size(); ++table) make_whole(table_rows_[table]);
   divisor_ = divisor.value();
+}
+
+Number Weights::unscaled_derivative(const Number& derivative, Var var) const {
+  if (divisor_.is_one()) return derivative;
+  return unscaled(derivative * common_denominator(std::span(formula_->weights).subspan(Lit::of(var).code, 2)));
 }
 
 Weights Weights::absolute_floats() const {
@@ -30,6 +47,7 @@ Weights Weights::absolute_floats() const {
   result.arithmetic_ = {Arithmetic::kDouble};
   result.mixed_ = result.complex_ = false;
   for (Number& weight : result.by_literal_) weight = result.arithmetic_.convert(absolute(weight));
+  for (Number& row : result.table_rows_.items()) row = result.arithmetic_.convert(row);
   return result;
 }
 

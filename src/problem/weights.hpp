@@ -12,7 +12,10 @@ struct Arithmetic {
   static constexpr int kDouble = 53;  // Wide floats, and doubles in tables.
 
   int bits = kExact;
+  // Take the heaviest model in place of the sum over all. No weight is negative then.
+  bool maximum = false;
 
+  [[nodiscard]] Number add(const Number& a, const Number& b) const { return maximum ? std::max(a, b) : a + b; }
   [[nodiscard]] bool is_exact() const { return bits == kExact; }
   [[nodiscard]] Number convert(const Number& exact) const { return is_exact() ? exact : exact.rounded(bits); }
 };
@@ -23,10 +26,12 @@ class Weights {
   Weights(const Formula& formula, Arithmetic arithmetic);
 
   const Number& operator[](Lit lit) const { return by_literal_[lit.code]; }
+  [[nodiscard]] const Number& of(Var var, State state) const { return (*this)[Lit::of(var, state != 0)]; }
+  [[nodiscard]] std::span<const Number> table(std::uint32_t factor) const { return table_rows_[factor]; }
   // Of the variable's two weights, rounded after adding.
   [[nodiscard]] Number sum(Var var) const {
-    if (arithmetic_.is_exact()) return (*this)[Lit::of(var)] + (*this)[~Lit::of(var)];
-    return arithmetic_.convert(formula_->free_weight(var));
+    if (arithmetic_.is_exact()) return arithmetic_.add(of(var, 1), of(var, 0));
+    return arithmetic_.convert(arithmetic_.add(formula_->weight(Lit::of(var)), formula_->weight(~Lit::of(var))));
   }
   [[nodiscard]] Arithmetic arithmetic() const { return arithmetic_; }
   [[nodiscard]] Number one() const { return arithmetic_.convert(1); }
@@ -34,12 +39,15 @@ class Weights {
   [[nodiscard]] bool any_complex() const { return complex_; }
   // The formula's count without its scale, from an engine's count under these weights.
   [[nodiscard]] Number unscaled(const Number& count) const { return divisor_.is_one() ? count : count / divisor_; }
+  // The same for the count's derivative by a weight of this variable.
+  [[nodiscard]] Number unscaled_derivative(const Number& derivative, Var var) const;
   // The same weights as floats without their signs, for tables only: sum() does not follow.
   [[nodiscard]] Weights absolute_floats() const;
 
  private:
   const Formula* formula_;
   std::vector<Number> by_literal_;
+  Lists<Number> table_rows_;
   Number divisor_ = 1;
   Arithmetic arithmetic_;
   bool mixed_ = false;

@@ -7,6 +7,7 @@
 #include "plan/chains.hpp"
 #include "plan/plan_files.hpp"
 #include "query/setup.hpp"
+#include "simplify/encoding.hpp"
 
 namespace sumout {
 namespace {
@@ -46,7 +47,8 @@ void add_part(Forecast& result, Preparation& preparation, const Options& options
 Forecast forecast(const Problem& problem, const Options& options) {
   check_options(options);
   Budget budget(options);
-  const Formula formula = formula_of(problem);
+  Formula formula = formula_of(problem, options, budget);
+  if (asks_for_published_method(options)) formula = as_clauses(std::move(formula));
   const Plan whole = plan_whole(formula, options, budget);
   Forecast result;
   result.before = {formula.variables(), formula.factors(), whole.width()};
@@ -63,14 +65,14 @@ Forecast forecast(const Problem& problem, const Options& options) {
 Plan plan_as_given(const Problem& problem, const Options& options) {
   check_options(options);
   Budget budget(options);
-  return plan_whole(formula_of(problem), options, budget);
+  return plan_whole(ProblemAccess::data(problem).formula, options, budget);
 }
 
 std::string simplified_text(const Problem& problem, const Options& options) {
   check_options(options);
   Budget budget(options);
   Ticks ticks(budget, 2 * kMostTicks);
-  Simplifier simplifier(Reduction(formula_of(problem), ticks));
+  Simplifier simplifier(Reduction(as_clauses(formula_of(problem, options, budget)), ticks));
   if (!options.no_simplify) simplifier.run(ticks);
   Formula formula = simplifier.reduction().formula;
   if (simplifier.reduction().is_refuted()) {  // Some counters take an empty clause for the end of the file.

@@ -24,8 +24,33 @@ void check_options(const Options& options) {
   if (!options.plan.empty()) throw UsageError("the published method makes its own plan");
 }
 
-Formula formula_of(const Problem& problem) {
-  Formula formula = ProblemAccess::data(problem).formula;
+void check_query_options(const Options& options) {
+  check_options(options);
+  if (options.verify || !options.checkpoint.empty())
+    throw UsageError("only a plain count can be verified or have a checkpoint");
+}
+
+bool has_complex_weight(const Formula& formula) {
+  return !all_weights(formula, [](const Number& weight) { return !weight.is_complex(); });
+}
+
+Formula with_absolute_weights(Formula formula) {
+  for (Number& weight : formula.weights) weight = absolute(weight);
+  for (Number& factor : formula.scale) factor = absolute(factor);
+  return formula;
+}
+
+Restriction restricted(const ProblemAccess::Data& network, const std::vector<bool>& needed, const Options& options,
+                       Budget& budget) {
+  if (!options.plan.empty())
+    throw UsageError("a network is planned after its evidence is applied, so it takes no plan file");
+  return restrict_network(network, needed, budget);
+}
+
+Formula formula_of(const Problem& problem, const Options& options, Budget& budget) {
+  const ProblemAccess::Data& data = ProblemAccess::data(problem);
+  if (problem.is_network()) return restricted(data, needed_for_evidence(data), options, budget).formula;
+  Formula formula = data.formula;
   for (std::uint32_t code = 0; code < formula.weights.size(); ++code) {
     if (formula.is_hidden(Lit{code}.var())) formula.weights[code] = 1;
   }
@@ -33,8 +58,12 @@ Formula formula_of(const Problem& problem) {
 }
 
 bool is_unweighted(const Formula& formula) {
+  const auto is_bit = [](const Number& weight) {
+    return weight.is_small() && (weight.word() == 0 || weight.word() == 1);
+  };
   const auto is_natural = [](const Number& factor) { return factor.is_nonnegative() && denominator(factor) == 1; };
-  return std::ranges::all_of(formula.weights, &Number::is_one) && std::ranges::all_of(formula.scale, is_natural);
+  return !formula.is_tabular() && std::ranges::all_of(formula.weights, is_bit) &&
+         std::ranges::all_of(formula.scale, is_natural);
 }
 
 Arithmetic first_arithmetic(const Formula& formula, const Options& options) {

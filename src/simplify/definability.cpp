@@ -97,7 +97,7 @@ bool show_defined(Formula& formula, Ticks& ticks) {
 // A candidate is tested against the shown variables that have stayed and the candidates still to come.
 bool hide_defined(Reduction& reduction, Ticks& ticks) {
   const Formula& formula = reduction.formula;
-  if (!has_hidden(formula)) return false;
+  if (!has_hidden(formula) || reduction.keeps != Keeps::count) return false;
   const auto is_candidate = [&](Var var) { return !formula.is_hidden(var) && reduction.is_neutral(var); };
   std::vector<Var> candidates;
   for (Var var = 0; var < formula.variables(); ++var) {

@@ -190,8 +190,9 @@ Lists<std::uint32_t> occurrences(const Lists<Lit>& clauses, Var variables) {
   });
 }
 
-Reduction::Reduction(Formula input, Ticks& ticks) : formula(std::move(input)), original(formula.variables()) {
-  std::iota(original.begin(), original.end(), 0);
+Reduction::Reduction(Formula input, Ticks& ticks, Keeps what, std::vector<Var> names)
+    : formula(std::move(input)), original(std::move(names)), keeps(what) {
+  while (original.size() < formula.variables()) original.push_back(static_cast<Var>(original.size()));
   settle(ticks);
 }
 
@@ -243,7 +244,7 @@ void Reduction::settle(Ticks& ticks) {
       number[var] = kept++;
     } else if (values.is_open(lit) && !formula.is_hidden(var)) {
       scale_by(formula.free_weight(var));
-      undo.add_free({original[var], formula.weight(lit), formula.weight(~lit)});
+      undo.add_free(original[var]);
     }
   }
   if (kept == formula.variables()) return;

@@ -10,12 +10,19 @@
 
 namespace sumout {
 
+// What a simplification must keep. Each includes the one before it.
+enum class Keeps {
+  count,
+  models,    // The shown part of a model follows from the shown variables that remain, by Undo alone.
+  literals,  // A shown variable that leaves is fixed, free or equal to another, whatever the weights.
+};
+
 // A technique edits `formula` and then calls settle(). Between techniques the formula is settled: every clause is
 // sorted and has two or more distinct variables, every XOR three or more, no clause stands twice, every variable occurs
 // and no weight is 0. Or it is refuted, and is the empty clause over no variables.
 struct Reduction {
-  // The weights of hidden variables are 1.
-  Reduction(Formula input, Ticks& ticks);
+  // The weights of hidden variables are 1. If the input is part of a larger formula, `names` has its numbers there.
+  Reduction(Formula input, Ticks& ticks, Keeps what = Keeps::count, std::vector<Var> names = {});
 
   // Propagates units, moves fixed and free variables into the scale, and renumbers the rest.
   void settle(Ticks& ticks);
@@ -23,8 +30,11 @@ struct Reduction {
 
   // Makes a variable hidden. It must be defined by the shown ones that remain, and have equal weights.
   void hide(Var var);
-  // Whether the variable's value leaves a model's weight as it is.
-  [[nodiscard]] bool is_neutral(Var var) const { return formula.weight(Lit::of(var)) == formula.weight(~Lit::of(var)); }
+  // Whether the variable's value leaves a model's weight as it is, and nobody will ask about it.
+  [[nodiscard]] bool is_neutral(Var var) const {
+    if (keeps == Keeps::literals) return formula.is_hidden(var);
+    return formula.weight(Lit::of(var)) == formula.weight(~Lit::of(var));
+  }
   // See Undo::add_repair. `witness` is one of the literals.
   void record_repair(Lit witness, std::span<const Lit> literals, bool is_xor = false);
 
@@ -33,6 +43,7 @@ struct Reduction {
   Lists<Lit> implied;
   std::vector<Var> original;  // Each variable's number in the input.
   Undo undo;
+  Keeps keeps;
 };
 
 // Sorts a clause and drops its repeats. False for a tautology.

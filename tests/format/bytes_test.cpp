@@ -7,14 +7,14 @@
 #include <filesystem>
 #include <fstream>
 
-#include "format/reading.hpp"
+#include "format/samples.hpp"
 #include "problem/size_limits.hpp"
 
 namespace sumout::reading::bytes_test {
 
-using testing::HasSubstr;
+using ::testing::HasSubstr;
 
-class Bytes : public testing::Test {
+class Bytes : public ::testing::Test {
  protected:
   void TearDown() override { std::filesystem::remove(path_); }
   void store(const std::string& bytes) const { std::ofstream(path_, std::ios::binary) << bytes; }

@@ -3,14 +3,14 @@
 
 #include <random>
 
-#include "format/reading.hpp"
+#include "format/samples.hpp"
 
 namespace sumout::reading::cnf_test {
 
-using testing::ElementsAre;
-using testing::HasSubstr;
-using testing::IsEmpty;
-using testing::StartsWith;
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::IsEmpty;
+using ::testing::StartsWith;
 
 TEST(Cnf, KeepsClausesAsWritten) {
   const Result result = parsed("c hello\n\n P CNF 3 6 9\n1 1\t-1\nc between\n+2 0 3 0 3 0\n0\nx1 -2 0\nX 3\n3 0\n");

@@ -10,12 +10,12 @@
 #include <array>
 #include <random>
 
-#include "format/reading.hpp"
+#include "format/samples.hpp"
 
 namespace sumout::reading::decompress_test {
 namespace {
 
-using testing::HasSubstr;
+using ::testing::HasSubstr;
 
 std::string room_for(const std::string& text) {
   std::string room(2 * text.size() + 1000, '\0');

@@ -3,7 +3,7 @@
 #include <climits>
 #include <cmath>
 
-#include "format/reading.hpp"
+#include "format/samples.hpp"
 
 namespace sumout::reading::problem_test {
 

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "format/reading.hpp"
+#include "format/samples.hpp"
 
 namespace sumout::reading::scanner_test {
 

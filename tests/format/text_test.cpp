@@ -3,13 +3,13 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "format/reading.hpp"
+#include "format/samples.hpp"
 
 namespace sumout::reading::text_test {
 namespace {
 
-using testing::HasSubstr;
-using testing::StartsWith;
+using ::testing::HasSubstr;
+using ::testing::StartsWith;
 
 constexpr const char* kClean = "p cnf 12 1\nw -1 -0.5\n1 -2 0\n";
 

@@ -1,8 +1,8 @@
 // Any bytes are a formula or an InputError, and a formula that is written reads back the same.
 #include <cstdlib>
 
-#include "format/cnf.hpp"
 #include "format/cnf_writing.hpp"
+#include "format/reading.hpp"
 #include "sumout/error.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
@@ -20,8 +20,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   } catch (const InputError&) {
     return 0;
   }
-  const auto& [formula, task, format] = ProblemAccess::data(problem);
-  if (formula.variables() > 100 || !formula.scale.empty()) return 0;
+  const Formula& formula = ProblemAccess::data(problem).formula;
+  const Task task = ProblemAccess::data(problem).task;
+  if (formula.is_tabular() || formula.variables() > 100 || !formula.scale.empty()) return 0;
   if (std::ranges::any_of(formula.weights, [](const Number& weight) { return weight.boxed_bytes() > 1000; })) return 0;
   const Problem again = parse_problem(cnf_text(formula, task), "again");
   const Formula& copy = ProblemAccess::data(again).formula;

@@ -42,8 +42,11 @@ TEST(Planner, ComesCloseToTheGridsTreewidth) {
   EXPECT_LE(width_of(grid, metis_order(graph, random, run.ticks)), 20);
   EXPECT_LE(width_of(grid, flow_order(graph, random, run.ticks)), 20);
   const Ordering poor = published_order(graph, Order::random, random, run.ticks);
-  EXPECT_LE(width_of(grid, Annealer(graph, grid.roles, poor, run.ticks).run(1, 5e7, random, run.ticks)),
-            width_of(grid, poor) * 3 / 4);
+  EXPECT_LE(
+      width_of(
+          grid,
+          Annealer(graph, grid.roles, std::vector(graph.size(), 2U), poor, run.ticks).run(1, 5e7, random, run.ticks)),
+      width_of(grid, poor) * 3 / 4);
   Track track(std::make_shared<Formula>(grid), run.ticks);
   for (int attempt = 0; attempt < 8; ++attempt) track.attempt(1e6, random, run.ticks);
   EXPECT_EQ(track.best().plan.width(), 13);

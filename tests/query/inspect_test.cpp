@@ -1,6 +1,6 @@
 #include "query/inspect.hpp"
 
-#include "format/cnf.hpp"
+#include "format/reading.hpp"
 #include "problem/problem_data.hpp"
 #include "support/cases.hpp"
 

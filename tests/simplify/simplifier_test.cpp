@@ -24,11 +24,11 @@ void check(const Case& problem, const Reduction& reduction) {
   Random random(1);
   for_each_model(reduction.formula, [&](const std::vector<bool>& values) {
     ASSERT_TRUE(is_model(implied, values)) << describe(problem.formula);
-    std::vector<bool> model(problem.formula.variables());
-    for (const Undo::Free& free : reduction.undo.free_variables()) model[free.var] = random.coin();
+    std::vector<State> model(problem.formula.variables());
+    for (const Var var : reduction.undo.free_variables()) model[var] = random.coin();
     for (Var var = 0; var < values.size(); ++var) model[reduction.original[var]] = values[var];
     reduction.undo.repair(model);
-    ASSERT_TRUE(is_model(problem.formula, model)) << describe(problem.formula);
+    ASSERT_TRUE(is_model(problem.formula, {model.begin(), model.end()})) << describe(problem.formula);
   });
 }
 

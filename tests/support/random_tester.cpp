@@ -4,8 +4,8 @@
 #include <cstdlib>
 
 #include "execute/solve.hpp"
-#include "format/cnf.hpp"
 #include "format/cnf_writing.hpp"
+#include "format/reading.hpp"
 #include "number/big.hpp"
 #include "number/parse.hpp"
 #include "number/text.hpp"

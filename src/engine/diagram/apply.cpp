@@ -15,8 +15,13 @@ Scaled times(Scaled scaled, const Number& factor) {
 
 }  // namespace
 
-Apply::Apply(Store& store, Number one, Budget& budget)
-    : store_(store), one_(std::move(one)), memory_(budget), cache_(64), cache_shift_(64 - 6) {}
+Apply::Apply(Store& store, Arithmetic arithmetic, Budget& budget)
+    : store_(store),
+      arithmetic_(arithmetic),
+      one_(arithmetic.convert(1)),
+      memory_(budget),
+      cache_(64),
+      cache_shift_(64 - 6) {}
 
 void Apply::forget() { std::ranges::fill(cache_, Entry{}); }
 
@@ -40,7 +45,7 @@ inline bool Apply::settle_plainly(Task& task, Scaled& result) const {
   Scaled& b = task.b;
   if (task.op == kSum) {
     if (a.edge != kZero && a.edge != b.edge) return false;
-    if (a.edge != kZero) b.weight = one_ * b.weight + a.weight;  // Adding exact ones must still give a float.
+    if (a.edge != kZero) b.weight = arithmetic_.add(one_ * b.weight, a.weight);  // Exact ones must give a float.
     result = b.weight.is_zero() ? Scaled() : std::move(b);
   } else if (task.op == kOr) {
     if (a.edge > kOne && a.edge != b.edge) return false;

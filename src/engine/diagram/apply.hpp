@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "engine/diagram/store.hpp"
+#include "problem/weights.hpp"
 
 namespace sumout::diagram {
 
@@ -22,8 +23,7 @@ struct Removal {
 // Multiplies two diagrams, weighs and sums out in a single pass, on a stack of its own.
 class Apply {
  public:
-  // `one` is the 1 of the arithmetic in use.
-  Apply(Store& store, Number one, Budget& budget);
+  Apply(Store& store, Arithmetic arithmetic, Budget& budget);
 
   // The product of f and g without the removed variables, which are in order of level. Empty if the ticks run out.
   std::optional<Scaled> run(Scaled f, Scaled g, std::span<const Removal> removals, Ticks& ticks);
@@ -75,6 +75,7 @@ class Apply {
   void fit_cache();
 
   Store& store_;
+  Arithmetic arithmetic_;
   Number one_;
   Reservation memory_;
   std::vector<Entry> cache_;  // Direct-mapped and lossy.

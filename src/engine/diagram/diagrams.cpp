@@ -37,7 +37,7 @@ Diagrams::Diagrams(const Formula& formula, const Weights& weights, std::span<con
       order_(order.begin(), order.end()),
       level_(formula.variables()),
       store_(budget),
-      apply_(store_, weights.one(), budget),
+      apply_(store_, weights.arithmetic(), budget),
       least_to_collect_(collect_at) {
   for (std::uint32_t place = 0; place < order.size(); ++place) level_[order[place]] = Level{place};
 }
@@ -143,7 +143,7 @@ bool Diagrams::multiply_down_to_two(std::vector<Diagram>& operands, Ticks& ticks
 }
 
 std::optional<Diagram> Diagrams::join(std::span<const std::uint32_t> factors, std::vector<Diagram> operands,
-                                      std::span<const Var> removed, Ticks& ticks) {
+                                      std::span<const Var> removed, Ticks& ticks, bool weighs) {
   if (!factors.empty()) {
     std::optional<Diagram> conjunction = conjoin(factors, ticks);
     if (!conjunction) return std::nullopt;
@@ -155,6 +155,10 @@ std::optional<Diagram> Diagrams::join(std::span<const std::uint32_t> factors, st
   std::vector<Removal> removals;
   removals.reserve(removed.size());
   for (const Var var : removed) {
+    if (!weighs) {
+      removals.push_back({level_[var], false, 1, 1, weights_.one() * 2});
+      continue;
+    }
     removals.push_back({level_[var], formula_.is_hidden(var), weights_[~Lit::of(var)], weights_[Lit::of(var)],
                         formula_.is_hidden(var) ? 1 : weights_.sum(var)});
   }
@@ -179,18 +183,23 @@ Diagram Diagrams::from_rows(std::span<const Var> vars, const std::function<Numbe
   return {*this, build(build, 0, 0)};
 }
 
+Number Diagrams::value(const Diagram& diagram, const std::function<bool(Var)>& is_true) const {
+  Scaled at = diagram.function();
+  while (at.edge > kOne) {
+    const Level level = store_[at.edge].level;
+    const Scaled next = store_.branch(at.edge, level, is_true(order_[static_cast<std::uint32_t>(level)]));
+    at = {next.edge, at.weight * next.weight};
+  }
+  return at.edge == kOne ? weights_.one() * at.weight : 0;
+}
+
 std::vector<Number> Diagrams::to_rows(const Diagram& diagram, std::span<const Var> vars) const {
   std::vector<Number> rows(std::size_t{1} << vars.size());
-  for (std::size_t index = 0; index < rows.size(); ++index) {
-    Scaled at = diagram.function();
-    while (at.edge > kOne) {
-      const Level level = store_[at.edge].level;
-      const auto bit = std::ranges::find(vars, order_[static_cast<std::uint32_t>(level)]) - vars.begin();
-      const Scaled next = store_.branch(at.edge, level, (index >> bit & 1) != 0);
-      at = {next.edge, at.weight * next.weight};
-    }
-    if (at.edge == kOne) rows[index] = weights_.one() * at.weight;
-  }
+  std::size_t index = 0;
+  const std::function is_true = [&](Var var) {
+    return (index >> (std::ranges::find(vars, var) - vars.begin()) & 1) != 0;
+  };
+  for (; index < rows.size(); ++index) rows[index] = value(diagram, is_true);
   return rows;
 }
 

@@ -38,19 +38,27 @@ class Diagram {
   Number weight_;
 };
 
+// The most roundings that one step adds to the weights on edges. On each level of a pass, a weight is divided and
+// multiplied on the way down, and again on the way up. The factors take one pass, and so does each removed variable.
+constexpr std::uint64_t edge_roundings(std::uint64_t width, std::uint64_t operand_passes, std::uint64_t removed) {
+  return 4 * width * (operand_passes + removed + 1);
+}
+
 class Diagrams {
  public:
   // `order` lists every variable, the top one first. Garbage is first collected at `collect_at` nodes.
   Diagrams(const Formula& formula, const Weights& weights, std::span<const Var> order, std::size_t collect_at,
            Budget& budget);
 
-  // Multiplies the factors and the operands, and removes the variables. Empty if the ticks run out.
+  // Multiplies the factors and the operands, and removes the variables, with their weights or without. Empty if the
+  // ticks run out.
   std::optional<Diagram> join(std::span<const std::uint32_t> factors, std::vector<Diagram> operands,
-                              std::span<const Var> removed, Ticks& ticks);
+                              std::span<const Var> removed, Ticks& ticks, bool weighs = true);
 
   // Bit i of a row's index is the value of vars[i].
   Diagram from_rows(std::span<const Var> vars, const std::function<Number(std::size_t)>& row);
   [[nodiscard]] std::vector<Number> to_rows(const Diagram& diagram, std::span<const Var> vars) const;
+  [[nodiscard]] Number value(const Diagram& diagram, const std::function<bool(Var)>& is_true) const;
   // The variables that the diagram depends on, top first.
   [[nodiscard]] std::vector<Var> support(const Diagram& diagram) const;
 

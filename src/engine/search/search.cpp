@@ -6,6 +6,14 @@
 
 namespace sumout::search {
 
+namespace {
+
+// While a search records, a count other than 0 is the name of a gate.
+Number as_count(Circuit::Gate gate) { return std::int64_t{gate} + 1; }
+Circuit::Gate as_gate(const Number& count) { return static_cast<Circuit::Gate>(count.word() - 1); }
+
+}  // namespace
+
 // The formula's clauses by length, and propagation over them.
 struct Search::Clauses {
   explicit Clauses(const Formula& formula) : state(formula.variables()) {
@@ -42,7 +50,8 @@ Search::Search(const Formula& formula, Clauses clauses, const Weights& weights, 
       splitter_(formula.variables(), clauses.binaries, std::move(clauses.longer)),
       cache_(settings.cache_bytes, budget),
       memory_(budget),
-      frames_(1) {
+      frames_(1),
+      circuit_(settings.records ? formula.variables() : 0) {
   if (clauses.is_refuted) result_ = 0;
 }
 
@@ -54,8 +63,9 @@ Search::Search(const Formula& formula, const Lists<Lit>& implied, const Weights&
   for (const std::span<const Lit> clause : implied) learner_.add_implied(clause);
   learner_.assert_units();
   for (Var var = 0; var < formula.variables(); ++var) {
-    free_weights_.push_back(formula.is_hidden(var) ? one_ : weights.sum(var));
-    for (const Lit lit : {Lit::of(var), ~Lit::of(var)}) is_weighted_.push_back(weights[lit].is_one() ? 0 : 1);
+    free_weights_.push_back(settings.records ? as_count(circuit_.either(var)) : weights.sum(var));
+    for (const Lit lit : {Lit::of(var), ~Lit::of(var)})
+      is_weighted_.push_back((settings.records ? formula.is_hidden(var) : weights[lit].is_one()) ? 0 : 1);
     if (!formula.is_hidden(var)) shown_[var / 64] |= Word{1} << var % 64;
   }
 }
@@ -63,7 +73,8 @@ Search::Search(const Formula& formula, const Lists<Lit>& implied, const Weights&
 std::optional<Number> Search::resume(Ticks& ticks) {
   for (std::uint32_t steps = 0; !result_ && !ticks.exhausted(); ++steps) {
     if (steps % 1024 == 0) {
-      memory_.resize(state_.bytes() + sizeof(Word) * stack_.capacity() + 60 * formula_.literals() +
+      if (circuit_.is_full()) ticks.budget().out_of_memory();
+      memory_.resize(state_.bytes() + circuit_.bytes() + sizeof(Word) * stack_.capacity() + 60 * formula_.literals() +
                      300 * std::size_t{formula_.variables()});
       ticks.budget().progress("search: {} decisions, {} conflicts", statistics_.decisions, learner_.conflicts());
     }
@@ -103,21 +114,36 @@ void Search::expand() {
   frames_.size() == 1 ? splitter_.load_everything() : splitter_.load(view(frame.component));
   frame.product = one_;
   for (const Lit lit : state_.trail().subspan(frame.trail_size)) {
-    if (splitter_.assign(lit) && is_weighted_[lit.code] != 0) frame.product *= weights_[lit];
+    if (!splitter_.assign(lit) || is_weighted_[lit.code] == 0) continue;
+    if (settings_.records) {
+      terms_.push_back(Circuit::literal(lit));
+    } else {
+      frame.product *= weights_[lit];
+    }
   }
   variables_.clear();
   splitter_.split(stack_, pending_, variables_);
-  for (const Var var : variables_) frame.product *= free_weights_[var];
+  for (const Var var : variables_) {
+    if (!formula_.is_hidden(var)) multiply(free_weights_[var]);
+  }
   const std::span<Pending> parts = std::span(pending_).subspan(frame.pending_size);
   for (const Pending& part : parts) cache_.prefetch(part.hash);
   std::ranges::sort(parts, std::greater{}, [](const Pending& part) { return std::pair(part.variables, part.offset); });
+}
+
+void Search::multiply(const Number& count) {
+  if (settings_.records && !count.is_zero()) {
+    terms_.push_back(as_gate(count));
+  } else {
+    frames_.back().product *= count;
+  }
 }
 
 void Search::visit(const Pending& component, Ticks& ticks) {
   ticks.spend(100 + 2 * view(component).key().size());
   if (const Number* count = cache_.find(view(component), component.hash)) {
     ++statistics_.cache_hits;
-    frames_.back().product *= *count;
+    multiply(*count);
     return;
   }
   const SparseBits variables = view(component).variables();
@@ -133,6 +159,7 @@ void Search::visit(const Pending& component, Ticks& ticks) {
   frame.level = state_.level();
   frame.stack_size = stack_.size();
   frame.pending_size = pending_.size();
+  frame.terms_size = terms_.size();
   frame.cache_size = cache_.size();
   frame.start = policy_.start(predicted, spent_);
   if (has_shown) return branch();
@@ -201,6 +228,7 @@ void Search::rewind(Frame& frame) {
   learner_.undo(frame.trail_size, frame.level);
   stack_.resize(frame.stack_size);
   pending_.resize(frame.pending_size);
+  terms_.resize(frame.terms_size);
   frame.cache_size = cache_.size();
   frame.has_results = false;
 }
@@ -212,7 +240,11 @@ void Search::withdraw(const Frame& frame) {
 
 void Search::end_branch() {
   Frame& frame = frames_.back();
-  if (frame.product.is_zero()) withdraw(frame);
+  if (frame.product.is_zero()) {
+    withdraw(frame);
+  } else if (settings_.records) {
+    frame.product = as_count(circuit_.add_product(std::span(terms_).subspan(frame.terms_size)));
+  }
   rewind(frame);
   if (frame.phase != Phase::first) return finish_frame();
   frame.phase = Phase::second;
@@ -228,14 +260,17 @@ void Search::finish_frame() {
   needs_expanding_ = false;
   if (frames_.empty()) {
     result_ = frame.product;
+    if (settings_.records && !frame.product.is_zero()) circuit_.set_root(as_gate(frame.product));
     return;
   }
   policy_.note_search(frame.start, spent_);
-  deliver(frame.component, frame.earlier + frame.product);
+  const bool needs_gate = settings_.records && !frame.earlier.is_zero() && !frame.product.is_zero();
+  deliver(frame.component, needs_gate ? as_count(circuit_.add_sum(as_gate(frame.earlier), as_gate(frame.product)))
+                                      : frame.earlier + frame.product);
 }
 
 void Search::deliver(const Pending& component, const Number& count) {
-  frames_.back().product *= count;
+  multiply(count);
   frames_.back().has_results = true;
   conflicts_in_a_row_ = 0;
   // A component that a conflict has left unchanged is the same as its parent, which will be cached next.
@@ -256,7 +291,7 @@ void Search::run_satisfier(Ticks& ticks) {
   rewind(frame);
   conflicts_in_a_row_ = 0;
   if (frame.phase == Phase::probe) return branch();
-  frame.product = one_;
+  frame.product = settings_.records ? as_count(circuit_.add_product({})) : one_;
   finish_frame();
 }
 

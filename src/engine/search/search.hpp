@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "engine/search/cache.hpp"
+#include "engine/search/circuit.hpp"
 #include "engine/search/handover.hpp"
 #include "engine/search/satisfier.hpp"
 #include "engine/search/splitter.hpp"
@@ -18,6 +19,8 @@ struct Settings {
   std::optional<std::uint32_t> hand_over_up_to;
   // After so many conflicts in a row, a plain SAT search looks for a model before counting goes on.
   std::uint32_t patience = 20;
+  // Record the sums and products as a circuit, and compute none. There must be no finisher.
+  bool records = false;
 };
 
 struct Statistics {
@@ -45,6 +48,8 @@ class Search {
 
   // The share of the search tree that is done, if its branches were equally large.
   [[nodiscard]] double progress() const;
+  // Once a search that records has ended. Its count is then only 0 or not.
+  [[nodiscard]] const Circuit& circuit() const { return circuit_; }
   [[nodiscard]] const Learner& learner() const { return learner_; }
   [[nodiscard]] const Statistics& statistics() const { return statistics_; }
 
@@ -68,6 +73,7 @@ class Search {
     std::uint32_t level = 0;
     std::size_t stack_size = 0;
     std::size_t pending_size = 0;
+    std::size_t terms_size = 0;
     std::size_t cache_size = 0;  // At the start of the current branch.
     Number earlier;              // The count of the first branch.
     Number product;              // Of the current branch so far.
@@ -84,6 +90,7 @@ class Search {
   void branch();
   Var choose_variable(Component component);
   void expand();
+  void multiply(const Number& count);
   void end_branch();
   void finish_frame();
   void deliver(const Pending& component, const Number& count);
@@ -113,7 +120,9 @@ class Search {
   std::vector<Frame> frames_;     // The first is the whole formula.
   std::vector<Pending> pending_;  // Each frame's components that have not been visited, the next one last.
   std::vector<Word> stack_;       // Their words.
-  bool needs_expanding_ = true;   // The last frame has literals that are not propagated.
+  Circuit circuit_;
+  std::vector<Circuit::Gate> terms_;  // When recording: the factors of each frame's current branch.
+  bool needs_expanding_ = true;       // The last frame has literals that are not propagated.
   std::optional<Number> result_;
   std::uint32_t conflicts_in_a_row_ = 0;
   double spent_ = 0;

@@ -43,6 +43,13 @@ Number Tables::row(const Table& table, std::size_t index) const {
   return static_cast<std::int64_t>(value);
 }
 
+Number Tables::value(const Table& table, std::span<const State> states) const {
+  std::size_t index = 0;
+  for (std::size_t axis = table.vars.size(); axis-- > 0;)
+    index = index * size_of(table.vars[axis]) + states[table.vars[axis]];
+  return row(table, index);
+}
+
 Table& Tables::changeable(Table*& operand) {
   if (!operand->shared) return *operand;
   Table& copy = copies_.emplace_back();

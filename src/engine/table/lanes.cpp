@@ -3,6 +3,8 @@
 
 // Blocks are laid out for at most four lanes, so wider sets would add nothing.
 #define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_AVX3 | HWY_AVX3_DL)
+// Its own checks would call into libhwy, which we do not link.
+#define HWY_IS_DEBUG_BUILD 0
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engine/table/lanes.cpp"
 #include <hwy/foreach_target.h>

@@ -174,9 +174,13 @@ void Tables::run_on_doubles(const Step& step, double terms, Table& result) {
   if (settings_.rows == Settings::Rows::floats) {
     result.roundings = rounded_factors - std::min<std::uint64_t>(rounded_factors, 1);
     if (!step.maximum) {
-      for (const Var var : step.removed) result.roundings += size_of(var) - 1;
+      std::uint64_t longest = 0;
+      for (const Var var : step.removed) {
+        result.roundings += size_of(var) - 1;
+        longest = std::max<std::uint64_t>(longest, size_of(var) - 1);
+      }
       // The kernel adds the terms of two axes in a row, and not pairwise.
-      if (step.removed.size() > 1) result.roundings += sizes_.empty() ? 1 : std::min<std::uint64_t>(terms, 1 << 20);
+      if (step.removed.size() > 1) result.roundings += longest * longest;
     }
   }
 

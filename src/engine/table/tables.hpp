@@ -51,6 +51,8 @@ class Tables {
   // The variables may be in any order.
   Table from_numbers(std::vector<Var> vars, std::span<const Number> rows);
   [[nodiscard]] Number row(const Table& table, std::size_t index) const;
+  // `states` is by variable.
+  [[nodiscard]] Number value(const Table& table, std::span<const State> states) const;
 
  private:
   [[nodiscard]] std::uint32_t size_of(Var var) const { return sizes_.empty() ? 2 : sizes_[var]; }

@@ -1,4 +1,4 @@
-// Reads a CNF file of any dialect.
+// Reads a formula or a network, in any format.
 #pragma once
 
 #include <string>

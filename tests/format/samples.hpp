@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "format/cnf.hpp"
+#include "format/reading.hpp"
 #include "number/big.hpp"
 #include "problem/problem_data.hpp"
 #include "sumout/error.hpp"
@@ -33,7 +33,8 @@ inline std::string spell(const Number& number) {
 }
 
 inline Result describe(const Problem& problem) {
-  const auto& [formula, task, format] = ProblemAccess::data(problem);
+  const auto& data = ProblemAccess::data(problem);
+  const auto& [formula, task, format] = std::tie(data.formula, data.task, data.format);
   Result result;
   for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
     if (formula.is_xor(factor)) append_word(result.factors, "x");

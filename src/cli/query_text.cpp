@@ -1,0 +1,202 @@
+#include "cli/query_text.hpp"
+
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "cli/answer_text.hpp"
+#include "cli/tabulate.hpp"
+#include "problem/problem_data.hpp"
+
+namespace sumout::cli {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+// The shown variables, as output names them.
+struct Labels {
+  explicit Labels(const Problem& problem)
+      : is_network(problem.is_network()),
+        has_names(!ProblemAccess::data(problem).names.empty()),
+        variables(problem.shown()) {
+    for (const int variable : variables) {
+      names.push_back(problem.name(variable));
+      if (is_network) states.push_back(problem.states(variable));
+    }
+  }
+
+  [[nodiscard]] std::string state(std::size_t place, int index) const {
+    return is_network ? states[place][index] : std::to_string(index);
+  }
+
+  [[nodiscard]] std::vector<int> literals(const Assignment& model) const {
+    std::vector<int> result = variables;
+    for (std::size_t place = 0; place < result.size(); ++place) result[place] *= model[place] != 0 ? 1 : -1;
+    return result;
+  }
+
+  // As --assume takes it.
+  [[nodiscard]] std::string line(const Assignment& model) const {
+    if (!is_network) return fmt::format("{}{}0\n", fmt::join(literals(model), " "), model.empty() ? "" : " ");
+    Row pairs;
+    for (std::size_t place = 0; place < model.size(); ++place)
+      pairs.push_back(names[place] + '=' + state(place, model[place]));
+    return fmt::format("{}\n", fmt::join(pairs, ","));
+  }
+
+  // Literals, or the names of states.
+  [[nodiscard]] std::string json(const Assignment& model) const {
+    if (!is_network) return fmt::format("[{}]", fmt::join(literals(model), ","));
+    Json list = Json::array();
+    for (std::size_t place = 0; place < model.size(); ++place) list.push_back(state(place, model[place]));
+    return list.dump();
+  }
+
+  [[nodiscard]] std::string csv(const std::vector<Assignment>& models) const {
+    Row row(names.size());
+    std::ranges::transform(names, row.begin(), csv_name);
+    std::string text = csv_line(row);
+    for (const Assignment& model : models) {
+      for (std::size_t place = 0; place < row.size(); ++place) row[place] = csv_name(state(place, model[place]));
+      text += csv_line(row);
+    }
+    return text;
+  }
+
+  bool is_network;
+  bool has_names;
+  std::vector<int> variables;
+  std::vector<std::string> names;
+  std::vector<std::vector<std::string>> states;  // Of a network.
+};
+
+std::vector<Row> marginal_rows(const Labels& labels, const Marginals& marginals, bool for_csv) {
+  const auto name = [&](const std::string& text) { return for_csv ? csv_name(text) : text; };
+  const bool shows_names = labels.has_names || for_csv;
+  std::vector<Row> rows{{"variable"}};
+  if (labels.is_network || shows_names) rows[0].emplace_back(labels.is_network ? "state" : "name");
+  rows[0].emplace_back("probability");
+  if (!marginals.variables.empty() && !marginals.variables[0].counts.empty()) rows[0].emplace_back("count");
+  for (std::size_t place = 0; const Marginals::Variable& entry : marginals.variables) {
+    if (labels.is_network) {
+      for (std::size_t state = 0; state < entry.probabilities.size(); ++state) {
+        rows.push_back({name(labels.names[place]), name(labels.states[place][state]), entry.probabilities[state].text});
+      }
+    } else {
+      Row& row = rows.emplace_back(1, std::to_string(entry.variable));
+      if (shows_names) row.push_back(name(labels.names[place]));
+      row.push_back(entry.probabilities[1].text);
+      if (!entry.counts.empty()) row.push_back(entry.counts[1]);
+    }
+    ++place;
+  }
+  return rows;
+}
+
+std::vector<std::size_t> fixed_at(const Marginals& marginals, int state) {
+  std::vector<std::size_t> places;
+  for (std::size_t place = 0; place < marginals.variables.size(); ++place) {
+    if (marginals.variables[place].fixed_state == state) places.push_back(place);
+  }
+  return places;
+}
+
+std::string marginals_table(const Labels& labels, const Marginals& marginals) {
+  std::string text = aligned(marginal_rows(labels, marginals, false)) + '\n';
+  if (labels.is_network) return text + fmt::format("probability of the evidence: {}\n", marginals.total.count);
+  for (const int state : {1, 0}) {
+    Row names;
+    for (const std::size_t place : fixed_at(marginals, state)) names.push_back(labels.names[place]);
+    text += fmt::format("always {}: {}{}\n", state != 0, fmt::join(names, ", "), names.empty() ? "none" : "");
+  }
+  return text + fmt::format("count: {}\n", marginals.total.count);
+}
+
+std::string marginals_json(const Labels& labels, const Marginals& marginals) {
+  Json object = json_object(marginals.total);
+  object["digits"] = marginals.digits;
+  Json list = Json::array();
+  for (std::size_t place = 0; const Marginals::Variable& entry : marginals.variables) {
+    Json item;
+    if (!labels.is_network) item["variable"] = entry.variable;
+    item["name"] = labels.names[place];
+    if (labels.is_network) {
+      item["states"] = labels.states[place];
+      for (const Value& probability : entry.probabilities) item["probabilities"].push_back(probability.text);
+    } else {
+      item["probability"] = entry.probabilities[1].text;
+      if (!entry.counts.empty()) item["count"] = entry.counts[1];
+    }
+    list.push_back(std::move(item));
+    ++place;
+  }
+  object["marginals"] = std::move(list);
+  for (const int state : labels.is_network ? std::vector<int>() : std::vector{1, 0}) {
+    Json& fixed = object[state != 0 ? "always_true" : "always_false"] = Json::array();
+    for (const std::size_t place : fixed_at(marginals, state)) fixed.push_back(labels.variables[place]);
+  }
+  return object.dump() + '\n';
+}
+
+std::string marginals_uai(const Marginals& marginals) {
+  std::string text = fmt::format("MAR\n{}", marginals.variables.size());
+  for (const Marginals::Variable& entry : marginals.variables) {
+    text += fmt::format(" {}", entry.probabilities.size());
+    for (const Value& probability : entry.probabilities) text += ' ' + probability.text;
+  }
+  return text + '\n';
+}
+
+}  // namespace
+
+std::string marginals_text(const Problem& problem, const Marginals& marginals, Output output) {
+  const Labels labels(problem);
+  if (output == Output::json) return marginals_json(labels, marginals);
+  if (output == Output::uai) return marginals_uai(marginals);
+  if (output == Output::text) return marginals_table(labels, marginals);
+  std::string text;
+  for (const Row& row : marginal_rows(labels, marginals, true)) text += csv_line(row);
+  return text;
+}
+
+std::string mpe_text(const Problem& problem, const HeaviestModel& model, Output output) {
+  const Labels labels(problem);
+  const Answer& weight = model.weight;
+  if (output == Output::csv) return labels.csv({model.states});
+  if (output == Output::uai) return fmt::format("MPE\n{} {}\n", model.states.size(), fmt::join(model.states, " "));
+  if (output == Output::json) {
+    const Json object{{"weight", weight.count},
+                      {"error_bound", weight.error_bound},
+                      {"log10", weight.real.log10},
+                      {"names", labels.names},
+                      {"model", Json::parse(labels.json(model.states))}};
+    return object.dump() + '\n';
+  }
+  std::vector<Row> rows{{"variable", "state"}};
+  Row chosen;
+  for (std::size_t place = 0; place < model.states.size(); ++place) {
+    if (labels.is_network) rows.push_back({labels.names[place], labels.state(place, model.states[place])});
+    if (model.states[place] != 0) chosen.push_back(labels.names[place]);
+  }
+  std::string text = labels.is_network ? aligned(rows) + '\n' : "v " + labels.line(model.states);
+  if (!labels.is_network && labels.has_names) text += fmt::format("true: {}\n", fmt::join(chosen, ", "));
+  return text + fmt::format("weight: {}\n", weight.count);
+}
+
+std::string samples_text(const Problem& problem, const std::vector<Assignment>& samples, Output output) {
+  const Labels labels(problem);
+  if (output == Output::csv) return labels.csv(samples);
+  std::string text;
+  for (const Assignment& model : samples)
+    text += output == Output::json ? (text.empty() ? "" : ",") + labels.json(model) : labels.line(model);
+  return output == Output::json ? fmt::format("{{\"names\":{},\"samples\":[{}]}}\n", Json(labels.names).dump(), text)
+                                : text;
+}
+
+std::string uai_probability(const Answer& answer) {
+  if (answer.real.negative || answer.imaginary)
+    throw Undefined("a negative or complex count has no logarithm to write as PR");
+  return fmt::format("PR\n{}\n", answer.real.log10);
+}
+
+}  // namespace sumout::cli

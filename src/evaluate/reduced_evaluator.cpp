@@ -1,0 +1,165 @@
+#include "evaluate/reduced_evaluator.hpp"
+
+namespace sumout {
+namespace {
+
+// Literals that are equivalent form a class, which weighs the product of their weights. The count is the product of the
+// class "true", a sum for each free class, and the parts' counts.
+class ReducedEvaluator final : public Evaluator {
+ public:
+  ReducedEvaluator(std::span<const Role> roles, Undo undo, std::vector<EvaluatedPart> parts)
+      : variables_(static_cast<Var>(roles.size())), undo_(std::move(undo)), parts_(std::move(parts)) {
+    const std::vector<Lit> leaders = undo_.leaders(variables_);
+    members_ = Lists<Lit>::grouped(2 * (std::size_t{variables_} + 1), [&](auto put) {
+      for (std::uint32_t code = 0; code < 2 * variables_; ++code) {
+        const Lit lit{code};
+        if (roles[lit.var()] == Role::shown) put((leaders[lit.var()] ^ !lit.positive()).code, lit);
+      }
+    });
+  }
+
+  [[nodiscard]] Outcome count(std::span<const Number> given, const Context& context) const override {
+    const std::vector<Number> weights = converted(given, context.arithmetic);
+    Outcome total = start();
+    Product product;
+    for (Number& factor : own_factors(weights)) product.multiply(std::move(factor));
+    for (const EvaluatedPart& part : parts_) {
+      Outcome outcome = part.evaluator->count(part_weights(part, weights), context);
+      product.multiply(std::exchange(outcome.tally.value, 1));
+      total.multiply(outcome);
+    }
+    total.tally.value = product.value();
+    return total;
+  }
+
+  [[nodiscard]] Derivatives differentiate(std::span<const Number> given, const Context& context) const override {
+    const std::vector<Number> weights = converted(given, context.arithmetic);
+    Derivatives result{start(), for_each_state(Formula(variables_), Number())};
+    std::vector<Number> factors = own_factors(weights);
+    std::vector<Lists<Number>> of_parts;
+    for (const EvaluatedPart& part : parts_) {
+      Derivatives derivatives = part.evaluator->differentiate(part_weights(part, weights), context);
+      factors.push_back(std::exchange(derivatives.total.tally.value, 1));
+      result.total.multiply(derivatives.total);
+      of_parts.push_back(std::move(derivatives.by_state));
+    }
+    std::vector<Number> others;
+    products_of_others(factors, 1, others);
+    result.total.tally.value = others[0] * factors[0];
+
+    std::vector<Number> own;
+    std::vector<Number> shares;
+    const auto share_out = [&](Lit leader, const Number& derivative) {
+      const std::span<const Lit> members = members_[leader.code];
+      own.clear();
+      for (const Lit member : members) own.push_back(weights[member.code]);
+      products_of_others(own, derivative, shares);
+      for (std::size_t i = 0; i < members.size(); ++i)
+        result.by_state[members[i].var()][members[i].positive() ? 1 : 0] = shares[i];
+    };
+    auto other = others.begin();
+    share_out(Lit::of(variables_), *other++);
+    for (const Var var : undo_.free_variables()) {
+      share_out(Lit::of(var), *other);
+      share_out(~Lit::of(var), *other++);
+    }
+    for (std::size_t part = 0; part < parts_.size(); ++part, ++other) {
+      for (Var var = 0; var < parts_[part].original.size(); ++var) {
+        for (const int state : {0, 1})
+          share_out(Lit::of(parts_[part].original[var], state != 0), *other * of_parts[part][var][state]);
+      }
+    }
+    return result;
+  }
+
+  [[nodiscard]] std::optional<Draws> draw(std::span<const Number> given, std::size_t count, Chooser& chooser,
+                                          const Context& context) const override {
+    const std::vector<Number> weights = converted(given, context.arithmetic);
+    if (std::ranges::any_of(own_factors(weights), &Number::is_zero)) return std::nullopt;
+    Draws draws(count, variables_, context.budget);
+    for (const EvaluatedPart& part : parts_) {
+      std::optional<Draws> of_part = part.evaluator->draw(part_weights(part, weights), count, chooser, context);
+      if (!of_part) return std::nullopt;
+      for (std::size_t i = 0; i < count; ++i) {
+        for (Var var = 0; var < part.original.size(); ++var) draws[i][part.original[var]] = (*of_part)[i][var];
+      }
+    }
+    for (const Var var : undo_.free_variables()) {
+      context.budget.check();
+      const std::array options{class_weight(~Lit::of(var), weights), class_weight(Lit::of(var), weights)};
+      for (std::size_t i = 0; i < count; ++i) draws[i][var] = static_cast<State>(chooser.pick(options));
+    }
+    for (std::size_t i = 0; i < count; ++i) {
+      context.budget.check();
+      undo_.repair(draws[i]);
+    }
+    return draws;
+  }
+
+ private:
+  static std::vector<Number> converted(std::span<const Number> weights, Arithmetic arithmetic) {
+    std::vector<Number> result;
+    result.reserve(weights.size());
+    for (const Number& weight : weights) result.push_back(arithmetic.convert(weight));
+    return result;
+  }
+
+  // A variable's weight is converted, and enters its class, a sum, the whole product and a share.
+  [[nodiscard]] Outcome start() const { return {{1}, 5 * std::uint64_t{variables_} + 2}; }
+
+  [[nodiscard]] Number class_weight(Lit leader, std::span<const Number> weights) const {
+    const std::span<const Lit> members = members_[leader.code];
+    if (members.size() < 2) return members.empty() ? 1 : weights[members[0].code];
+    Product product;
+    for (const Lit member : members) product.multiply(weights[member.code]);
+    return product.value();
+  }
+
+  [[nodiscard]] std::vector<Number> own_factors(std::span<const Number> weights) const {
+    std::vector<Number> factors{class_weight(Lit::of(variables_), weights)};
+    for (const Var var : undo_.free_variables())
+      factors.push_back(class_weight(Lit::of(var), weights) + class_weight(~Lit::of(var), weights));
+    return factors;
+  }
+
+  [[nodiscard]] std::vector<Number> part_weights(const EvaluatedPart& part, std::span<const Number> weights) const {
+    std::vector<Number> result;
+    result.reserve(2 * part.original.size());
+    for (const Var var : part.original) {
+      for (const Lit leader : {Lit::of(var), ~Lit::of(var)}) result.push_back(class_weight(leader, weights));
+    }
+    return result;
+  }
+
+  Var variables_;
+  Undo undo_;
+  std::vector<EvaluatedPart> parts_;
+  Lists<Lit> members_;  // The shown ones, by the code of the class's leader.
+};
+
+class RefutedEvaluator final : public Evaluator {
+ public:
+  explicit RefutedEvaluator(Var variables) : variables_(variables) {}
+
+  [[nodiscard]] Outcome count(std::span<const Number>, const Context&) const override { return {{0}}; }
+  [[nodiscard]] Derivatives differentiate(std::span<const Number>, const Context&) const override {
+    return {{{0}}, for_each_state(Formula(variables_), Number())};
+  }
+  [[nodiscard]] std::optional<Draws> draw(std::span<const Number>, std::size_t, Chooser&,
+                                          const Context&) const override {
+    return std::nullopt;
+  }
+
+ private:
+  Var variables_;
+};
+
+}  // namespace
+
+std::unique_ptr<Evaluator> reduced_evaluator(std::span<const Role> roles, Undo undo, std::vector<EvaluatedPart> parts) {
+  return std::make_unique<ReducedEvaluator>(roles, std::move(undo), std::move(parts));
+}
+
+std::unique_ptr<Evaluator> refuted_evaluator(Var variables) { return std::make_unique<RefutedEvaluator>(variables); }
+
+}  // namespace sumout

@@ -1,0 +1,10 @@
+// The Bayesian Interchange Format.
+#pragma once
+
+#include "format/network.hpp"
+
+namespace sumout {
+
+ProblemAccess::Data parse_bif(Scanner scanner, Diagnostics& diagnostics);
+
+}  // namespace sumout

@@ -1,0 +1,125 @@
+#include "format/network.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "format/text.hpp"
+#include "number/text.hpp"
+#include "problem/names.hpp"
+#include "problem/size_limits.hpp"
+
+namespace sumout {
+
+NetworkBuilder::NetworkBuilder(Format format, const Scanner& scanner, Diagnostics& diagnostics)
+    : data{Formula(), {.weighted = true}, format}, scanner_(scanner), diagnostics_(diagnostics) {}
+
+Var NetworkBuilder::add_variable(std::int64_t states) {
+  if (states < 1 || states > kMaxStates) scanner_.fail("a variable has 1 to {} states, not {}", kMaxStates, states);
+  states_ += states;
+  if (states_ > kMaxVariables)
+    scanner_.fail("the variables have more states than the limit of {} in all", kMaxVariables);
+  return data.formula.add_tabular_variable(static_cast<std::uint32_t>(states));
+}
+
+std::size_t NetworkBuilder::add_scope(std::span<const Var> scope) {
+  std::vector<Var> sorted(scope.begin(), scope.end());
+  std::ranges::sort(sorted);
+  if (const auto twice = std::ranges::adjacent_find(sorted); twice != sorted.end()) {
+    scanner_.fail("variable {} stands twice in one table", variable_name(data, *twice));
+  }
+  std::int64_t rows = 1;
+  for (const Var var : scope) {
+    rows = std::min(rows * data.formula.sizes[var], kMaxTableRows + 1);
+    data.formula.table_scopes.push(Lit::of(var));
+  }
+  data.formula.table_scopes.close();
+  rows_ += rows;
+  if (rows_ > kMaxTableRows) scanner_.fail("the tables have more entries than the limit of {} in all", kMaxTableRows);
+  return rows;
+}
+
+Number NetworkBuilder::read_entry(std::string_view text) {
+  Number entry = numbers_.read(text, "the entry", scanner_);
+  if (!entry.is_nonnegative())
+    scanner_.fail("the entry {} is negative or complex, which a network does not allow", excerpt(text));
+  return entry;
+}
+
+void NetworkBuilder::add_rows(std::span<const Number> rows, std::uint64_t line) {
+  data.formula.table_rows.add(rows);
+  lines_.push_back(line);
+}
+
+BayesNode::Sums NetworkBuilder::check_sums(std::uint32_t table) {
+  const Number tolerance = Number(1) / 1'000'000;
+  const Var child = data.formula.factor(table)[0].var();
+  const std::size_t states = data.formula.sizes[child];
+  BayesNode::Sums result = BayesNode::Sums::one;
+  for (std::span<const Number> rows = data.formula.table_rows[table]; !rows.empty(); rows = rows.subspan(states)) {
+    const Number sum = std::accumulate(rows.begin(), rows.begin() + static_cast<std::ptrdiff_t>(states), Number());
+    if (sum.is_one()) continue;
+    result = BayesNode::Sums::rounded;
+    if (!(tolerance < absolute(sum - 1))) continue;
+    diagnostics_.warn(lines_[table], "a row of the table for {} adds up to {}, not 1; it is used as it is",
+                      variable_name(data, child), scientific_text(sum, 7));
+    return BayesNode::Sums::other;
+  }
+  return result;
+}
+
+// A variable that still waits has a parent that does, so walking up comes round.
+void NetworkBuilder::refuse_cycle(std::span<const std::uint32_t> table_of,
+                                  std::span<const std::uint32_t> waiting) const {
+  constexpr std::size_t kMostNamed = 8;
+  const auto waiting_parent = [&](Var var) {
+    return std::ranges::find_if(data.formula.factor(table_of[var]).subspan(1),
+                                [&](Lit lit) { return waiting[lit.var()] != 0; })
+        ->var();
+  };
+  auto start = static_cast<Var>(std::ranges::max_element(waiting) - waiting.begin());
+  for (std::vector<bool> seen(waiting.size()); !seen[start]; start = waiting_parent(start)) seen[start] = true;
+  std::vector<std::string> names{variable_name(data, start)};
+  for (Var var = waiting_parent(start); var != start && names.size() <= kMostNamed; var = waiting_parent(var)) {
+    names.push_back(names.size() == kMostNamed ? "..." : variable_name(data, var));
+  }
+  diagnostics_.fail(lines_[table_of[start]], "the network has a cycle: {} <- {}", fmt::join(names, " <- "), names[0]);
+}
+
+void NetworkBuilder::make_bayesian() {
+  const Formula& formula = data.formula;
+  std::vector<std::uint32_t> table_of(formula.variables(), kNone);
+  std::vector<std::uint32_t> waiting(formula.variables());  // For so many parents.
+  for (std::uint32_t table = 0; table < formula.factors(); ++table) {
+    if (formula.factor(table).empty())
+      diagnostics_.fail(lines_[table], "a table of a Bayesian network needs a variable");
+    const Var child = formula.factor(table)[0].var();
+    if (table_of[child] != kNone) {
+      diagnostics_.fail(lines_[table], "variable {} has a table already, on line {}", variable_name(data, child),
+                        lines_[table_of[child]]);
+    }
+    table_of[child] = table;
+    waiting[child] = static_cast<std::uint32_t>(formula.factor(table).size() - 1);
+  }
+  if (const auto missing = std::ranges::find(table_of, kNone); missing != table_of.end()) {
+    scanner_.fail("variable {} has no table", variable_name(data, missing - table_of.begin()));
+  }
+  const auto children = Lists<Var>::grouped(formula.variables(), [&](auto put) {
+    for (const std::span<const Lit> family : formula.table_scopes) {
+      for (const Lit parent : family.subspan(1)) put(parent.var(), family[0].var());
+    }
+  });
+  std::vector<Var> order;
+  for (Var var = 0; var < formula.variables(); ++var) {
+    if (waiting[var] == 0) order.push_back(var);
+  }
+  for (std::size_t next = 0; next < order.size(); ++next) {
+    for (const Var child : children[order[next]]) {
+      if (--waiting[child] == 0) order.push_back(child);
+    }
+  }
+  if (order.size() < formula.variables()) refuse_cycle(table_of, waiting);
+  for (const Var var : order) data.nodes.push_back({table_of[var], check_sums(table_of[var])});
+}
+
+}  // namespace sumout

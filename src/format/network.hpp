@@ -1,0 +1,42 @@
+// What the formats of networks share: building the tables, and the checks on a Bayesian network.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "format/diagnostics.hpp"
+#include "format/scanner.hpp"
+#include "problem/problem_data.hpp"
+
+namespace sumout {
+
+// Errors name the scanner's current line.
+class NetworkBuilder {
+ public:
+  NetworkBuilder(Format format, const Scanner& scanner, Diagnostics& diagnostics);
+
+  Var add_variable(std::int64_t states);
+  // The first variable varies fastest. Returns the number of rows.
+  std::size_t add_scope(std::span<const Var> scope);
+  Number read_entry(std::string_view text);
+  // For the next scope that has none. `line` is where the table starts.
+  void add_rows(std::span<const Number> rows, std::uint64_t line);
+
+  // Each table must give the first variable of its scope by the others.
+  void make_bayesian();
+
+  ProblemAccess::Data data;
+
+ private:
+  BayesNode::Sums check_sums(std::uint32_t table);
+  [[noreturn]] void refuse_cycle(std::span<const std::uint32_t> table_of, std::span<const std::uint32_t> waiting) const;
+
+  const Scanner& scanner_;
+  Diagnostics& diagnostics_;
+  NumberReader numbers_;
+  std::vector<std::uint64_t> lines_;  // By table.
+  std::int64_t states_ = 0;
+  std::int64_t rows_ = 0;
+};
+
+}  // namespace sumout

@@ -1,0 +1,123 @@
+#include "query/draws.hpp"
+
+#include "evaluate/compile.hpp"
+#include "query/ladder.hpp"
+#include "query/setup.hpp"
+#include "sumout/sumout.hpp"
+
+namespace sumout {
+namespace {
+
+// So that the draws share no random numbers with the planner.
+constexpr std::uint64_t kSeedOfDraws = 0x5bd1e9955bd1e995;
+
+std::vector<Assignment> draw(const Evaluator& evaluator, const Formula& weighed, std::size_t count, Chooser& chooser,
+                             const Context& context) {
+  std::optional<Draws> draws = evaluator.draw(weighed.weights, count, chooser, context);
+  if (!draws || std::ranges::any_of(weighed.scale, &Number::is_zero)) {
+    throw Undefined("the count is 0, so there is no model of any weight to give");
+  }
+  Reservation memory(context.budget);
+  memory.resize(count * (sizeof(Assignment) + sizeof(int) * weighed.variables()));
+  std::vector<Assignment> result(count);
+  for (std::size_t i = 0; i < count; ++i) {
+    for (Var var = 0; var < weighed.variables(); ++var) {
+      if (!weighed.is_hidden(var)) result[i].push_back((*draws)[i][var]);
+    }
+  }
+  return result;
+}
+
+Answer product_of(std::vector<Number> factors, Task task, const Options& options, Budget& budget) {
+  Formula product;
+  product.scale = std::move(factors);
+  const Counter counter = [&](Arithmetic arithmetic, bool) { return scale_outcome(product.scale, arithmetic); };
+  return answer_of(count_until_proven(product, counter, options, budget), task, options);
+}
+
+// What the evidence does not depend on is drawn last, parents first, straight from its tables.
+std::vector<Assignment> draw_from_network(const ProblemAccess::Data& network, std::size_t count, bool heaviest,
+                                          const Options& options, Budget& budget) {
+  const Formula& whole = network.formula;
+  const std::vector<bool> needed = heaviest ? std::vector(whole.variables(), true) : needed_for_evidence(network);
+  const Restriction restriction = restricted(network, needed, options, budget);
+  const Context context = draws_context(restriction.formula, heaviest, options, budget);
+  Chooser chooser(context.arithmetic, options.seed ^ kSeedOfDraws);
+  std::vector<Assignment> models =
+      draw(*compile(restriction.formula, context), restriction.formula, count, chooser, context);
+  Reservation memory(budget);
+  memory.resize(count * sizeof(int) * whole.variables());
+  const Weights weights(whole, context.arithmetic);
+  std::vector<State> states(whole.variables());
+  for (Assignment& model : models) {
+    budget.check();
+    for (Var var = 0; var < whole.variables(); ++var) {
+      const Var number = restriction.number[var];
+      states[var] = needed[var] ? restriction.states[var][number == kNone ? 0 : model[number]] : 0;
+    }
+    for (const BayesNode& node : network.nodes) {
+      const Var var = whole.factor(node.table)[0].var();
+      if (needed[var]) continue;
+      states[var] =
+          chooser.pick(weights.table(node.table).subspan(row_index(whole, node.table, states), whole.sizes[var]));
+    }
+    model.assign(states.begin(), states.end());
+  }
+  return models;
+}
+
+}  // namespace
+
+Context draws_context(const Formula& weighed, bool heaviest, const Options& options, Budget& budget) {
+  if (!all_weights(weighed, [](const Number& weight) { return weight.is_nonnegative(); })) {
+    throw Undefined(heaviest ? "a heaviest model needs weights that are neither negative nor complex"
+                             : "models cannot be drawn in proportion to weights that are negative or complex");
+  }
+  const Arithmetic arithmetic{options.exact ? Arithmetic::kExact : Arithmetic::kDouble, heaviest};
+  return {options, arithmetic, budget, Engines::of(options.engine), Purpose::models};
+}
+
+std::vector<Assignment> samples_by(const Evaluator& evaluator, const Formula& weighed, std::size_t count,
+                                   const Context& context) {
+  Chooser chooser(context.arithmetic, context.options.seed ^ kSeedOfDraws);
+  return draw(evaluator, weighed, count, chooser, context);
+}
+
+HeaviestModel heaviest_by(const Evaluator& evaluator, const Formula& weighed, Task task, const Context& context) {
+  Assignment model = std::move(samples_by(evaluator, weighed, 1, context)[0]);
+  std::vector<Number> factors = weighed.scale;
+  auto state = model.begin();
+  for (Var var = 0; var < weighed.variables(); ++var) {
+    if (!weighed.is_hidden(var)) factors.push_back(weighed.weight(Lit::of(var, *state++ != 0)));
+  }
+  return {std::move(model), product_of(std::move(factors), task, context.options, context.budget)};
+}
+
+HeaviestModel mpe(const Problem& problem, const Options& options) {
+  check_query_options(options);
+  Budget budget(options);
+  const ProblemAccess::Data& data = ProblemAccess::data(problem);
+  if (!problem.is_network()) {
+    const Formula formula = formula_of(problem, options, budget);
+    const Context context = draws_context(formula, true, options, budget);
+    return heaviest_by(*compile(formula, context), formula, data.task, context);
+  }
+  Assignment model = std::move(draw_from_network(data, 1, true, options, budget)[0]);
+  const std::vector<State> states(model.begin(), model.end());
+  std::vector<Number> factors(data.formula.factors());
+  for (std::uint32_t table = 0; table < factors.size(); ++table) {
+    factors[table] = data.formula.table_rows[table][row_index(data.formula, table, states)];
+  }
+  return {std::move(model), product_of(std::move(factors), data.task, options, budget)};
+}
+
+std::vector<Assignment> sample(const Problem& problem, std::size_t count, const Options& options) {
+  check_query_options(options);
+  Budget budget(options);
+  if (problem.is_network()) return draw_from_network(ProblemAccess::data(problem), count, false, options, budget);
+  const Formula formula = formula_of(problem, options, budget);
+  const Context context = draws_context(formula, false, options, budget);
+  return samples_by(*compile(formula, context), formula, count, context);
+}
+
+}  // namespace sumout

@@ -1,0 +1,19 @@
+// Samples and heaviest models.
+#pragma once
+
+#include "evaluate/evaluator.hpp"
+#include "problem/problem_data.hpp"
+#include "sumout/answer.hpp"
+
+namespace sumout {
+
+// Of `weighed` these read only the roles, the weights and the scale. They throw Undefined.
+
+Context draws_context(const Formula& weighed, bool heaviest, const Options& options, Budget& budget);
+
+std::vector<Assignment> samples_by(const Evaluator& evaluator, const Formula& weighed, std::size_t count,
+                                   const Context& context);
+
+HeaviestModel heaviest_by(const Evaluator& evaluator, const Formula& weighed, Task task, const Context& context);
+
+}  // namespace sumout

@@ -1,0 +1,27 @@
+// Counts with more and more precision, until the digits are proven or the count is exact.
+#pragma once
+
+#include <functional>
+
+#include "problem/problem_data.hpp"
+#include "query/estimate.hpp"
+
+namespace sumout {
+
+// Counts once, with the scale: under the formula's weights, or under their sizes.
+using Counter = std::function<Outcome(Arithmetic arithmetic, bool under_sizes)>;
+
+struct Proven {
+  Estimate estimate;
+  Outcome outcome;
+  Arithmetic arithmetic;  // The last that was used.
+  bool is_exact;          // As the user asked, and not as a last resort.
+};
+
+// Of the formula it reads only the weights and the scale.
+Proven count_until_proven(const Formula& formula, const Counter& counter, const Options& options, Budget& budget);
+
+// The answer counts as satisfiable unless its count is 0.
+Answer answer_of(const Proven& proven, Task task, const Options& options);
+
+}  // namespace sumout

@@ -1,0 +1,169 @@
+#include "query/marginals.hpp"
+
+#include <cmath>
+
+#include "evaluate/compile.hpp"
+#include "number/text.hpp"
+#include "query/ladder.hpp"
+#include "query/setup.hpp"
+#include "sumout/sumout.hpp"
+
+namespace sumout {
+namespace {
+
+// Writes quotients of two results of one pass, with the digits that its error bound supports.
+class Quotients {
+ public:
+  Quotients(const Outcome& pass, const Context& context)
+      : digits_(context.options.digits),
+        as_fractions_(context.options.exact),
+        bits_(digits_ <= kDigitsInDouble ? Number::kWideBits : 4 * digits_ + 64) {
+    // Each side has the pass's error and a few more roundings. Printing through a double adds one of that.
+    Outcome both{{0, 2 * pass.tally.roundings + (digits_ <= kDigitsInDouble ? 1 : 0)}, 2 * pass.other_roundings + 8};
+    const Number error = relative_error(both, context.arithmetic, false);
+    while (digits_ > 1 && power_of_ten(-digits_) * Number::from_double(0.49) < error) --digits_;
+  }
+
+  [[nodiscard]] int digits() const { return digits_; }
+
+  [[nodiscard]] Value operator()(const Number& numerator, const Number& denominator) const {
+    if (numerator.is_zero()) return {0, as_fractions_ ? "0/1" : "0"};
+    const Number quotient = numerator.rounded(bits_) / denominator.rounded(bits_);
+    const double nearest = quotient.rounded(Number::kWideBits).to_double();
+    if (as_fractions_) return {nearest, exact_text(numerator / denominator, true)};
+    if (bits_ == Number::kWideBits && std::isnormal(nearest))
+      return {nearest, fmt::format("{:.{}g}", nearest, digits_)};
+    return {nearest, scientific_text(quotient, digits_)};
+  }
+
+ private:
+  static constexpr int kDigitsInDouble = 14;
+
+  int digits_;
+  bool as_fractions_;
+  int bits_;
+};
+
+Derivatives scaled_derivatives(const Evaluator& evaluator, const Formula& weighed, const Context& context) {
+  Derivatives derivatives = evaluator.differentiate(weighed.weights, context);
+  const Outcome scale = scale_outcome(weighed.scale, context.arithmetic);
+  derivatives.total.multiply(scale);
+  for (Number& derivative : derivatives.by_state.items()) derivative *= scale.tally.value;
+  return derivatives;
+}
+
+// For each state, the weight of the models that have it.
+Derivatives masses_by(const Evaluator& evaluator, const Formula& weighed, const Context& context) {
+  Derivatives result = scaled_derivatives(evaluator, weighed, context);
+  for (Var var = 0; var < weighed.variables() && !weighed.is_tabular(); ++var) {
+    for (const int state : {0, 1})
+      result.by_state[var][state] *= context.arithmetic.convert(weighed.weight(Lit::of(var, state != 0)));
+  }
+  return result;
+}
+
+std::optional<int> only_state(std::span<const Number> masses) {
+  if (std::ranges::count_if(masses, &Number::is_zero) + 1 != std::ssize(masses)) return std::nullopt;
+  return static_cast<int>(std::ranges::find_if_not(masses, &Number::is_zero) - masses.begin());
+}
+
+Answer total_of(const Outcome& total, const Formula& weighed, Task task, const Context& context, int digits) {
+  Options options;
+  options.exact = context.options.exact;
+  options.digits = digits;
+  const Number& value = total.tally.value;
+  const Number error = relative_error(total, context.arithmetic, false) * value.rounded(Number::kWideBits);
+  return answer_of({{value, error}, total, context.arithmetic, options.exact || is_unweighted(weighed)}, task, options);
+}
+
+Marginals network_marginals(const ProblemAccess::Data& network, const Options& options, Budget& budget) {
+  Marginals result{{}, options.digits, std::vector<Marginals::Variable>(network.formula.variables())};
+  for (const MarginalGroup& group : marginal_groups(network)) {
+    const Restriction restriction = restricted(network, group.needed, options, budget);
+    const Formula& formula = restriction.formula;
+    const Context context = derivatives_context(formula, options, budget);
+    const Derivatives masses = masses_by(*compile(formula, context), formula, context);
+    const Number& total = masses.total.tally.value;
+    if (total.is_zero()) throw Undefined("the evidence has probability 0, so there are no marginals");
+    const Quotients quotients(masses.total, context);
+    result.digits = std::min(result.digits, quotients.digits());
+    // The first group has no rounded table that the evidence does not need, so its total is the evidence's.
+    if (result.total.count.empty())
+      result.total = total_of(masses.total, formula, network.task, context, quotients.digits());
+    for (const Var var : group.members) {
+      std::vector<Number> by_state(network.formula.sizes[var]);
+      const Var number = restriction.number[var];
+      for (std::size_t place = 0; const State state : restriction.states[var]) {
+        by_state[state] = number == kNone ? total : masses.by_state[number][place++];
+      }
+      result.variables[var] = {static_cast<int>(var) + 1, {}, {}, only_state(by_state)};
+      for (const Number& mass : by_state) result.variables[var].probabilities.push_back(quotients(mass, total));
+    }
+  }
+  return result;
+}
+
+}  // namespace
+
+Context derivatives_context(const Formula& weighed, const Options& options, Budget& budget) {
+  if (has_complex_weight(weighed)) throw Undefined("marginals and gradients need real weights, and some are complex");
+  Arithmetic arithmetic = first_arithmetic(weighed, options);
+  // A quotient has twice the error of a count, and no second run mends it. So more digits than usual get bits to spare.
+  if (!arithmetic.is_exact() && options.digits > Options().digits) arithmetic.bits = options.digits * 10 / 3 + 48;
+  if (!all_weights(weighed, [](const Number& weight) { return weight.is_nonnegative(); })) arithmetic = {};
+  return {options, arithmetic, budget, Engines::of(options.engine), Purpose::derivatives};
+}
+
+Marginals marginals_by(const Evaluator& evaluator, const Formula& weighed, Task task, const Context& context) {
+  const Derivatives masses = masses_by(evaluator, weighed, context);
+  const Number& total = masses.total.tally.value;
+  if (total.is_zero()) throw Undefined("the count is 0, so there are no marginals");
+  // Where weights cancel, a mass of 0 does not mean that no model has the state.
+  std::optional<Derivatives> sizes;
+  if (!std::ranges::all_of(weighed.weights, &Number::is_nonnegative)) {
+    sizes =
+        masses_by(evaluator, with_absolute_weights(weighed), {context.options, {Arithmetic::kDouble}, context.budget});
+  }
+  const Quotients quotients(masses.total, context);
+  const bool has_counts = is_unweighted(weighed);
+  Marginals result{total_of(masses.total, weighed, task, context, quotients.digits()), quotients.digits(), {}};
+  for (Var var = 0; var < weighed.variables(); ++var) {
+    if (weighed.is_hidden(var)) continue;
+    context.budget.check();
+    Marginals::Variable& entry = result.variables.emplace_back();
+    entry.variable = static_cast<int>(var) + 1;
+    entry.fixed_state = only_state((sizes ? *sizes : masses).by_state[var]);
+    for (const Number& mass : masses.by_state[var]) {
+      entry.probabilities.push_back(quotients(mass, total));
+      if (has_counts) entry.counts.push_back(exact_text(mass));
+    }
+  }
+  return result;
+}
+
+std::vector<Value> gradient_by(const Evaluator& evaluator, const Formula& weighed, bool relative,
+                               const Context& context) {
+  const Derivatives derivatives = scaled_derivatives(evaluator, weighed, context);
+  const Number divisor = relative ? derivatives.total.tally.value : 1;
+  if (divisor.is_zero()) throw Undefined("the count is 0, so its logarithm has no gradient");
+  const Quotients quotients(derivatives.total, context);
+  std::vector<Value> result;
+  result.reserve(weighed.weights.size());
+  for (Var var = 0; var < weighed.variables(); ++var) {
+    for (const int state : {1, 0})
+      result.push_back(quotients(weighed.is_hidden(var) ? 0 : derivatives.by_state[var][state], divisor));
+  }
+  return result;
+}
+
+Marginals marginals(const Problem& problem, const Options& options) {
+  check_query_options(options);
+  Budget budget(options);
+  const ProblemAccess::Data& data = ProblemAccess::data(problem);
+  if (problem.is_network()) return network_marginals(data, options, budget);
+  const Formula formula = formula_of(problem, options, budget);
+  const Context context = derivatives_context(formula, options, budget);
+  return marginals_by(*compile(formula, context), formula, data.task, context);
+}
+
+}  // namespace sumout

@@ -1,0 +1,21 @@
+// Marginals and gradients, from the count's derivatives.
+#pragma once
+
+#include "evaluate/evaluator.hpp"
+#include "problem/problem_data.hpp"
+#include "sumout/answer.hpp"
+
+namespace sumout {
+
+// Of `weighed` these read only the roles, the weights and the scale. They throw Undefined.
+
+// The context for finding the derivatives. Weights that can cancel get exact arithmetic.
+Context derivatives_context(const Formula& weighed, const Options& options, Budget& budget);
+
+Marginals marginals_by(const Evaluator& evaluator, const Formula& weighed, Task task, const Context& context);
+
+// By literal code. `relative` divides by the count.
+std::vector<Value> gradient_by(const Evaluator& evaluator, const Formula& weighed, bool relative,
+                               const Context& context);
+
+}  // namespace sumout

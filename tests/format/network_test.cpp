@@ -1,0 +1,114 @@
+#include <gmock/gmock.h>
+
+#include "format/files.hpp"
+#include "format/reading.hpp"
+#include "support/networks.hpp"
+#include "support/scratch.hpp"
+
+namespace sumout::testing::network_test {
+
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::ThrowsMessage;
+
+const std::string kVariables =
+    "variable rain { type discrete [2] { no, yes }; }\nvariable wet { type discrete [3] { <1, 1-5, >=5 }; }\n";
+const std::string kRain = "probability ( rain ) { table 0.75, 0.25; }\n";
+const std::string kBif = kVariables + kRain + "probability ( wet | rain ) { (yes) 0.1, 0.2, 0.7; (no) 1, 0, 0; }\n";
+const std::string kUai = "BAYES\n2\n2 3\n2\n1 0\n2 0 1\n2 0.75 0.25\n6 1 0 0 0.1 0.2 0.7\n";
+
+Distribution read(const std::string& text) { return distribution_of(parse_problem(text, "f")); }
+
+TEST(Networks, MeanTheSameInEverySpelling) {
+  const Distribution want{
+      {{0, 0}, Number(3) / 4}, {{1, 0}, Number(1) / 40}, {{1, 1}, Number(1) / 20}, {{1, 2}, Number(7) / 40}};
+  EXPECT_EQ(read(kBif), want);
+  EXPECT_EQ(read(kUai), want);
+  EXPECT_EQ(read("\xef\xbb\xbfmarkov 2 2 3 2 1 0 2 0 1 2 7.5e-1 .25\r\n6 1 0 0 0.1 0.2 0.7"), want);
+  EXPECT_EQ(read(kVariables + kRain + "probability(wet|rain){default 1 0 0;(yes) .1 .2 .7;}"), want);
+  EXPECT_EQ(read("/* one\n two */ network \"a b\" { property x = \"; {\" ; } // three\n" + kVariables + kRain +
+                 "probability ( \"wet\" \"rain\" ) { property p (1,\n2); table 1 0.1 0 0.2 0 0.7 ; }"),
+            want);
+}
+
+TEST(Networks, AreRefusedWithTheLineAndTheCause) {
+  const std::string wet = kVariables + kRain + "probability ( wet | rain ) { ";
+  const std::vector<std::pair<std::string, std::string>> faults{
+      {wet + "(yes) 0.5, 0.5; }", "f:4: the table for wet needs 3 numbers here, but has 2"},
+      {wet + "(yes) 1, 0, 0; }", "f:4: the table for wet has 1 of its 2 rows"},
+      {wet + "(yes) 1, 0, 0; (yes) 1, 0, 0; }", "has this row twice"},
+      {wet + "(Yes) 1, 0, 0; }", "there is no state 'Yes'; did you mean 'yes'?"},
+      {wet + "(yes) 2, -1, 0; }", "the entry '-1' is negative"},
+      {wet + "(yes) 1, 0", "cut off"},
+      {kVariables + "probability ( rian ) {", "f:3: there is no variable 'rian'; did you mean 'rain'?"},
+      {kVariables + kRain, "variable wet has no table"},
+      {kBif + kRain, "f:5: variable rain has a table already, on line 3"},
+      {kVariables + kVariables, "f:3: the variable 'rain' is declared twice"},
+      {"variable a { type discrete [3] { x, y }; }", "a declares '3' states, but lists 2"},
+      {kVariables + "probability (rain|wet) { default 1, 0; } probability (wet|rain) { default 1, 0, 0; }",
+       "a cycle: rain <- wet <- rain"},
+      {"MARKOV 1 2 1 1 0\n3 1 1 1", "f:2: table 0 declares 3 entries, but its variables need 2"},
+      {"MARKOV 1 2 1 1 0 2 1", "cut off"},
+      {"MARKOV 1 2 1 1 0 2 1 1 1", "expected the end of the file"},
+      {"MARKOV 1 2 1 1 1", "expected a variable from 0 to 0, found 1"},
+      {"MARKOV 2 2 2 1 2 1 1", "variable 1 stands twice"},
+      {"MARKOV 1 0", "a number of states from 1 to 65535"},
+      {"MARKOV 9000000000000", "the number of variables from 1 to"},
+      {"MARKOV 3 60000 60000 60000 1 3 0 1 2", "more entries than the limit"},
+  };
+  for (const auto& fault : faults) {
+    EXPECT_THAT([&] { parse_problem(fault.first, "f"); }, ThrowsMessage<InputError>(HasSubstr(fault.second)))
+        << fault.first;
+  }
+}
+
+TEST(Networks, KeepARowThatDoesNotAddUpAndWarn) {
+  std::vector<std::string> warnings;
+  const ReadOptions options{.on_warning = [&](std::string_view text) { warnings.emplace_back(text); }};
+  EXPECT_EQ(count(parse_problem("BAYES 1 2 1 1 0\n2 0.5 0.4", "f", options)).count, "9.00000000000e-01");
+  parse_problem("BAYES 1 3 1 1 0 3 0.3333333 0.3333333 0.3333333", "f", options);
+  EXPECT_THAT(warnings, ElementsAre(HasSubstr("f:2: a row of the table for 0 adds up to 9.0")));
+}
+
+TEST(Evidence, IsReadInBothLayouts) {
+  const Scratch scratch;
+  const auto total = [&](const std::string& evidence) {
+    write_file(scratch.path("e"), evidence);
+    Problem network = parse_problem(kUai, "f");
+    read_evidence(network, scratch.path("e"));
+    return total_of(distribution_of(network));
+  };
+  EXPECT_EQ(total("1 1 2"), Number(7) / 40);
+  EXPECT_EQ(total("1\n2 0 1 1 2\n"), Number(7) / 40);
+  for (const char* none : {"", "0", "1 0"}) EXPECT_EQ(total(none), 1);
+  for (const char* bad : {"2 1 2", "1 1 3", "1 2 0", "2 1 1 2", "1 x 0"}) EXPECT_THROW(total(bad), InputError);
+}
+
+TEST(Assumptions, GoByNameOrNumber) {
+  const auto models = [](const std::string& text, const char* assumptions) {
+    Problem problem = parse_problem(text, "f");
+    problem.assume(assumptions);
+    return distribution_of(problem);
+  };
+  const std::string named = "c 1 Sun roof\nc 2$ Diesel\nc 3 Tow=bar\np cnf 3 0\n";
+  for (const char* text : {"1 -2 3", "1,-2, 3 0", "Sun roof, -Diesel Tow=bar", "Sun roof = true,Diesel=0,3"}) {
+    EXPECT_EQ(models(named, text), (Distribution{{{1, 0, 1}, 1}})) << text;
+  }
+  for (const char* text : {"rain=yes,wet=>=5", "rain = yes, wet=>=5", "rain=yes wet=>=5"}) {
+    EXPECT_EQ(models(kBif, text), (Distribution{{{1, 2}, Number(7) / 40}})) << text;
+  }
+  EXPECT_THAT([&] { models(named, "-diesel"); }, ThrowsMessage<UsageError>(HasSubstr("did you mean 'Diesel'?")));
+  EXPECT_THAT([&] { models(named, "4"); }, ThrowsMessage<UsageError>(HasSubstr("from 1 to 3")));
+  EXPECT_THAT([&] { models(kBif, "rain=ye"); }, ThrowsMessage<UsageError>(HasSubstr("did you mean 'yes'?")));
+  EXPECT_THAT([&] { models(kBif, "rain"); }, ThrowsMessage<UsageError>(HasSubstr("like rain=no")));
+  EXPECT_THROW(parse_problem(kBif, "f").add_clause({1}), UsageError);
+}
+
+TEST(Names, AreNotProseAndAreSafeToPrint) {
+  const Problem problem = parse_problem("c 2 clauses were dropped\nc 3 -4 0\nc 1 T\xfcr\x1b[2J\np cnf 9 0\n", "f");
+  EXPECT_EQ(problem.name(1), "T\xc3\xbcr [2J");
+  EXPECT_EQ(problem.name(2), "2");
+  EXPECT_EQ(problem.name(3), "3");
+}
+
+}  // namespace sumout::testing::network_test

@@ -1,0 +1,32 @@
+// Any bytes are a sound network or an InputError, and so is any evidence. An '@' stands between the two.
+#include <cstdlib>
+
+#include "format/reading.hpp"
+#include "format/uai.hpp"
+#include "problem/names.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace sumout;
+  const std::string bytes(reinterpret_cast<const char*>(data), size);
+  const std::size_t border = std::min(bytes.find('@'), size);
+  const std::string evidence = bytes.substr(std::min(border + 1, size));
+  try {
+    const Format format = bytes.find('{') < border ? Format::bif : Format::uai;
+    const Problem problem = parse_problem(bytes.substr(0, border), "fuzz", {format, false, {}});
+    const ProblemAccess::Data& network = ProblemAccess::data(problem);
+    const Formula& formula = network.formula;
+    for (std::uint32_t table = 0; table < formula.factors(); ++table) {
+      std::size_t rows = 1;
+      for (const Lit lit : formula.factor(table)) rows *= formula.sizes.at(lit.var());
+      if (rows != formula.table_rows[table].size()) std::abort();
+    }
+    const bool is_list = evidence.find('=') != std::string::npos;
+    for (const Observation& seen :
+         is_list ? parse_assumptions(network, evidence) : parse_uai_evidence(Scanner(evidence, "evidence"), formula)) {
+      if (seen.state >= formula.sizes.at(seen.var)) std::abort();
+    }
+  } catch (const Error&) {
+    return 0;
+  }
+  return 0;
+}
