@@ -19,24 +19,40 @@ file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
 file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS src/cli/*.cpp)
 list(REMOVE_ITEM library_sources ${command_sources})
 
-add_library(sumout STATIC ${library_sources})
-add_library(Sumout::sumout ALIAS sumout)
-set_target_properties(sumout PROPERTIES POSITION_INDEPENDENT_CODE ON)
-target_compile_features(sumout PUBLIC cxx_std_20)
-target_include_directories(sumout PUBLIC include)
-target_link_libraries(sumout PRIVATE sumout_internal)
+# The code is compiled once, for the archive, the shared library and the Python module.
+add_library(sumout_objects OBJECT ${library_sources})
+set_target_properties(sumout_objects PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_link_libraries(sumout_objects PRIVATE sumout_internal)
 set_source_files_properties(src/query/version.cpp PROPERTIES COMPILE_DEFINITIONS SUMOUT_VERSION="${PROJECT_VERSION}")
 if(SUMOUT_BY_FOLDER)
-  sumout_compile_by_folder(sumout ${library_sources})
+  sumout_compile_by_folder(sumout_objects ${library_sources})
   # Highway includes this file again for each instruction set.
   set_source_files_properties(src/engine/table/lanes.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endif()
 
+add_library(sumout STATIC $<TARGET_OBJECTS:sumout_objects>)
+target_link_libraries(sumout PRIVATE sumout_internal sumout_static_dependencies)
+
+add_library(sumout_shared SHARED $<TARGET_OBJECTS:sumout_objects>)
+add_library(Sumout::sumout ALIAS sumout_shared)
+set_target_properties(sumout_shared PROPERTIES OUTPUT_NAME sumout EXPORT_NAME sumout VERSION ${PROJECT_VERSION} SOVERSION
+  ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR} LINK_DEPENDS ${PROJECT_SOURCE_DIR}/cmake/exports.map)
+target_compile_features(sumout_shared PUBLIC cxx_std_20)
+target_include_directories(sumout_shared PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_link_libraries(sumout_shared PRIVATE sumout_internal sumout_shared_dependencies)
+target_link_options(sumout_shared PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
+
 add_executable(sumout_command ${command_sources})
 set_target_properties(sumout_command PROPERTIES OUTPUT_NAME sumout)
-target_link_libraries(sumout_command PRIVATE sumout sumout_internal CLI11::CLI11 nlohmann_json::nlohmann_json)
+target_link_libraries(sumout_command PRIVATE sumout sumout_internal CLI11::CLI11)
 sumout_compile_by_folder(sumout_command ${command_sources})
 sumout_optimise_lightly(sumout_command)
+
+if(SKBUILD)
+  include(cmake/python.cmake)
+elseif(PROJECT_IS_TOP_LEVEL)
+  include(cmake/install.cmake)
+endif()
 
 if(SUMOUT_TESTS)
   enable_testing()

@@ -10,10 +10,10 @@ GENERATOR = $(if $(wildcard $(BUILD)/CMakeCache.txt),,$$(command -v ninja >/dev/
 COMPILE = cmake --build $(BUILD) --parallel $(JOBS) --target
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all run test sanitize thread-test fuzz soak bench lint format configure clean
+.PHONY: all run test sanitize thread-test wheel package-test fuzz soak bench lint format configure clean
 
 all: configure
-	$(COMPILE) sumout_command
+	$(COMPILE) sumout_command sumout_shared
 
 run: all
 	$(BUILD)/sumout examples/pumps.cnf
@@ -36,6 +36,12 @@ fuzz:
 	cmake --build $(BUILD)-fuzz --parallel $(JOBS)
 	scripts/fuzz $(BUILD)-fuzz $(FUZZ_FLAGS)
 
+wheel:
+	scripts/make-wheel $(BUILD)-wheel $(patsubst -D%,-Ccmake.define.%,$(CMAKE_FLAGS))
+
+package-test: all wheel
+	scripts/check-packages $(BUILD) $(BUILD)-wheel
+
 soak: test
 	SUMOUT_RANDOM_SECONDS=1200 SUMOUT_BOUND_PROBLEMS=10000 SUMOUT_FIRST_SEED=$$(date +%s)000 \
 	  $(BUILD)/sumout_tests --gtest_filter='RandomTester.*:ErrorBound.*'
@@ -55,4 +61,4 @@ configure:
 	cmake -S . -B $(BUILD) $(GENERATOR) --log-level=WARNING $(CMAKE_FLAGS)
 
 clean:
-	rm -rf $(BUILD) $(BUILD)-sanitize $(BUILD)-threads $(BUILD)-fuzz
+	rm -rf $(BUILD) $(BUILD)-sanitize $(BUILD)-threads $(BUILD)-fuzz $(BUILD)-wheel

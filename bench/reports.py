@@ -62,7 +62,7 @@ def write_text(path: Path, text: str) -> None:
 
 def cactus_plot(path: Path, counters: Mapping[str, Times], limit: float) -> None:
     """For each counter, how many formulas it solves if each may take up to a given time."""
-    from matplotlib.figure import Figure  # type: ignore[import-not-found, unused-ignore]
+    from matplotlib.figure import Figure
 
     figure = Figure(figsize=(7, 4.5), layout="constrained")
     axes = figure.subplots()

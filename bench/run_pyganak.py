@@ -52,7 +52,7 @@ def read(path: str) -> Formula:
 
 
 def main() -> None:
-    import pyganak  # type: ignore[import-not-found, unused-ignore]
+    import pyganak
 
     formula = read(sys.argv[2])
     counter = pyganak.WeightedCounter() if formula.weights else pyganak.Counter()

@@ -1,34 +1,47 @@
-# Defines sumout_internal: the private headers and the libraries that they need.
-
-option(SUMOUT_STATIC_DEPENDENCIES "Prefer static archives, which make the command start sooner" ON)
-
-find_package(Threads REQUIRED)
-find_package(TBB REQUIRED)
-find_package(fmt REQUIRED)
-find_package(CLI11 REQUIRED)
-find_package(nlohmann_json REQUIRED)
+# Defines sumout_internal, with all headers that our code needs, and two sets of libraries to link with it:
+# sumout_static_dependencies makes a program start sooner, and sumout_shared_dependencies can go into a shared object.
 
 add_library(sumout_internal INTERFACE)
-target_include_directories(sumout_internal INTERFACE src)
+add_library(sumout_static_dependencies INTERFACE)
+add_library(sumout_shared_dependencies INTERFACE)
+target_include_directories(sumout_internal INTERFACE include src)
 target_compile_definitions(sumout_internal INTERFACE ZLIB_CONST)
-target_link_libraries(sumout_internal INTERFACE Threads::Threads TBB::tbb fmt::fmt)
 
-function(sumout_use_header name header debian_package)
+set(missing_packages)
+
+macro(sumout_use_package name debian_package)
+  find_package(${name} QUIET)
+  if(NOT ${name}_FOUND)
+    list(APPEND missing_packages ${debian_package})
+  endif()
+endmacro()
+
+macro(sumout_use_header name header debian_package)
   find_path(${name}_INCLUDE_DIR ${header})
-  if(NOT ${name}_INCLUDE_DIR)
-    message(FATAL_ERROR "${header} is missing. On Debian: apt-get install ${debian_package}")
+  if(${name}_INCLUDE_DIR)
+    target_include_directories(sumout_internal SYSTEM INTERFACE ${${name}_INCLUDE_DIR})
+  else()
+    list(APPEND missing_packages ${debian_package})
   endif()
-  target_include_directories(sumout_internal SYSTEM INTERFACE ${${name}_INCLUDE_DIR})
-endfunction()
+endmacro()
 
-function(sumout_use_library name header debian_package)
+macro(sumout_use_library name header debian_package)
   sumout_use_header(${name} ${header} ${debian_package})
-  if(SUMOUT_STATIC_DEPENDENCIES)
-    set(archive lib${name}.a)
+  find_library(${name}_STATIC_LIBRARY NAMES lib${name}.a ${name})
+  find_library(${name}_SHARED_LIBRARY NAMES ${name})
+  if(${name}_SHARED_LIBRARY)
+    target_link_libraries(sumout_static_dependencies INTERFACE ${${name}_STATIC_LIBRARY})
+    target_link_libraries(sumout_shared_dependencies INTERFACE ${${name}_SHARED_LIBRARY})
+  else()
+    list(APPEND missing_packages ${debian_package})
   endif()
-  find_library(${name}_LIBRARY NAMES ${archive} ${name} REQUIRED)
-  target_link_libraries(sumout_internal INTERFACE ${${name}_LIBRARY})
-endfunction()
+endmacro()
+
+find_package(Threads REQUIRED)
+sumout_use_package(TBB libtbb-dev)
+sumout_use_package(fmt libfmt-dev)
+sumout_use_package(CLI11 libcli11-dev)
+sumout_use_package(nlohmann_json nlohmann-json3-dev)
 
 # In link order: an archive comes before those that it calls.
 sumout_use_library(mpfr mpfr.h libmpfr-dev)
@@ -43,3 +56,12 @@ sumout_use_library(zstd zstd.h libzstd-dev)
 
 # Headers only: libhwy 1.0.3 spends 8 ms in a static initialiser, longer than a small count takes.
 sumout_use_header(hwy hwy/highway.h libhwy-dev)
+
+if(missing_packages)
+  list(REMOVE_DUPLICATES missing_packages)
+  list(JOIN missing_packages " " missing_packages)
+  message(FATAL_ERROR "Sumout needs libraries that are missing. On Debian or Ubuntu, run\n"
+    "  sudo apt-get install ${missing_packages}\n")
+endif()
+
+target_link_libraries(sumout_internal INTERFACE Threads::Threads TBB::tbb fmt::fmt nlohmann_json::nlohmann_json)

@@ -8,7 +8,7 @@ list(APPEND parser_sources src/problem/problem.cpp src/problem/names.cpp src/pro
   src/plan/graph.cpp src/plan/plan.cpp src/plan/plan_reading.cpp)
 add_library(sumout_parsers STATIC ${parser_sources})
 target_include_directories(sumout_parsers PUBLIC include)
-target_link_libraries(sumout_parsers PUBLIC sumout_internal)
+target_link_libraries(sumout_parsers PUBLIC sumout_internal sumout_static_dependencies)
 sumout_compile_by_folder(sumout_parsers ${parser_sources})
 
 file(GLOB fuzzer_sources CONFIGURE_DEPENDS tests/fuzz/*_fuzzer.cpp)

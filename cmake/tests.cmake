@@ -8,7 +8,7 @@ file(GLOB support_sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} tests
 add_executable(sumout_tests ${test_sources} ${support_sources})
 add_dependencies(sumout_tests sumout_command)
 target_include_directories(sumout_tests PRIVATE tests)
-target_link_libraries(sumout_tests PRIVATE sumout sumout_internal nlohmann_json::nlohmann_json GTest::gmock_main)
+target_link_libraries(sumout_tests PRIVATE sumout sumout_internal GTest::gmock_main)
 target_compile_definitions(sumout_tests PRIVATE
   SUMOUT_COMMAND="$<TARGET_FILE:sumout_command>" SUMOUT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 

@@ -10,10 +10,13 @@ import re
 import shlex
 import subprocess
 import sys
+import sysconfig
 import tempfile
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+import nanobind
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -24,6 +27,7 @@ def compiler_flags(build: Path) -> list[str]:
     for entry in json.loads((build / "compile_commands.json").read_text()):
         words = shlex.split(entry["command"].replace("-isystem ", "-isystem"))
         flags |= dict.fromkeys(word for word in words if word.startswith(("-D", "-I", "-isystem")))
+    flags |= dict.fromkeys(f"-isystem{folder}" for folder in (nanobind.include_dir(), sysconfig.get_path("include")))
     return [flag for flag in flags if flag != "-DNDEBUG"]
 
 
@@ -40,7 +44,7 @@ def findings(batch: list[Path], flags: list[str]) -> str:
     with tempfile.NamedTemporaryFile("w", suffix=".cpp") as unit:
         unit.writelines(f'#include "{source}"  // NOLINT(bugprone-suspicious-include)\n' for source in batch)
         unit.flush()
-        ours = f"^{re.escape(str(ROOT))}/(include|src|tests|bench|python)/"
+        ours = f"^{re.escape(str(ROOT))}/(include|src|tests|bench|python|examples)/"
         options = ["--quiet", f"--config-file={ROOT / '.clang-tidy'}", f"--header-filter={ours}"]
         done = subprocess.run(["clang-tidy", *options, unit.name, "--", *flags], capture_output=True, text=True)
     if done.returncode == 0:

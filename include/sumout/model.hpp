@@ -1,8 +1,10 @@
 // A problem that is simplified and planned once, and then asked many questions.
 #pragma once
 
+#include <map>
 #include <memory>
 #include <string>
+#include <variant>
 #include <vector>
 
 #include "sumout/answer.hpp"
@@ -16,6 +18,8 @@ struct Scenario {
   /// W(1), W(-1), W(2), W(-2) and so on, for all variables; those of hidden ones are ignored. Empty keeps the
   /// problem's.
   std::vector<double> weights;
+  /// Then these literals get these weights, which are read as by Problem::set_weight().
+  std::map<int, std::variant<double, std::string>> changes;
   /// As for Problem::assume().
   std::string assume;
 };

@@ -71,12 +71,8 @@ CLI::Option* add_value(CLI::App& app, const std::string& flag, std::string_view 
 void add_input_flags(CLI::App& app, Arguments& arguments) {
   app.add_option("FILE", arguments.file, "A CNF, UAI or BIF file, plain or compressed (default: -, standard input)")
       ->type_name("");
-  std::vector<std::string_view> formats(kFormatNames.size());
-  std::ranges::transform(kFormatNames, formats.begin(), [](const auto& named) { return named.first; });
-  const auto set_format = [&arguments, formats](std::string_view text) {
-    arguments.reading.format = kFormatNames[parse_choice(text, formats)].second;
-  };
-  add_value(app, "--format", "NAME", with_choices("The file's format (default: auto)", formats), set_format)
+  const auto set_format = [&arguments](std::string_view text) { arguments.reading.format = parse_format(text); };
+  add_value(app, "--format", "NAME", with_choices("The file's format (default: auto)", format_names()), set_format)
       ->group("Input");
   app.add_flag("--strict", arguments.reading.strict, "Treat warnings about the input as errors")->group("Input");
   const auto add_list = [&](const std::string& flag, std::vector<std::string>& list, const std::string& help) {

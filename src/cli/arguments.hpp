@@ -6,13 +6,13 @@
 #include <string>
 #include <vector>
 
+#include "output/query_text.hpp"
 #include "sumout/options.hpp"
 #include "sumout/problem.hpp"
 
 namespace sumout::cli {
 
 enum class Command { count, marginals, mpe, sample, simplify, plan };
-enum class Output { text, json, csv, uai };
 
 struct Arguments {
   // The help or the version. If present, it is all that was asked for.

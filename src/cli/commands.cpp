@@ -1,8 +1,8 @@
 #include "cli/commands.hpp"
 
-#include "cli/answer_text.hpp"
-#include "cli/query_text.hpp"
 #include "format/files.hpp"
+#include "output/answer_text.hpp"
+#include "output/query_text.hpp"
 #include "plan/plan_files.hpp"
 #include "problem/problem_data.hpp"
 #include "query/inspect.hpp"

@@ -5,8 +5,8 @@
 #include <filesystem>
 #include <new>
 
-#include "cli/answer_text.hpp"
 #include "format/dialect.hpp"
+#include "output/answer_text.hpp"
 #include "problem/problem_data.hpp"
 
 namespace sumout::cli {

@@ -89,6 +89,7 @@ Preparation::Preparation(Part part, Parts& parts, const Context& context)
 void Preparation::start_planning() {
   Ticks ticks(context_.budget, Ticks::kUnlimited);
   planner_.emplace(formula_, context_.options.seed, ticks);
+  if (!context_.advice.places.empty()) planner_->suggest(places_of(original_, context_.advice.places), ticks);
   // The next attempt is the one with chains, which can turn a dear plan into a trivial one before any simplifying.
   Ticks one_attempt(context_.budget, 1);
   if (predicted_ticks(best()) > patience() * (spent_ + ticks.spent())) planner_->improve(one_attempt, HUGE_VAL);
@@ -117,7 +118,7 @@ double Preparation::patience() const { return context_.purpose == Purpose::reuse
 const Planned* Preparation::plan_for_tables() {
   if (!context_.engines.tables) return nullptr;
   const bool no_other = !context_.engines.diagrams && !context_.engines.search;
-  const double affordable = given_ && no_other ? HUGE_VAL : patience() * spent_;
+  const double affordable = given_ && no_other ? HUGE_VAL : std::max(patience() * spent_, context_.advice.table_ticks);
   if (predicted_ticks(best()) > affordable) return nullptr;
   if (predicted_bytes(best()) <= memory_) return &best();
   if (spent_ > 2 * sliced_at_) {

@@ -33,6 +33,12 @@ enum class Purpose {
   reuse,        // Any question, many times, under any weights.
 };
 
+// What is known of a formula from the planning of one that it is a piece of.
+struct Advice {
+  std::span<const std::uint32_t> places;  // Each variable's in a good order. Empty if there is none.
+  double table_ticks = 0;                 // Tables that take no longer run at once.
+};
+
 // What every stage of a count is given.
 struct Context {
   const Options& options;
@@ -40,6 +46,7 @@ struct Context {
   Budget& budget;
   Engines engines = Engines::of(options.engine);
   Purpose purpose = Purpose::count;
+  Advice advice{};
 };
 
 // A formula that waits to be counted.

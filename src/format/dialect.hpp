@@ -1,10 +1,12 @@
 // The names of the input formats.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <string_view>
 #include <utility>
 
+#include "problem/option_table.hpp"
 #include "sumout/problem.hpp"
 
 namespace sumout {
@@ -25,5 +27,14 @@ constexpr std::string_view name_of(Format format) {
   }
   return {};
 }
+
+inline std::vector<std::string_view> format_names() {
+  std::vector<std::string_view> names(kFormatNames.size());
+  std::ranges::transform(kFormatNames, names.begin(), [](const auto& named) { return named.first; });
+  return names;
+}
+
+// Throws UsageError.
+inline Format parse_format(std::string_view name) { return kFormatNames[parse_choice(name, format_names())].second; }
 
 }  // namespace sumout

@@ -8,6 +8,12 @@ std::vector<std::uint32_t> places(std::span<const Var> order) {
   return result;
 }
 
+std::vector<std::uint32_t> places_of(std::span<const Var> vertices, std::span<const std::uint32_t> place) {
+  std::vector<std::uint32_t> result(vertices.size());
+  std::ranges::transform(vertices, result.begin(), [&](Var vertex) { return place[vertex]; });
+  return result;
+}
+
 Graph graph_of_cliques(Var vertices, const Lists<Var>& cliques, Ticks& ticks) {
   const auto memberships = Lists<std::uint32_t>::grouped(vertices, [&](auto put) {
     for (std::uint32_t clique = 0; clique < cliques.size(); ++clique) {

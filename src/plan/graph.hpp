@@ -18,6 +18,9 @@ using Ordering = std::vector<Var>;
 // Each vertex's place in the order.
 std::vector<std::uint32_t> places(std::span<const Var> order);
 
+// The places of just these vertices.
+std::vector<std::uint32_t> places_of(std::span<const Var> vertices, std::span<const std::uint32_t> place);
+
 // The graph in which the members of each list are pairwise adjacent.
 Graph graph_of_cliques(Var vertices, const Lists<Var>& cliques, Ticks& ticks);
 

@@ -44,6 +44,26 @@ void Planner::try_chains(std::size_t longest, Ticks& ticks) {
                        ticks);
 }
 
+void Planner::sort_tracks() {
+  std::ranges::stable_sort(tracks_, {}, [](const Track& track) { return track.best().cost.ticks; });
+}
+
+void Planner::suggest(std::span<const std::uint32_t> place, Ticks& ticks) {
+  Ordering order(formula_->variables());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](Var var) { return place[var]; });
+  for (Track& track : tracks_) {
+    if (track.best().formula == formula_) track.consider(hidden_first(order, formula_->roles), ticks);
+  }
+  sort_tracks();
+}
+
+std::vector<std::uint32_t> Planner::best_places() const {
+  std::vector<std::uint32_t> place = places(best().plan.removal_order());
+  place.resize(formula_->variables());
+  return place;
+}
+
 void Planner::improve(Ticks& ticks, double share) {
   while (!ticks.exhausted() && spent_ < share * best().cost.ticks) {
     ticks.budget().progress("planning: width {}", best().plan.width());
@@ -57,7 +77,7 @@ void Planner::improve(Ticks& ticks, double share) {
       track.attempt(std::min({spent_ * 0.5, share * best().cost.ticks / 2, 2 * ticks.left()}), random_, ticks);
     }
     ticks.spend(1000);
-    std::ranges::stable_sort(tracks_, {}, [](const Track& track) { return track.best().cost.ticks; });
+    sort_tracks();
     spent_ += ticks.spent() - before;
   }
 }

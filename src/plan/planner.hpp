@@ -13,11 +13,17 @@ class Planner {
   // Makes a first plan, in time close to linear.
   Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Ticks& ticks);
 
+  // Tries the variables in the order of their places, which come from a plan for a similar formula.
+  void suggest(std::span<const std::uint32_t> place, Ticks& ticks);
+  // The same for the best plan.
+  [[nodiscard]] std::vector<std::uint32_t> best_places() const;
+
   // Works until the ticks run out, or until all that it has spent is `share` of the best plan's predicted ticks.
   void improve(Ticks& ticks, double share);
   [[nodiscard]] const Planned& best() const { return tracks_.front().best(); }
 
  private:
+  void sort_tracks();
   void try_chains(std::size_t longest, Ticks& ticks);
 
   std::shared_ptr<const Formula> formula_;

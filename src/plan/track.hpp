@@ -27,6 +27,8 @@ class Track {
 
   [[nodiscard]] const Planned& best() const { return best_; }
 
+  // Takes the order if its plan is cheaper.
+  void consider(const Ordering& order, Ticks& ticks);
   // Tries the next heuristic in turn. Local search gets about `duration` ticks.
   void attempt(double duration, Random& random, Ticks& ticks);
   // Local search from the best plan.
@@ -35,7 +37,6 @@ class Track {
  private:
   void prepare(std::shared_ptr<const Formula> formula, Ticks& ticks);
   const Core& core(Ticks& ticks);
-  void consider(const Ordering& order, Ticks& ticks);
   void anneal(Ordering core_order, double heat, double duration, Random& random, Ticks& ticks);
 
   std::vector<Var> sliced_;

@@ -30,29 +30,47 @@ Var declared_variable(const Formula& formula, int variable) {
   return variable - 1;
 }
 
-void require_declared(const Formula& formula, int literal) {
-  require(literal != 0 && std::abs(std::int64_t{literal}) <= formula.variables(),
-          "literal {} names none of the {} declared variables", literal, formula.variables());
-}
-
 // Checks everything first, so that a refused call changes nothing.
 void add_factor(const Formula& formula, Lists<Lit>& factors, const std::vector<int>& literals) {
   require_clauses(formula);
-  for (const int literal : literals) require_declared(formula, literal);
+  for (const int literal : literals) declared_literal(formula, literal);
   require(formula.literals() + literals.size() <= kMaxLiterals, "a problem has at most {} literals", kMaxLiterals);
   for (const int literal : literals) factors.push(Lit::from_dimacs(literal));
   factors.close();
 }
 
-void weigh(ProblemAccess::Data& data, int literal, Number weight) {
+template <class Given>
+void weigh(ProblemAccess::Data& data, int literal, Given given) {
   require_clauses(data.formula);
-  require_declared(data.formula, literal);
+  const Lit lit = declared_literal(data.formula, literal);
+  const Number weight = weight_of(lit, given);
   data.task.weighted = true;
   if (weight.is_complex()) data.task.complex = true;
-  data.formula.weights[Lit::from_dimacs(literal).code] = std::move(weight);
+  data.formula.weights[lit.code] = weight.is_wide() ? from_rational(to_rational(weight)) : weight;
 }
 
 }  // namespace
+
+Lit declared_literal(const Formula& formula, int literal) {
+  require(literal != 0 && std::abs(std::int64_t{literal}) <= formula.variables(),
+          "literal {} names none of the {} declared variables", literal, formula.variables());
+  return Lit::from_dimacs(literal);
+}
+
+Number weight_of(Lit lit, std::string_view text) {
+  constexpr std::size_t kQuoted = 40;
+  try {
+    return parse_number(text);
+  } catch (const BadNumber& error) {
+    throw UsageError(fmt::format("the weight '{}{}' of literal {} {}", text.substr(0, kQuoted),
+                                 text.size() > kQuoted ? "..." : "", lit.dimacs(), error.what()));
+  }
+}
+
+Number weight_of(Lit lit, double value) {
+  require(std::isfinite(value), "the weight {} of literal {} is not a finite number", value, lit.dimacs());
+  return Number::from_double(value);
+}
 
 Problem::Problem(int variables) : data_(std::make_unique<Data>()) {
   require(variables >= 0 && variables <= kMaxVariables, "a problem has 0 to {} variables, not {}", kMaxVariables,
@@ -101,20 +119,9 @@ void Problem::add_clause(const std::vector<int>& literals) {
 
 void Problem::add_xor(const std::vector<int>& literals) { add_factor(data_->formula, data_->formula.xors, literals); }
 
-void Problem::set_weight(int literal, std::string_view weight) {
-  constexpr std::size_t kQuoted = 40;
-  try {
-    weigh(*data_, literal, parse_number(weight));
-  } catch (const BadNumber& error) {
-    throw UsageError(fmt::format("the weight '{}{}' of literal {} {}", weight.substr(0, kQuoted),
-                                 weight.size() > kQuoted ? "..." : "", literal, error.what()));
-  }
-}
+void Problem::set_weight(int literal, std::string_view weight) { weigh(*data_, literal, weight); }
 
-void Problem::set_weight(int literal, double weight) {
-  require(std::isfinite(weight), "the weight {} of literal {} is not a finite number", weight, literal);
-  weigh(*data_, literal, from_rational(mpq_class(weight)));
-}
+void Problem::set_weight(int literal, double weight) { weigh(*data_, literal, weight); }
 
 void Problem::show(const std::vector<int>& variables) {
   std::vector<Role>& roles = data_->formula.roles;

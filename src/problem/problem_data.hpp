@@ -53,4 +53,9 @@ struct ProblemAccess {
   static const Data& data(const Problem& problem) { return *problem.data_; }
 };
 
+// A caller's literal and weights. A double becomes a wide float, exactly. All throw UsageError.
+Lit declared_literal(const Formula& formula, int literal);
+Number weight_of(Lit lit, std::string_view text);
+Number weight_of(Lit lit, double value);
+
 }  // namespace sumout

@@ -1,3 +1,5 @@
+#include "query/count.hpp"
+
 #include "execute/pieces.hpp"
 #include "execute/published.hpp"
 #include "execute/solve.hpp"
@@ -14,10 +16,15 @@ namespace {
 // The counts that one answer needs.
 class Counts {
  public:
-  Counts(const Problem& problem, const Options& options, Budget& budget)
+  Counts(const Problem& problem, const Options& options, Crew* crew, Budget& budget)
       : formula_(formula_of(problem, options, budget)), options_(options), budget_(budget) {
-    if (!options.checkpoint.empty() || asks_for_published_method(options)) formula_ = as_clauses(std::move(formula_));
-    if (!options.checkpoint.empty()) pieces_.emplace(options.checkpoint, formula_);
+    const bool in_pieces = crew != nullptr || !options.checkpoint.empty();
+    if (in_pieces && (asks_for_published_method(options) || !options.plan.empty())) {
+      throw UsageError(
+          "a checkpoint or a cluster plans its own pieces, so it cannot go with a given plan or the published method");
+    }
+    if (in_pieces || asks_for_published_method(options)) formula_ = as_clauses(std::move(formula_));
+    if (in_pieces) pieces_.emplace(options.checkpoint, formula_, Pieces::kLeastTicks, crew);
   }
 
   Proven prove() {
@@ -78,10 +85,12 @@ class Counts {
 
 }  // namespace
 
-Answer count(const Problem& problem, const Options& options) {
+Answer count(const Problem& problem, const Options& options) { return count(problem, options, nullptr); }
+
+Answer count(const Problem& problem, const Options& options, Crew* crew) {
   check_options(options);
   Budget budget(options);
-  Counts counts(problem, options, budget);
+  Counts counts(problem, options, crew, budget);
   const Proven proven = counts.prove();
   if (options.verify) counts.verify(proven);
   Answer answer = answer_of(proven, ProblemAccess::data(problem).task, options);

@@ -1,7 +1,5 @@
 #include "sumout/model.hpp"
 
-#include <cmath>
-
 #include "evaluate/compile.hpp"
 #include "number/big.hpp"
 #include "problem/names.hpp"
@@ -42,8 +40,8 @@ class Model::Prepared {
     check_query_options(options);
     const ProblemAccess::Data& data = ProblemAccess::data(problem);
     Question question{evaluator_, own_, {}, data.task};
-    if (!scenario.weights.empty()) {
-      weigh(question.weighed, scenario.weights, may_round && !options.exact);
+    if (!scenario.weights.empty() || !scenario.changes.empty()) {
+      weigh(question.weighed, scenario, may_round && !options.exact);
       question.task = {
           .weighted = true, .projected = data.task.projected, .complex = has_complex_weight(question.weighed)};
     }
@@ -66,7 +64,8 @@ class Model::Prepared {
   }
 
   [[nodiscard]] Problem network_under(const Scenario& scenario) const {
-    if (!scenario.weights.empty()) throw UsageError("a network has tables, and takes no weights");
+    if (!scenario.weights.empty() || !scenario.changes.empty())
+      throw UsageError("a network has tables, and takes no weights");
     Problem observed = problem;
     observed.assume(scenario.assume);
     return observed;
@@ -90,20 +89,23 @@ class Model::Prepared {
   Problem problem;
 
  private:
-  static void weigh(Formula& formula, std::span<const double> weights, bool may_round) {
-    if (weights.size() != formula.weights.size()) {
+  static void weigh(Formula& formula, const Scenario& scenario, bool may_round) {
+    if (!scenario.weights.empty() && scenario.weights.size() != formula.weights.size()) {
       throw UsageError(fmt::format("{} variables need {} weights, not {}", formula.variables(), formula.weights.size(),
-                                   weights.size()));
+                                   scenario.weights.size()));
     }
-    // Only cancellation leads to exact arithmetic.
-    const bool as_floats = may_round && std::ranges::none_of(weights, [](double weight) { return weight < 0; }) &&
-                           std::ranges::all_of(formula.scale, &Number::is_nonnegative);
-    for (std::uint32_t code = 0; code < weights.size(); ++code) {
-      if (formula.is_hidden(Lit{code}.var())) continue;
-      if (!std::isfinite(weights[code]))
-        throw UsageError(
-            fmt::format("the weight {} of literal {} is not a finite number", weights[code], Lit{code}.dimacs()));
-      formula.weights[code] = as_floats ? Number::from_double(weights[code]) : from_rational(mpq_class(weights[code]));
+    const auto set = [&](Lit lit, Number weight) {
+      if (!formula.is_hidden(lit.var())) formula.weights[lit.code] = std::move(weight);
+    };
+    for (Lit lit; lit.code < scenario.weights.size(); ++lit.code) set(lit, weight_of(lit, scenario.weights[lit.code]));
+    for (const auto& [literal, weight] : scenario.changes) {
+      const Lit lit = declared_literal(formula, literal);
+      set(lit, std::visit([&](const auto& given) { return weight_of(lit, given); }, weight));
+    }
+    // Only cancellation leads from floats to exact arithmetic.
+    if (may_round && all_weights(formula, [](const Number& weight) { return weight.is_nonnegative(); })) return;
+    for (Number& weight : formula.weights) {
+      if (weight.is_wide()) weight = from_rational(to_rational(weight));
     }
   }
 

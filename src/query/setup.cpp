@@ -14,9 +14,6 @@ void check_options(const Options& options) {
   if (!(options.timeout >= 0)) throw UsageError("the time limit cannot be negative");
   if (options.digits < 1 || options.digits > kMostDigits)
     throw UsageError(fmt::format("the number of digits must be from 1 to {}", kMostDigits));
-  if (!options.checkpoint.empty() && (asks_for_published_method(options) || !options.plan.empty())) {
-    throw UsageError("a checkpoint plans each piece anew, so it cannot go with a given plan or the published method");
-  }
   if (!asks_for_published_method(options)) return;
   if (options.engine != Engine::automatic && options.engine != Engine::diagram) {
     throw UsageError("the published method runs on the diagram engine only");

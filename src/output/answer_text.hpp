@@ -9,7 +9,7 @@
 #include "sumout/answer.hpp"
 #include "sumout/error.hpp"
 
-namespace sumout::cli {
+namespace sumout {
 
 // The text with "c o " before each of its lines.
 std::string comment_lines(std::string_view text);
@@ -24,4 +24,4 @@ std::string json_line(const Forecast& forecast);
 std::string json_line(const Answer& answer);
 std::string json_line(const Stopped& stopped);
 
-}  // namespace sumout::cli
+}  // namespace sumout

@@ -4,10 +4,12 @@
 #include <string>
 #include <vector>
 
-#include "cli/arguments.hpp"
 #include "sumout/answer.hpp"
+#include "sumout/problem.hpp"
 
-namespace sumout::cli {
+namespace sumout {
+
+enum class Output { text, json, csv, uai };
 
 std::string marginals_text(const Problem& problem, const Marginals& marginals, Output output);
 std::string mpe_text(const Problem& problem, const HeaviestModel& model, Output output);
@@ -16,4 +18,4 @@ std::string samples_text(const Problem& problem, const std::vector<Assignment>& 
 // The UAI competition's result for a count. Throws Undefined if that has no real logarithm.
 std::string uai_probability(const Answer& answer);
 
-}  // namespace sumout::cli
+}  // namespace sumout

@@ -1,10 +1,10 @@
-#include "cli/answer_text.hpp"
+#include "output/answer_text.hpp"
 
 #include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
 
-namespace sumout::cli {
+namespace sumout {
 namespace {
 
 std::string_view verdict(const Answer& answer) { return answer.satisfiable ? "SATISFIABLE" : "UNSATISFIABLE"; }
@@ -112,4 +112,4 @@ std::string json_line(const Stopped& stopped) {
   return object.dump() + '\n';
 }
 
-}  // namespace sumout::cli
+}  // namespace sumout

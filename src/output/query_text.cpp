@@ -1,14 +1,14 @@
-#include "cli/query_text.hpp"
+#include "output/query_text.hpp"
 
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 
-#include "cli/answer_text.hpp"
-#include "cli/tabulate.hpp"
+#include "output/answer_text.hpp"
+#include "output/tabulate.hpp"
 #include "problem/problem_data.hpp"
 
-namespace sumout::cli {
+namespace sumout {
 namespace {
 
 using Json = nlohmann::ordered_json;
@@ -199,4 +199,4 @@ std::string uai_probability(const Answer& answer) {
   return fmt::format("PR\n{}\n", answer.real.log10);
 }
 
-}  // namespace sumout::cli
+}  // namespace sumout

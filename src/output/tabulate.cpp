@@ -1,10 +1,10 @@
-#include "cli/tabulate.hpp"
+#include "output/tabulate.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-namespace sumout::cli {
+namespace sumout {
 
 std::string aligned(const std::vector<Row>& rows) {
   constexpr std::size_t kWidest = 60;  // A longer cell pushes its own row aside, and not all.
@@ -45,4 +45,4 @@ std::string csv_name(const std::string& name) {
   return first != std::string::npos && first == name.find_first_of("=+-@") ? "'" + name : name;
 }
 
-}  // namespace sumout::cli
+}  // namespace sumout

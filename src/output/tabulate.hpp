@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-namespace sumout::cli {
+namespace sumout {
 
 using Row = std::vector<std::string>;
 
@@ -15,4 +15,4 @@ std::string csv_line(const Row& row);
 // A user's name as a CSV cell. One that a spreadsheet would run as a formula gets an apostrophe in front.
 std::string csv_name(const std::string& name);
 
-}  // namespace sumout::cli
+}  // namespace sumout

@@ -1,0 +1,89 @@
+#!/usr/bin/env python3
+"""Counts a formula in one process and on one and two local workers, once with a worker killed midway.
+
+Then it measures the pieces that larger clusters would get, and projects those clusters' times from them.
+"""
+
+import argparse
+import heapq
+import os
+import signal
+import time
+from typing import Any
+
+import sumout
+from sumout import _cluster, _cluster_command, _core
+
+SECONDS_PER_TASK = 0.005  # What Dask adds, for the projection.
+
+
+class KillingCrew(_cluster.Crew):
+    killed = False
+
+    def wait(self, done: float) -> tuple[list[int], str] | None:
+        if done > 0.3 and not self.killed:
+            os.kill(min(self._client.run(os.getpid).values()), signal.SIGKILL)
+            self.killed = True
+        return super().wait(done)
+
+
+class SimulatedCrew:
+    """Counts each piece here, and hands it back when a cluster of this size would. The core's own time is real."""
+
+    def __init__(self, workers: int) -> None:
+        self.workers = workers
+        self.pieces = 0
+        self._running: list[tuple[float, list[int], str]] = []
+        self._work = ""
+        self._offset = -time.perf_counter()
+
+    def now(self) -> float:
+        return time.perf_counter() + self._offset
+
+    def size(self) -> int:
+        return self.workers
+
+    def begin(self, work: str) -> None:
+        self._work = work
+
+    def submit(self, cube: list[int], ticks: float) -> None:
+        start = self.now()
+        result = _core.count_piece(self._work, cube, ticks, {"threads": 1})
+        heapq.heappush(self._running, (self.now() + SECONDS_PER_TASK, cube, result))
+        self._offset -= self.now() - start
+        self.pieces += 1
+
+    def wait(self, done: float) -> tuple[list[int], str]:
+        end, cube, result = heapq.heappop(self._running)
+        self._offset += max(0, end - self.now())
+        return cube, result
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("formula")
+    parser.add_argument("--project", type=int, nargs="*", default=[16, 256], metavar="WORKERS")
+    args = parser.parse_args()
+    problem = sumout.read(args.formula)
+
+    def count(crew: Any) -> str:
+        return _core.count_with_crew(problem._core, crew, {}).fields()[0]
+
+    start = time.perf_counter()
+    answer = sumout.count(problem, threads=1)
+    print(f"one process: {answer} by {answer.engine}, {time.perf_counter() - start:.1f} s", flush=True)
+    for workers, kind in ((1, _cluster.Crew), (2, _cluster.Crew), (2, KillingCrew)):
+        with _cluster_command.connect(None, workers) as client, kind(client, {}) as crew:
+            start = time.perf_counter()
+            print(f"{workers} workers: {count(crew)}, {time.perf_counter() - start:.1f} s", end="")
+            print(", one killed" if getattr(crew, "killed", False) else "", flush=True)
+    for workers in args.project:
+        simulated = SimulatedCrew(workers)
+        print(
+            f"{workers} workers, projected: {count(simulated)}, {simulated.now():.1f} s, {simulated.pieces} pieces",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()

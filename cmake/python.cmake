@@ -1,0 +1,17 @@
+# The compiled parts of the Python package, for scikit-build-core.
+
+find_package(Python 3.11 QUIET COMPONENTS Interpreter Development.Module)
+if(NOT Python_FOUND)
+  message(FATAL_ERROR "Python's headers are missing. On Debian or Ubuntu, run\n  sudo apt-get install python3-dev\n")
+endif()
+find_package(nanobind CONFIG REQUIRED)
+
+file(GLOB binding_sources CONFIGURE_DEPENDS python/bindings/*.cpp)
+nanobind_add_module(_core NB_SUPPRESS_WARNINGS ${binding_sources} $<TARGET_OBJECTS:sumout_objects>)
+target_link_libraries(_core PRIVATE sumout_internal sumout_shared_dependencies)
+target_link_options(_core PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/python/bindings/exports.map)
+sumout_compile_by_folder(_core ${binding_sources})
+target_compile_options(nanobind-static PRIVATE -w)
+
+install(TARGETS _core DESTINATION sumout)
+install(TARGETS sumout_command DESTINATION sumout/bin)

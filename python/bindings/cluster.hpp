@@ -1,0 +1,10 @@
+// Counting with a crew that is written in Python, and the work of that crew's members.
+#pragma once
+
+#include "call.hpp"
+
+namespace sumout::python {
+
+void bind_cluster(nb::module_& module);
+
+}  // namespace sumout::python

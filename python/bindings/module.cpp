@@ -1,0 +1,186 @@
+// sumout._core: the library as it is. The package's Python files make the interface that users see.
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/map.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/variant.h>
+#include <nanobind/stl/vector.h>
+
+#include <cmath>
+
+#include "call.hpp"
+#include "cluster.hpp"
+#include "format/dialect.hpp"
+#include "output/answer_text.hpp"
+#include "problem/names.hpp"
+#include "sumout/sumout.hpp"
+
+namespace sumout::python {
+namespace {
+
+using Weight = std::variant<double, std::string>;
+using WeightArray = nb::ndarray<const double, nb::c_contig, nb::device::cpu>;
+
+// As C ints, one assignment after another.
+nb::bytes packed(const std::vector<Assignment>& models) {
+  std::string bytes;
+  for (const Assignment& model : models)
+    bytes.append(reinterpret_cast<const char*>(model.data()), model.size() * sizeof(int));
+  return nb::bytes(bytes.data(), bytes.size());
+}
+
+Problem of_clauses(const std::vector<std::vector<int>>& clauses, std::int64_t variables) {
+  for (const std::vector<int>& clause : clauses) {
+    for (const std::int64_t literal : clause) variables = std::max(variables, std::abs(literal));
+  }
+  Problem problem(static_cast<int>(std::min<std::int64_t>(variables, INT32_MAX)));
+  for (const std::vector<int>& clause : clauses) problem.add_clause(clause);
+  return problem;
+}
+
+std::pair<Problem, std::vector<nb::bytes>> read(const nb::bytes& path, std::string_view format, bool strict) {
+  std::vector<std::string> warnings;
+  const ReadOptions options{parse_format(format), strict, [&](std::string_view text) { warnings.emplace_back(text); }};
+  const std::string name(path.c_str(), path.size());
+  std::pair<Problem, std::vector<nb::bytes>> result;
+  {
+    const nb::gil_scoped_release released;
+    result.first = read_problem(name, options);
+  }
+  for (const std::string& warning : warnings) result.second.emplace_back(warning.data(), warning.size());
+  return result;
+}
+
+void bind_problem(nb::module_& module) {
+  nb::class_<Problem>(module, "Problem")
+      .def(nb::init<int>())
+      .def("copy", [](const Problem& problem) { return problem; })
+      .def("variables", &Problem::variables)
+      .def("is_network", &Problem::is_network)
+      .def("shown", &Problem::shown)
+      .def("name", &Problem::name)
+      .def("states", &Problem::states)
+      .def("add_clause", &Problem::add_clause)
+      .def("add_xor", &Problem::add_xor)
+      .def("set_weights",
+           [](Problem& problem, const std::map<int, Weight>& weights) {
+             for (const auto& entry : weights)
+               std::visit([&](const auto& given) { problem.set_weight(entry.first, given); }, entry.second);
+           })
+      .def("show", &Problem::show)
+      .def("assume", &Problem::assume)
+      .def("observe",
+           [](Problem& problem, std::string_view variable, std::string_view state) {
+             observe(ProblemAccess::data(problem), find_state(ProblemAccess::data(problem), variable, state));
+           })
+      .def("read_evidence", [](Problem& problem, const nb::bytes& path) { read_evidence(problem, path.c_str()); });
+  module.def("of_clauses", of_clauses);
+  module.def("read", read);
+}
+
+void bind_results(nb::module_& module) {
+  nb::class_<Answer>(module, "Answer")
+      .def("fields",
+           [](const Answer& answer) {
+             const bool exact =
+                 answer.notation == Answer::Notation::integer || answer.notation == Answer::Notation::fraction;
+             return nb::make_tuple(answer.count, exact || answer.error_bound == "0", answer.real.log10,
+                                   answer.error_bound, answer.satisfiable, answer.engine, answer.width);
+           })
+      .def("printed",
+           [](const Answer& answer, bool as_json) { return as_json ? json_line(answer) : competition_lines(answer); });
+}
+
+// Floats, but text for fractions and for what is out of a float's range.
+nb::list values_of(std::span<const Value> values, bool exact) {
+  nb::list list;
+  for (const Value& value : values) {
+    const bool fits = std::isnormal(value.nearest) || value.text == "0";
+    exact || !fits ? list.append(value.text) : list.append(value.nearest);
+  }
+  return list;
+}
+
+bool asks_exact(const nb::dict& given) { return given.contains("exact") && given["exact"].is(Py_True); }
+
+nb::list marginals_of(const Marginals& marginals, const nb::dict& given) {
+  nb::list list;
+  for (const Marginals::Variable& entry : marginals.variables)
+    list.append(values_of(entry.probabilities, asks_exact(given)));
+  return list;
+}
+
+void bind_questions(nb::module_& module) {
+  module.def("count", [](const Problem& problem, const nb::dict& given) {
+    return Call(given).run([&](const Options& options) { return count(problem, options); });
+  });
+  module.def("marginals", [](const Problem& problem, const nb::dict& given) {
+    return marginals_of(Call(given).run([&](const Options& options) { return marginals(problem, options); }), given);
+  });
+  module.def("mpe", [](const Problem& problem, const nb::dict& given) {
+    HeaviestModel model = Call(given).run([&](const Options& options) { return mpe(problem, options); });
+    return std::pair(packed({model.states}), std::move(model.weight));
+  });
+  module.def("sample", [](const Problem& problem, std::size_t draws, const nb::dict& given) {
+    return packed(Call(given).run([&](const Options& options) { return sample(problem, draws, options); }));
+  });
+}
+
+void bind_model(nb::module_& module) {
+  nb::class_<Scenario>(module, "Scenario")
+      .def(
+          "__init__",
+          [](Scenario* self, const std::optional<WeightArray>& array, std::map<int, Weight> changes,
+             std::string assume) {
+            std::vector<double> weights;
+            if (array) weights.assign(array->data(), array->data() + array->size());
+            new (self) Scenario{std::move(weights), std::move(changes), std::move(assume)};
+          },
+          nb::arg().none(), nb::arg(), nb::arg());
+  nb::class_<Model>(module, "Model")
+      .def("__init__",
+           [](Model* self, const Problem& problem, const nb::dict& given) {
+             new (self) Model(Call(given).run([&](const Options& options) { return Model(problem, options); }));
+           })
+      .def("count",
+           [](const Model& model, const Scenario& scenario, const nb::dict& given) {
+             return Call(given).run([&](const Options& options) { return model.count(scenario, options); });
+           })
+      .def("marginals",
+           [](const Model& model, const Scenario& scenario, const nb::dict& given) {
+             return marginals_of(
+                 Call(given).run([&](const Options& options) { return model.marginals(scenario, options); }), given);
+           })
+      .def("gradient",
+           [](const Model& model, const Scenario& scenario, bool of_log, const nb::dict& given) {
+             const auto work = [&](const Options& options) {
+               return of_log ? model.log_gradient(scenario, options) : model.gradient(scenario, options);
+             };
+             return values_of(Call(given).run(work), asks_exact(given));
+           })
+      .def("mpe",
+           [](const Model& model, const Scenario& scenario, const nb::dict& given) {
+             HeaviestModel found =
+                 Call(given).run([&](const Options& options) { return model.mpe(scenario, options); });
+             return std::pair(packed({found.states}), std::move(found.weight));
+           })
+      .def("sample", [](const Model& model, std::size_t draws, const Scenario& scenario, const nb::dict& given) {
+        return packed(Call(given).run([&](const Options& options) { return model.sample(draws, scenario, options); }));
+      });
+}
+
+}  // namespace
+}  // namespace sumout::python
+
+NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
+  using namespace sumout::python;
+  translate_exceptions();
+  module.def("version", sumout::version);
+  bind_problem(module);
+  bind_results(module);
+  bind_questions(module);
+  bind_model(module);
+  bind_cluster(module);
+}

@@ -1,0 +1,84 @@
+"""Counts the pieces of a long count as Dask tasks. The core decides the pieces, and Dask where they run."""
+
+import queue
+import sys
+import time
+from collections.abc import Mapping
+from typing import Any, Self
+
+from . import _core
+from .errors import UsageError
+
+try:
+    import distributed
+    from tqdm import tqdm
+except ImportError as error:
+    raise ImportError("a cluster needs Dask: pip install 'sumout[cluster]'") from error
+
+SECONDS_BETWEEN_CHECKS = 0.2
+SECONDS_BETWEEN_HEAD_COUNTS = 2
+
+
+def count_piece(work: str, cube: list[int], ticks: float, options: dict[str, Any], version: str) -> str:
+    if version != _core.version():
+        raise UsageError(f"a worker has Sumout {_core.version()}, and the client {version}")
+    worker = distributed.get_worker()
+    # Dask pauses a worker at 80% of its limit.
+    share = int(0.7 * (worker.memory_manager.memory_limit or 0) / worker.state.nthreads)
+    return _core.count_piece(work, cube, ticks, {"threads": 1, "memory": share} | options)
+
+
+class Crew:
+    """What the core calls, one method at a time. Leaving it cancels what has not finished."""
+
+    def __init__(self, client: Any, options: Mapping[str, Any]) -> None:
+        if not isinstance(client, distributed.Client):
+            raise TypeError("client must be a dask.distributed.Client")
+        self._client: Any = client
+        self._options = {key: options[key] for key in ("seed", "no_simplify", "threads", "memory") if options.get(key)}
+        self._work: Any = None
+        self._running: dict[Any, list[int]] = {}
+        self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._size = 1
+        self._next_head_count = 0.0
+        self._bar = tqdm(
+            total=1.0,
+            bar_format="{l_bar}{bar}| {elapsed}{postfix}",
+            delay=1,
+            leave=False,
+            disable=not sys.stderr.isatty() and "ipykernel" not in sys.modules,
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        self._bar.close()
+        if self._running and self._client.status == "running":
+            self._client.cancel(list(self._running))
+
+    def size(self) -> int:
+        if time.monotonic() >= self._next_head_count:
+            self._size = sum(self._client.nthreads().values())
+            self._next_head_count = time.monotonic() + SECONDS_BETWEEN_HEAD_COUNTS
+        return self._size
+
+    def begin(self, work: str) -> None:
+        # As a task's result it travels once to each worker, and unlike scattered data it outlives them all.
+        self._work = self._client.submit(bytes.decode, work.encode(), pure=False)
+
+    def submit(self, cube: list[int], ticks: float) -> None:
+        future = self._client.submit(
+            count_piece, self._work, cube, ticks, self._options, _core.version(), pure=False, retries=1
+        )
+        self._running[future] = cube
+        future.add_done_callback(self._ended.put)
+
+    def wait(self, done: float) -> tuple[list[int], str] | None:
+        self._bar.set_postfix_str(f"{len(self._running)} pieces running", refresh=False)
+        self._bar.update(min(done, 1.0) - self._bar.n)
+        try:
+            future = self._ended.get(timeout=SECONDS_BETWEEN_CHECKS)
+        except queue.Empty:
+            return None
+        return self._running.pop(future), future.result()

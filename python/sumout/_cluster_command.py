@@ -1,0 +1,95 @@
+"""Counts a formula on a Dask cluster, and answers as the sumout command does."""
+
+import argparse
+import contextlib
+import json
+import signal
+import sys
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+from . import _core
+from ._problem import read
+from .errors import Error, Stopped, UsageError
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="sumout-cluster", description=__doc__)
+    parser.add_argument("file", help="a CNF file, plain or compressed")
+    where = parser.add_mutually_exclusive_group(required=True)
+    where.add_argument("--scheduler", metavar="ADDRESS", help="of a running Dask scheduler")
+    where.add_argument("--local", metavar="N", type=int, help="start N workers here, on the loopback address only")
+    parser.add_argument("--format", default="auto", help="the file's dialect")
+    parser.add_argument(
+        "--assume", action="append", default=[], metavar="TEXT", help='literals that must hold, like "3 -7"'
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--exact", action="store_true", help="give a weighted count as a fraction")
+    parser.add_argument("--digits", metavar="N", help="proven digits of a weighted count")
+    parser.add_argument("--engine", metavar="NAME", help="auto, diagram, table or search")
+    parser.add_argument("--seed", metavar="N", help="of random choices")
+    parser.add_argument("--checkpoint", metavar="FILE", help="record finished pieces here, and go on from them")
+    parser.add_argument("--timeout", metavar="SECONDS", help="time limit")
+    parser.add_argument("--memory", metavar="SIZE", help="limit for each piece (default: its share of its worker's)")
+    args = parser.parse_args()
+    if args.local is not None and args.local < 1:
+        parser.error("--local needs at least one worker")
+    return args
+
+
+@contextlib.contextmanager
+def connect(scheduler: str | None, workers: int | None) -> Iterator[Any]:
+    import distributed
+
+    dask: Any = distributed
+    with contextlib.ExitStack() as stack:
+        # Without a dashboard the scheduler still serves HTTP, by default on every address.
+        where = scheduler or stack.enter_context(
+            dask.LocalCluster(
+                n_workers=workers,
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address="127.0.0.1:0",
+                worker_dashboard_address="127.0.0.1:0",
+                scheduler_kwargs={"dashboard": False},
+            )
+        )
+        yield stack.enter_context(dask.Client(where))
+
+
+def count(args: argparse.Namespace) -> str:
+    from ._cluster import Crew
+
+    warnings.showwarning = lambda message, *_, **__: print(f"sumout-cluster: warning: {message}", file=sys.stderr)
+    problem = read(args.file, format=args.format)
+    problem.assume(args.assume)
+    options = {
+        key: getattr(args, key) for key in ("exact", "digits", "engine", "seed", "checkpoint", "timeout", "memory")
+    }
+    with connect(args.scheduler, args.local) as client, Crew(client, options) as crew:
+        return _core.count_with_crew(problem._core, crew, options).printed(args.json)
+
+
+def stopped(message: str, reason: str, as_json: bool) -> int:
+    print(
+        json.dumps({"status": "UNKNOWN", "reason": reason, "message": message})
+        if as_json
+        else f"c o stopped: {message}\ns UNKNOWN"
+    )
+    return 3
+
+
+def main() -> int:
+    args = parse_arguments()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        print(count(args), end="", flush=True)
+    except KeyboardInterrupt:
+        return stopped("interrupted", "signal", args.json)
+    except Stopped as error:
+        return stopped(str(error), error.reason, args.json)
+    except (Error, ImportError, OSError, ValueError) as error:
+        print(f"sumout-cluster: error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, UsageError) else 1
+    return 0

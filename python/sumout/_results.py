@@ -1,0 +1,60 @@
+"""Turns the core's marginals, gradients and models into arrays and dictionaries."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from ._answer import parse_float, parse_fraction
+from ._problem import Problem
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+
+def numpy() -> Any:
+    """Imported late, so that a count or the command does not wait for it."""
+    import numpy
+
+    return numpy
+
+
+def _number(value: float | str, as_float: Callable[[str], float]) -> float | Fraction:
+    if isinstance(value, float):
+        return value
+    return parse_fraction(value) if "/" in value else as_float(value)
+
+
+def _probability(text: str) -> float:
+    """One that is too small for a float may become 0, as in any array of probabilities."""
+    return float(text) if "e-" in text else parse_float(text)
+
+
+def marginals_of(problem: Problem, values: Sequence[Sequence[float | str]]) -> Any:
+    core = problem._core
+    if not core.is_network():
+        return numpy().array([_number(pair[1], _probability) for pair in values])
+    return {
+        core.name(variable): {
+            state: _number(p, _probability) for state, p in zip(core.states(variable), row, strict=True)
+        }
+        for variable, row in enumerate(values, 1)
+    }
+
+
+def gradient_of(values: Sequence[float | str], of_log: bool) -> "NDArray[Any]":
+    array: NDArray[Any] = numpy().array([_number(value, _probability if of_log else parse_float) for value in values])
+    return array.reshape(-1, 2)
+
+
+def samples_of(problem: Problem, packed: bytes, count: int) -> Any:
+    np = numpy()
+    shown = problem.shown
+    states = np.frombuffer(packed, np.intc).reshape(count, len(shown))
+    if not problem._core.is_network():
+        return (2 * states - 1) * np.array(shown, np.intc)
+    return {problem._core.name(v): np.array(problem._core.states(v))[states[:, v - 1]] for v in shown}
+
+
+def model_of(problem: Problem, packed: bytes) -> Any:
+    one = samples_of(problem, packed, 1)
+    return {name: str(states[0]) for name, states in one.items()} if isinstance(one, dict) else one[0]

@@ -1,0 +1,88 @@
+import json
+import os
+import signal
+import subprocess
+
+import psutil
+import pytest
+from conftest import ENDLESS, dimacs, grid, random_clauses
+
+import sumout
+from sumout import _cluster, _cluster_command
+
+SMALL_PIECES = 1 / 200
+
+
+@pytest.fixture(scope="module")
+def client():
+    with _cluster_command.connect(None, 2) as connected:
+        yield connected
+
+
+@pytest.fixture
+def cubes(monkeypatch):
+    """Gives each piece so little work that small formulas need many, and lists them."""
+    submitted = []
+    submit = _cluster.Crew.submit
+
+    def submit_small(crew, cube, ticks):
+        submitted.append(cube)
+        submit(crew, cube, ticks * SMALL_PIECES)
+
+    monkeypatch.setattr(_cluster.Crew, "submit", submit_small)
+    return submitted
+
+
+def test_a_local_cluster_listens_on_loopback_only(client):
+    processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
+    sockets = [s for process in processes for s in process.net_connections() if s.status == psutil.CONN_LISTEN]
+    assert {socket.laddr.ip for socket in sockets} == {"127.0.0.1"}
+
+
+@pytest.mark.parametrize(("clauses", "engine"), [(grid(17), "table"), (random_clauses(56, 160), "search")])
+def test_a_killed_worker_loses_nothing(client, cubes, monkeypatch, clauses, engine):
+    client.wait_for_workers(2)
+    victims = [min(client.run(os.getpid).values())]
+    wait = _cluster.Crew.wait
+
+    def kill_and_wait(crew, done):
+        if done > 0 and victims:
+            os.kill(victims.pop(), signal.SIGKILL)
+        return wait(crew, done)
+
+    monkeypatch.setattr(_cluster.Crew, "wait", kill_and_wait)
+    assert sumout.count(clauses, client=client, engine=engine) == sumout.count(clauses)
+    assert len(cubes) > 4
+    assert not victims
+
+
+def test_a_count_goes_on_from_its_checkpoint(client, cubes, monkeypatch, tmp_path):
+    clauses, weights = random_clauses(56, 160), {1: 0.3, -1: -0.6, 5: "1/3"}
+    wait = _cluster.Crew.wait
+
+    def interrupt(crew, done):
+        if done > 0:
+            raise KeyboardInterrupt
+        return wait(crew, done)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(_cluster.Crew, "wait", interrupt)
+        sumout.count(clauses, weights, client=client, checkpoint=tmp_path / "c")
+    assert "\ndone " in (tmp_path / "c").read_text()
+    want = float(sumout.count(clauses, weights))
+    assert float(sumout.count(clauses, weights, client=client, checkpoint=tmp_path / "c")) == pytest.approx(
+        want, rel=2e-11
+    )
+    cubes.clear()
+    sumout.count(clauses, weights, client=client, checkpoint=tmp_path / "c")
+    assert not cubes
+
+
+def test_the_command_answers_and_stops(client, tmp_path):
+    (tmp_path / "grid.cnf").write_text(dimacs(grid(10)))
+    (tmp_path / "endless.cnf").write_text(dimacs(ENDLESS))
+    command = ["sumout-cluster", "--scheduler", client.scheduler.address]
+    done = subprocess.run([*command, "--json", tmp_path / "grid.cnf"], capture_output=True, text=True, check=True)
+    assert json.loads(done.stdout)["count"] == "2030049051145980050"
+    done = subprocess.run([*command, "--timeout", "0.2", tmp_path / "endless.cnf"], capture_output=True, text=True)
+    assert (done.returncode, done.stdout.splitlines()[-1]) == (3, "s UNKNOWN")
