@@ -2,9 +2,11 @@
 """The time of a call from Python on a small formula, and of a prepared model's recount beside a count afresh."""
 
 import argparse
+import copy
 import random
 import statistics
 import time
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
@@ -29,11 +31,16 @@ def small_call(seed: int, clauses: int) -> float:
 
 
 def recount_ratio(path: Path, dialect: str, limit: float) -> float:
+    """Both count under the same new weights. The model was prepared under the file's."""
     problem = sumout.read(path, format=dialect)
-    afresh = best_seconds(lambda: sumout.count(problem, threads=1, timeout=limit), 5)
+    changed = copy.copy(problem)
+    weights = np.random.default_rng(1).random((problem.variables, 2))
+    for variable, (if_true, if_false) in enumerate(weights.tolist(), 1):
+        changed.set_weight(variable, if_true)
+        changed.set_weight(-variable, if_false)
+    afresh = best_seconds(lambda: sumout.count(changed, threads=1, timeout=limit), 5)
     try:
         model = sumout.prepare(problem, threads=1, timeout=3 * limit)
-        weights = np.random.default_rng(1).random((problem.variables, 2))
         again = best_seconds(lambda: model.count(weights, timeout=limit), 5)
     except sumout.Stopped:
         again = float("inf")
@@ -47,6 +54,7 @@ def main() -> None:
     parser.add_argument("--format", default="auto")
     parser.add_argument("--seconds", type=float, default=3, help="limit for a count")
     args = parser.parse_args()
+    warnings.simplefilter("ignore", sumout.InputWarning)
     for clauses in (20, 40, 60, 85):
         median = statistics.median(small_call(seed, clauses) for seed in range(20))
         print(f"20 variables, {clauses} random clauses of 3: {median * 1e6:.0f} microseconds")

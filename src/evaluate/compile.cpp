@@ -3,18 +3,26 @@
 #include "evaluate/circuit_evaluator.hpp"
 #include "evaluate/encoded_evaluator.hpp"
 #include "evaluate/plan_evaluator.hpp"
+#include "evaluate/recounting_evaluator.hpp"
 #include "evaluate/reduced_evaluator.hpp"
 #include "execute/published.hpp"
 #include "execute/race.hpp"
+#include "execute/solve.hpp"
 
 namespace sumout {
 namespace {
 
 // The simplifier and the engines drop what counts 0, so they see weights under which only a lack of models does.
 // Literals of weight 0 may go if the weights will stay: their own derivatives are then wrong, but not their marginals.
+// If the weights will change, they see arbitrary ones, so that diagrams do not win by a luck that will not last.
 Formula with_telling_weights(Formula formula, Purpose purpose) {
   formula.scale.clear();
-  for (Number& weight : formula.weights) weight = weight.is_zero() && purpose == Purpose::reuse ? 1 : absolute(weight);
+  Random random(1);
+  for (Lit lit; lit.code < formula.weights.size(); ++lit.code) {
+    Number& weight = formula.weights[lit.code];
+    const bool will_change = purpose == Purpose::reuse && !formula.is_hidden(lit.var());
+    weight = will_change ? Number::from_double(0.5 + random.uniform()) : absolute(weight);
+  }
   return formula;
 }
 
@@ -43,6 +51,24 @@ std::unique_ptr<Evaluator> compile_clauses(const Formula& formula, const Context
   return reduced_evaluator(formula.roles, std::move(parts.undo), std::move(evaluated));
 }
 
+// Keeping every literal bars the strongest simplifications, and some formulas are easy only through those. So if a
+// first try fails where a plain count is quick, a second may take only as long as counting for each literal would.
+std::unique_ptr<Evaluator> compile_or_recount(const Formula& formula, const Context& context) {
+  constexpr double kFirstTry = 2e8;
+  const auto compile_within = [&](double limit) {
+    Ticks ticks(context.budget, limit);
+    return compile_clauses(formula, context, ticks);
+  };
+  if (std::unique_ptr<Evaluator> evaluator = compile_within(kFirstTry)) return evaluator;
+  Ticks counting(context.budget, kFirstTry / 4);
+  if (!solve_within(formula, {context.options, context.arithmetic, context.budget, context.engines}, counting)) {
+    return compile_within(Ticks::kUnlimited);
+  }
+  const double recounts = 2.0 * formula.variables() * counting.spent();
+  std::unique_ptr<Evaluator> evaluator = recounts > 2 * kFirstTry ? compile_within(recounts) : nullptr;
+  return evaluator ? std::move(evaluator) : recounting_evaluator(formula, context.engines);
+}
+
 }  // namespace
 
 std::unique_ptr<Evaluator> compile(const Formula& formula, const Context& context) {
@@ -55,7 +81,9 @@ std::unique_ptr<Evaluator> compile(const Formula& formula, const Context& contex
     return evaluator != nullptr;
   };
   if (!formula.is_tabular()) {
-    evaluator = compile_clauses(formula, context, unlimited);
+    const bool may_recount =
+        context.purpose != Purpose::models && !context.options.no_simplify && context.options.plan.empty();
+    evaluator = may_recount ? compile_or_recount(formula, context) : compile_clauses(formula, context, unlimited);
   } else if (asks_for_published_method(context.options)) {
     try_clauses(unlimited);
   } else if (std::optional<Planned> planned = race_tabular(formula, context, try_clauses)) {

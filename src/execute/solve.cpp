@@ -1,5 +1,6 @@
 #include "execute/solve.hpp"
 
+#include "engine/search/listing.hpp"
 #include "execute/race.hpp"
 #include "simplify/encoding.hpp"
 
@@ -19,6 +20,20 @@ std::optional<Outcome> count_part(Parts& parts, const Context& context) {
   std::optional<Winner> winner = race(preparation, context);
   if (!winner) return std::nullopt;
   return winner->outcome ? std::move(winner->outcome) : run_tables(winner->planned, context);
+}
+
+std::optional<Outcome> solve_tiny(const Formula& formula, const Context& context) {
+  constexpr double kMostTicks = 2e5;
+  const Engines engines = context.engines;
+  if (!engines.search || !engines.tables || !context.options.plan.empty() || !search::is_worth_listing(formula))
+    return std::nullopt;
+  const Weights weights(formula, context.arithmetic);
+  Ticks ticks(context.budget, kMostTicks);
+  const std::optional<Number> count = search::list_models(formula, weights, ticks);
+  if (!count) return std::nullopt;
+  Outcome outcome = outcome_of_run({weights.unscaled(*count)}, formula, formula.variables(), kSearchBit);
+  outcome.multiply(scale_outcome(formula.scale, context.arithmetic));
+  return outcome;
 }
 
 Outcome solve_tabular(const Formula& formula, const Context& context) {
@@ -53,6 +68,7 @@ std::optional<Outcome> solve_within(Formula formula, const Context& context, Tic
 
 Outcome solve(Formula formula, const Context& context) {
   if (formula.is_tabular()) return solve_tabular(formula, context);
+  if (std::optional<Outcome> outcome = solve_tiny(formula, context)) return std::move(*outcome);
   Ticks ticks(context.budget, Ticks::kUnlimited);
   std::optional<Outcome> outcome = solve_within(std::move(formula), context, ticks);
   if (!outcome) context.budget.out_of_memory();  // Only a plan far beyond any machine is predicted to take so long.

@@ -68,6 +68,8 @@ Number from_big_float(BigFloat value);
 mpz_class to_integer(const Number& value);
 // The exact value of a real number, a float's too.
 mpq_class to_rational(const Number& value);
+// A wide float as the exact number that it is. Any other number stays.
+inline Number exact_value(const Number& value) { return value.is_wide() ? from_rational(to_rational(value)) : value; }
 // The least positive integer that makes both parts of an exact number integers.
 mpz_class denominator(const Number& value);
 

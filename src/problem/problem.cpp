@@ -46,7 +46,7 @@ void weigh(ProblemAccess::Data& data, int literal, Given given) {
   const Number weight = weight_of(lit, given);
   data.task.weighted = true;
   if (weight.is_complex()) data.task.complex = true;
-  data.formula.weights[lit.code] = weight.is_wide() ? from_rational(to_rational(weight)) : weight;
+  data.formula.weights[lit.code] = exact_value(weight);
 }
 
 }  // namespace

@@ -104,9 +104,7 @@ class Model::Prepared {
     }
     // Only cancellation leads from floats to exact arithmetic.
     if (may_round && all_weights(formula, [](const Number& weight) { return weight.is_nonnegative(); })) return;
-    for (Number& weight : formula.weights) {
-      if (weight.is_wide()) weight = from_rational(to_rational(weight));
-    }
+    for (Number& weight : formula.weights) weight = exact_value(weight);
   }
 
   Options planning_;

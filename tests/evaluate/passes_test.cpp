@@ -5,6 +5,7 @@
 
 #include "evaluate/compile.hpp"
 #include "evaluate/plan_evaluator.hpp"
+#include "evaluate/recounting_evaluator.hpp"
 #include "format/reading.hpp"
 #include "plan/two_pass.hpp"
 #include "problem/problem_data.hpp"
@@ -69,6 +70,22 @@ TEST(Slicing, KeepsEveryAnswer) {
       const double share = heaviest ? 1 : (most * ties / total_of(models)).rounded(53).to_double();
       ASSERT_NEAR(heaviest_draws, kDraws * share, 5 * std::sqrt(kDraws * share * (1 - share)) + 0.5);
     }
+  }
+}
+
+TEST(Recounting, GivesWhatThePassesGive) {
+  Unlimited run;
+  for (std::uint64_t seed = 0; seed < 100; ++seed) {
+    Random random(seed);
+    const Formula formula = random_formula(random, {8, WeightKind::with_zeros, seed % 3 == 0});
+    const std::unique_ptr<Evaluator> recounting = recounting_evaluator(formula, Engines::of(Engine::automatic));
+    const Context exactly{run.options, {}, run.budget};
+    const Derivatives want = table_evaluator(sliced_plan(formula, random))->differentiate(formula.weights, exactly);
+    const Derivatives got = recounting->differentiate(formula.weights, exactly);
+    ASSERT_EQ(got.total.tally.value, enumerate(formula));
+    ASSERT_TRUE(got.by_state == want.by_state) << describe(formula);
+    Chooser chooser({}, seed);
+    ASSERT_EQ(recounting->draw(formula.weights, 1, chooser, exactly).has_value(), !got.total.tally.value.is_zero());
   }
 }
 

@@ -42,7 +42,7 @@ TEST(Pieces, ResumeAfterEveryPieceToTheSameBits) {
     Unlimited run;
     run.options.threads = 1 + interruptions % 2;
     run.options.on_event = [](const Event& event) {
-      if (event.text.find("checkpoint:") != std::string_view::npos) throw Stopped(Stopped::Reason::cancelled, "");
+      if (event.text.find("pieces, the last") != std::string_view::npos) throw Stopped(Stopped::Reason::cancelled, "");
     };
     try {
       got = Pieces(scratch.path("cut"), grid, kTinyPieces)

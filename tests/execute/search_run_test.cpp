@@ -1,5 +1,6 @@
 #include "execute/search_run.hpp"
 
+#include "engine/search/listing.hpp"
 #include "execute/solve.hpp"
 #include "plan/track.hpp"
 #include "support/cases.hpp"
@@ -148,6 +149,22 @@ TEST(Engines, AgreeBeyondEnumerationAndSplitOnAnyVariable) {
     while (formula.is_hidden(var)) var = random.below(variables);
     ASSERT_EQ(count(Engine::search, Lit::of(var)) + count(Engine::automatic, ~Lit::of(var)), want) << "seed " << seed;
   }
+}
+
+TEST(Listing, AgreesWithEnumeration) {
+  Unlimited run;
+  std::size_t listed = 0;
+  for (const Case& problem : small_cases()) {
+    const Formula& formula = problem.formula;
+    if (formula.variables() < 6 || !formula.xors.empty() || has_hidden(formula)) continue;
+    ++listed;
+    for (const Arithmetic arithmetic : kArithmetics) {
+      const Weights weights(formula, arithmetic);
+      ASSERT_TRUE(
+          problem.agrees(weights.unscaled(search::list_models(formula, weights, run.ticks).value()), arithmetic));
+    }
+  }
+  EXPECT_GT(listed, 100);
 }
 
 }  // namespace sumout::testing::search_run_test
