@@ -16,7 +16,7 @@ if(SUMOUT_FUZZ)
 endif()
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
-file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS src/cli/*.cpp)
+file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS src/cli/*.cpp src/picture/*.cpp)
 list(REMOVE_ITEM library_sources ${command_sources})
 
 # The code is compiled once, for the archive, the shared library and the Python module.

@@ -7,6 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from runs import Result
 
 # Seconds by formula, for the solved ones.
@@ -60,12 +62,20 @@ def write_text(path: Path, text: str) -> None:
     os.replace(temporary, path)
 
 
+def new_figure(plots: int) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(2 + 4.5 * plots, 4.2), layout="constrained")
+    return figure, list(figure.subplots(1, plots, squeeze=False)[0])
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    temporary = path.with_name(path.name + ".tmp")
+    figure.savefig(temporary, dpi=90, format="png")
+    os.replace(temporary, path)
+
+
 def cactus_plot(path: Path, counters: Mapping[str, Times], limit: float) -> None:
     """For each counter, how many formulas it solves if each may take up to a given time."""
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(7, 4.5), layout="constrained")
-    axes = figure.subplots()
+    figure, (axes,) = new_figure(1)
     for name, times in counters.items():
         style = "--" if name.startswith("virtual") else "-"
         axes.plot(range(1, len(times) + 1), sorted(times.values()), style, label=name.replace("$", r"\$"))
@@ -73,4 +83,4 @@ def cactus_plot(path: Path, counters: Mapping[str, Times], limit: float) -> None
     axes.set_ylim(top=limit)
     axes.grid(alpha=0.3)
     axes.legend()
-    figure.savefig(path, dpi=120)
+    save_figure(figure, path)

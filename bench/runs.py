@@ -35,6 +35,12 @@ class Counter:
     grace: float = 0
 
 
+def published(sumout: Path, clustering: str, cluster_order: str, diagram_order: str) -> Counter:
+    """One of ADDMC's configurations."""
+    flags = ("--clustering", clustering, "--cluster-order", cluster_order, "--diagram-order", diagram_order)
+    return Counter(f"{clustering} {cluster_order} {diagram_order}", (str(sumout), "--threads", "1", *flags))
+
+
 @dataclass(frozen=True)
 class Limits:
     seconds: float

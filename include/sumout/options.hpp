@@ -13,8 +13,20 @@ namespace sumout {
 enum class Engine { automatic, diagram, table, search };
 
 /// The clusterings and variable orders of ADDMC (Dudek, Phan and Vardi, AAAI 2020).
-enum class Clustering { mono, be_list, be_tree, bm_list, bm_tree };
-enum class Order { random, mcs, lexp, lexm, inv_mcs, inv_lexp, inv_lexm };
+enum class Clustering { mono, be_list, be_tree, bm_list, bm_tree, linear };
+enum class Order {
+  random,
+  mcs,
+  lexp,
+  lexm,
+  inv_mcs,
+  inv_lexp,
+  inv_lexm,
+  appearance,
+  declaration,
+  inv_appearance,
+  inv_declaration
+};
 
 /// News from a running count. The text lives as long as the callback runs.
 struct Event {

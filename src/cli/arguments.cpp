@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "cli/addmc.hpp"
 #include "format/dialect.hpp"
 #include "problem/option_table.hpp"
 #include "sumout/sumout.hpp"
@@ -20,13 +21,14 @@ struct Subcommand {
   std::string_view summary;
 };
 
-constexpr std::array<Subcommand, 6> kSubcommands{{
+constexpr std::array<Subcommand, 7> kSubcommands{{
     {"count", Command::count, "Count the models (the default)"},
     {"marginals", Command::marginals, "Give every variable's probability"},
     {"mpe", Command::mpe, "Give a heaviest model and its weight"},
     {"sample", Command::sample, "Draw models in proportion to their weights"},
     {"simplify", Command::simplify, "Write a simpler formula with the same count"},
     {"plan", Command::plan, "Say what a count would cost, and write the graph or the plan"},
+    {"draw", Command::draw, "Draw the plan, a diagram or the graph, for Graphviz or as SVG"},
 }};
 
 std::string list_of_subcommands() {
@@ -44,6 +46,8 @@ constexpr std::string_view kExamples = R"(Examples:
   sumout marginals --evidence smoke=yes,xray=no asia.bif
   sumout sample -n 1000 --seed 7 model.cnf
   sumout plan --td model.td model.cnf
+  sumout draw plan -o plan.svg model.cnf
+  sumout --report model.html model.cnf
   sumout simplify -o smaller.cnf model.cnf
   sumout --clustering bm-tree --cluster-order lexp --diagram-order mcs model.cnf
 
@@ -107,6 +111,9 @@ void add_output_flags(CLI::App& app, Arguments& arguments) {
   };
   if (arguments.command == Command::simplify) {
     add_file("-o", arguments.output_file, "Write the formula here (default: standard output)");
+  } else if (arguments.command == Command::draw) {
+    add_file("-o", arguments.output_file, "Write here; a name that ends in .svg gives SVG (default: standard output)");
+    app.add_flag("--svg", arguments.as_svg, "Write SVG, through Graphviz, in place of DOT")->group("Output");
   } else {
     add_output_choice(app, arguments);
   }
@@ -120,6 +127,8 @@ void add_output_flags(CLI::App& app, Arguments& arguments) {
     add_file("--td", arguments.td_file, "Write a tree decomposition, in PACE's format");
     add_file("--jt", arguments.jt_file, "Write a project-join tree, in DPMC's format");
   }
+  if (arguments.command <= Command::sample)
+    add_file("--report", arguments.report_file, "Write a page on what the run did, also after a time-out");
   app.add_flag("-v,--verbose", arguments.verbose, "Say what each stage does")->group("Output");
 }
 
@@ -148,6 +157,23 @@ void add_harness_flags(CLI::App& app, Arguments& arguments) {
   add_value(app, "--maxtmp", "GB", "Ignored", ignore)->group(group);
 }
 
+void add_addmc_flags(CLI::App& app, AddmcFlags& flags) {
+  const auto add = [&](const std::string& flag, auto& value, const std::string& name, const std::string& help) {
+    app.add_option(flag, value, help)
+        ->type_name(name)
+        ->take_last()
+        ->group("ADDMC's command line (any of these gives its defaults and its answer line)");
+  };
+  add("--cf", flags.file, "FILE", "The formula (default: -, standard input)");
+  add("--wf", flags.weight_format, "N", "1 unweighted, 2 miniC2D, 3 Cachet, 4 competition of 2020 (default)");
+  add("--ch", flags.clustering, "N", "1 mono, 2 linear, 3 be-list, 4 be-tree, 5 bm-list, 6 bm-tree");
+  add("--cv", flags.cluster_order, "N",
+      "1 appearance, 2 declaration, 3 random, 4 mcs, 5 lexp, 6 lexm; negative reverses");
+  add("--dv", flags.diagram_order, "N", "The same, for the diagram order");
+  add("--rs", flags.seed, "N", "Seed (default: 10)");
+  add("--vl", flags.verbosity, "N", "Verbosity, 0 to 4");
+}
+
 // CLI11 takes the words last first. It would also read "--tmpdir= FILE" as "--tmpdir FILE", and so lose the file.
 std::vector<std::string> words_for_parser(std::span<const char* const> words) {
   std::vector<std::string> result;
@@ -173,17 +199,28 @@ Arguments parse_arguments(std::span<const char* const> words) {
     arguments.command = named->command;
     app.name(fmt::format("sumout {}", named->name))->description(std::string(named->summary));
   }
-  app.set_help_flag("-h,--help", "Print this help");
+  app.set_help_flag("-h,--help,--hi", "Print this help");
   app.set_version_flag("--version", fmt::format("sumout {}", version()), "Print the version");
+  if (arguments.command == Command::draw) {
+    app.add_option("WHAT", arguments.drawing, "plan, diagram or graph")
+        ->required()
+        ->check(CLI::IsMember({"plan", "diagram", "graph"}))
+        ->type_name("");
+  }
   add_input_flags(app, arguments);
   add_output_flags(app, arguments);
   for (const OptionEntry& entry : option_table()) add_table_flag(app, entry, arguments.options);
   add_harness_flags(app, arguments);
+  AddmcFlags addmc;
+  if (arguments.command == Command::count) add_addmc_flags(app, addmc);
 
   try {
     app.parse(words_for_parser(words));
+    apply_addmc_flags(addmc, app.count("FILE") != 0, app.count("--seed") != 0, arguments);
+    arguments.as_svg = arguments.as_svg || arguments.output_file.ends_with(".svg");
     // Waiting for a formula to be typed would look like a hang.
-    if (app.count("FILE") == 0 && isatty(STDIN_FILENO) != 0) throw UsageError("name a file, or pipe one in");
+    if (app.count("FILE") == 0 && !arguments.as_addmc && isatty(STDIN_FILENO) != 0)
+      throw UsageError("name a file, or pipe one in");
   } catch (const CLI::CallForHelp&) {
     arguments.reply = app.help();
   } catch (const CLI::CallForVersion& call) {

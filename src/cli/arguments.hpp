@@ -6,13 +6,14 @@
 #include <string>
 #include <vector>
 
+#include "format/reading.hpp"
 #include "output/query_text.hpp"
 #include "sumout/options.hpp"
 #include "sumout/problem.hpp"
 
 namespace sumout::cli {
 
-enum class Command { count, marginals, mpe, sample, simplify, plan };
+enum class Command { count, marginals, mpe, sample, simplify, plan, draw };
 
 struct Arguments {
   // The help or the version. If present, it is all that was asked for.
@@ -33,6 +34,12 @@ struct Arguments {
   std::string gr_file;
   std::string td_file;
   std::string jt_file;
+  std::string report_file;
+  std::string drawing;  // What to draw: "plan", "diagram" or "graph".
+  bool as_svg = false;
+  // With any of ADDMC's flags: its answer line, and its way of reading.
+  bool as_addmc = false;
+  Ignored ignored;
 
   // Whether standard output is in the competition's lines, among which news can stand as comments.
   [[nodiscard]] bool prints_comments() const { return command == Command::count && output == Output::text; }

@@ -1,8 +1,10 @@
 #include "cli/commands.hpp"
 
+#include "cli/graphviz.hpp"
 #include "format/files.hpp"
 #include "output/answer_text.hpp"
 #include "output/query_text.hpp"
+#include "picture/drawings.hpp"
 #include "plan/plan_files.hpp"
 #include "problem/problem_data.hpp"
 #include "query/inspect.hpp"
@@ -24,31 +26,50 @@ void write_plan_files(const Arguments& arguments, const Problem& problem, const 
   if (!arguments.jt_file.empty()) write_file(arguments.jt_file, jt_text(plan, formula));
 }
 
-std::string run_simplify(const Arguments& arguments, const Problem& problem, const Options& options) {
-  std::string text = simplified_text(problem, options);
+std::string to_file_or_output(const Arguments& arguments, std::string text) {
   if (arguments.output_file.empty()) return text;
   write_file(arguments.output_file, text);
   return "";
 }
 
+std::string drawing(const Arguments& arguments, const Problem& problem, const Options& options) {
+  const auto draw = arguments.drawing == "plan"    ? plan_drawing
+                    : arguments.drawing == "graph" ? graph_drawing
+                                                   : diagram_drawing;
+  const std::string dot = draw(problem, options);
+  return arguments.as_svg ? svg_by_graphviz(dot) : dot;
+}
+
 }  // namespace
 
-std::string run_command(const Arguments& arguments, const Problem& problem, const Options& options) {
+std::string run_command(const Arguments& arguments, const Problem& problem, const Options& options,
+                        Findings& findings) {
   switch (arguments.command) {
     case Command::count: break;
-    case Command::marginals: return marginals_text(problem, marginals(problem, options), arguments.output);
-    case Command::mpe: return mpe_text(problem, mpe(problem, options), arguments.output);
-    case Command::sample: return samples_text(problem, sample(problem, arguments.samples, options), arguments.output);
-    case Command::simplify: return run_simplify(arguments, problem, options);
+    case Command::marginals:
+      findings.answer = findings.marginals.emplace(marginals(problem, options)).total;
+      return marginals_text(problem, *findings.marginals, arguments.output);
+    case Command::mpe: {
+      const HeaviestModel model = mpe(problem, options);
+      findings.answer = model.weight;
+      findings.question = "The weight of a heaviest model";
+      return mpe_text(problem, model, arguments.output);
+    }
+    case Command::sample:
+      findings.question = fmt::format("{} samples", arguments.samples);
+      return samples_text(problem, sample(problem, arguments.samples, options), arguments.output);
+    case Command::simplify: return to_file_or_output(arguments, simplified_text(problem, options));
+    case Command::draw: return to_file_or_output(arguments, drawing(arguments, problem, options));
     case Command::plan: {
       write_plan_files(arguments, problem, options);
       const Forecast result = forecast(problem, options);
       return arguments.json() ? json_line(result) : forecast_lines(result);
     }
   }
-  const Answer answer = count(problem, options);
+  const Answer& answer = findings.answer.emplace(count(problem, options));
   if (arguments.output == Output::uai) return uai_probability(answer);
-  return arguments.json() ? json_line(answer) : competition_lines(answer);
+  if (arguments.json()) return json_line(answer);
+  return arguments.as_addmc ? addmc_lines(answer, !arguments.ignored.weights) : competition_lines(answer);
 }
 
 }  // namespace sumout::cli

@@ -5,7 +5,10 @@
 #include <filesystem>
 #include <new>
 
+#include "cli/commands.hpp"
+#include "format/bytes.hpp"
 #include "format/dialect.hpp"
+#include "format/files.hpp"
 #include "output/answer_text.hpp"
 #include "problem/problem_data.hpp"
 
@@ -17,12 +20,19 @@ Job::Job(const Arguments& arguments, Console& console)
       watchdog_(arguments.options, [this](const Stopped& stopped) { end_stopped(stopped); }) {}
 
 // No exception may leave: the watchdog's threads refer to this object.
-void Job::run(const Work& work) {
+void Job::run() {
   try {
     console_.start_progress();
-    const Problem problem = read();
+    if (!arguments_.report_file.empty()) journal_.watch_this_thread();
+    auto problem = std::make_unique<const Problem>(read());
+    {
+      const std::lock_guard lock(ending_);
+      problem_ = std::move(problem);
+    }
     console_.set_activity("preparing");
-    console_.finish(ExitStatus::answered, work(problem, connected_options()));
+    Findings findings;
+    const std::string text = run_command(arguments_, *problem_, connected_options(), findings);
+    end(ExitStatus::answered, text, findings);
   } catch (const Stopped& stopped) {
     // The library sees only the cancel flag, and not why it was set.
     end_stopped(watchdog_.cause().value_or(stopped));
@@ -35,9 +45,11 @@ void Job::run(const Work& work) {
 
 Problem Job::read() {
   console_.set_activity("reading");
+  const StageTimer timer("reading", Journal::of_this_thread());
   ReadOptions reading = arguments_.reading;
   reading.on_warning = [this](std::string_view message) { console_.warn(message); };
-  Problem problem = read_problem(arguments_.file, reading);
+  Problem problem =
+      parse_problem(read_bytes(arguments_.file), input_name(arguments_.file), reading, arguments_.ignored);
   for (const std::string& assumptions : arguments_.assumptions) problem.assume(assumptions);
   for (const std::string& evidence : arguments_.evidence) {
     std::error_code ignored;
@@ -71,8 +83,24 @@ void Job::show(const Event& event) {
   }
 }
 
+// The answer is printed even if the report cannot be written.
+void Job::end(ExitStatus status, std::string_view text, const Findings& findings) {
+  if (arguments_.report_file.empty()) console_.finish(status, text);
+  const std::lock_guard lock(ending_);
+  try {
+    write_file(arguments_.report_file,
+               report_page(input_name(arguments_.file), problem_.get(), findings, journal_.contents()));
+  } catch (const std::exception& error) {
+    console_.print(text);
+    console_.fail(ExitStatus::error, error.what());
+  }
+  console_.finish(status, text);
+}
+
 void Job::end_stopped(const Stopped& stopped) {
-  console_.finish(ExitStatus::stopped, arguments_.json() ? json_line(stopped) : competition_lines(stopped));
+  Findings findings;
+  findings.stopped = stopped;
+  end(ExitStatus::stopped, arguments_.json() ? json_line(stopped) : competition_lines(stopped), findings);
 }
 
 void end_with_current_error(Console& console) {

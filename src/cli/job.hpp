@@ -1,35 +1,38 @@
 // What the commands that work on a formula share: reading it, limits, news, and the endings other than an answer.
 #pragma once
 
-#include <functional>
+#include <memory>
+#include <mutex>
 #include <string>
 #include <string_view>
 
 #include "cli/arguments.hpp"
 #include "cli/console.hpp"
 #include "cli/watchdog.hpp"
+#include "picture/report.hpp"
 
 namespace sumout::cli {
 
 class Job {
  public:
-  // Returns what to print.
-  using Work = std::function<std::string(const Problem&, const Options&)>;
-
   // The time limit starts here.
   Job(const Arguments& arguments, Console& console);
 
   // Reads the formula, does the work, and ends the process.
-  [[noreturn]] void run(const Work& work);
+  [[noreturn]] void run();
 
  private:
   Problem read();
   Options connected_options();
   void show(const Event& event);
+  [[noreturn]] void end(ExitStatus status, std::string_view text, const Findings& findings);
   [[noreturn]] void end_stopped(const Stopped& stopped);
 
   const Arguments& arguments_;
   Console& console_;
+  Journal journal_;
+  std::mutex ending_;  // Guards the next, and lets only one thread write the report.
+  std::unique_ptr<const Problem> problem_;
   Watchdog watchdog_;
 };
 

@@ -1,4 +1,3 @@
-#include "cli/commands.hpp"
 #include "cli/job.hpp"
 
 int main(int argc, char** argv) {
@@ -7,9 +6,7 @@ int main(int argc, char** argv) {
   try {
     const Arguments arguments = parse_arguments({argv + 1, argv + argc});
     if (arguments.reply) console.finish(ExitStatus::answered, *arguments.reply);
-    Job(arguments, console).run([&](const sumout::Problem& problem, const sumout::Options& options) {
-      return run_command(arguments, problem, options);
-    });
+    Job(arguments, console).run();
   } catch (const std::exception&) {
     end_with_current_error(console);
   }

@@ -27,6 +27,11 @@ class TableJoiner final : public Joiner {
     return {steps_.engine().value(table, states), table.roundings};
   }
 
+  [[nodiscard]] std::string_view engine() const override { return "table"; }
+  [[nodiscard]] std::size_t bytes(const Message& message) const override {
+    return std::get<table::Table>(message).bytes();
+  }
+
  private:
   const Formula& formula_;
   const Weights& weights_;
@@ -56,6 +61,9 @@ class DiagramJoiner final : public Joiner {
   Tally value(const Message& message, std::span<const State> states) override {
     return {diagrams_.value(std::get<diagram::Diagram>(message), [&](Var var) { return states[var] != 0; })};
   }
+
+  [[nodiscard]] std::string_view engine() const override { return "diagram"; }
+  [[nodiscard]] std::size_t bytes(const Message&) const override { return diagrams_.store().bytes(); }
 
  private:
   const Weights& weights_;

@@ -28,6 +28,8 @@ class Joiner {
   virtual Message weights_of(Var var) = 0;
   // `states` is by variable.
   virtual Tally value(const Message& message, std::span<const State> states) = 0;
+  [[nodiscard]] virtual std::string_view engine() const = 0;
+  [[nodiscard]] virtual std::size_t bytes(const Message& message) const = 0;
   // Of all steps so far, apart from those to double.
   [[nodiscard]] std::uint64_t other_roundings() const { return other_roundings_; }
 

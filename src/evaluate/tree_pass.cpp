@@ -12,6 +12,7 @@ TreePass::TreePass(const Formula& formula, const Weights& weights, const TwoPass
       plan_(passes.plan),
       joiner_(joiner),
       budget_(budget),
+      record_(joiner.engine(), formula, plan_, budget),
       results_(plan_.nodes()),
       is_present_(plan_.nodes()),
       states_(formula.variables(), 0) {}
@@ -26,9 +27,11 @@ std::vector<Message*> TreePass::children_of(std::uint32_t node, std::uint32_t ex
 }
 
 void TreePass::compute(std::uint32_t node) {
+  const double start = record_.now();
   results_[node] =
       joiner_.join({plan_.factors[node], children_of(node), plan_.removed[node], true, plan_.widths[node]});
   is_present_[node] = true;
+  record_.step(node, joiner_.engine(), start, joiner_.bytes(*results_[node]));
 }
 
 void TreePass::forget(std::uint32_t node) {
@@ -37,6 +40,7 @@ void TreePass::forget(std::uint32_t node) {
 }
 
 Tally TreePass::go_up() {
+  const StageTimer timer = record_.turn();
   for (std::uint32_t node = 0; node < plan_.nodes(); ++node) {
     if (node % 256 == 255 || plan_.widths[node] > 12)
       budget_.progress("going up: step {} of {}", node + 1, plan_.nodes());
@@ -45,18 +49,22 @@ Tally TreePass::go_up() {
       if (!passes_.is_kept[child]) forget(child);
     });
   }
+  record_.finish();
   return joiner_.value(*results_.back(), states_);
 }
 
 // Visits parents first, each while its children's results are present.
 template <class Visit>
 void TreePass::go_down(Visit visit) {
+  const StageTimer timer = record_.turn();
   for (std::uint32_t node = plan_.nodes(); node-- > 0;) {
     forget(node);
     if (!passes_.has_shown[node]) continue;
     budget_.progress("going down: {} steps left", node + 1);
     for (const std::uint32_t missing : passes_.missing_below(node, is_present_)) compute(missing);
+    const double start = record_.now();
     visit(node);
+    record_.step(node, joiner_.engine(), start, 0);
   }
 }
 

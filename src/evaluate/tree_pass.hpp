@@ -6,6 +6,7 @@
 
 #include "evaluate/chooser.hpp"
 #include "evaluate/joiner.hpp"
+#include "execute/run_record.hpp"
 #include "plan/two_pass.hpp"
 
 namespace sumout {
@@ -37,6 +38,7 @@ class TreePass {
   const Plan& plan_;
   Joiner& joiner_;
   Budget& budget_;
+  RunRecord record_;
   std::vector<std::optional<Message>> results_;
   std::vector<bool> is_present_;
   std::vector<State> states_;  // Scratch, all 0 between uses.

@@ -8,6 +8,7 @@ DiagramRun::DiagramRun(const Formula& formula, const Plan& plan, std::span<const
                        DiagramSettings settings, Budget& budget)
     : plan_(plan),
       settings_(settings),
+      record_("diagram", formula, plan, budget),
       weights_(formula, arithmetic),
       ranks_(table_ranks(plan)),
       pool_(budget),
@@ -57,6 +58,7 @@ std::optional<DiagramRun::Result> DiagramRun::on_diagrams(std::span<Result> chil
 }
 
 std::optional<Tally> DiagramRun::resume(Ticks& ticks) {
+  const StageTimer timer = record_.turn();
   for (; next_ < plan_.nodes(); ++next_) {
     if (ticks.exhausted()) return std::nullopt;
     if (next_ % 64 == 63 || plan_.widths[next_] > 16) {
@@ -65,8 +67,11 @@ std::optional<Tally> DiagramRun::resume(Ticks& ticks) {
     std::size_t first = stack_.size();
     plan_.for_each_child(next_, [&](std::uint32_t) { --first; });
     const std::span<Result> children = std::span(stack_).subspan(first);
-    std::optional<Result> result =
-        plan_.widths[next_] < settings_.tables_below ? on_tables(children, ticks) : on_diagrams(children, ticks);
+    const double start = record_.now();
+    const bool is_narrow = plan_.widths[next_] < settings_.tables_below;
+    std::optional<Result> result = is_narrow ? on_tables(children, ticks) : on_diagrams(children, ticks);
+    record_.step(next_, is_narrow ? "table" : "diagram", start,
+                 is_narrow ? std::get<table::Table>(*result).bytes() : diagrams_.store().bytes());
     if (!result) return std::nullopt;
     // A child's change of form is another pass.
     const std::size_t passes = children.size() * (settings_.tables_below != 0 ? 2 : 1);
@@ -81,6 +86,7 @@ std::optional<Tally> DiagramRun::resume(Ticks& ticks) {
       roots_.multiply(diagrams_.to_rows(std::get<diagram::Diagram>(*result), {})[0]);
     }
   }
+  record_.finish();
   return Tally{weights_.unscaled(roots_.value()), roundings_};
 }
 

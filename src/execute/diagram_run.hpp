@@ -5,6 +5,7 @@
 #include <variant>
 
 #include "engine/diagram/diagrams.hpp"
+#include "execute/run_record.hpp"
 #include "execute/table_steps.hpp"
 
 namespace sumout {
@@ -43,6 +44,7 @@ class DiagramRun {
 
   const Plan& plan_;
   DiagramSettings settings_;
+  RunRecord record_;
   Weights weights_;
   std::vector<std::uint32_t> ranks_;
   table::RowPool pool_;

@@ -13,6 +13,11 @@ using PieceState = Checkpoint::Piece::State;
 // Splitting repeats work. So pieces grow with the count: an interruption loses about this share of it.
 constexpr double kShareOfAPiece = 1.0 / 12;
 
+// A split halves the steps that have its variable, and repeats the others. If those are most, as in a grid, a piece may
+// run this many times longer before it is split.
+constexpr double kLeastShareHalved = 0.6;
+constexpr double kLongerForWhole = 100;
+
 // Visits the leaves in order while `visit(index, cube)` is true. It may split the leaf that it sees.
 template <class Visit>
 void for_each_leaf(const Checkpoint::Component& component, Visit visit) {
@@ -28,10 +33,16 @@ void for_each_leaf(const Checkpoint::Component& component, Visit visit) {
   }
 }
 
-// The shown variable that the widest steps of the plan have in common, or kNone if no shown variable is left.
-Var choose_split(const Work& work, const Cube& cube, Ticks& ticks) {
+struct Split {
+  Var var = kNone;  // kNone if no shown variable is left.
+  // The ticks in which tables would count the piece whole, if splitting it would mostly repeat their work. Else 0.
+  double better_whole = 0;
+};
+
+// On the shown variable that the widest steps of the plan have in common.
+Split choose_split(const Work& work, const Cube& cube, Ticks& ticks) {
   const Reduction reduction(under_cube(work.formula, cube), ticks);
-  if (std::ranges::count(reduction.formula.roles, Role::shown) == 0) return kNone;
+  if (std::ranges::count(reduction.formula.roles, Role::shown) == 0) return {};
   Planner planner(std::make_shared<const Formula>(reduction.formula), 1, ticks);
   planner.suggest(places_of(reduction.original, work.places), ticks);
   std::vector<double> gains = slicing_gains(planner.best(), HUGE_VAL);
@@ -42,23 +53,26 @@ Var choose_split(const Work& work, const Cube& cube, Ticks& ticks) {
   for (Var var = 0; var < gains.size(); ++var) {
     if (reduction.formula.is_hidden(var)) gains[var] = -1;
   }
-  return reduction.original[std::ranges::max_element(gains) - gains.begin()];
+  const auto best = std::ranges::max_element(gains);
+  const TableCost& cost = planner.best().cost;
+  const bool repeats = work.engines.tables && *best < kLeastShareHalved * cost.rows;
+  return {reduction.original[best - gains.begin()],
+          repeats ? 1.5 * cost.ticks * table_surcharge(reduction.formula, work.arithmetic).ticks : 0};
 }
 
 }  // namespace
 
-bool PieceTree::split(std::size_t index, const Cube& cube) {
+// Or else returns the ticks, more than `tried`, with which to count it whole.
+std::optional<double> PieceTree::split(std::size_t index, const Cube& cube, double tried) {
   Ticks ticks(budget_, Ticks::kUnlimited);
-  const Var var = choose_split(work_, cube, ticks);
-  if (var == kNone) {
-    whole_.push_back(cube);
-    return false;
-  }
+  const auto [var, better_whole] = choose_split(work_, cube, ticks);
+  if (var == kNone) return Ticks::kUnlimited;
+  if (better_whole > tried && better_whole < kLongerForWhole * least_ticks_) return better_whole;
   std::vector<Checkpoint::Piece>& pieces = component_.pieces;
   pieces[index].state = PieceState::split;
   pieces[index].var = var;
   pieces.insert(pieces.begin() + static_cast<std::ptrdiff_t>(index) + 1, 2, Checkpoint::Piece());
-  return true;
+  return std::nullopt;
 }
 
 bool PieceTree::keep_busy(Crew& crew) {
@@ -68,8 +82,8 @@ bool PieceTree::keep_busy(Crew& crew) {
   for_each_leaf(component_, [&](std::size_t index, const Cube& cube) {
     if (running_.size() >= size) return false;
     if (component_.pieces[index].state == PieceState::done || running_.contains(cube)) return true;
-    if (cube.size() < component_.least_depth && split(index, cube)) return true;
-    crew.submit(cube, running_[cube] = std::ranges::count(whole_, cube) != 0 ? Ticks::kUnlimited : ticks);
+    const std::optional<double> whole = cube.size() < component_.least_depth ? split(index, cube, ticks) : ticks;
+    if (whole) crew.submit(cube, running_[cube] = *whole);
     return true;
   });
   return !running_.empty();
@@ -90,7 +104,7 @@ void PieceTree::take(const Cube& cube, const PieceResult& result, std::size_t cr
     if (result.outcome) {
       component_.pieces[index] = piece_of(*result.outcome);
     } else {
-      split(index, cube);
+      split(index, cube, ticks);
     }
     return false;
   });

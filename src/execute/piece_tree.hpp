@@ -19,14 +19,13 @@ class PieceTree {
   [[nodiscard]] double done() const;
 
  private:
-  bool split(std::size_t index, const Cube& cube);
+  std::optional<double> split(std::size_t index, const Cube& cube, double tried);
 
   Checkpoint::Component& component_;
   const Work& work_;
   double least_ticks_;
   Budget& budget_;
   std::map<Cube, double> running_;  // With their ticks.
-  std::vector<Cube> whole_;         // These have no variable to split on, and so no limit.
 };
 
 // Of pieces that are all done, in the tree's order.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "execute/run_record.hpp"
 #include "format/bytes.hpp"
 #include "plan/plan_files.hpp"
 #include "plan/slicing.hpp"
@@ -26,7 +27,9 @@ Parts::Parts(Formula formula, const Context& context, Ticks& all_ticks)
     : keeps(what_to_keep(context.purpose)), ticks(all_ticks) {
   const std::string& path = context.options.plan;
   if (path.empty() && !formula.is_tabular()) {
+    Shrinking shrinking("units and free variables", formula, context.budget.journal());
     const Reduction reduction(std::move(formula), ticks, keeps);
+    shrinking.end(reduction.formula);
     add(reduction, {}, ticks.spent());
     return;
   }
@@ -87,6 +90,7 @@ Preparation::Preparation(Part part, Parts& parts, const Context& context)
 }
 
 void Preparation::start_planning() {
+  const StageTimer timer("planning", context_.budget.journal());
   Ticks ticks(context_.budget, Ticks::kUnlimited);
   planner_.emplace(formula_, context_.options.seed, ticks);
   if (!context_.advice.places.empty()) planner_->suggest(places_of(original_, context_.advice.places), ticks);
@@ -147,6 +151,7 @@ double Preparation::allowance(double share) const {
 
 // Returns whether the formula is now clearly smaller than the one that the planner and the engines have.
 bool Preparation::simplify() {
+  const StageTimer timer("simplifying", context_.budget.journal());
   Ticks setup(context_.budget, Ticks::kUnlimited);
   if (!simplifier_) {
     Reduction reduction(*formula_, setup, parts_.keeps, original_);
@@ -175,6 +180,7 @@ void Preparation::show_more() {
 }
 
 bool Preparation::advance() {
+  note_best_plan(best(), predicted_ticks(best()), context_.budget);
   if (given_) {
     charge(spent_ / 2);
     return true;
@@ -187,6 +193,7 @@ bool Preparation::advance() {
     show_more();
   }
   // Planning gets less while it gains little, and far beyond the reach of tables, a better plan is worth less.
+  const StageTimer timer("planning", context_.budget.journal());
   const double before = best().cost.ticks;
   const double share = best().plan.width() < 45 ? 0.7 : 0.35;
   Ticks ticks(context_.budget, share * eagerness_ * spent_);

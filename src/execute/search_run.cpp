@@ -67,15 +67,18 @@ SearchRun::Numbered::Numbered(const Formula& given, const Lists<Lit>& given_impl
 
 SearchRun::SearchRun(const Formula& formula, const Lists<Lit>& implied, const Planned& planned, Arithmetic arithmetic,
                      SearchSettings settings, Budget& budget)
-    : numbered_(formula, implied, planned),
+    : record_("search", *planned.formula, planned.plan, budget),
+      numbered_(formula, implied, planned),
       weights_(numbered_.formula, arithmetic),
       finisher_(numbered_.formula, weights_, budget),
       search_(numbered_.formula, numbered_.implied, weights_, numbered_.priority,
               settings.uses_tables && !settings.search.records ? &finisher_ : nullptr, settings.search, budget) {}
 
 std::optional<Tally> SearchRun::resume(Ticks& ticks) {
+  const StageTimer timer = record_.turn();
   const std::optional<Number> count = search_.resume(ticks);
   if (!count) return std::nullopt;
+  record_.finish();
   return Tally{weights_.unscaled(*count), finisher_.roundings()};
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/search/search.hpp"
+#include "execute/run_record.hpp"
 #include "execute/table_finisher.hpp"
 #include "plan/track.hpp"
 
@@ -41,6 +42,7 @@ class SearchRun {
     std::vector<float> priority;
   };
 
+  RunRecord record_;
   Numbered numbered_;
   Weights weights_;
   TableFinisher finisher_;

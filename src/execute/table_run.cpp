@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "execute/run_record.hpp"
 #include "plan/cost.hpp"
 #include "problem/parallel.hpp"
 
@@ -22,6 +23,7 @@ class TableRun {
         weights_(weights),
         settings_(std::move(settings)),
         budget_(budget),
+        record_("table", formula, plan, budget),
         pool_(budget),
         ranks_(table_ranks(plan)),
         costs_(subtree_costs(plan)),
@@ -31,10 +33,13 @@ class TableRun {
   [[nodiscard]] bool is_worth_threads() const { return total_.ticks > kTicksWorthThreads; }
 
   Tally run(int threads) {
+    const StageTimer timer = record_.turn();
     if (threads > 1 || !plan_.sliced.empty()) run_ahead(choose_subtrees(threads), threads);
     slices_in_parallel_ = threads > 1 && !plan_.sliced.empty() && 1.25 * total_.bytes * (threads - 1) < spare_bytes_;
     settings_.threaded = threads > 1 && !slices_in_parallel_;
-    return sum_slices({});
+    Tally tally = sum_slices({});
+    record_.finish();
+    return tally;
   }
 
  private:
@@ -113,7 +118,9 @@ class TableRun {
       operands.clear();
       for (Result& child : std::span(stack).subspan(first))
         operands.push_back(child.ready != nullptr ? child.ready : &child.own);
+      const double start = record_.now();
       Table result = steps.run(plan_.factors[node], operands, plan_.removed[node]);
+      record_.step(node, "table", start, result.bytes());
       stack.resize(first);
       stack.push_back({std::move(result)});
     }
@@ -169,6 +176,7 @@ class TableRun {
   const Weights& weights_;
   table::Settings settings_;
   Budget& budget_;
+  RunRecord record_;
   table::RowPool pool_;
   std::vector<std::uint32_t> ranks_;
   std::vector<SubtreeCost> costs_;

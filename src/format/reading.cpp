@@ -23,18 +23,36 @@ Format network_format(Scanner ahead) {
   return is_bif ? Format::bif : Format::automatic;
 }
 
+CnfFile without(Ignored ignored, CnfFile file, Diagnostics& diagnostics) {
+  if (ignored.weights) {
+    file.weights.clear();
+    file.weight_syntax = CnfFile::WeightSyntax::none;
+    file.header.weighted = false;
+    if (file.task) file.task = Task{.projected = file.task->projected};
+  }
+  if (ignored.projection) {
+    if (file.first_show_line != 0)
+      diagnostics.warn(file.first_show_line, "the shown variables are ignored, as ADDMC does not project");
+    file.first_show_line = 0;
+    file.header.projected = false;
+    if (file.task) file.task->projected = false;
+  }
+  return file;
+}
+
 }  // namespace
 
-Problem parse_problem(std::string bytes, const std::string& name, const ReadOptions& options) {
+Problem parse_problem(std::string bytes, const std::string& name, const ReadOptions& options, Ignored ignored) {
   Diagnostics diagnostics(name, options);
   const std::string text = decode_text(decompress(std::move(bytes), name), name);
   const Scanner scanner(text, name);
   const Format format = options.format == Format::automatic ? network_format(scanner) : options.format;
   Problem problem;
-  ProblemAccess::data(problem) = format == Format::uai ? parse_uai(scanner, diagnostics)
-                                 : format == Format::bif
-                                     ? parse_bif(scanner, diagnostics)
-                                     : interpret_cnf(parse_cnf(scanner, format, diagnostics), format, diagnostics);
+  ProblemAccess::data(problem) =
+      format == Format::uai ? parse_uai(scanner, diagnostics)
+      : format == Format::bif
+          ? parse_bif(scanner, diagnostics)
+          : interpret_cnf(without(ignored, parse_cnf(scanner, format, diagnostics), diagnostics), format, diagnostics);
   diagnostics.report();
   return problem;
 }

@@ -41,6 +41,11 @@ std::string estimate_lines(const Answer& answer) {
   return estimate_line(answer.real, "-real") + estimate_line(*answer.imaginary, "-imag");
 }
 
+std::string remarks(const Answer& answer) {
+  return comment_lines(fmt::format("engine {}, width {}", answer.engine, answer.width)) +
+         (is_exact(answer) ? "" : comment_lines(fmt::format("error-bound {}", answer.error_bound)));
+}
+
 }  // namespace
 
 std::string comment_lines(std::string_view text) {
@@ -53,11 +58,13 @@ std::string comment_lines(std::string_view text) {
   return lines + '\n';
 }
 
+std::string addmc_lines(const Answer& answer, bool weighted) {
+  return remarks(answer) + fmt::format("s {} {}\n", weighted ? "wmc" : "mc", answer.count);
+}
+
 std::string competition_lines(const Answer& answer) {
-  return comment_lines(fmt::format("engine {}, width {}", answer.engine, answer.width)) +
-         (is_exact(answer) ? "" : comment_lines(fmt::format("error-bound {}", answer.error_bound))) +
-         fmt::format("s {}\nc s type {}\n{}c s exact {} {}\n", verdict(answer), answer.task, estimate_lines(answer),
-                     notation_words(answer.notation), answer.count);
+  return remarks(answer) + fmt::format("s {}\nc s type {}\n{}c s exact {} {}\n", verdict(answer), answer.task,
+                                       estimate_lines(answer), notation_words(answer.notation), answer.count);
 }
 
 std::string competition_lines(const Stopped& stopped) {

@@ -17,6 +17,8 @@ std::string comment_lines(std::string_view text);
 std::string competition_lines(const Answer& answer);
 std::string competition_lines(const Stopped& stopped);
 
+std::string addmc_lines(const Answer& answer, bool weighted);
+
 std::string forecast_lines(const Forecast& forecast);
 
 nlohmann::ordered_json json_object(const Answer& answer);

@@ -58,7 +58,8 @@ class Clusterer {
   }
 
  private:
-  [[nodiscard]] std::uint32_t rank_of(Role role, const Item& item) const {
+  [[nodiscard]] std::uint32_t rank_of(Role role, const std::vector<Item>& items, const Item& item) const {
+    if (clustering_ == Clustering::linear) return static_cast<std::uint32_t>(&item - items.data());
     std::uint32_t smallest = formula_.variables();
     std::uint32_t largest = 0;
     for (const Var var : item.scope) {
@@ -72,14 +73,14 @@ class Clusterer {
 
   std::map<std::uint32_t, Cluster> fill(Role role, const std::vector<Item>& items) {
     for (const Item& item : items) {
-      const std::uint32_t rank = rank_of(role, item);
+      const std::uint32_t rank = rank_of(role, items, item);
       for (const Var var : item.scope) {
         if (formula_.roles[var] == role) last_[var] = last_[var] == kNone ? rank : std::max(last_[var], rank);
       }
     }
     std::map<std::uint32_t, Cluster> clusters;
     for (const Item& item : items) {
-      Cluster& cluster = clusters[rank_of(role, item)];
+      Cluster& cluster = clusters[rank_of(role, items, item)];
       (item.factor != kNone ? cluster.factors : cluster.children).push_back(std::min(item.factor, item.node));
       for (const Var var : item.scope) cluster.live.emplace(last_[var], var);
     }
@@ -88,7 +89,7 @@ class Clusterer {
 
   // Where the first cluster's result goes.
   Cluster& choose(std::map<std::uint32_t, Cluster>& clusters, const Cluster& first) const {
-    if (clustering_ == Clustering::be_list || clustering_ == Clustering::bm_list) {
+    if (clustering_ == Clustering::be_list || clustering_ == Clustering::bm_list || clustering_ == Clustering::linear) {
       return std::next(clusters.begin())->second;
     }
     const std::uint32_t rank = first.live.empty() ? kNone : first.live.begin()->first;

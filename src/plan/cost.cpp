@@ -20,6 +20,17 @@ double traffic(double bytes) { return bytes > kCacheBytes ? bytes * kTicksPerByt
 
 double result_bytes(const Plan& plan, std::uint32_t node) { return sizeof(double) * plan.result_rows(node); }
 
+double step_ticks(const Plan& plan, std::uint32_t node) {
+  double ticks = kTicksPerStep + kTicksPerFactor * static_cast<double>(plan.factors[node].size()) +
+                 traffic(result_bytes(plan, node));
+  double operands = 0;
+  plan.for_each_child(node, [&](std::uint32_t child) {
+    ticks += traffic(result_bytes(plan, child));
+    ++operands;
+  });
+  return ticks + plan.rows(node) * (kTicksPerRow + kTicksPerRowAndOperand * std::min(operands, 3.0));
+}
+
 std::vector<SubtreeCost> subtree_costs(const Plan& plan) {
   std::vector<SubtreeCost> costs(plan.nodes());
   for (std::uint32_t node = 0; node < plan.nodes(); ++node) {
@@ -29,7 +40,7 @@ std::vector<SubtreeCost> subtree_costs(const Plan& plan) {
     double operands = 0;
     plan.for_each_child(node, [&](std::uint32_t child) {
       const double bytes = result_bytes(plan, child);
-      cost.ticks += costs[child].ticks + traffic(bytes);
+      cost.ticks += costs[child].ticks;
       cost.bytes = std::max(cost.bytes + bytes, costs[child].bytes);  // Later siblings run while it is held.
       held += bytes;
       ++operands;
@@ -37,9 +48,7 @@ std::vector<SubtreeCost> subtree_costs(const Plan& plan) {
     // Of three or more operands, small ones are first multiplied into at most a quarter of the step's rows.
     const double products = operands > 2 ? sizeof(double) * std::min(rows, 2 * plan.result_rows(node)) / 4 : 0;
     cost.bytes = std::max(cost.bytes, held + products + result_bytes(plan, node));
-    cost.ticks += kTicksPerStep + kTicksPerFactor * static_cast<double>(plan.factors[node].size()) +
-                  rows * (kTicksPerRow + kTicksPerRowAndOperand * std::min(operands, 3.0)) +
-                  traffic(result_bytes(plan, node));
+    cost.ticks += step_ticks(plan, node);
   }
   return costs;
 }

@@ -144,8 +144,23 @@ Ordering published_order(const Graph& graph, Order order, Random& random, Ticks&
     case Order::inv_lexp: result = lexicographic(graph, false, ticks); break;
     case Order::lexm:
     case Order::inv_lexm: result = lexicographic(graph, true, ticks); break;
+    default: result = by_number(graph);
   }
-  if (order == Order::inv_mcs || order == Order::inv_lexp || order == Order::inv_lexm) std::ranges::reverse(result);
+  constexpr std::array kInverses{Order::inv_mcs, Order::inv_lexp, Order::inv_lexm, Order::inv_declaration};
+  if (std::ranges::count(kInverses, order) != 0) std::ranges::reverse(result);
+  return result;
+}
+
+Ordering published_order(const Formula& formula, const Graph& graph, Order order, Random& random, Ticks& ticks) {
+  if (order != Order::appearance && order != Order::inv_appearance) return published_order(graph, order, random, ticks);
+  std::vector<std::size_t> first_seen(graph.size(), SIZE_MAX);
+  std::size_t next = 0;
+  for (const std::span<const Var> scope : scopes(formula)) {
+    for (const Var var : scope) first_seen[var] = std::min(first_seen[var], next++);
+  }
+  Ordering result = by_number(graph);
+  std::ranges::stable_sort(result, {}, [&](Var var) { return first_seen[var]; });
+  if (order == Order::inv_appearance) std::ranges::reverse(result);
   return result;
 }
 

@@ -10,6 +10,7 @@
 #include <string_view>
 #include <utility>
 
+#include "problem/journal.hpp"
 #include "sumout/options.hpp"
 
 namespace sumout {
@@ -23,6 +24,9 @@ class Budget {
   void check() const;
   [[nodiscard]] bool must_stop() const;
   [[nodiscard]] double seconds() const;
+
+  // Null unless someone wants a report.
+  [[nodiscard]] Journal* journal() const { return journal_; }
 
   // Large structures reserve their memory here first; see Reservation.
   [[nodiscard]] bool try_reserve(std::uint64_t bytes);
@@ -51,6 +55,7 @@ class Budget {
   bool progress_is_due();
 
   const Options& options_;
+  Journal* journal_ = Journal::of_this_thread();
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   std::uint64_t memory_;
   std::atomic<std::uint64_t> reserved_{0};

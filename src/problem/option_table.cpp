@@ -19,8 +19,10 @@ using namespace std::string_view_literals;
 // Each in the order of its enumeration.
 constexpr std::array kSwitchChoices{"false"sv, "true"sv};
 constexpr std::array kEngineChoices{"auto"sv, "diagram"sv, "table"sv, "search"sv};
-constexpr std::array kClusteringChoices{"mono"sv, "be-list"sv, "be-tree"sv, "bm-list"sv, "bm-tree"sv};
-constexpr std::array kOrderChoices{"random"sv, "mcs"sv, "lexp"sv, "lexm"sv, "inv-mcs"sv, "inv-lexp"sv, "inv-lexm"sv};
+constexpr std::array kClusteringChoices{"mono"sv, "be-list"sv, "be-tree"sv, "bm-list"sv, "bm-tree"sv, "linear"sv};
+constexpr std::array kOrderChoices{
+    "random"sv,   "mcs"sv,        "lexp"sv,        "lexm"sv,           "inv-mcs"sv,        "inv-lexp"sv,
+    "inv-lexm"sv, "appearance"sv, "declaration"sv, "inv-appearance"sv, "inv-declaration"sv};
 
 constexpr int kMostThreads = 4096;
 

@@ -27,10 +27,12 @@ class Diagram {
   }
   ~Diagram();
 
+  // Void after the engine's next operation.
+  [[nodiscard]] Scaled function() const { return {edge(), weight_}; }
+
  private:
   friend class Diagrams;
   Diagram(Diagrams& engine, Scaled function);
-  [[nodiscard]] Scaled function() const { return {edge(), weight_}; }
   [[nodiscard]] Edge edge() const;
 
   Diagrams* engine_;

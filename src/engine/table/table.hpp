@@ -27,6 +27,7 @@ struct Table {
   std::uint64_t roundings = 0;
   bool shared = false;  // Several steps read it, perhaps at once.
 
+  [[nodiscard]] std::size_t bytes() const { return doubles.size() * sizeof(double) + numbers.size() * sizeof(Number); }
   [[nodiscard]] bool has_doubles() const { return numbers.empty(); }
   [[nodiscard]] std::size_t size() const { return has_doubles() ? doubles.size() : numbers.size(); }
 };

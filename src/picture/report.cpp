@@ -1,0 +1,225 @@
+#include "picture/report.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "picture/markup.hpp"
+#include "picture/report_parts.hpp"
+#include "problem/problem_data.hpp"
+
+namespace sumout {
+namespace {
+
+constexpr std::size_t kMostStepsListed = 2000;
+constexpr std::size_t kStepsInView = 12;
+constexpr std::size_t kMostMarginalsListed = 5000;
+
+constexpr std::string_view kStyle = R"(
+:root { color-scheme: light dark; --line: #8885; --table: #3b7dbd; --diagram: #d9822b; --unrun: #999 }
+body { font: 15px/1.5 system-ui, sans-serif; max-width: 880px; margin: 2em auto; padding: 0 1em }
+h1 { font-size: 1.4em; overflow-wrap: anywhere } h2 { font-size: 1.1em; margin: 2em 0 .5em }
+.answer { font: 1.5em ui-monospace, monospace; margin: .2em 0; overflow-wrap: anywhere; max-height: 7em; overflow: auto }
+.stopped { color: #d0452f } .scroll { overflow-x: auto } table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+th, td { padding: .2em 1.2em .2em 0; border-bottom: 1px solid var(--line); text-align: left }
+.l { overflow-wrap: break-word; max-width: 26em } .r { text-align: right } td.r { white-space: nowrap }
+.bar { width: 220px; background: var(--line) } .bar div { height: .8em; background: var(--table) }
+svg { width: 100%; font-size: 12px } svg text { fill: currentColor } svg path { stroke: var(--line) }
+.table { fill: var(--table); background: var(--table) } .diagram { fill: var(--diagram); background: var(--diagram) }
+.unrun { fill: var(--unrun); background: var(--unrun) }
+.key span { display: inline-block; width: .8em; height: .8em; margin-left: 1em } .key { font-size: .85em; margin-top: 0 }
+summary { cursor: pointer; margin: .6em 0 }
+)";
+
+std::string answer_section(const Problem* problem, const Findings& findings, double seconds) {
+  std::string html;
+  if (findings.stopped) {
+    html = fmt::format("<p class=\"answer stopped\">No answer: {}</p>\n<p>", html_text(findings.stopped->what()));
+  } else if (const std::optional<Answer>& answer = findings.answer) {
+    const std::string bound = answer->error_bound == "0"
+                                  ? "It is exact."
+                                  : fmt::format("The true value lies within {} of it.", answer->error_bound);
+    html = fmt::format("<p>{} is</p><p class=answer>{}</p>\n<p>{} Its log<sub>10</sub> is {}. ", findings.question,
+                       answer->count, bound, answer->real.log10);
+  } else {
+    html = fmt::format("<p class=answer>{}</p>\n<p>", findings.question);
+  }
+  if (problem != nullptr) {
+    const Formula& formula = ProblemAccess::data(*problem).formula;
+    html += fmt::format("The input has {} and {}. ", counted(formula.variables(), "variable"),
+                        counted(formula.factors(), formula.is_tabular() ? "table" : "clause"));
+  }
+  return html + fmt::format("The run took {}.</p>\n", seconds_text(seconds));
+}
+
+std::string advice_section(const Problem* problem, const Findings& findings, const Journal::Run& main, double seconds) {
+  constexpr double kPatience = 24 * 3600;
+  std::vector<std::string> advice;
+  const bool lacks_memory = findings.stopped && findings.stopped->reason() == Stopped::Reason::memory;
+  if (lacks_memory)
+    advice.emplace_back(
+        "Allow more <code>--memory</code>, or try <code>--engine table</code>, which slices its work to fit.");
+  if (problem == nullptr) {
+    advice.emplace_back("The run ended while reading. Allow more time, and check that the input comes to an end.");
+  } else if (findings.stopped && main.steps.empty()) {
+    advice.emplace_back("The run ended before it had a plan. Allow more time.");
+  } else if (findings.stopped && main.predicted_seconds < kPatience) {
+    advice.push_back(fmt::format(
+        "Tables would take about {} on one thread. Allow that much time, with <code>--checkpoint</code> to be safe.",
+        seconds_text(main.predicted_seconds)));
+  } else if (findings.stopped) {
+    advice.push_back(
+        fmt::format("At width {}, tables are out of reach, and nobody can predict search. Give it longer, or another "
+                    "<code>--seed</code>.",
+                    main.width));
+    advice.emplace_back(
+        "Fix some variables of the widest step with <code>--assume</code>. <code>sumout draw graph</code> shows them.");
+  }
+  if (findings.stopped && problem != nullptr)
+    advice.emplace_back("Spread the count over machines with <code>sumout-cluster</code>.");
+  if (!findings.stopped) {
+    if (main.sliced != 0)
+      advice.emplace_back("The tables were sliced to fit. More <code>--memory</code> would save time.");
+    if (findings.answer && findings.answer->error_bound != "0")
+      advice.emplace_back("<code>--digits</code> gives more digits, and <code>--exact</code> a fraction.");
+    if (seconds > 1)
+      advice.emplace_back("To ask again under other weights or assumptions, prepare a model in Python or C++.");
+    advice.emplace_back("<code>--verify</code> checks a count with another engine.");
+  }
+  std::string html = "<h2>What to try next</h2>\n<ul>\n";
+  for (const std::string& item : advice) html += fmt::format("<li>{}</li>\n", item);
+  return html + "</ul>\n";
+}
+
+std::string marginals_section(const Problem& problem, const Marginals& marginals) {
+  std::vector<Cells> rows{{"Variable", "State", "Probability", ""}};
+  std::size_t listed = 0;
+  for (; listed < marginals.variables.size() && rows.size() <= kMostMarginalsListed; ++listed) {
+    const Marginals::Variable& entry = marginals.variables[listed];
+    std::string name = html_text(problem.name(entry.variable));
+    const std::vector<std::string> states = problem.states(entry.variable);
+    for (std::size_t state = problem.is_network() ? 0 : 1; state < states.size(); ++state) {
+      const Value& probability = entry.probabilities[state];
+      rows.push_back(
+          {std::exchange(name, ""), html_text(states[state]), probability.text, share_bar(probability.nearest)});
+    }
+  }
+  const std::size_t all = marginals.variables.size();
+  return "<h2>Marginals</h2>\n" +
+         (listed < all ? fmt::format("<p>The first {} of {} variables.</p>\n", listed, all) : "") +
+         html_table("lllb", rows);
+}
+
+std::string time_section(const Journal::Contents& journal) {
+  std::vector<Cells> rows{{"Stage", "Time", ""}};
+  double rest = journal.seconds;
+  const auto add = [&](std::string_view name, double seconds) {
+    rows.push_back({std::string(name), seconds_text(seconds), share_bar(seconds / journal.seconds)});
+  };
+  for (const std::string_view stage : {"reading", "simplifying", "planning", "search", "diagram", "table"}) {
+    if (!journal.stages.contains(stage)) continue;
+    add(stage, journal.stages.at(stage));
+    rest -= journal.stages.at(stage);
+  }
+  add("the rest", std::max(rest, 0.0));
+  return "<h2>Where the time went</h2>\n" + html_table("lrb", rows);
+}
+
+std::string simplifying_section(const Journal::Contents& journal) {
+  std::vector<Cells> rows{{"Technique", "Variables removed", "Clauses removed", "Time"}};
+  for (const auto& [name, removed] : journal.techniques) {
+    if (removed.variables != 0 || removed.clauses != 0) {
+      rows.push_back({std::string(name), std::to_string(removed.variables), std::to_string(removed.clauses),
+                      seconds_text(removed.seconds)});
+    }
+  }
+  return "<h2>What simplifying removed</h2>\n" + (rows.size() == 1 ? "<p>Nothing.</p>\n" : html_table("lrrr", rows));
+}
+
+double most_bytes(const Journal::Run& run) {
+  return run.steps.empty() ? 0 : std::ranges::max(run.steps, {}, &Journal::Step::bytes).bytes;
+}
+
+std::string engines_section(const Journal::Contents& journal) {
+  if (journal.runs.empty()) return "";
+  std::vector<Cells> rows{
+      {"Engine", "Variables", "Width", "Predicted on tables", "Real time", "Largest result", "Finished"}};
+  for (const auto& [number, run] : journal.runs) {
+    rows.push_back({std::string(run.engine), std::to_string(run.variables), std::to_string(run.width),
+                    seconds_text(run.predicted_seconds) + ", " + bytes_text(run.predicted_bytes),
+                    seconds_text(run.seconds), run.engine == "search" ? "" : bytes_text(most_bytes(run)),
+                    run.is_finished ? "yes" : "no"});
+  }
+  const std::string some = journal.all_runs > journal.runs.size()
+                               ? fmt::format(" These are the longest {} of {}.", journal.runs.size(), journal.all_runs)
+                               : "";
+  return fmt::format(
+             "<h2>Predicted and real cost</h2>\n<p>Each row is one engine's work on one part. Only the cost of tables "
+             "can be predicted.{}</p>\n",
+             some) +
+         html_table("lrrrrrl", rows);
+}
+
+std::string steps_table(const Journal::Run& run, std::size_t most) {
+  std::vector<std::size_t> order(run.steps.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, std::greater{},
+                           [&](std::size_t i) { return std::pair(run.steps[i].seconds, run.steps[i].width); });
+  order.resize(std::min(order.size(), most));
+  std::ranges::sort(order);
+  std::vector<Cells> rows{{"Step", "Width", "Factors", "Removes", "Engine", "Predicted", "Time", "Memory"}};
+  for (const std::size_t i : order) {
+    const Journal::Step& step = run.steps[i];
+    const bool has_run = !step.engine.empty();
+    rows.push_back({std::to_string(i + 1), std::to_string(step.width), std::to_string(step.factors),
+                    std::to_string(step.removed), has_run ? std::string(step.engine) : "–",
+                    seconds_text(step.predicted_seconds) + ", " + bytes_text(step.predicted_bytes),
+                    has_run ? seconds_text(step.seconds) : "–", has_run ? bytes_text(step.bytes) : "–"});
+  }
+  return html_table("rrrrlrrr", rows);
+}
+
+std::string plan_section(const Journal::Run& run) {
+  if (run.steps.empty()) return "";
+  std::string html = fmt::format("<h2>The plan</h2>\n<p>The hardest part has {} and {}. Its plan has {} and width {}",
+                                 counted(run.variables, "variable"), counted(run.clauses, "factor"),
+                                 counted(run.steps.size(), "step"), run.width);
+  html += run.sliced != 0 ? fmt::format(", with {} sliced.", counted(run.sliced, "variable")) : ".";
+  html +=
+      run.engine == "search" ? " Search follows it from the last step back, and has no time for each.</p>\n" : "</p>\n";
+  html += width_chart(run);
+  if (run.steps.size() <= kStepsInView) return html + steps_table(run, kStepsInView);
+  const std::string more =
+      run.steps.size() > kMostStepsListed ? fmt::format("The {} dearest steps", kMostStepsListed) : "All steps";
+  return html + fmt::format("<p>The dearest steps:</p>\n{}<details><summary>{}</summary>\n{}</details>\n",
+                            steps_table(run, kStepsInView), more, steps_table(run, kMostStepsListed));
+}
+
+// The longest run that finished; after a stop, the longest that did not, or else the best plan.
+const Journal::Run& main_run(const Journal::Contents& journal, bool was_stopped) {
+  if (journal.runs.empty()) return journal.best_plan;
+  const auto rank = [&](const auto& entry) {
+    return std::pair(entry.second.is_finished != was_stopped, entry.second.seconds);
+  };
+  const Journal::Run& longest = std::ranges::max_element(journal.runs, {}, rank)->second;
+  return was_stopped && longest.is_finished && !journal.best_plan.steps.empty() ? journal.best_plan : longest;
+}
+
+}  // namespace
+
+std::string report_page(const std::string& file, const Problem* problem, const Findings& findings,
+                        const Journal::Contents& journal) {
+  const Journal::Run& main = main_run(journal, findings.stopped.has_value());
+  std::string html = fmt::format(
+      "<!DOCTYPE html>\n<html lang=en>\n<meta charset=utf-8>\n<meta name=viewport content=\"width=device-width, "
+      "initial-scale=1\">\n"
+      "<meta http-equiv=Content-Security-Policy content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
+      "<title>{0}</title>\n<style>{1}</style>\n<h1>{0}</h1>\n",
+      html_text(file), kStyle);
+  html += answer_section(problem, findings, journal.seconds) + advice_section(problem, findings, main, journal.seconds);
+  html += time_section(journal) + simplifying_section(journal) + engines_section(journal) + plan_section(main);
+  if (findings.marginals) html += marginals_section(*problem, *findings.marginals);
+  return html + fmt::format("<p class=key><br>Sumout {}</p>\n</html>\n", version());
+}
+
+}  // namespace sumout

@@ -1,0 +1,24 @@
+// One self-contained HTML page on a run. It has no script and loads nothing.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "problem/journal.hpp"
+#include "sumout/sumout.hpp"
+
+namespace sumout {
+
+// How a run ended.
+struct Findings {
+  std::string question = "The count";
+  std::optional<Answer> answer;
+  std::optional<Marginals> marginals;
+  std::optional<Stopped> stopped;
+};
+
+// The problem is null if the run stopped while reading it.
+std::string report_page(const std::string& file, const Problem* problem, const Findings& findings,
+                        const Journal::Contents& journal);
+
+}  // namespace sumout
