@@ -42,6 +42,10 @@ std::string bytes_text(double bytes) {
   return "over 1000 PB";
 }
 
+std::string cost_text(double seconds, double bytes) {
+  return seconds > 1e10 ? "out of reach" : seconds_text(seconds) + ", " + bytes_text(bytes);
+}
+
 // Where there are more steps than columns, a column shows the widest of its steps.
 std::string width_chart(const Journal::Run& run) {
   constexpr std::size_t kMostColumns = 400;

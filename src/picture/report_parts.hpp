@@ -18,6 +18,7 @@ std::string share_bar(double share);
 
 std::string seconds_text(double seconds);
 std::string bytes_text(double bytes);
+std::string cost_text(double seconds, double bytes);
 
 // Each step's width, in the order in which they run, as inline SVG.
 std::string width_chart(const Journal::Run& run);

@@ -7,9 +7,9 @@
 namespace sumout::cli {
 namespace {
 
-using testing::ContainsRegex;
-using testing::HasSubstr;
-using testing::StartsWith;
+using ::testing::ContainsRegex;
+using ::testing::HasSubstr;
+using ::testing::StartsWith;
 
 constexpr std::string_view kComplexWeights = "c t amc-complex\np cnf 1 0\nc p weight 1 4-100i 0\nc p weight -1 6 0\n";
 

@@ -7,8 +7,8 @@
 namespace sumout::cli {
 namespace {
 
-using testing::EndsWith;
-using testing::HasSubstr;
+using ::testing::EndsWith;
+using ::testing::HasSubstr;
 
 Options with_option(std::string_view name, std::string_view text) {
   Options options;

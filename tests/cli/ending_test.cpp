@@ -9,8 +9,8 @@
 namespace sumout::cli {
 namespace {
 
-using testing::HasSubstr;
-using testing::StartsWith;
+using ::testing::HasSubstr;
+using ::testing::StartsWith;
 
 // Random 3-CNF that is far too wide to eliminate and has far too many models to search.
 std::string hopeless_formula() {
@@ -26,7 +26,7 @@ std::string hopeless_formula() {
 void expect_stopped(const Outcome& outcome, const std::string& why) {
   EXPECT_EQ(outcome.status, 3);
   EXPECT_EQ(without_comments(outcome.out), "s UNKNOWN\n");
-  EXPECT_THAT(outcome.out, testing::ContainsRegex("c o stopped: .*" + why));
+  EXPECT_THAT(outcome.out, ::testing::ContainsRegex("c o stopped: .*" + why));
   EXPECT_EQ(outcome.err, "");
 }
 
@@ -141,7 +141,7 @@ TEST(CommandOnTerminal, ShowsProgressAndErasesIt) {
   expect_stopped(process.wait(), "SIGINT");
   screen += terminal.await({});
   EXPECT_THAT(screen, HasSubstr(" s] reading"));
-  EXPECT_THAT(screen, testing::EndsWith("\r\x1b[K"));
+  EXPECT_THAT(screen, ::testing::EndsWith("\r\x1b[K"));
 }
 
 }  // namespace
