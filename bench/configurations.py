@@ -40,7 +40,8 @@ def main() -> int:
 
     conflicts = reports.disagreements(results)
     answered = {formula for own in times.values() for formula in own}
-    text = f"{len({result.formula for result in results})} formulas, {args.seconds:g} s each. The default solves {len(by_default)}.\n"
+    text = f"{len({result.formula for result in results})} formulas, {args.seconds:g} s each. "
+    text += f"The default solves {len(by_default)}.\n"
     text += f"Of {sum(map(len, times.values()))} answers, those for {len(conflicts)} formulas disagree; "
     text += f"{len(answered - by_default.keys())} formulas have no answer of the default's to compare with.\n\n"
     for place, (heading, values) in enumerate(

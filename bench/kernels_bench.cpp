@@ -1,7 +1,7 @@
 // The table kernel beside a bare loop over the same bytes, and the diagram kernel's time and memory a node.
 #include <benchmark/benchmark.h>
 
-#include "engine/diagram/diagrams.hpp"
+#include "engine/diagram/join.hpp"
 #include "engine/table/tables.hpp"
 #include "problem/random.hpp"
 
@@ -78,7 +78,7 @@ void diagram_kernel(benchmark::State& state) {
   while (state.KeepRunning()) {
     Ticks ticks(budget, Ticks::kUnlimited);
     diagram::Diagrams diagrams(formula, weights, std::span(factors).first(variables), SIZE_MAX / 2, budget);
-    benchmark::DoNotOptimize(diagrams.join(factors, {}, {}, ticks).has_value());
+    benchmark::DoNotOptimize(diagram::Join(diagrams, factors, {}, {}, ticks).resume(ticks).has_value());
     const auto nodes = static_cast<double>(diagrams.store().size());
     state.counters["nodes"] = nodes;
     state.counters["bytes_per_node"] = static_cast<double>(memory - budget.memory_left()) / nodes;

@@ -51,7 +51,9 @@ class DiagramJoiner final : public Joiner {
     for (const Message* operand : step.operands) operands.push_back(std::get<diagram::Diagram>(*operand));
     // One more pass reads the result.
     other_roundings_ += diagram::edge_roundings(step.width, operands.size() + 1, step.removed.size());
-    return diagrams_.join(step.factors, std::move(operands), step.removed, ticks_, step.weighs).value();
+    return diagram::Join(diagrams_, step.factors, std::move(operands), step.removed, ticks_, step.weighs)
+        .resume(ticks_)
+        .value();
   }
 
   Message weights_of(Var var) override {

@@ -4,7 +4,7 @@
 #include <memory>
 #include <variant>
 
-#include "engine/diagram/diagrams.hpp"
+#include "engine/diagram/join.hpp"
 #include "execute/table_steps.hpp"
 
 namespace sumout {

@@ -5,6 +5,7 @@
 #include "plan/orders.hpp"
 #include "plan/pruning.hpp"
 #include "problem/machine.hpp"
+#include "problem/parallel.hpp"
 #include "sumout/error.hpp"
 
 namespace sumout {
@@ -16,6 +17,11 @@ constexpr double kTicksBeforeTurns = 3e6;
 constexpr double kEarlyShare = 1;
 constexpr double kMainShare = 1.5;
 constexpr double kDiagramShare = 0.1;
+constexpr double kMostDiagramShare = 3;  // Of its turns in a row.
+constexpr double kPromisingShare = 5;    // The most that diagrams may be predicted to need, and still go on.
+constexpr double kMemoryOfPace = 0.4;    // The weight of a turn beside the next one.
+constexpr double kSearchWorthThreads = 2e7;
+constexpr std::uint64_t kLeastBytesForAThread = 128 << 20;
 
 // Maximum cardinality search keeps neighbours close. The plan says where it starts, and breaks its ties.
 Ordering diagram_order(const Planned& planned, Ticks& ticks) {
@@ -44,11 +50,18 @@ struct Contenders::OnDiagrams {
   Planned planned;
   Ordering order;
   DiagramRun run;
+  // The ticks and the progress of the turns so far, the last ones counting most.
+  double recent_ticks = 0;
+  double recent_progress = 0;
+
+  [[nodiscard]] double ticks_to_finish() const {
+    return recent_ticks * (1 - run.progress()) / (recent_progress + 1e-30);
+  }
 };
 
 struct Contenders::BySearch {
   BySearch(std::shared_ptr<const Formula> whole, const Planned& planned, const Lists<Lit>& implied,
-           const Context& context)
+           const Context& context, int threads)
       : formula(std::move(whole)),
         width(planned.plan.width()),
         table_ticks(planned.cost.ticks),
@@ -56,13 +69,15 @@ struct Contenders::BySearch {
             {context.engines.table_steps,
              {.cache_bytes = context.budget.memory_left() / 8 * 5,
               .hand_over_up_to = {},
-              .records = context.purpose != Purpose::count}},
+              .records = context.purpose != Purpose::count},
+             threads},
             context.budget) {}
 
   std::shared_ptr<const Formula> formula;
   std::uint32_t width;
   double table_ticks;
   double spent = 0;
+  double ahead = 0;  // Of that, what its turns have not paid for yet.
   SearchRun run;
 };
 
@@ -81,7 +96,8 @@ std::optional<Winner> Contenders::diagrams_turn(const Preparation& preparation, 
     const double before = diagrams_->run.progress();
     const std::optional<Tally> tally = diagrams_->run.resume(ticks);
     const double done = diagrams_->run.progress();
-    diagrams_need_ = done > before ? ticks.spent() * (1 - done) / (done - before) : HUGE_VAL;
+    diagrams_->recent_ticks = kMemoryOfPace * diagrams_->recent_ticks + ticks.spent();
+    diagrams_->recent_progress = kMemoryOfPace * diagrams_->recent_progress + done - before;
     context_.budget.detail("diagrams: {:.3g} done, {} nodes", done, diagrams_->run.diagrams().store().size());
     if (!tally) return std::nullopt;
     const DiagramRun& run = diagrams_->run;
@@ -98,58 +114,125 @@ std::optional<Winner> Contenders::diagrams_turn(const Preparation& preparation, 
   }
 }
 
-// A search starts again only for a clearly better plan, and takes its best learnt clauses along.
-std::optional<Winner> Contenders::search_turn(const Preparation& preparation, Ticks& ticks) {
-  const Planned& best = preparation.best();
-  const double gain = search_ ? std::log2(search_->table_ticks / best.cost.ticks) : HUGE_VAL;
-  if (gain > std::max(2.0, 0.1 * best.plan.width()) ||
-      std::ranges::count(preparation.formula()->roles, Role::hidden) <
-          std::ranges::count(search_->formula->roles, Role::hidden) * 0.9) {
-    Lists<Lit> implied = preparation.implied();
-    if (search_) {
-      for (const std::span<const Lit> clause : search_->run.learnt_clauses(preparation.formula()->variables()))
-        implied.add(clause);
-    }
-    search_.reset();
-    search_ = std::make_unique<BySearch>(preparation.formula(), best, implied, context_);
+// Diagrams win less often than search, so they go on only for as long as their pace is promising.
+std::optional<Winner> Contenders::diagrams_turns(Preparation& preparation, double spent) {
+  const double share = context_.engines.search ? kDiagramShare : kMainShare;
+  for (double used = 0; used < kMostDiagramShare; used += share) {
+    Ticks ticks(context_.budget, std::min(share * spent, preparation.ticks_left()));
+    std::optional<Winner> winner;
+    if (auto searched = meanwhile(ticks.left(), [&] { winner = diagrams_turn(preparation, ticks); })) winner = searched;
+    preparation.charge(ticks.spent());
+    if (winner) return winner;
+    if (!diagrams_ ||
+        diagrams_->ticks_to_finish() > std::min(kPromisingShare * spent, 2 * preparation.ticks_until_tables()))
+      break;
   }
+  return std::nullopt;
+}
+
+// A search starts again only for a clearly better plan, and takes its best learnt clauses along.
+void Contenders::restart_search_if_due(const Preparation& preparation) {
+  const Planned& best = preparation.best();
+  const auto hidden = [](const Formula& formula) { return std::ranges::count(formula.roles, Role::hidden); };
+  if (search_ && std::log2(search_->table_ticks / best.cost.ticks) <= std::max(2.0, 0.1 * best.plan.width()) &&
+      10 * hidden(*preparation.formula()) >= 9 * hidden(*search_->formula)) {
+    return;
+  }
+  Lists<Lit> implied = preparation.implied();
+  if (search_) {
+    for (const std::span<const Lit> clause : search_->run.learnt_clauses(preparation.formula()->variables()))
+      implied.add(clause);
+  }
+  search_.reset();
+  const auto fit =
+      static_cast<int>(std::clamp<std::uint64_t>(context_.budget.memory_left() / kLeastBytesForAThread, 1, 1024));
+  threads_ = context_.purpose == Purpose::count && context_.shares_search
+                 ? std::min(usable_threads(context_.options.threads), fit)
+                 : 1;
+  search_ = std::make_unique<BySearch>(preparation.formula(), best, implied, context_, threads_);
+}
+
+std::optional<Winner> Contenders::run_search(double most_ticks) {
+  Ticks ticks(context_.budget, most_ticks);
   const std::optional<Tally> tally = search_->run.resume(ticks);
   search_->spent += ticks.spent();
-  const search::Search& search = search_->run.search();
-  const search::Statistics& done = search.statistics();
-  context_.budget.detail(
-      "search: width {}, {} decisions, {} conflicts, {} cache hits, {} SAT calls, {} hand-overs, {:.3g} done",
-      search_->width, done.decisions, search.learner().conflicts(), done.cache_hits, done.sat_calls, done.handovers,
-      search.progress());
+  search_->ahead += ticks.spent();
   if (!tally) return std::nullopt;
   Winner winner;
-  winner.outcome = outcome_of_run(*tally, search_->run.formula(), search_->width,
-                                  kSearchBit | (done.handovers != 0 ? kTableBit : 0));
+  winner.outcome = search_->run.outcome(*tally, search_->width);
   if (context_.purpose != Purpose::count) winner.circuit = search_->run.circuit();
   return winner;
 }
 
+// A turn is charged in full, whatever the threads have done ahead. So they change nothing for the other engines.
+std::optional<Winner> Contenders::search_turn(Preparation& preparation, double ticks) {
+  restart_search_if_due(preparation);
+  std::optional<Winner> winner;
+  const auto run = [&](int /*threads*/) { winner = run_search(ticks - search_->ahead); };
+  threads_ > 1 && search_->spent + ticks > kSearchWorthThreads ? with_threads(threads_, run) : run(1);
+  const double paid = winner ? std::min(search_->ahead, ticks) : ticks;
+  search_->ahead -= paid;
+  preparation.charge(paid);
+  const search::Search& search = search_->run.search();
+  const search::Statistics& done = search.statistics();
+  context_.budget.detail(
+      "search: width {}, {:.3g} done; the first thread: {} decisions, {} conflicts, {} cache hits, {} loose ends, {} "
+      "SAT calls, {} hand-overs to tables, {} to words",
+      search_->width, search_->run.team().progress(), done.decisions, search.learner().conflicts(), done.cache_hits,
+      done.loose_ends, done.sat_calls, done.handovers, done.word_searches);
+  return winner;
+}
+
+std::optional<Winner> Contenders::meanwhile(double ticks, const std::function<void()>& work) {
+  if (!search_ || threads_ == 1 || search_->spent < kSearchWorthThreads || search_->ahead > 2 * search_->spent / 3) {
+    work();
+    return std::nullopt;
+  }
+  std::optional<Winner> winner;
+  std::exception_ptr work_error;
+  std::exception_ptr search_error;
+  const auto guarded = [](std::exception_ptr& error, const std::function<void()>& task) {
+    return [&error, task] {
+      try {
+        task();
+      } catch (...) {
+        error = std::current_exception();
+      }
+    };
+  };
+  with_threads(threads_, [&](int threads) {
+    side_by_side(guarded(work_error, work), guarded(search_error, [&] {
+                   winner = run_search(std::min(ticks * (threads - 1), search_->spent));
+                   context_.budget.set_needless(winner.has_value());
+                 }));
+  });
+  context_.budget.set_needless(false);
+  if (winner) return winner;
+  if (work_error) std::rethrow_exception(work_error);
+  try {
+    if (search_error) std::rethrow_exception(search_error);
+  } catch (const Stopped&) {  // For want of memory, or for a reason that will stop the next stage too.
+    search_.reset();
+  }
+  return std::nullopt;
+}
+
 bool Contenders::will_beat(double table_ticks) const {
   if (!search_ || search_->spent > table_ticks) return false;
-  const double done = search_->run.search().progress();
+  const double done = search_->run.team().progress();
   return search_->spent * (1 - done) < done * table_ticks / 2;
 }
 
 std::optional<Winner> Contenders::take_turns(Preparation& preparation) {
   const Engines engines = context_.engines;
   const double spent = preparation.spent();
-  const auto turn = [&](auto engines_turn, double share) {
-    Ticks ticks(context_.budget, std::min(share * spent, preparation.ticks_left()));
-    std::optional<Winner> winner = (this->*engines_turn)(preparation, ticks);
-    preparation.charge(ticks.spent());
-    return winner;
-  };
   // While the first rounds of planning still gain much, the tables are likely to win.
   if (engines.tables && spent < kTicksBeforeTurns) return std::nullopt;
-  const double main_share = engines.tables && spent < 5e7 ? kEarlyShare : kMainShare;
+  const double share = engines.tables && spent < 5e7 ? kEarlyShare : kMainShare;
+  const double ticks = std::clamp(preparation.ticks_until_tables(), share * spent / 4, share * spent);
   std::optional<Winner> winner;
   try {
-    if (engines.search) winner = turn(&Contenders::search_turn, main_share);
+    if (engines.search) winner = search_turn(preparation, std::min(ticks, preparation.ticks_left()));
   } catch (const Stopped& stopped) {
     // Diagrams may have taken the little that search cannot do without. It then starts again in their place.
     if (stopped.reason() != Stopped::Reason::memory || !diagrams_) throw;
@@ -157,14 +240,7 @@ std::optional<Winner> Contenders::take_turns(Preparation& preparation) {
     diagrams_.reset();
     diagrams_failed_at_ = preparation.best().cost.ticks;
   }
-  if (winner || !engines.diagrams) return winner;
-  if (!engines.search) return turn(&Contenders::diagrams_turn, main_share);
-  // Diagrams win less often than search, so they go on only for as long as their pace is promising.
-  int turns = 0;
-  do {
-    winner = turn(&Contenders::diagrams_turn, kDiagramShare);
-  } while (!winner && diagrams_ && diagrams_need_ < 3 * spent && ++turns < 10);
-  return winner;
+  return winner || !engines.diagrams ? winner : diagrams_turns(preparation, spent);
 }
 
 }  // namespace sumout

@@ -29,6 +29,10 @@ class Contenders {
   // Gives each engine one turn on the best plan so far, and charges the preparation for it.
   std::optional<Winner> take_turns(Preparation& preparation);
 
+  // Does the work, of about so many ticks. If search has other threads, it runs on them ahead of its next turn; should
+  // it finish, the work is broken off.
+  std::optional<Winner> meanwhile(double ticks, const std::function<void()>& work);
+
   // Whether search, judging by its progress, will finish long before tables that take so many ticks.
   [[nodiscard]] bool will_beat(double table_ticks) const;
 
@@ -36,12 +40,15 @@ class Contenders {
   struct OnDiagrams;
   struct BySearch;
   std::optional<Winner> diagrams_turn(const Preparation& preparation, Ticks& ticks);
-  std::optional<Winner> search_turn(const Preparation& preparation, Ticks& ticks);
+  std::optional<Winner> diagrams_turns(Preparation& preparation, double spent);
+  void restart_search_if_due(const Preparation& preparation);
+  std::optional<Winner> run_search(double most_ticks);
+  std::optional<Winner> search_turn(Preparation& preparation, double ticks);
 
   const Context& context_;
+  int threads_ = 0;  // For search, once it has begun.
   std::unique_ptr<OnDiagrams> diagrams_;
   double diagrams_failed_at_ = HUGE_VAL;  // The cost of the plan on which they ran out of memory.
-  double diagrams_need_ = HUGE_VAL;       // The ticks to finish, at the pace of their last turn.
   std::unique_ptr<BySearch> search_;
 };
 

@@ -31,7 +31,7 @@ PieceResult count_piece(const Work& work, const Cube& cube, double ticks, const 
   const Advice advice{work.places, ticks < Ticks::kUnlimited ? ticks : 0};
   std::optional<Outcome> outcome =
       solve_within(under_cube(work.formula, cube),
-                   {options, work.arithmetic, budget, work.engines, Purpose::count, advice}, allowance);
+                   {options, work.arithmetic, budget, work.engines, Purpose::count, advice, false}, allowance);
   return {std::move(outcome), std::min(allowance.spent(), ticks)};
 }
 

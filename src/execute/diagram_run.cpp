@@ -52,9 +52,14 @@ DiagramRun::Result DiagramRun::on_tables(std::span<Result> children, Ticks& tick
 
 std::optional<DiagramRun::Result> DiagramRun::on_diagrams(std::span<Result> children, Ticks& ticks) {
   used_diagrams_ = true;
-  std::vector<diagram::Diagram> operands;
-  for (Result& child : children) operands.push_back(as_diagram(child));
-  return diagrams_.join(plan_.factors[next_], std::move(operands), plan_.removed[next_], ticks);
+  if (!join_) {
+    std::vector<diagram::Diagram> operands;
+    for (Result& child : children) operands.push_back(std::move(as_diagram(child)));
+    join_.emplace(diagrams_, plan_.factors[next_], std::move(operands), plan_.removed[next_], ticks);
+  }
+  std::optional<diagram::Diagram> result = join_->resume(ticks);
+  if (result) join_.reset();
+  return result;
 }
 
 std::optional<Tally> DiagramRun::resume(Ticks& ticks) {

@@ -4,7 +4,7 @@
 #include <optional>
 #include <variant>
 
-#include "engine/diagram/diagrams.hpp"
+#include "engine/diagram/join.hpp"
 #include "execute/run_record.hpp"
 #include "execute/table_steps.hpp"
 
@@ -23,7 +23,7 @@ class DiagramRun {
   DiagramRun(const Formula& formula, const Plan& plan, std::span<const Var> order, Arithmetic arithmetic,
              DiagramSettings settings, Budget& budget);
 
-  // The formula's count without its scale, or nothing if the ticks run out. The next call goes on from the same step.
+  // The formula's count without its scale, or nothing if the ticks run out. The next call goes on from there.
   std::optional<Tally> resume(Ticks& ticks);
 
   // The share of the steps that is done, wide ones counting for more.
@@ -50,7 +50,8 @@ class DiagramRun {
   table::RowPool pool_;
   TableSteps steps_;
   diagram::Diagrams diagrams_;
-  std::vector<Result> stack_;  // The results that wait for their parent.
+  std::vector<Result> stack_;          // The results that wait for their parent.
+  std::optional<diagram::Join> join_;  // Of a step that has paused.
   Product roots_;
   std::uint64_t roundings_ = 0;  // Of the tables that have become something else.
   std::uint64_t edge_roundings_ = 0;

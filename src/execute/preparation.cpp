@@ -149,6 +149,21 @@ double Preparation::allowance(double share) const {
   return std::min(share * spent_, predicted_ticks(best()) / patience());
 }
 
+double Preparation::ticks_to_simplify() const {
+  if (context_.options.no_simplify || formula_->is_tabular() || (simplifier_ && simplifier_->is_finished())) return 0;
+  return std::max(allowance(spent_ < 1e8 ? 1.5 : 0.4), 300.0 * static_cast<double>(formula_->literals() + 1));
+}
+
+// Planning gets less while it gains little, and far beyond the reach of tables, a better plan is worth less.
+double Preparation::ticks_to_plan() const { return (best().plan.width() < 45 ? 0.7 : 0.35) * eagerness_ * spent_; }
+
+double Preparation::ticks_of_a_round() const { return given_ ? 0 : ticks_to_simplify() / 2 + ticks_to_plan(); }
+
+double Preparation::ticks_until_tables() const {
+  const bool is_sliced = sliced_ && predicted_bytes(best()) > memory_;
+  return context_.engines.tables ? predicted_ticks(is_sliced ? *sliced_ : best()) / patience() - spent_ : HUGE_VAL;
+}
+
 // Returns whether the formula is now clearly smaller than the one that the planner and the engines have.
 bool Preparation::simplify() {
   const StageTimer timer("simplifying", context_.budget.journal());
@@ -158,8 +173,7 @@ bool Preparation::simplify() {
     reduction.implied = implied_;
     simplifier_.emplace(std::move(reduction), done_);
   }
-  Ticks ticks(context_.budget,
-              std::max(allowance(spent_ < 1e8 ? 1.5 : 0.4), 300.0 * static_cast<double>(formula_->literals())));
+  Ticks ticks(context_.budget, ticks_to_simplify());
   simplifier_->run(ticks);
   charge(setup.spent() + ticks.spent());
   const Formula& simpler = simplifier_->reduction().formula;
@@ -179,24 +193,17 @@ void Preparation::show_more() {
   start_planning();
 }
 
-bool Preparation::advance() {
+bool Preparation::improve() {
   note_best_plan(best(), predicted_ticks(best()), context_.budget);
   if (given_) {
     charge(spent_ / 2);
     return true;
   }
-  if (!context_.options.no_simplify && !formula_->is_tabular()) {
-    if ((!simplifier_ || !simplifier_->is_finished()) && simplify()) {
-      parts_.add(simplifier_->reduction(), simplifier_->done(), spent_);
-      return false;
-    }
-    show_more();
-  }
-  // Planning gets less while it gains little, and far beyond the reach of tables, a better plan is worth less.
+  if (ticks_to_simplify() > 0 && simplify()) return false;
+  if (!context_.options.no_simplify) show_more();
   const StageTimer timer("planning", context_.budget.journal());
   const double before = best().cost.ticks;
-  const double share = best().plan.width() < 45 ? 0.7 : 0.35;
-  Ticks ticks(context_.budget, share * eagerness_ * spent_);
+  Ticks ticks(context_.budget, ticks_to_plan());
   planner_->improve(ticks, surcharge_.ticks / patience());
   const bool gained = std::log2(before / best().cost.ticks) > 0.03 * best().plan.width();
   if (spent_ > 5e7) eagerness_ = std::clamp(eagerness_ * (gained ? 1.5 : 0.35), 0.1, 1.0);

@@ -47,6 +47,8 @@ struct Context {
   Engines engines = Engines::of(options.engine);
   Purpose purpose = Purpose::count;
   Advice advice{};
+  // Among threads. The order of its additions then depends on their number, which that of a piece must not.
+  bool shares_search = true;
 };
 
 // A formula that waits to be counted.
@@ -84,7 +86,14 @@ class Preparation {
   const Planned* plan_for_tables();
 
   // One round. If the formula shrinks enough to start again, it goes back to the parts, and the answer is false.
-  bool advance();
+  bool advance() { return improve() || (hand_back(), false); }
+  // Its two halves.
+  bool improve();
+  void hand_back() { parts_.add(simplifier_->reduction(), simplifier_->done(), spent_); }
+  // About the most that the next round takes.
+  [[nodiscard]] double ticks_of_a_round() const;
+  // What must be spent before the tables run the best plan.
+  [[nodiscard]] double ticks_until_tables() const;
   // Counts ticks that an engine has spent. The rounds grow with the total.
   void charge(double ticks) {
     spent_ += ticks;
@@ -105,6 +114,8 @@ class Preparation {
   Preparation(Part part, Parts& parts, const Context& context);
   [[nodiscard]] double patience() const;
   [[nodiscard]] double allowance(double share) const;
+  [[nodiscard]] double ticks_to_simplify() const;
+  [[nodiscard]] double ticks_to_plan() const;
   bool simplify();
   void show_more();
   void start_planning();

@@ -30,7 +30,12 @@ std::optional<Winner> race(Preparation& preparation, const Context& context) {
       }
       preparation.charge(2 * preparation.ticks_left());
     } else if (prepares) {
-      if (!preparation.advance()) break;
+      bool stands = true;
+      if (auto winner = contenders->meanwhile(preparation.ticks_of_a_round(), [&] { stands = preparation.improve(); }))
+        return winner;
+      if (stands) continue;
+      preparation.hand_back();
+      break;
     } else if (std::optional<Winner> winner = contenders->take_turns(preparation)) {
       return winner;
     }

@@ -43,6 +43,11 @@ std::vector<float> priorities(double variables, const Planned& planned) {
   return result;
 }
 
+search::Settings for_one_thread(SearchSettings settings) {
+  settings.search.cache_bytes /= settings.threads;
+  return settings.search;
+}
+
 }  // namespace
 
 SearchRun::Numbered::Numbered(const Formula& given, const Lists<Lit>& given_implied, const Planned& planned) {
@@ -65,26 +70,52 @@ SearchRun::Numbered::Numbered(const Formula& given, const Lists<Lit>& given_impl
   implied = renamed(given_implied, name);
 }
 
+SearchRun::Worker::Worker(SearchRun& run, const Lists<Lit>& implied)
+    : finisher(run.numbered_.formula, run.weights_, run.budget_),
+      search(run.numbered_.formula, implied, run.weights_, run.numbered_.priority,
+             run.settings_.uses_tables && !run.settings_.search.records ? &finisher : nullptr,
+             for_one_thread(run.settings_), run.budget_) {}
+
 SearchRun::SearchRun(const Formula& formula, const Lists<Lit>& implied, const Planned& planned, Arithmetic arithmetic,
                      SearchSettings settings, Budget& budget)
     : record_("search", *planned.formula, planned.plan, budget),
+      settings_(settings),
+      budget_(budget),
       numbered_(formula, implied, planned),
       weights_(numbered_.formula, arithmetic),
-      finisher_(numbered_.formula, weights_, budget),
-      search_(numbered_.formula, numbered_.implied, weights_, numbered_.priority,
-              settings.uses_tables && !settings.search.records ? &finisher_ : nullptr, settings.search, budget) {}
+      team_(
+          workers_.emplace_back(*this, numbered_.implied).search, settings.threads,
+          [this]() -> search::Search& { return hire(); },
+          settings.least_ticks_to_hire*(1 + static_cast<double>(formula.literals()) / 2000)) {}
+
+search::Search& SearchRun::hire() { return workers_.emplace_back(*this, search().learner().best_clauses()).search; }
 
 std::optional<Tally> SearchRun::resume(Ticks& ticks) {
   const StageTimer timer = record_.turn();
-  const std::optional<Number> count = search_.resume(ticks);
+  const std::optional<Number> count = team_.resume(ticks);
   if (!count) return std::nullopt;
   record_.finish();
-  return Tally{weights_.unscaled(*count), finisher_.roundings()};
+  // A model passes through hand-overs that have no variable in common.
+  double roundings = 0;
+  for (Var var = 0; var < numbered_.formula.variables(); ++var) {
+    double most = 0;
+    for (const Worker& worker : workers_) most = std::max(most, worker.finisher.roundings(var));
+    roundings += most;
+  }
+  return Tally{weights_.unscaled(*count), static_cast<std::uint64_t>(std::ceil(1.001 * roundings))};
+}
+
+Outcome SearchRun::outcome(Tally tally, std::uint32_t width) const {
+  const auto used_tables = [](const Worker& worker) { return worker.search.statistics().handovers != 0; };
+  // A branch that changes hands adds a product and a sum.
+  return outcome_of_run(std::move(tally), numbered_.formula, width,
+                        kSearchBit | (std::ranges::any_of(workers_, used_tables) ? kTableBit : 0),
+                        2 * team_.branches_given());
 }
 
 Lists<Lit> SearchRun::learnt_clauses(Var variables) const {
   Lists<Lit> result;
-  for (const std::span<const Lit> clause : renamed(search_.learner().best_clauses(), numbered_.old_variables)) {
+  for (const std::span<const Lit> clause : renamed(search().learner().best_clauses(), numbered_.old_variables)) {
     if (std::ranges::max(clause).var() < variables) result.add(clause);
   }
   return result;

@@ -1,7 +1,10 @@
 // Runs a plan top-down, by search, with tables for the narrow components.
 #pragma once
 
-#include "engine/search/search.hpp"
+#include <deque>
+
+#include "engine/search/team.hpp"
+#include "execute/outcome.hpp"
 #include "execute/run_record.hpp"
 #include "execute/table_finisher.hpp"
 #include "plan/track.hpp"
@@ -11,6 +14,8 @@ namespace sumout {
 struct SearchSettings {
   bool uses_tables = true;
   search::Settings search;
+  int threads = 1;  // They divide the cache's bytes. A search that records has one.
+  double least_ticks_to_hire = 1e6;
 };
 
 class SearchRun {
@@ -26,10 +31,13 @@ class SearchRun {
   // The best learnt clauses over the first `variables` of the formula.
   [[nodiscard]] Lists<Lit> learnt_clauses(Var variables) const;
   // What a search that records has found, over the given formula's variables and then the links of its XORs.
-  [[nodiscard]] search::Circuit circuit() const { return search_.circuit().trimmed(numbered_.old_variables); }
+  [[nodiscard]] search::Circuit circuit() const { return search().circuit().trimmed(numbered_.old_variables); }
   // The one that is searched, which has links for its XORs.
   [[nodiscard]] const Formula& formula() const { return numbered_.formula; }
-  [[nodiscard]] const search::Search& search() const { return search_; }
+  // The first thread's.
+  [[nodiscard]] const search::Search& search() const { return workers_.front().search; }
+  [[nodiscard]] const search::Team& team() const { return team_; }
+  [[nodiscard]] Outcome outcome(Tally tally, std::uint32_t width) const;
 
  private:
   // The formula in clauses alone, with variables and clauses numbered along the plan.
@@ -42,11 +50,22 @@ class SearchRun {
     std::vector<float> priority;
   };
 
+  struct Worker {
+    Worker(SearchRun& run, const Lists<Lit>& implied);
+
+    TableFinisher finisher;
+    search::Search search;
+  };
+
+  search::Search& hire();
+
   RunRecord record_;
+  SearchSettings settings_;
+  Budget& budget_;
   Numbered numbered_;
   Weights weights_;
-  TableFinisher finisher_;
-  search::Search search_;
+  std::deque<Worker> workers_;
+  search::Team team_;
 };
 
 }  // namespace sumout

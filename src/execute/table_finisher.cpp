@@ -158,8 +158,4 @@ Number TableFinisher::count() {
   return tables_.engine().row(root, 0);
 }
 
-std::uint64_t TableFinisher::roundings() const {
-  return static_cast<std::uint64_t>(std::ceil(1.001 * std::accumulate(roundings_.begin(), roundings_.end(), 0.0)));
-}
-
 }  // namespace sumout

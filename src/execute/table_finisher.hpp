@@ -15,8 +15,8 @@ class TableFinisher final : public search::Finisher {
                                 Ticks& ticks) override;
   Number count() override;
 
-  // A bound for any one model, which passes through hand-overs that have no variable in common.
-  [[nodiscard]] std::uint64_t roundings() const;
+  // The variable's largest share of a hand-over's roundings.
+  [[nodiscard]] double roundings(Var var) const { return roundings_[var]; }
 
  private:
   // Positions in variables_.
@@ -52,7 +52,7 @@ class TableFinisher final : public search::Finisher {
   std::vector<std::vector<Var>> removed_;
   std::vector<std::vector<table::Table*>> operands_;
   std::vector<table::Table> results_;
-  std::vector<double> roundings_;  // By variable: its largest share of a hand-over's roundings.
+  std::vector<double> roundings_;
 };
 
 }  // namespace sumout

@@ -191,8 +191,8 @@ class BifParser {
 
     std::map<std::size_t, std::vector<Number>> rows;
     std::vector<Number> otherwise;
-    const auto add_row = [&](std::size_t index, std::vector<Number> row) {
-      if (!rows.try_emplace(index, std::move(row)).second)
+    const auto add_row = [&](std::size_t index, const std::vector<Number>& row) {
+      if (!rows.try_emplace(index, row).second)
         scanner_.fail("the table for {} has this row twice", data_.names[child]);
     };
     for (in_.expect("{"); !in_.accept("}");) {

@@ -1,7 +1,7 @@
 #include <map>
 #include <set>
 
-#include "engine/diagram/diagrams.hpp"
+#include "engine/diagram/join.hpp"
 #include "execute/published.hpp"
 #include "number/text.hpp"
 #include "picture/drawings.hpp"
@@ -106,7 +106,7 @@ std::string diagram_drawing(const Problem& problem, const Options& options) {
   std::vector<std::uint32_t> factors(clauses.formula.factors());
   std::iota(factors.begin(), factors.end(), 0);
   Ticks for_whole(budget, kTicksForWhole);
-  if (const std::optional<Diagram> whole = engine.join(factors, {}, {}, for_whole);
+  if (const std::optional<Diagram> whole = diagram::Join(engine, factors, {}, {}, for_whole).resume(for_whole);
       whole && engine.count_nodes(*whole) <= 25 * kMostNodesDrawn) {
     return diagram_text(engine, *whole, clauses, method.diagram_order,
                         "All clauses as one diagram. The paths to 1 are the models.");
@@ -125,7 +125,7 @@ std::string diagram_drawing(const Problem& problem, const Options& options) {
       waiting.pop_back();
     });
     const std::optional<Diagram> result =
-        engine.join(plan.factors[node], std::move(children), plan.removed[node], running);
+        diagram::Join(engine, plan.factors[node], std::move(children), plan.removed[node], running).resume(running);
     if (!result) break;
     const std::size_t nodes = engine.count_nodes(waiting.emplace_back(*result));
     running.spend(10 * nodes);

@@ -146,9 +146,8 @@ std::string engines_section(const Journal::Contents& journal) {
       {"Engine", "Variables", "Width", "Predicted on tables", "Real time", "Largest result", "Finished"}};
   for (const auto& [number, run] : journal.runs) {
     rows.push_back({std::string(run.engine), std::to_string(run.variables), std::to_string(run.width),
-                    cost_text(run.predicted_seconds, run.predicted_bytes),
-                    seconds_text(run.seconds), run.engine == "search" ? "" : bytes_text(most_bytes(run)),
-                    run.is_finished ? "yes" : "no"});
+                    cost_text(run.predicted_seconds, run.predicted_bytes), seconds_text(run.seconds),
+                    run.engine == "search" ? "" : bytes_text(most_bytes(run)), run.is_finished ? "yes" : "no"});
   }
   const std::string some = journal.all_runs > journal.runs.size()
                                ? fmt::format(" These are the longest {} of {}.", journal.runs.size(), journal.all_runs)
@@ -173,8 +172,8 @@ std::string steps_table(const Journal::Run& run, std::size_t most) {
     const bool has_run = !step.engine.empty();
     rows.push_back({std::to_string(i + 1), std::to_string(step.width), std::to_string(step.factors),
                     std::to_string(step.removed), has_run ? std::string(step.engine) : "–",
-                    cost_text(step.predicted_seconds, step.predicted_bytes),
-                    has_run ? seconds_text(step.seconds) : "–", has_run ? bytes_text(step.bytes) : "–"});
+                    cost_text(step.predicted_seconds, step.predicted_bytes), has_run ? seconds_text(step.seconds) : "–",
+                    has_run ? bytes_text(step.bytes) : "–"});
   }
   return html_table("rrrrlrrr", rows);
 }

@@ -25,12 +25,14 @@ double Budget::seconds() const {
 }
 
 bool Budget::must_stop() const {
-  return (options_.cancel != nullptr && *options_.cancel) || (options_.timeout > 0 && seconds() > options_.timeout);
+  return is_needless_ || (options_.cancel != nullptr && *options_.cancel) ||
+         (options_.timeout > 0 && seconds() > options_.timeout);
 }
 
 void Budget::check() const {
   if (!must_stop()) return;
-  if (options_.cancel != nullptr && *options_.cancel) throw Stopped(Stopped::Reason::cancelled, "cancelled");
+  if (is_needless_ || (options_.cancel != nullptr && *options_.cancel))
+    throw Stopped(Stopped::Reason::cancelled, "cancelled");
   throw Stopped(Stopped::Reason::time, "the time limit was reached");
 }
 

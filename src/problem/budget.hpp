@@ -24,6 +24,8 @@ class Budget {
   void check() const;
   [[nodiscard]] bool must_stop() const;
   [[nodiscard]] double seconds() const;
+  // While this is set, all work stops as if cancelled: one thread has made that of the others needless.
+  void set_needless(bool needless) { is_needless_ = needless; }
 
   // Null unless someone wants a report.
   [[nodiscard]] Journal* journal() const { return journal_; }
@@ -60,6 +62,7 @@ class Budget {
   std::uint64_t memory_;
   std::atomic<std::uint64_t> reserved_{0};
   std::atomic<double> next_progress_{0.1};
+  std::atomic<bool> is_needless_{false};
   std::mutex telling_;
 };
 

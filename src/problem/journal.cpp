@@ -25,8 +25,9 @@ Journal::Contents Journal::contents() {
   return copy;
 }
 
-StageTimer::StageTimer(std::string_view stage, Journal* journal, std::uint64_t run) : journal_(journal) {
-  if (journal == nullptr) return;
+StageTimer::StageTimer(std::string_view stage, Journal* journal, std::uint64_t run)
+    : journal_(journal == watching_journal ? journal : nullptr) {
+  if (journal_ == nullptr) return;
   journal->write([&](Journal::Contents& contents) {
     const double now = journal->now();
     contents.stages.try_emplace(stage);  // So that the destructor never allocates.

@@ -82,7 +82,8 @@ class Journal {
   std::vector<Running> running_;  // Only the last one's clock runs.
 };
 
-// Adds the time that it lives to a stage, and perhaps to a run. Timers nest. Like the next, it takes a null journal.
+// Adds the time that it lives to a stage, and perhaps to a run. Timers nest, and only those of the watched thread
+// count. Like the next, it takes a null journal.
 class StageTimer {
  public:
   StageTimer(std::string_view stage, Journal* journal, std::uint64_t run = UINT64_MAX);

@@ -5,6 +5,7 @@
 #ifndef __SANITIZE_THREAD__
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
+#include <tbb/task_group.h>
 #else
 #include <future>
 #endif
@@ -14,9 +15,14 @@ namespace sumout {
 #ifndef __SANITIZE_THREAD__
 
 // More threads than cores would gain nothing, and oneTBB would print a warning.
-void with_threads(int threads, const std::function<void(int)>& work) {
+int usable_threads(int threads) {
+  if (threads == 1) return 1;
   const int cores = tbb::this_task_arena::max_concurrency();
-  tbb::task_arena arena(threads == 0 ? cores : std::min(threads, cores));
+  return threads == 0 ? cores : std::min(threads, cores);
+}
+
+void with_threads(int threads, const std::function<void(int)>& work) {
+  tbb::task_arena arena(usable_threads(threads));
   arena.execute([&] { work(arena.max_concurrency()); });
 }
 
@@ -24,9 +30,18 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& tas
   tbb::parallel_for(std::size_t{0}, count, task);
 }
 
+void side_by_side(const std::function<void()>& here, const std::function<void()>& elsewhere) {
+  tbb::task_group group;
+  group.run(elsewhere);
+  here();
+  group.wait();
+}
+
 #else
 
 // ThreadSanitizer cannot see how a system's libtbb synchronises, so it checks our tasks on plain threads.
+int usable_threads(int threads) { return threads == 1 ? 1 : 2; }
+
 void with_threads(int /*threads*/, const std::function<void(int)>& work) { work(2); }
 
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& task) {
@@ -36,6 +51,12 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& tas
   std::future<void> odd = std::async(std::launch::async, every_second, 1);
   every_second(0);
   odd.get();
+}
+
+void side_by_side(const std::function<void()>& here, const std::function<void()>& elsewhere) {
+  std::future<void> other = std::async(std::launch::async, elsewhere);
+  here();
+  other.get();
 }
 
 #endif

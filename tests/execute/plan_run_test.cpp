@@ -22,7 +22,7 @@ Plan any_plan(const Formula& formula, Random& random, std::vector<Var> sliced = 
 }
 
 Number on_diagrams(DiagramRun& run, Budget& budget, double allowance = Ticks::kUnlimited) {
-  for (;; allowance *= 1.5) {
+  while (true) {
     Ticks ticks(budget, allowance);
     if (const std::optional<Tally> tally = run.resume(ticks)) return tally->value;
   }

@@ -10,6 +10,7 @@ namespace sumout::testing::search_run_test {
 struct Searched {
   Number count;
   search::Statistics statistics;
+  std::uint64_t branches_given;
 };
 
 // In short turns, as the default runs it.
@@ -21,12 +22,57 @@ Searched search(const Formula& formula, Arithmetic arithmetic, SearchSettings se
   SearchRun search(formula, implied, {std::make_shared<Formula>(formula), plan, {}}, arithmetic, settings, run.budget);
   while (true) {
     Ticks ticks(run.budget, 3000);
-    if (const std::optional<Tally> tally = search.resume(ticks)) return {tally->value, search.search().statistics()};
+    if (const std::optional<Tally> tally = search.resume(ticks))
+      return {tally->value, search.search().statistics(), search.team().branches_given()};
   }
 }
 
 SearchSettings settings_for(std::uint64_t cache_bytes, std::uint32_t hand_over_up_to, std::uint32_t patience = 20) {
-  return {.search = {cache_bytes, hand_over_up_to, patience}};
+  return {.search = {
+              .cache_bytes = cache_bytes, .hand_over_up_to = hand_over_up_to, .patience = patience, .words_up_to = 0}};
+}
+
+SearchSettings in_words(std::uint64_t cache_bytes, std::optional<std::uint32_t> up_to) {
+  return {.search = {.cache_bytes = cache_bytes, .hand_over_up_to = 0, .words_up_to = up_to}};
+}
+
+TEST(WordSearch, AgreesWithEnumeration) {
+  std::uint64_t searches = 0;
+  std::size_t turn = 0;
+  for (const Case& problem : small_cases()) {
+    for (const std::uint32_t size : {5U, 64U}) {
+      const Arithmetic arithmetic = kArithmetics[++turn / 2 % kArithmetics.size()];
+      const Searched result = search(problem.formula, arithmetic, in_words(turn % 3 == 0 ? 400 : 1 << 20, size));
+      ASSERT_TRUE(problem.agrees(result.count, arithmetic)) << "in words up to " << size;
+      searches += result.statistics.word_searches;
+    }
+  }
+  EXPECT_GT(searches, 200);
+}
+
+// Around both limits of a WordSearch, which may also run out of ticks, or be left to its policy.
+TEST(WordSearch, AgreesWithTablesOnFullWords) {
+  Unlimited run;
+  run.options.engine = Engine::table;
+  run.options.no_simplify = true;
+  std::uint64_t searches = 0;
+  for (std::uint64_t seed = 0; seed < 60; ++seed) {
+    Random random(seed);
+    const Var variables = 60 + random.below(10);
+    Formula formula = random_formula(random, {variables, static_cast<WeightKind>(seed % 4), seed % 3 == 0});
+    formula.clauses.clear();
+    formula.xors.clear();
+    for (std::uint32_t left = 100 + random.below(70); left > 0; --left) {
+      const Var first = random.below(variables - 6);
+      for (std::uint32_t size = left % 8 == 0 ? 2 : 4; size > 0; --size)
+        formula.clauses.push(Lit::of(first + random.below(7), random.coin()));
+      formula.clauses.close();
+    }
+    const Searched result = search(formula, {}, in_words(1 << 20, seed % 5 == 0 ? std::nullopt : std::optional(64U)));
+    ASSERT_EQ(result.count, solve(formula, {run.options, {}, run.budget}).tally.value) << describe(formula);
+    searches += result.statistics.word_searches;
+  }
+  EXPECT_GT(searches, 100);
 }
 
 TEST(Search, AgreesWithEnumerationAtEveryHandOverSize) {
@@ -81,6 +127,65 @@ TEST(Search, AgreesWithTablesThroughManyConflicts) {
     withdrawn += result.statistics.withdrawn;
   }
   EXPECT_GT(withdrawn, 100);
+}
+
+// Spells of a single step, so that branches change hands in every state of a search.
+TEST(Search, GivesTheSameCountOnThreads) {
+  Unlimited run;
+  run.options.engine = Engine::table;
+  run.options.no_simplify = true;
+  std::uint64_t given = 0;
+  for (std::uint64_t seed = 0; seed < 240; ++seed) {
+    Random random(seed);
+    const Formula formula = seed % 2 == 0
+                                ? any_formula(seed / 2, 14)
+                                : blocks_near_threshold(random, static_cast<WeightKind>(seed / 2 % 4), seed % 3 == 0);
+    SearchSettings settings = settings_for(seed % 5 == 0 ? 6000 : 1 << 20, random.below(8), random.below(4));
+    settings.threads = 2 + static_cast<int>(random.below(4));
+    settings.least_ticks_to_hire = 1;
+    const Searched result = search(formula, {}, settings);
+    ASSERT_EQ(result.count,
+              seed % 2 == 0 ? enumerate(formula) : solve(formula, {run.options, {}, run.budget}).tally.value)
+        << describe(formula);
+    given += result.branches_given;
+  }
+  EXPECT_GT(given, 1000);
+}
+
+// Gates over earlier variables, and a few clauses that read them.
+Formula random_circuit(Random& random, bool projected) {
+  constexpr Var kInputs = 5;
+  Formula formula = random_formula(random, {kInputs, WeightKind::mixed_signs, projected});
+  formula.clauses.clear();
+  formula.xors.clear();
+  const auto any = [&] { return Lit::of(random.below(formula.variables()), random.coin()); };
+  for (int gate = 0; gate < 7; ++gate) {
+    const auto [a, b] = std::pair(any(), any());
+    const bool hidden = projected && random.coin();
+    const Lit out = Lit::of(hidden ? formula.add_variable(Role::hidden)
+                                   : formula.add_variable(Role::shown, 3, random.below(6) == 0 ? 4 : 3));
+    if (random.below(3) == 0) {
+      formula.xors.add({out, a, b});
+      continue;
+    }
+    formula.clauses.add({~out, a});
+    formula.clauses.add({~out, b});
+    if (random.below(8) != 0) formula.clauses.add({out, ~a, ~b});
+  }
+  for (int clause = 0; clause < 3; ++clause) formula.clauses.add({any(), any(), any()});
+  return formula;
+}
+
+TEST(Search, DropsLooseEndsWithoutChangingTheCount) {
+  std::uint64_t dropped = 0;
+  for (std::uint64_t seed = 0; seed < 400; ++seed) {
+    Random random(seed);
+    const Formula formula = random_circuit(random, seed % 2 == 0);
+    const Searched result = search(formula, {}, settings_for(1 << 20, random.below(5)));
+    ASSERT_EQ(result.count, enumerate(formula)) << describe(formula);
+    dropped += result.statistics.loose_ends;
+  }
+  EXPECT_GT(dropped, 1000);
 }
 
 // With the switch at one value, the large part has no model, which only branching shows. So any clause with the other

@@ -30,9 +30,11 @@ inline Apply::Entry& Apply::entry(const Key& key) {
   return cache_[(hash_words(key.op, key.a, key.b) + weights) >> cache_shift_];
 }
 
-// The cache follows the store's size. It is only a cache, so it stays as it is when memory is short.
+// The cache follows the store's size, and the length of an operation, which can be long without making nodes. It is
+// only a cache, so it stays as it is when memory is short.
 void Apply::fit_cache() {
-  const std::size_t entries = std::bit_floor(store_.size()) / (store_.size() < 100'000 ? 1 : 4);
+  const std::size_t for_nodes = store_.size() / (store_.size() < 100'000 ? 1 : 4);
+  const std::size_t entries = std::bit_floor(std::max(for_nodes, std::min<std::size_t>(tasks_ / 2, 1 << 21)));
   if (entries <= cache_.size() || !memory_.try_resize(entries * sizeof(Entry) * (one_.is_wide() ? 1 : 2))) return;
   std::vector<Entry> old = std::exchange(cache_, std::vector<Entry>(entries));
   cache_shift_ = 64 - std::countr_zero(entries);
@@ -92,7 +94,7 @@ inline Apply::Task Apply::half(const Frame& frame, bool value) const {
 }
 
 // Hands a result to the frames that wait for it. Returns false once the stack is empty, and else the next task.
-inline bool Apply::resume(Task& task, Scaled& result) {
+inline bool Apply::hand_up(Task& task, Scaled& result) {
   for (; !stack_.empty(); stack_.pop_back()) {
     Frame& frame = stack_.back();
     const Removal* const how = frame.removes ? &removal(frame.key.op) : nullptr;
@@ -121,7 +123,7 @@ inline bool Apply::resume(Task& task, Scaled& result) {
   return false;
 }
 
-std::optional<Scaled> Apply::run(Scaled f, Scaled g, std::span<const Removal> removals, Ticks& ticks) {
+void Apply::start(Scaled f, Scaled g, std::span<const Removal> removals) {
   if (end_op_ > UINT32_MAX / 2) {
     forget();
     end_op_ = kOr + 1;
@@ -130,22 +132,29 @@ std::optional<Scaled> Apply::run(Scaled f, Scaled g, std::span<const Removal> re
   first_op_ = end_op_;
   end_op_ += static_cast<Op>(removals.size());
   stack_.clear();
+  tasks_ = 0;
   fit_cache();
+  next_ = {removals.empty() ? kProduct : first_op_, std::move(f), std::move(g)};
+}
 
+std::optional<Scaled> Apply::resume(Ticks& ticks) {
   constexpr std::size_t kBatch = 1024;
   const auto ticks_per_task = [&] { return std::size_t{store_.size() < 100'000 ? 200U : 450U}; };
   std::size_t opened = 0;
-  Task task{removals.empty() ? kProduct : first_op_, std::move(f), std::move(g)};
+  Task task = std::move(next_);
   Scaled result;
   do {
     while (!settle(task, result)) {
       task = half(stack_.back(), false);
       if (++opened < kBatch) continue;
       ticks.spend(std::exchange(opened, 0) * ticks_per_task());
-      if (ticks.exhausted()) return std::nullopt;
+      tasks_ += kBatch;
       fit_cache();
+      if (!ticks.exhausted()) continue;
+      next_ = std::move(task);
+      return std::nullopt;
     }
-  } while (resume(task, result));
+  } while (hand_up(task, result));
   ticks.spend((opened + 1) * ticks_per_task());
   return result;
 }

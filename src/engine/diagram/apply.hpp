@@ -25,8 +25,10 @@ class Apply {
  public:
   Apply(Store& store, Arithmetic arithmetic, Budget& budget);
 
-  // The product of f and g without the removed variables, which are in order of level. Empty if the ticks run out.
-  std::optional<Scaled> run(Scaled f, Scaled g, std::span<const Removal> removals, Ticks& ticks);
+  // The product of f and g without the removed variables, which are in order of level.
+  void start(Scaled f, Scaled g, std::span<const Removal> removals);
+  // Empty if the ticks run out. The next call goes on from there, provided that no garbage is collected between.
+  std::optional<Scaled> resume(Ticks& ticks);
   // Needed after the store has renumbered its edges.
   void forget();
 
@@ -71,7 +73,7 @@ class Apply {
   bool settle_plainly(Task& task, Scaled& result) const;
   bool settle(Task& task, Scaled& result);
   [[nodiscard]] Task half(const Frame& frame, bool value) const;
-  bool resume(Task& task, Scaled& result);
+  bool hand_up(Task& task, Scaled& result);
   void fit_cache();
 
   Store& store_;
@@ -81,6 +83,8 @@ class Apply {
   std::vector<Entry> cache_;  // Direct-mapped and lossy.
   int cache_shift_ = 64;
   std::vector<Frame> stack_;
+  Task next_{};
+  std::size_t tasks_ = 0;  // Of this operation.
   std::span<const Removal> removals_;
   Op first_op_ = kOr + 1;
   Op end_op_ = kOr + 1;

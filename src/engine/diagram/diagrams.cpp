@@ -1,7 +1,6 @@
 #include "engine/diagram/diagrams.hpp"
 
 #include <algorithm>
-#include <map>
 #include <numeric>
 #include <set>
 #include <unordered_set>
@@ -88,82 +87,6 @@ void Diagrams::collect_if_due(Ticks& ticks) {
   apply_.forget();
   live_ = store_.size();
   ++collections_;
-}
-
-std::optional<Diagram> Diagrams::multiply(const Diagram& f, const Diagram& g, std::span<const Removal> removals,
-                                          Ticks& ticks) {
-  collect_if_due(ticks);
-  const std::optional<Scaled> result = apply_.run(f.function(), g.function(), removals, ticks);
-  if (!result) return std::nullopt;
-  return Diagram(*this, *result);
-}
-
-// Neighbours in the order are paired in a balanced tree, so that most products are small.
-std::optional<Diagram> Diagrams::conjoin(std::span<const std::uint32_t> factors, Ticks& ticks) {
-  std::vector<Diagram> parts;
-  for (const std::uint32_t factor : factors) {
-    const std::span<const Lit> literals = formula_.factor(factor);
-    ticks.spend(100 * literals.size());
-    parts.push_back(Diagram(*this, {formula_.is_xor(factor) ? parity(literals) : clause(literals)}));
-  }
-  std::ranges::stable_sort(parts, {}, [&](const Diagram& part) { return store_[part.edge()].level; });
-  for (std::size_t gap = 1; gap < parts.size(); gap *= 2) {
-    for (std::size_t i = 0; i + gap < parts.size(); i += 2 * gap) {
-      const Diagram other = std::move(parts[i + gap]);
-      std::optional<Diagram> product = multiply(parts[i], other, {}, ticks);
-      if (!product) return std::nullopt;
-      parts[i] = std::move(*product);
-    }
-  }
-  return std::move(parts.front());
-}
-
-bool Diagrams::multiply_down_to_two(std::vector<Diagram>& operands, Ticks& ticks) {
-  if (operands.size() <= 2) return true;
-  std::multimap<std::size_t, Diagram> by_size;
-  const auto enter = [&](Diagram diagram) {
-    const std::size_t size = count_nodes(diagram);
-    ticks.spend(10 * size);
-    by_size.emplace(size, std::move(diagram));
-  };
-  const auto take_smallest = [&] { return std::move(by_size.extract(by_size.begin()).mapped()); };
-  for (Diagram& operand : operands) enter(std::move(operand));
-  operands.clear();
-  while (operands.empty()) {
-    const Diagram smallest = take_smallest();
-    std::optional<Diagram> product = multiply(smallest, take_smallest(), {}, ticks);
-    if (!product) return false;
-    if (by_size.size() == 1) {
-      operands = {std::move(*product), take_smallest()};
-    } else {
-      enter(std::move(*product));
-    }
-  }
-  return true;
-}
-
-std::optional<Diagram> Diagrams::join(std::span<const std::uint32_t> factors, std::vector<Diagram> operands,
-                                      std::span<const Var> removed, Ticks& ticks, bool weighs) {
-  if (!factors.empty()) {
-    std::optional<Diagram> conjunction = conjoin(factors, ticks);
-    if (!conjunction) return std::nullopt;
-    operands.push_back(std::move(*conjunction));
-  }
-  if (!multiply_down_to_two(operands, ticks)) return std::nullopt;
-  while (operands.size() < 2) operands.push_back(Diagram(*this, {kOne}));
-
-  std::vector<Removal> removals;
-  removals.reserve(removed.size());
-  for (const Var var : removed) {
-    if (!weighs) {
-      removals.push_back({level_[var], false, 1, 1, weights_.one() * 2});
-      continue;
-    }
-    removals.push_back({level_[var], formula_.is_hidden(var), weights_[~Lit::of(var)], weights_[Lit::of(var)],
-                        formula_.is_hidden(var) ? 1 : weights_.sum(var)});
-  }
-  std::ranges::sort(removals, {}, &Removal::level);
-  return multiply(operands[0], operands[1], removals, ticks);
 }
 
 Diagram Diagrams::from_rows(std::span<const Var> vars, const std::function<Number(std::size_t)>& row) {

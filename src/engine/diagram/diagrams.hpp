@@ -1,4 +1,4 @@
-// The diagram engine: runs the steps of a plan on decision diagrams.
+// The diagram engine: the diagrams of one formula, and their conversion from and to rows. See join.hpp for steps.
 #pragma once
 
 #include <functional>
@@ -32,6 +32,7 @@ class Diagram {
 
  private:
   friend class Diagrams;
+  friend class Join;
   Diagram(Diagrams& engine, Scaled function);
   [[nodiscard]] Edge edge() const;
 
@@ -52,11 +53,6 @@ class Diagrams {
   Diagrams(const Formula& formula, const Weights& weights, std::span<const Var> order, std::size_t collect_at,
            Budget& budget);
 
-  // Multiplies the factors and the operands, and removes the variables, with their weights or without. Empty if the
-  // ticks run out.
-  std::optional<Diagram> join(std::span<const std::uint32_t> factors, std::vector<Diagram> operands,
-                              std::span<const Var> removed, Ticks& ticks, bool weighs = true);
-
   // Bit i of a row's index is the value of vars[i].
   Diagram from_rows(std::span<const Var> vars, const std::function<Number(std::size_t)>& row);
   [[nodiscard]] std::vector<Number> to_rows(const Diagram& diagram, std::span<const Var> vars) const;
@@ -70,13 +66,11 @@ class Diagrams {
 
  private:
   friend class Diagram;
+  friend class Join;
 
   Edge clause(std::span<const Lit> literals);
   Edge parity(std::span<const Lit> literals);
   [[nodiscard]] std::vector<Lit> bottom_first(std::span<const Lit> literals) const;
-  std::optional<Diagram> conjoin(std::span<const std::uint32_t> factors, Ticks& ticks);
-  bool multiply_down_to_two(std::vector<Diagram>& operands, Ticks& ticks);
-  std::optional<Diagram> multiply(const Diagram& f, const Diagram& g, std::span<const Removal> removals, Ticks& ticks);
   void collect_if_due(Ticks& ticks);
 
   const Formula& formula_;

@@ -1,6 +1,7 @@
 #include "engine/search/search.hpp"
 
 #include <algorithm>
+#include <cfloat>
 
 #include "simplify/reduction.hpp"
 
@@ -16,7 +17,7 @@ Circuit::Gate as_gate(const Number& count) { return static_cast<Circuit::Gate>(c
 
 // The formula's clauses by length, and propagation over them.
 struct Search::Clauses {
-  explicit Clauses(const Formula& formula) : state(formula.variables()) {
+  Clauses(const Formula& formula, bool records, Budget& budget) : state(formula.variables()) {
     std::vector<Lit> literals;
     for (const std::span<const Lit> clause : formula.clauses) {
       literals.assign(clause.begin(), clause.end());
@@ -30,11 +31,14 @@ struct Search::Clauses {
         state.assign(literals[0], {});
       }
     }
+    Ticks ticks(budget, Ticks::kUnlimited);
+    loose_ends.emplace(formula, binaries, longer, !records, ticks);
   }
 
   Propagator state;
   Lists<Lit> binaries;
   Lists<Lit> longer;
+  std::optional<LooseEnds> loose_ends;
   bool is_refuted = false;
 };
 
@@ -47,7 +51,7 @@ Search::Search(const Formula& formula, Clauses clauses, const Weights& weights, 
       state_(std::move(clauses.state)),
       learner_(state_, formula.variables()),
       satisfier_(state_, learner_, formula.variables()),
-      splitter_(formula.variables(), clauses.binaries, std::move(clauses.longer)),
+      splitter_(formula.variables(), clauses.binaries, std::move(clauses.longer), *clauses.loose_ends),
       cache_(settings.cache_bytes, budget),
       memory_(budget),
       frames_(1),
@@ -57,7 +61,7 @@ Search::Search(const Formula& formula, Clauses clauses, const Weights& weights, 
 
 Search::Search(const Formula& formula, const Lists<Lit>& implied, const Weights& weights, std::vector<float> priority,
                Finisher* finisher, Settings settings, Budget& budget)
-    : Search(formula, Clauses(formula), weights, budget, settings) {
+    : Search(formula, Clauses(formula, settings.records, budget), weights, budget, settings) {
   priority_ = std::move(priority);
   finisher_ = finisher;
   for (const std::span<const Lit> clause : implied) learner_.add_implied(clause);
@@ -86,14 +90,63 @@ std::optional<Number> Search::resume(Ticks& ticks) {
   return result_;
 }
 
-double Search::progress() const {
-  double done = 0;
-  double share = 1;
+double Search::share_left() const {
+  double left = share_;
+  double share = share_;
   for (const Frame& frame : frames_) {
     if (frame.phase == Phase::first || frame.phase == Phase::second) share /= 2;
-    if (frame.phase == Phase::second) done += share;
+    if (frame.phase == Phase::second) left -= share;
   }
-  return done;
+  return left;
+}
+
+// Only a frame with no component waiting beside or above it will do: all else in its branch is then known to have a
+// model, and its count is known too.
+std::pair<std::size_t, double> Search::frame_to_share() const {
+  double share = share_;
+  for (std::size_t index = 1; index < frames_.size() && frames_[index].pending_size == 0; ++index) {
+    if (frames_[index].phase == Phase::first) return {index, std::max(share / 2, DBL_MIN)};
+    if (frames_[index].phase == Phase::second) share /= 2;
+  }
+  return {0, 0};
+}
+
+Search::Branch Search::give_away() {
+  const auto [index, share] = frame_to_share();
+  Frame& frame = frames_[index];
+  const std::span<const Lit> trail = state_.trail().first(frame.trail_size);
+  const std::span<const Word> words = view(frame.component).key();
+  Branch branch{{trail.begin(), trail.end()}, {words.begin(), words.end()}, factor_, share};
+  branch.assignment.push_back(~frame.decision);
+  for (Frame& above : std::span(frames_).first(index)) {
+    branch.factor *= above.product;
+    above.is_partial = true;
+  }
+  frame.is_partial = true;
+  frame.phase = Phase::second;
+  return branch;
+}
+
+void Search::take(Branch branch) {
+  learner_.undo(0, 0);
+  learner_.assert_units();
+  bool holds = state_.propagate();
+  for (const Lit lit : branch.assignment) {
+    holds = holds && !state_.is_false(lit);
+    if (!holds || state_.is_true(lit)) continue;
+    state_.decide(lit);
+    holds = state_.propagate();
+  }
+  result_ = holds ? std::nullopt : std::optional<Number>(0);
+  base_level_ = state_.level();
+  factor_ = std::move(branch.factor);
+  share_ = branch.share;
+  stack_ = std::move(branch.component);
+  pending_.clear();
+  frames_.assign(1, {});
+  frames_[0].stack_size = stack_.size();
+  frames_[0].cache_size = cache_.size();
+  needs_expanding_ = true;
 }
 
 void Search::step(Ticks& ticks) {
@@ -111,7 +164,7 @@ void Search::step(Ticks& ticks) {
 void Search::expand() {
   needs_expanding_ = false;
   Frame& frame = frames_.back();
-  frames_.size() == 1 ? splitter_.load_everything() : splitter_.load(view(frame.component));
+  stack_.empty() ? splitter_.load_everything() : splitter_.load(view(frame.component));
   frame.product = one_;
   for (const Lit lit : state_.trail().subspan(frame.trail_size)) {
     if (!splitter_.assign(lit) || is_weighted_[lit.code] == 0) continue;
@@ -120,6 +173,12 @@ void Search::expand() {
     } else {
       frame.product *= weights_[lit];
     }
+  }
+  variables_.clear();
+  splitter_.drop_loose_ends(variables_);
+  statistics_.loose_ends += variables_.size();
+  for (const Var var : variables_) {
+    if (is_weighted_[Lit::of(var).code] != 0) frame.product *= weights_[Lit::of(var)];
   }
   variables_.clear();
   splitter_.split(stack_, pending_, variables_);
@@ -141,7 +200,9 @@ void Search::multiply(const Number& count) {
 
 void Search::visit(const Pending& component, Ticks& ticks) {
   ticks.spend(100 + 2 * view(component).key().size());
-  if (const Number* count = cache_.find(view(component), component.hash)) {
+  const Number* const count = cache_.find(view(component), component.hash);
+  word_policy_.note_visit(component.variables, count != nullptr);
+  if (count != nullptr) {
     ++statistics_.cache_hits;
     multiply(*count);
     return;
@@ -151,7 +212,13 @@ void Search::visit(const Pending& component, Ticks& ticks) {
   for (std::uint32_t i = 0; i < variables.size && !has_shown; ++i)
     has_shown = (variables.words[i] & shown_[variables.index(i)]) != 0;
   double predicted = 0;
-  if (has_shown && finisher_ != nullptr && hand_over(component, predicted, ticks)) return;
+  double word_ticks = 0;
+  const double before = ticks.spent();
+  if (has_shown && count_in_words(component, word_ticks, ticks)) return;
+  if (has_shown && finisher_ != nullptr && hand_over(component, predicted, ticks)) {
+    if (word_ticks != 0) word_policy_.note_both(component.variables, word_ticks, ticks.spent() - before - word_ticks);
+    return;
+  }
 
   Frame& frame = frames_.emplace_back();
   frame.component = component;
@@ -161,25 +228,50 @@ void Search::visit(const Pending& component, Ticks& ticks) {
   frame.pending_size = pending_.size();
   frame.terms_size = terms_.size();
   frame.cache_size = cache_.size();
-  frame.start = policy_.start(predicted, spent_);
+  frame.start = policy_.start(predicted, spent_ + word_ticks);
+  frame.word_ticks = word_ticks;
   if (has_shown) return branch();
   frame.phase = Phase::satisfy;
   ++statistics_.sat_calls;
   satisfier_.start(view(component));
 }
 
-bool Search::hand_over(const Pending& component, double& predicted, Ticks& ticks) {
-  const std::optional<std::uint32_t> fixed = settings_.hand_over_up_to;
-  if (fixed ? component.variables > *fixed : !policy_.is_worth_predicting(component.variables, spent_)) return false;
-  const double before = ticks.spent();
+void Search::list(const Pending& component, Ticks& ticks) {
   splitter_.load(view(component));
   splitter_.list_clauses(view(component), residual_);
   splitter_.unload();
   variables_.clear();
   view(component).variables().for_each([&](Var var) { variables_.push_back(var); });
+  ticks.spend(splitter_.take_ticks());
+}
+
+bool Search::count_in_words(const Pending& component, double& word_ticks, Ticks& ticks) {
+  using Way = WordPolicy::Way;
+  if (settings_.records) return false;
+  const std::optional<std::uint32_t> fixed = settings_.words_up_to;
+  if (fixed && component.variables > *fixed) return false;
+  const Way way = fixed ? Way::words : word_policy_.choose(component.variables, spent_);
+  if (way == Way::search) return false;
+  if (!words_) words_.emplace(formula_, weights_, settings_.cache_bytes / 8, ticks.budget());
+  Ticks own(ticks.budget(), std::min(spent_ / 128 + 1e5, 2e7));
+  list(component, own);
+  const std::optional<Number> count = words_->count(variables_, residual_, own);
+  ticks.spend(static_cast<std::size_t>(own.spent()));
+  if (!count) word_policy_.note_both(component.variables, own.spent(), 0);
+  if (count && way == Way::both) word_ticks = own.spent();
+  if (!count || way == Way::both) return false;
+  ++statistics_.word_searches;
+  deliver(component, *count);
+  return true;
+}
+
+bool Search::hand_over(const Pending& component, double& predicted, Ticks& ticks) {
+  const std::optional<std::uint32_t> fixed = settings_.hand_over_up_to;
+  if (fixed ? component.variables > *fixed : !policy_.is_worth_predicting(component.variables, spent_)) return false;
+  const double before = ticks.spent();
+  list(component, ticks);
   const std::optional<double> cost = finisher_->predict(variables_, residual_, std::min(spent_ / 16 + 1e5, 1e8), ticks);
   predicted = cost.value_or(0);
-  ticks.spend(splitter_.take_ticks());
   const double hits_per_decision =
       static_cast<double>(statistics_.cache_hits) / static_cast<double>(statistics_.decisions + 1);
   if (fixed ? !cost : !policy_.hands_over(component.variables, cost, ticks.spent() - before, hits_per_decision))
@@ -259,11 +351,14 @@ void Search::finish_frame() {
   frames_.pop_back();
   needs_expanding_ = false;
   if (frames_.empty()) {
-    result_ = frame.product;
+    result_ = factor_ * frame.product;
     if (settings_.records && !frame.product.is_zero()) circuit_.set_root(as_gate(frame.product));
     return;
   }
+  if (frame.is_partial) return multiply(frame.earlier + frame.product);
   policy_.note_search(frame.start, spent_);
+  if (frame.word_ticks != 0)
+    word_policy_.note_both(frame.component.variables, frame.word_ticks, spent_ - frame.start.spent);
   const bool needs_gate = settings_.records && !frame.earlier.is_zero() && !frame.product.is_zero();
   deliver(frame.component, needs_gate ? as_count(circuit_.add_sum(as_gate(frame.earlier), as_gate(frame.product)))
                                       : frame.earlier + frame.product);
@@ -298,7 +393,8 @@ void Search::run_satisfier(Ticks& ticks) {
 // The branch that opened the conflict's level has no model. A second branch then simply counts 0. A first one is given
 // up, with the frames below it as far as the learnt clause allows, except that no finished work is thrown away.
 void Search::recover(Learner::Lesson lesson) {
-  if (lesson.conflict_level == 0) {
+  if (lesson.conflict_level <= base_level_) {
+    withdraw(frames_.front());
     result_ = 0;
     return;
   }

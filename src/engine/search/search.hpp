@@ -21,6 +21,8 @@ struct Settings {
   std::uint32_t patience = 20;
   // Record the sums and products as a circuit, and compute none. There must be no finisher.
   bool records = false;
+  // The same as hand_over_up_to, for the WordSearch. At most its kMostVariables.
+  std::optional<std::uint32_t> words_up_to{};
 };
 
 struct Statistics {
@@ -29,7 +31,9 @@ struct Statistics {
   std::uint64_t evictions = 0;
   std::uint64_t withdrawn = 0;  // Cache entries.
   std::uint64_t handovers = 0;
+  std::uint64_t word_searches = 0;
   std::uint64_t sat_calls = 0;
+  std::uint64_t loose_ends = 0;
 };
 
 // A learnt clause holds in the whole formula, and not in each component alone. So a component can count too low while
@@ -46,8 +50,22 @@ class Search {
   // The count under the weights, or nothing if the ticks run out. The next call goes on from there.
   std::optional<Number> resume(Ticks& ticks);
 
-  // The share of the search tree that is done, if its branches were equally large.
-  [[nodiscard]] double progress() const;
+  // The share of the whole search tree that this search has still to do, if all branches were equally large.
+  [[nodiscard]] double share_left() const;
+
+  // A part of the count, for another search of the same formula: the factor times the component's count.
+  struct Branch {
+    std::vector<Lit> assignment;
+    std::vector<Word> component;
+    Number factor;
+    double share;
+  };
+  // The share of the branch that give_away() would leave out of this count; 0 if there is none.
+  [[nodiscard]] double share_to_give() const { return frame_to_share().second; }
+  Branch give_away();
+  // Starts on a branch, in place of the whole formula or after the last count has ended.
+  void take(Branch branch);
+
   // Once a search that records has ended. Its count is then only 0 or not.
   [[nodiscard]] const Circuit& circuit() const { return circuit_; }
   [[nodiscard]] const Learner& learner() const { return learner_; }
@@ -64,9 +82,10 @@ class Search {
 
   // A component that is being counted.
   struct Frame {
-    Pending component;
+    Pending component{};
     Phase phase = Phase::forced;
     bool has_results = false;  // The current branch has counted a component.
+    bool is_partial = false;   // A branch within it was given away, so its count is not for the cache.
     Lit decision;
     // The state before the frame, to which each of its branches returns.
     std::uint32_t trail_size = 0;
@@ -78,14 +97,18 @@ class Search {
     Number earlier;              // The count of the first branch.
     Number product;              // Of the current branch so far.
     HandoverPolicy::Start start;
+    double word_ticks = 0;  // If a WordSearch has counted it too.
   };
   struct Clauses;
 
   Search(const Formula& formula, Clauses clauses, const Weights& weights, Budget& budget, Settings settings);
 
   [[nodiscard]] Component view(const Pending& component) const { return Component(&stack_[component.offset]); }
+  [[nodiscard]] std::pair<std::size_t, double> frame_to_share() const;
   void step(Ticks& ticks);
   void visit(const Pending& component, Ticks& ticks);
+  void list(const Pending& component, Ticks& ticks);
+  bool count_in_words(const Pending& component, double& word_ticks, Ticks& ticks);
   bool hand_over(const Pending& component, double& predicted, Ticks& ticks);
   void branch();
   Var choose_variable(Component component);
@@ -115,15 +138,20 @@ class Search {
   Splitter splitter_;
   Cache cache_;
   HandoverPolicy policy_;
+  std::optional<WordSearch> words_;
+  WordPolicy word_policy_;
   Reservation memory_;
 
-  std::vector<Frame> frames_;     // The first is the whole formula.
+  std::vector<Frame> frames_;     // The first is the whole formula, or the branch taken.
   std::vector<Pending> pending_;  // Each frame's components that have not been visited, the next one last.
   std::vector<Word> stack_;       // Their words.
   Circuit circuit_;
   std::vector<Circuit::Gate> terms_;  // When recording: the factors of each frame's current branch.
   bool needs_expanding_ = true;       // The last frame has literals that are not propagated.
   std::optional<Number> result_;
+  Number factor_ = 1;  // Of the branch taken, as are the next two.
+  double share_ = 1;
+  std::uint32_t base_level_ = 0;
   std::uint32_t conflicts_in_a_row_ = 0;
   double spent_ = 0;
   Statistics statistics_;

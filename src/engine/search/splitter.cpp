@@ -35,9 +35,13 @@ Lists<Splitter::Mask> Splitter::masks_of(const Lists<std::uint32_t>& sets) {
   return result;
 }
 
-Splitter::Splitter(Var variables, const Lists<Lit>& binaries, Lists<Lit> long_clauses)
+Splitter::Splitter(Var variables, const Lists<Lit>& binaries, Lists<Lit> long_clauses, const LooseEnds& loose_ends)
     : long_clauses_(std::move(long_clauses)),
       most_frequency_(variables, 0),
+      conditions_(loose_ends.conditions),
+      may_loosen_((variables + 63) / 64),
+      held_by_partners_(masks_of(loose_ends.held_by_partners)),
+      held_by_clauses_(masks_of(loose_ends.held_by_clauses)),
       variables_((variables + 63) / 64),
       clauses_((long_clauses_.size() + 63) / 64),
       taken_variables_{variables_, {}},
@@ -66,6 +70,7 @@ Splitter::Splitter(Var variables, const Lists<Lit>& binaries, Lists<Lit> long_cl
   });
   for (const Lit lit : binaries.items()) ++most_frequency_[lit.var()];
   for (const Lit lit : long_clauses_.items()) ++most_frequency_[lit.var()];
+  for (Var var = 0; var < variables; ++var) may_loosen_[var / 64] |= Word{conditions_[var] != 0} << var % 64;
   ticks_ = 150 * (binaries.items().size() + long_clauses_.items().size());
 }
 
@@ -83,6 +88,49 @@ void Splitter::load_everything() {
 void Splitter::unload() {
   for (const std::uint32_t index : variable_indices_) variables_[index] = 0;
   for (const std::uint32_t index : clause_indices_) clauses_[index] = 0;
+}
+
+inline bool Splitter::is_loose(Var var) {
+  const auto meets = [](std::span<const Mask> masks, const std::vector<Word>& set) {
+    return std::ranges::any_of(masks, [&](const Mask& mask) { return (set[mask.index] & mask.bits) != 0; });
+  };
+  ticks_ += 12;
+  for (std::uint32_t code = 2 * var; code < 2 * var + conditions_[var]; ++code) {
+    // One with no clause at all is free, which counts otherwise.
+    if (!meets(held_by_clauses_[code], clauses_) && !meets(held_by_partners_[code], variables_))
+      return meets(occurs_in_[var], clauses_) || meets(neighbours_[var], variables_);
+  }
+  return false;
+}
+
+void Splitter::drop_loose_ends(std::vector<Var>& loose) {
+  const auto review_later = [&](std::span<const Mask> masks) {
+    ticks_ += 5 * masks.size();
+    for (const Mask& mask : masks) {
+      for (Word bits = mask.bits & variables_[mask.index] & may_loosen_[mask.index]; bits != 0; bits &= bits - 1)
+        to_review_.push_back(64 * mask.index + std::countr_zero(bits));
+    }
+  };
+  const auto review = [&](Var var) {
+    if (!has(var) || !is_loose(var)) return;
+    loose.push_back(var);
+    variables_[var / 64] ^= Word{1} << var % 64;
+    review_later(neighbours_[var]);
+    for (const Mask& mask : occurs_in_[var]) {
+      for (Word bits = clauses_[mask.index] & mask.bits; bits != 0; bits &= bits - 1)
+        review_later(members_[64 * mask.index + std::countr_zero(bits)]);
+      clauses_[mask.index] &= ~mask.bits;
+    }
+  };
+  for (const std::uint32_t index : variable_indices_) {
+    for (Word bits = variables_[index] & may_loosen_[index]; bits != 0; bits &= bits - 1)
+      review(64 * index + std::countr_zero(bits));
+  }
+  while (!to_review_.empty()) {
+    const Var var = to_review_.back();
+    to_review_.pop_back();
+    review(var);
+  }
 }
 
 // Takes all that is connected to a variable out of the current sets, and returns how many variables that is. Once it

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "engine/search/component.hpp"
+#include "engine/search/loose_ends.hpp"
 #include "problem/formula.hpp"
 
 namespace sumout::search {
@@ -12,7 +13,7 @@ namespace sumout::search {
 class Splitter {
  public:
   // The clauses have distinct variables.
-  Splitter(Var variables, const Lists<Lit>& binaries, Lists<Lit> long_clauses);
+  Splitter(Var variables, const Lists<Lit>& binaries, Lists<Lit> long_clauses, const LooseEnds& loose_ends);
 
   // Makes a component the current one. What follows works on it, and split() or unload() ends that.
   void load(Component component);
@@ -29,6 +30,9 @@ class Splitter {
     ticks_ += 8 + 2 * satisfied_by_[lit.code].size();
     return true;
   }
+
+  // Takes out the loose variables and their clauses, for as long as that loosens more, and appends them to `loose`.
+  void drop_loose_ends(std::vector<Var>& loose);
 
   // Appends what is left to `stack` and `parts`, except variables in no clause, which go to `free`.
   void split(std::vector<Word>& stack, std::vector<Pending>& parts, std::vector<Var>& free);
@@ -55,6 +59,7 @@ class Splitter {
 
   static Lists<Mask> masks_of(const Lists<std::uint32_t>& sets);
   [[nodiscard]] bool has(Var var) const { return (variables_[var / 64] >> var % 64 & 1) != 0; }
+  bool is_loose(Var var);
   std::uint32_t gather(Var start, std::uint32_t left);
   void take_the_other_clauses();
   Pending pack(std::vector<Word>& stack, std::uint32_t variables);
@@ -66,6 +71,10 @@ class Splitter {
   Lists<Mask> satisfied_by_;  // By literal.
   Lists<Mask> members_;       // By clause.
   std::vector<std::uint32_t> most_frequency_;
+  std::vector<std::uint8_t> conditions_;  // As in LooseEnds.
+  std::vector<Word> may_loosen_;
+  Lists<Mask> held_by_partners_;
+  Lists<Mask> held_by_clauses_;
 
   std::vector<Word> variables_;  // The current component; all 0 while there is none.
   std::vector<Word> clauses_;
@@ -74,6 +83,7 @@ class Splitter {
   Taken taken_variables_;
   Taken taken_clauses_;
   std::vector<Var> queue_;
+  std::vector<Var> to_review_;
   std::size_t ticks_ = 0;
 };
 
