@@ -4,10 +4,11 @@ import queue
 import sys
 import time
 from collections.abc import Mapping
+from concurrent.futures import CancelledError
 from typing import Any, Self
 
 from . import _core
-from .errors import UsageError
+from .errors import Stopped, UsageError
 
 try:
     import distributed
@@ -23,9 +24,17 @@ def count_piece(work: str, cube: list[int], ticks: float, options: dict[str, Any
     if version != _core.version():
         raise UsageError(f"a worker has Sumout {_core.version()}, and the client {version}")
     worker = distributed.get_worker()
+    task = worker.get_current_task()
+
+    # Dask cannot interrupt a task that runs.
+    def stop_if_cancelled(_: str) -> None:
+        if task in worker.state.tasks and worker.state.tasks[task].state == "cancelled":
+            raise Stopped("the piece is no longer wanted")
+
     # Dask pauses a worker at 80% of its limit.
-    share = int(0.7 * (worker.memory_manager.memory_limit or 0) / worker.state.nthreads)
-    return _core.count_piece(work, cube, ticks, {"threads": 1, "memory": share} | options)
+    memory = worker.memory_manager.memory_limit or distributed.system.MEMORY_LIMIT
+    defaults = {"threads": 1, "memory": int(0.7 * memory / worker.state.nthreads), "progress": stop_if_cancelled}
+    return _core.count_piece(work, cube, ticks, defaults | options)
 
 
 class Crew:
@@ -81,4 +90,15 @@ class Crew:
             future = self._ended.get(timeout=SECONDS_BETWEEN_CHECKS)
         except queue.Empty:
             return None
-        return self._running.pop(future), future.result()
+        try:
+            result = future.result(timeout=SECONDS_BETWEEN_CHECKS)
+        except TimeoutError:  # Its worker has died since, and another is counting it again.
+            self._ended.put(future)
+            return None
+        except (distributed.KilledWorker, MemoryError) as error:
+            raise Stopped(
+                "a piece has ended every worker that tried it, probably for want of memory", "memory"
+            ) from error
+        except CancelledError as error:
+            raise Stopped("the scheduler has cancelled a piece, or is gone") from error
+        return self._running.pop(future), result

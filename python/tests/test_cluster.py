@@ -2,6 +2,7 @@ import json
 import os
 import signal
 import subprocess
+import time
 
 import psutil
 import pytest
@@ -76,6 +77,26 @@ def test_a_count_goes_on_from_its_checkpoint(client, cubes, monkeypatch, tmp_pat
     cubes.clear()
     sumout.count(clauses, weights, client=client, checkpoint=tmp_path / "c")
     assert not cubes
+
+
+def test_a_stopped_count_frees_the_workers(client, monkeypatch):
+    def running():
+        return sum(client.run(lambda dask_worker: len(dask_worker.active_keys)).values())
+
+    def interrupt_once_running(crew, done):
+        if running():
+            time.sleep(0.2)
+            raise KeyboardInterrupt
+
+    submit = _cluster.Crew.submit
+    monkeypatch.setattr(_cluster.Crew, "submit", lambda crew, cube, ticks: submit(crew, cube, 1e13))
+    monkeypatch.setattr(_cluster.Crew, "wait", interrupt_once_running)
+    with pytest.raises(KeyboardInterrupt):
+        sumout.count(ENDLESS, client=client)
+    deadline = time.monotonic() + 60
+    while running() and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert not running()
 
 
 def test_the_command_answers_and_stops(client, tmp_path):

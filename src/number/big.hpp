@@ -16,6 +16,7 @@ namespace sumout {
 class FullExponentRange {
  public:
   FullExponentRange() : least_(mpfr_get_emin()), most_(mpfr_get_emax()) {
+    static thread_local const Caches caches;
     mpfr_set_emin(mpfr_get_emin_min());
     mpfr_set_emax(mpfr_get_emax_max());
   }
@@ -27,6 +28,11 @@ class FullExponentRange {
   }
 
  private:
+  // MPFR keeps constants for each thread, and would lose them when it ends.
+  struct Caches {
+    ~Caches() { mpfr_free_cache2(MPFR_FREE_LOCAL_CACHE); }
+  };
+
   mpfr_exp_t least_;
   mpfr_exp_t most_;
 };

@@ -3,7 +3,9 @@
 #include <metis.h>
 
 #include <algorithm>
+#include <csignal>
 #include <mutex>
+#include <new>
 
 #include "plan/flow_cut.hpp"
 
@@ -42,13 +44,28 @@ void add_parts(const Graph& graph, std::span<const Var> cut, std::span<const Var
   }
 }
 
+// METIS takes a signal for its own errors while it runs, and puts the old handler back without its flags.
+class KeptHandler {
+ public:
+  explicit KeptHandler(int signal) : signal_(signal) { sigaction(signal_, nullptr, &action_); }
+  KeptHandler(const KeptHandler&) = delete;
+  KeptHandler& operator=(const KeptHandler&) = delete;
+  ~KeptHandler() { sigaction(signal_, &action_, nullptr); }
+
+ private:
+  int signal_;
+  struct sigaction action_ {};
+};
+
 }  // namespace
 
 Ordering metis_order(const Graph& graph, Random& random, Ticks& ticks) {
   Ordering order(graph.size());
   std::iota(order.begin(), order.end(), 0);
   if (graph.items().empty() || graph.items().size() > INT32_MAX / 4) return order;
-  ticks.spend(200'000 + 3000 * std::size_t{graph.size()} + 300 * graph.items().size());
+  const std::size_t cost = 200'000 + 3000 * std::size_t{graph.size()} + 300 * graph.items().size();
+  if (static_cast<double>(cost) > std::max(ticks.left(), 1e9)) return order;  // METIS cannot be interrupted.
+  ticks.spend(cost);
   std::vector<idx_t> starts{0};
   for (const std::span<const Var> neighbours : graph)
     starts.push_back(starts.back() + static_cast<idx_t>(neighbours.size()));
@@ -60,11 +77,18 @@ Ordering metis_order(const Graph& graph, Random& random, Ticks& ticks) {
   auto vertices = static_cast<idx_t>(graph.size());
   std::vector<idx_t> by_place(graph.size());
   std::vector<idx_t> place(graph.size());
-  // METIS 5.1 draws on the C library's one random generator.
-  static std::mutex one_at_a_time;
-  const std::lock_guard lock(one_at_a_time);
-  const int status =
-      METIS_NodeND(&vertices, starts.data(), neighbours.data(), nullptr, options.data(), by_place.data(), place.data());
+  int status = METIS_OK;
+  {
+    // METIS 5.1 draws on the C library's one random generator.
+    static std::mutex one_at_a_time;
+    const std::lock_guard lock(one_at_a_time);
+    const KeptHandler on_abort(SIGABRT);
+    const KeptHandler on_terminate(SIGTERM);
+    status = METIS_NodeND(&vertices, starts.data(), neighbours.data(), nullptr, options.data(), by_place.data(),
+                          place.data());
+  }
+  if (status == METIS_ERROR_MEMORY) throw std::bad_alloc();
+  if (status == METIS_ERROR) std::raise(SIGTERM);  // The graph is valid, so METIS has caught a real one.
   if (status == METIS_OK) std::ranges::copy(by_place, order.begin());
   return order;
 }

@@ -8,6 +8,9 @@ namespace sumout {
 // In bytes: the least of physical memory, the limits of our cgroup and those above it, and the address space's limit.
 std::uint64_t machine_memory();
 
+// The cores that our cgroup's share of processor time pays for, as in a container; INT32_MAX if it has no limit.
+int cores_by_quota();
+
 // The bytes that the process has in memory now; 0 if the system does not say, or a sanitizer inflates them.
 std::uint64_t resident_memory();
 

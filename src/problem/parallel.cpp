@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "problem/machine.hpp"
+
 #ifndef __SANITIZE_THREAD__
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
@@ -17,7 +19,7 @@ namespace sumout {
 // More threads than cores would gain nothing, and oneTBB would print a warning.
 int usable_threads(int threads) {
   if (threads == 1) return 1;
-  const int cores = tbb::this_task_arena::max_concurrency();
+  const int cores = std::min(tbb::this_task_arena::max_concurrency(), cores_by_quota());
   return threads == 0 ? cores : std::min(threads, cores);
 }
 

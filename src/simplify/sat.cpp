@@ -5,6 +5,18 @@
 #include <climits>
 
 namespace sumout {
+namespace {
+
+// CaDiCaL 3 has renamed the function.
+void declare_variables(auto& cadical, int variables) {
+  if constexpr (requires { cadical.resize(variables); }) {
+    cadical.resize(variables);
+  } else {
+    cadical.reserve(variables);
+  }
+}
+
+}  // namespace
 
 // CaDiCaL 1.5 does not publish its counters, but it offers every learnt clause, which counts the conflicts.
 class Sat::Solver final : public CaDiCaL::Terminator, public CaDiCaL::Learner {
@@ -35,7 +47,8 @@ Sat::Sat(Var variables, Ticks& ticks)
   // Variables that it eliminates would have to be restored for the next question about them.
   solver_->cadical.set("elim", 0);
   solver_->cadical.set("lucky", 0);
-  solver_->cadical.reserve(static_cast<int>(variables));
+  solver_->cadical.set("factor", 0);  // Later versions would add variables of their own. Earlier ones ignore this.
+  declare_variables(solver_->cadical, static_cast<int>(variables));
   ticks.spend(50'000 + 100 * std::size_t{variables});
 }
 
