@@ -61,7 +61,7 @@ struct Options {
   std::uint64_t memory = 0;
   std::uint64_t seed = 1;
 
-  /// Setting any of these three runs the published method on diagrams, with no other preparation.
+  /// Setting any of these three runs ADDMC's method on diagrams, with no other preparation.
   /// Those left unset are then bm_tree, lexp and mcs.
   std::optional<Clustering> clustering;
   std::optional<Order> cluster_order;

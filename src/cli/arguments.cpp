@@ -5,11 +5,15 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
+#include <filesystem>
 #include <vector>
 
 #include "cli/addmc.hpp"
+#include "cli/paths.hpp"
 #include "format/dialect.hpp"
+#include "problem/names.hpp"
 #include "problem/option_table.hpp"
+#include "query/option_checks.hpp"
 #include "sumout/sumout.hpp"
 
 namespace sumout::cli {
@@ -186,6 +190,28 @@ std::vector<std::string> words_for_parser(std::span<const char* const> words) {
   return result;
 }
 
+// What one flag means for another.
+void settle(Arguments& arguments) {
+  if (arguments.output_file == "-") arguments.output_file.clear();
+  if (arguments.command == Command::draw && is_svg_name(arguments.output_file)) arguments.as_svg = true;
+  if (arguments.command != Command::count) check_query_options(arguments.options);
+  if (arguments.output == Output::uai && arguments.options.exact)
+    throw UsageError("--output uai has no fractions, so it does not go with --exact; --digits gives more digits");
+  check_paths(arguments);
+}
+
+// With a word too many, the one that was taken for the file may have been meant as a command.
+std::string explain_extra_word(const std::string& file, std::string otherwise) {
+  std::error_code ignored;
+  if (file.find_first_of("-./") != std::string::npos || std::filesystem::exists(file, ignored)) return otherwise;
+  std::vector<std::string> names;
+  for (const Subcommand& each : kSubcommands) {
+    if (each.name == file) return fmt::format("the command '{}' must be the first word", file);
+    names.emplace_back(each.name);
+  }
+  return unknown_name("command", file, names);
+}
+
 }  // namespace
 
 Arguments parse_arguments(std::span<const char* const> words) {
@@ -217,7 +243,7 @@ Arguments parse_arguments(std::span<const char* const> words) {
   try {
     app.parse(words_for_parser(words));
     apply_addmc_flags(addmc, app.count("FILE") != 0, app.count("--seed") != 0, arguments);
-    arguments.as_svg = arguments.as_svg || arguments.output_file.ends_with(".svg");
+    settle(arguments);
     // Waiting for a formula to be typed would look like a hang.
     if (app.count("FILE") == 0 && !arguments.as_addmc && isatty(STDIN_FILENO) != 0)
       throw UsageError("name a file, or pipe one in");
@@ -225,6 +251,8 @@ Arguments parse_arguments(std::span<const char* const> words) {
     arguments.reply = app.help();
   } catch (const CLI::CallForVersion& call) {
     arguments.reply = fmt::format("{}\n", call.what());
+  } catch (const CLI::ExtrasError& error) {
+    throw UsageError(named == kSubcommands.end() ? explain_extra_word(arguments.file, error.what()) : error.what());
   } catch (const CLI::ParseError& error) {
     throw UsageError(error.what());
   }

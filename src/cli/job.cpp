@@ -100,7 +100,10 @@ void Job::end(ExitStatus status, std::string_view text, const Findings& findings
 void Job::end_stopped(const Stopped& stopped) {
   Findings findings;
   findings.stopped = stopped;
-  end(ExitStatus::stopped, arguments_.json() ? json_line(stopped) : competition_lines(stopped), findings);
+  std::string text = arguments_.json() ? json_line(stopped) : competition_lines(stopped);
+  if (arguments_.output == Output::csv || arguments_.output == Output::uai)
+    console_.print_aside(std::exchange(text, {}));
+  end(ExitStatus::stopped, text, findings);
 }
 
 void end_with_current_error(Console& console) {

@@ -86,7 +86,11 @@ class CnfParser {
     if (Scanner::is_digit(first) || first == '-' || first == '+' || first == '.') {
       read_clause_line();
     } else if (first == 'c') {
-      if (in_.accept("c")) read_comment();
+      if (in_.accept("c")) {
+        read_comment();
+      } else if (in_.accept("cp")) {
+        warn_if_misspelt();
+      }
     } else if (first == 'x') {
       read_xor_line();
     } else if (in_.accept("w")) {
@@ -205,7 +209,14 @@ class CnfParser {
       if (resembles_number(in_.peek_word())) read_weight_list();
     } else if (in_.accept("must") && in_.accept("multiply") && in_.accept("by")) {
       file_.scale.push_back(read_final_number("the factor"));
+    } else {
+      warn_if_misspelt();
     }
+  }
+
+  void warn_if_misspelt() {
+    if ((in_.accept("weight") || in_.accept("show")) && resembles_number(in_.peek_word()))
+      diagnostics_.warn(in_.line(), "this is taken as a comment; a weight or show line starts with 'c p'");
   }
 
   // Some exporters mark a variable of their own with a dollar sign.

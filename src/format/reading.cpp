@@ -46,6 +46,7 @@ Problem parse_problem(std::string bytes, const std::string& name, const ReadOpti
   Diagnostics diagnostics(name, options);
   const std::string text = decode_text(decompress(std::move(bytes), name), name);
   const Scanner scanner(text, name);
+  if (text.starts_with("<?xml")) scanner.fail("XML is not read; save a network as BIF or UAI");
   const Format format = options.format == Format::automatic ? network_format(scanner) : options.format;
   Problem problem;
   ProblemAccess::data(problem) =

@@ -61,7 +61,7 @@ ProblemAccess::Data parse_uai(Scanner scanner, Diagnostics& diagnostics) {
 std::vector<Observation> parse_uai_evidence(Scanner scanner, const Formula& network) {
   std::int64_t words = 0;
   for (Scanner ahead = scanner; ahead.next_word(); ahead.word()) ++words;
-  if (words == 0) return {};
+  if (words == 0) scanner.fail("the file is empty; to give no evidence, write 0");
   // Older files start with the number of samples.
   if (words % 2 == 0 && next_integer(scanner, "the number of samples", 0, INT64_MAX) != 1) {
     scanner.fail("an even number of words means a number of samples in front, and that must be 1");

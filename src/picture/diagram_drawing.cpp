@@ -7,6 +7,7 @@
 #include "picture/drawings.hpp"
 #include "picture/markup.hpp"
 #include "problem/names.hpp"
+#include "query/option_checks.hpp"
 #include "query/setup.hpp"
 #include "simplify/encoding.hpp"
 

@@ -5,6 +5,7 @@
 #include "execute/solve.hpp"
 #include "number/text.hpp"
 #include "query/ladder.hpp"
+#include "query/option_checks.hpp"
 #include "query/setup.hpp"
 #include "simplify/encoding.hpp"
 #include "simplify/sat.hpp"
@@ -21,7 +22,7 @@ class Counts {
     const bool in_pieces = crew != nullptr || !options.checkpoint.empty();
     if (in_pieces && (asks_for_published_method(options) || !options.plan.empty())) {
       throw UsageError(
-          "a checkpoint or a cluster plans its own pieces, so it cannot go with a given plan or the published method");
+          "a checkpoint or a cluster plans its own pieces, so it cannot go with a given plan or ADDMC's method");
     }
     if (in_pieces || asks_for_published_method(options)) formula_ = as_clauses(std::move(formula_));
     if (in_pieces) pieces_.emplace(options.checkpoint, formula_, Pieces::kLeastTicks, crew);

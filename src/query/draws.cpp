@@ -2,6 +2,7 @@
 
 #include "evaluate/compile.hpp"
 #include "query/ladder.hpp"
+#include "query/option_checks.hpp"
 #include "query/setup.hpp"
 #include "sumout/sumout.hpp"
 

@@ -6,6 +6,7 @@
 #include "format/cnf_writing.hpp"
 #include "plan/chains.hpp"
 #include "plan/plan_files.hpp"
+#include "query/option_checks.hpp"
 #include "query/setup.hpp"
 #include "simplify/encoding.hpp"
 
@@ -47,7 +48,11 @@ void add_part(Forecast& result, Preparation& preparation, const Options& options
 Forecast forecast(const Problem& problem, const Options& options) {
   check_options(options);
   Budget budget(options);
-  Formula formula = formula_of(problem, options, budget);
+  const ProblemAccess::Data& data = ProblemAccess::data(problem);
+  // Without evidence a Bayesian network counts 1, and what users want to know is the cost of the other questions.
+  Formula formula = problem.is_network() && data.evidence.empty()
+                        ? restricted(data, std::vector(data.formula.variables(), true), options, budget).formula
+                        : formula_of(problem, options, budget);
   if (asks_for_published_method(options)) formula = as_clauses(std::move(formula));
   const Plan whole = plan_whole(formula, options, budget);
   Forecast result;

@@ -5,6 +5,7 @@
 #include "evaluate/compile.hpp"
 #include "number/text.hpp"
 #include "query/ladder.hpp"
+#include "query/option_checks.hpp"
 #include "query/setup.hpp"
 #include "sumout/sumout.hpp"
 

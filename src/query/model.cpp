@@ -6,6 +6,7 @@
 #include "query/draws.hpp"
 #include "query/ladder.hpp"
 #include "query/marginals.hpp"
+#include "query/option_checks.hpp"
 #include "query/setup.hpp"
 #include "sumout/sumout.hpp"
 

@@ -1,4 +1,4 @@
-// What every query does first.
+// The formula and the arithmetic that a query starts from.
 #pragma once
 
 #include "problem/budget.hpp"
@@ -8,12 +8,6 @@
 #include "sumout/options.hpp"
 
 namespace sumout {
-
-// Throws UsageError.
-void check_options(const Options& options);
-
-// The same, for a question other than the count.
-void check_query_options(const Options& options);
 
 // See restrict_network(). Throws UsageError for options that suit no network.
 Restriction restricted(const ProblemAccess::Data& network, const std::vector<bool>& needed, const Options& options,

@@ -56,6 +56,43 @@ TEST(OutputFile, StaysAsItWasIfWritingFails) {
   EXPECT_EQ(scratch.files(), 1);
 }
 
+TEST(OutputFile, NeverReplacesAnInputOrAnotherOutput) {
+  const Scratch scratch;
+  const std::string input = scratch.path("in");
+  const std::string output = scratch.path("out");
+  write_file(input, kOneClause);
+  using Words = std::vector<std::string>;
+  for (const Words& words :
+       {Words{"--report", input, input}, Words{"simplify", "-o", scratch.path("./in"), input},
+        Words{"plan", "--td", input, "--plan", input, kExample}, Words{"plan", "--td", output, "--jt", output, input},
+        Words{"--checkpoint", output, "--report", output, input}}) {
+    const Outcome outcome = run_command(words);
+    EXPECT_EQ(outcome.status, 2);
+    EXPECT_THAT(outcome.err, HasSubstr("would replace"));
+  }
+  EXPECT_EQ(read_bytes(input), kOneClause);
+  EXPECT_EQ(scratch.files(), 1);
+  EXPECT_THAT(run_command({"simplify", "-o", "-", kExample}).out, HasSubstr("p cnf"));
+}
+
+TEST(Subcommands, SayWhatIsWrongWithTheirWords) {
+  using Words = std::vector<std::string>;
+  for (const auto& [words, message] : {std::pair(Words{"marginal", kExample}, "did you mean 'marginals'"),
+                                       {{"--json", "mpe", kExample}, "must be the first word"},
+                                       {{"plan", "--verify", kExample}, "only a plain count"},
+                                       {{"draw", "plan", "-o", "plan.PNG", kExample}, "DOT or SVG"},
+                                       {{"marginals", "--exact", "--output", "uai", kExample}, "no fractions"}}) {
+    const Outcome outcome = run_command(words);
+    EXPECT_EQ(outcome.status, 2);
+    EXPECT_THAT(outcome.err, HasSubstr(message));
+  }
+}
+
+TEST(PlanCommand, PlansAllOfANetworkWithoutEvidence) {
+  const Outcome planned = run_command({"plan", "--json"}, "BAYES 2 2 2 2 1 0 2 0 1 2 .5 .5 4 .1 .9 .2 .8");
+  EXPECT_EQ(nlohmann::json::parse(planned.out).at("before").at("variables"), 2);
+}
+
 TEST(Verify, SaysThatTheCountsAgree) {
   const Outcome outcome = run_command({"--verify", kExample});
   EXPECT_THAT(outcome.out, HasSubstr("c o verified"));

@@ -38,6 +38,8 @@ TEST(Cnf, WarnsOrUnderStrictRefuses) {
       {"p cnf 2 1\n1 0\n1\n0.5\n", "f:3: the lines of single numbers"},
       {"p cnf 2 0\nc p show 1\n", "f:2: the list of shown variables has no final 0"},
       {"p cnf 2 0\nc p wieght 1 2 0\n", "f:2: 'c p' followed by 'wieght'"},
+      {"p cnf 2 0\ncp weight 1 2 0\n", "f:2: this is taken as a comment"},
+      {"p cnf 2 0\nc show 1 0\n", "f:2: this is taken as a comment"},
       {"p cnf 2 0\nc p weight 1 0.5 0\n", "f:2: literal -1 has no weight"},
       {"p cnf 2 0\nw 1 3\n", "f:2: the weight P of variable 1 is outside 0..1"},
       {"p pcnf 2 0\n", "f:1: the header asks for projection"},

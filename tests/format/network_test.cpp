@@ -80,8 +80,8 @@ TEST(Evidence, IsReadInBothLayouts) {
   };
   EXPECT_EQ(total("1 1 2"), Number(7) / 40);
   EXPECT_EQ(total("1\n2 0 1 1 2\n"), Number(7) / 40);
-  for (const char* none : {"", "0", "1 0"}) EXPECT_EQ(total(none), 1);
-  for (const char* bad : {"2 1 2", "1 1 3", "1 2 0", "2 1 1 2", "1 x 0"}) EXPECT_THROW(total(bad), InputError);
+  for (const char* none : {"0", "1 0"}) EXPECT_EQ(total(none), 1);
+  for (const char* bad : {"", "2 1 2", "1 1 3", "1 2 0", "2 1 1 2", "1 x 0"}) EXPECT_THROW(total(bad), InputError);
 }
 
 TEST(Assumptions, GoByNameOrNumber) {

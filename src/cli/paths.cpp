@@ -1,0 +1,49 @@
+#include "cli/paths.hpp"
+
+#include <fmt/core.h>
+
+#include <cctype>
+#include <filesystem>
+
+#include "sumout/error.hpp"
+
+namespace sumout::cli {
+namespace {
+
+// Devices and pipes may be named twice.
+bool would_replace(const std::string& output, const std::string& other) {
+  namespace fs = std::filesystem;
+  std::error_code error;
+  if (other.empty()) return false;
+  if (fs::exists(output, error)) return fs::is_regular_file(output, error) && fs::equivalent(output, other, error);
+  const fs::path whole = fs::weakly_canonical(fs::absolute(output, error), error);
+  return !error && whole == fs::weakly_canonical(fs::absolute(other, error), error);
+}
+
+}  // namespace
+
+void check_paths(const Arguments& arguments) {
+  std::vector<std::string> taken = arguments.evidence;
+  taken.push_back(arguments.options.plan);
+  taken.push_back(arguments.file == "-" ? "/dev/stdin" : arguments.file);
+  for (const std::string& output : {arguments.options.checkpoint, arguments.output_file, arguments.gr_file,
+                                    arguments.td_file, arguments.jt_file, arguments.report_file}) {
+    if (output.empty()) continue;
+    if (output == "-") throw UsageError("only -o can write to standard output; name a file in place of '-'");
+    for (const std::string& other : taken) {
+      if (would_replace(output, other))
+        throw UsageError(fmt::format("writing '{}' would replace a file that this command uses; name another", output));
+    }
+    taken.push_back(output);
+  }
+}
+
+bool is_svg_name(const std::string& path) {
+  std::string ending = std::filesystem::path(path).extension();
+  for (char& c : ending) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  if (ending == ".png" || ending == ".pdf" || ending == ".jpg" || ending == ".jpeg")
+    throw UsageError(fmt::format("a drawing is DOT or SVG; Graphviz's dot turns DOT into {}", ending));
+  return ending == ".svg";
+}
+
+}  // namespace sumout::cli
