@@ -204,7 +204,7 @@ class BifParser {
         for (std::size_t index = 0; index < count; ++index) {
           std::vector<Number> row(states);
           for (std::size_t state = 0; state < states; ++state) row[state] = entries[state * count + index];
-          add_row(index, std::move(row));
+          add_row(index, row);
         }
       } else if (otherwise.empty() && in_.accept("default")) {
         otherwise = read_entries(states, child);
