@@ -13,6 +13,7 @@ namespace {
 
 constexpr std::uint32_t kTablesBelow = 9;
 constexpr double kTicksBeforeTurns = 3e6;
+constexpr double kTicksBeforePace = 3e8;  // Until then, simplifying is too likely to gain more than search.
 // The length of a turn, as a share of all ticks spent so far.
 constexpr double kEarlyShare = 1;
 constexpr double kMainShare = 1.5;
@@ -40,6 +41,22 @@ Ordering diagram_order(const Planned& planned, Ticks& ticks) {
 
 }  // namespace
 
+// How an engine has advanced in its turns so far, the last ones counting most.
+class Contenders::Pace {
+ public:
+  void note_turn(double ticks, double done) {
+    ticks_ = kMemoryOfPace * ticks_ + ticks;
+    gain_ = kMemoryOfPace * gain_ + std::max(done - done_, 0.0);
+    done_ = done;
+  }
+  [[nodiscard]] double ticks_to_finish() const { return ticks_ * (1 - done_) / (gain_ + 1e-30); }
+
+ private:
+  double ticks_ = 0;
+  double gain_ = 0;
+  double done_ = 0;
+};
+
 struct Contenders::OnDiagrams {
   OnDiagrams(const Planned& chosen, const Lists<Lit>& implied, const Context& context, Ticks& ticks)
       : planned(with_pruning(chosen, implied, kTablesBelow, ticks)),
@@ -50,13 +67,7 @@ struct Contenders::OnDiagrams {
   Planned planned;
   Ordering order;
   DiagramRun run;
-  // The ticks and the progress of the turns so far, the last ones counting most.
-  double recent_ticks = 0;
-  double recent_progress = 0;
-
-  [[nodiscard]] double ticks_to_finish() const {
-    return recent_ticks * (1 - run.progress()) / (recent_progress + 1e-30);
-  }
+  Pace pace;
 };
 
 struct Contenders::BySearch {
@@ -77,6 +88,7 @@ struct Contenders::BySearch {
   std::uint32_t width;
   double table_ticks;
   double spent = 0;
+  Pace pace;
   double ahead = 0;  // Of that, what its turns have not paid for yet.
   SearchRun run;
 };
@@ -93,11 +105,9 @@ std::optional<Winner> Contenders::diagrams_turn(const Preparation& preparation, 
       diagrams_.reset();
       diagrams_ = std::make_unique<OnDiagrams>(best, preparation.implied(), context_, ticks);
     }
-    const double before = diagrams_->run.progress();
     const std::optional<Tally> tally = diagrams_->run.resume(ticks);
     const double done = diagrams_->run.progress();
-    diagrams_->recent_ticks = kMemoryOfPace * diagrams_->recent_ticks + ticks.spent();
-    diagrams_->recent_progress = kMemoryOfPace * diagrams_->recent_progress + done - before;
+    diagrams_->pace.note_turn(ticks.spent(), done);
     context_.budget.detail("diagrams: {:.3g} done, {} nodes", done, diagrams_->run.diagrams().store().size());
     if (!tally) return std::nullopt;
     const DiagramRun& run = diagrams_->run;
@@ -124,7 +134,7 @@ std::optional<Winner> Contenders::diagrams_turns(Preparation& preparation, doubl
     preparation.charge(ticks.spent());
     if (winner) return winner;
     if (!diagrams_ ||
-        diagrams_->ticks_to_finish() > std::min(kPromisingShare * spent, 2 * preparation.ticks_until_tables()))
+        diagrams_->pace.ticks_to_finish() > std::min(kPromisingShare * spent, 2 * preparation.ticks_until_tables()))
       break;
   }
   return std::nullopt;
@@ -157,6 +167,7 @@ std::optional<Winner> Contenders::run_search(double most_ticks) {
   const std::optional<Tally> tally = search_->run.resume(ticks);
   search_->spent += ticks.spent();
   search_->ahead += ticks.spent();
+  search_->pace.note_turn(ticks.spent(), search_->run.team().progress());
   if (!tally) return std::nullopt;
   Winner winner;
   winner.outcome = search_->run.outcome(*tally, search_->width);
@@ -215,6 +226,10 @@ std::optional<Winner> Contenders::meanwhile(double ticks, const std::function<vo
     search_.reset();
   }
   return std::nullopt;
+}
+
+bool Contenders::search_ends_next_turn(double spent) const {
+  return search_ && spent > kTicksBeforePace && search_->pace.ticks_to_finish() < kMainShare * spent;
 }
 
 bool Contenders::will_beat(double table_ticks) const {

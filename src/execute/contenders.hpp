@@ -35,8 +35,11 @@ class Contenders {
 
   // Whether search, judging by its progress, will finish long before tables that take so many ticks.
   [[nodiscard]] bool will_beat(double table_ticks) const;
+  // Whether search's pace says so, and simplifying and planning can wait.
+  [[nodiscard]] bool search_ends_next_turn(double spent) const;
 
  private:
+  class Pace;
   struct OnDiagrams;
   struct BySearch;
   std::optional<Winner> diagrams_turn(const Preparation& preparation, Ticks& ticks);

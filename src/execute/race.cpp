@@ -30,6 +30,7 @@ std::optional<Winner> race(Preparation& preparation, const Context& context) {
       }
       preparation.charge(2 * preparation.ticks_left());
     } else if (prepares) {
+      if (contenders->search_ends_next_turn(preparation.spent())) continue;
       bool stands = true;
       if (auto winner = contenders->meanwhile(preparation.ticks_of_a_round(), [&] { stands = preparation.improve(); }))
         return winner;
