@@ -78,7 +78,7 @@ def cactus_plot(path: Path, counters: Mapping[str, Times], limit: float) -> None
     figure, (axes,) = new_figure(1)
     for name, times in counters.items():
         style = "--" if name.startswith("virtual") else "-"
-        axes.plot(range(1, len(times) + 1), sorted(times.values()), style, label=name.replace("$", r"\$"))
+        axes.plot(range(1, len(times) + 1), sorted(times.values()), style, marker=".", label=name.replace("$", r"\$"))
     axes.set(xlabel="formulas solved", ylabel="seconds for each", yscale="log")
     axes.set_ylim(top=limit)
     axes.grid(alpha=0.3)
