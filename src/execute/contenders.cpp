@@ -229,7 +229,7 @@ std::optional<Winner> Contenders::meanwhile(double ticks, const std::function<vo
 }
 
 bool Contenders::search_ends_next_turn(double spent) const {
-  return search_ && spent > kTicksBeforePace && search_->pace.ticks_to_finish() < kMainShare * spent;
+  return search_ && spent > kTicksBeforePace && search_->pace.ticks_to_finish() / threads_ < kMainShare * spent;
 }
 
 bool Contenders::will_beat(double table_ticks) const {

@@ -35,7 +35,7 @@ class Contenders {
 
   // Whether search, judging by its progress, will finish long before tables that take so many ticks.
   [[nodiscard]] bool will_beat(double table_ticks) const;
-  // Whether search's pace says so, and simplifying and planning can wait.
+  // Whether search's pace, on all its threads, says so. Simplifying and planning can then wait.
   [[nodiscard]] bool search_ends_next_turn(double spent) const;
 
  private:
