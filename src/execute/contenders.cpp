@@ -127,14 +127,15 @@ std::optional<Winner> Contenders::diagrams_turn(const Preparation& preparation, 
 // Diagrams win less often than search, so they go on only for as long as their pace is promising.
 std::optional<Winner> Contenders::diagrams_turns(Preparation& preparation, double spent) {
   const double share = context_.engines.search ? kDiagramShare : kMainShare;
+  // With threads, search goes on meanwhile, so a turn that leads nowhere costs less.
+  const double promising = (threads_ > 1 ? 2 : 1) * kPromisingShare * spent;
   for (double used = 0; used < kMostDiagramShare; used += share) {
     Ticks ticks(context_.budget, std::min(share * spent, preparation.ticks_left()));
     std::optional<Winner> winner;
     if (auto searched = meanwhile(ticks.left(), [&] { winner = diagrams_turn(preparation, ticks); })) winner = searched;
     preparation.charge(ticks.spent());
     if (winner) return winner;
-    if (!diagrams_ ||
-        diagrams_->pace.ticks_to_finish() > std::min(kPromisingShare * spent, 2 * preparation.ticks_until_tables()))
+    if (!diagrams_ || diagrams_->pace.ticks_to_finish() > std::min(promising, 2 * preparation.ticks_until_tables()))
       break;
   }
   return std::nullopt;
@@ -195,7 +196,7 @@ std::optional<Winner> Contenders::search_turn(Preparation& preparation, double t
 }
 
 std::optional<Winner> Contenders::meanwhile(double ticks, const std::function<void()>& work) {
-  if (!search_ || threads_ == 1 || search_->spent < kSearchWorthThreads || search_->ahead > 2 * search_->spent / 3) {
+  if (!search_ || threads_ == 1 || search_->spent < kSearchWorthThreads) {
     work();
     return std::nullopt;
   }
