@@ -111,6 +111,15 @@ def test_errors_are_typed(tmp_path):
     assert pickle.loads(pickle.dumps(stopped.value)).reason == "time"
 
 
+@pytest.fixture
+def ctrl_c():
+    """A background job inherits SIGINT ignored, and Python then installs no handler."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+@pytest.mark.usefixtures("ctrl_c")
 def test_ctrl_c_ends_a_count():
     with pytest.raises(KeyboardInterrupt):
         sumout.count(ENDLESS, timeout=60, progress=lambda _: signal.raise_signal(signal.SIGINT))
