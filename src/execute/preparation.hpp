@@ -84,6 +84,8 @@ class Preparation {
 
   // The plan to run on tables, once their predicted time is small beside what has been spent on avoiding it.
   const Planned* plan_for_tables();
+  // The plan that fits the memory, if it is predicted to take no more than so many ticks.
+  const Planned* plan_within(double affordable);
 
   // One round. If the formula shrinks enough to start again, it goes back to the parts, and the answer is false.
   bool advance() { return improve() || (hand_back(), false); }
@@ -113,6 +115,7 @@ class Preparation {
  private:
   Preparation(Part part, Parts& parts, const Context& context);
   [[nodiscard]] double patience() const;
+  [[nodiscard]] bool has_only_tables() const;
   [[nodiscard]] double allowance(double share) const;
   [[nodiscard]] double ticks_to_simplify() const;
   [[nodiscard]] double ticks_to_plan() const;

@@ -15,6 +15,10 @@ namespace {
 
 // These questions want an answer within seconds, however hard the formula.
 constexpr double kMostTicks = 2e9;
+// For the tables: the longest run that is worth slicing, and the longest that the other engines are not expected to
+// beat.
+constexpr double kTicksWorthSlicing = 3600e9;
+constexpr double kTicksWithinReach = 60e9;
 
 Plan plan_whole(const Formula& formula, const Options& options, Budget& budget) {
   Ticks ticks(budget, kMostTicks / 2);
@@ -29,6 +33,7 @@ Plan plan_whole(const Formula& formula, const Options& options, Budget& budget) 
 
 void add_part(Forecast& result, Preparation& preparation, const Options& options) {
   const Planned* for_tables = preparation.plan_for_tables();
+  if (for_tables == nullptr) for_tables = preparation.plan_within(kTicksWorthSlicing);
   const Planned& planned = for_tables != nullptr ? *for_tables : preparation.best();
   result.after.variables += planned.formula->variables();
   result.after.clauses += planned.formula->factors();
@@ -36,7 +41,8 @@ void add_part(Forecast& result, Preparation& preparation, const Options& options
   result.sliced = std::max(result.sliced, planned.plan.sliced.size());
   result.seconds += preparation.predicted_ticks(planned) / 1e9;
   result.bytes = std::max(result.bytes, preparation.predicted_bytes(planned));
-  if (for_tables == nullptr && options.engine != Engine::table) {
+  const bool is_within_reach = for_tables != nullptr && preparation.predicted_ticks(planned) <= kTicksWithinReach;
+  if (!is_within_reach && options.engine != Engine::table) {
     result.engine = options.engine == Engine::diagram ? "diagram" : "search";
   } else if (result.engine == "none") {
     result.engine = "table";

@@ -34,4 +34,16 @@ TEST(Forecast, SlicesToFitTheMemory) {
   EXPECT_LT(result.bytes, 1 << 18);
 }
 
+// A count would spend longer on the other engines than a forecast may take.
+TEST(Forecast, NamesAndSlicesTablesOfSeveralSeconds) {
+  Options options;
+  options.memory = 300 << 20;
+  options.no_simplify = true;
+  const Forecast result = forecast(to_problem(grid_formula(25)), options);
+  EXPECT_GT(result.seconds, 6);
+  EXPECT_EQ(result.engine, "table");
+  EXPECT_GT(result.sliced, 0);
+  EXPECT_LT(result.bytes, 300 << 20);
+}
+
 }  // namespace sumout::testing::inspect_test
