@@ -119,10 +119,8 @@ double Preparation::predicted_bytes(const Planned& planned) const {
 // reused is worth far more planning, for about a second.
 double Preparation::patience() const { return context_.purpose == Purpose::reuse && spent_ < 1e9 ? 0.1 : 3; }
 
-bool Preparation::has_only_tables() const { return !context_.engines.diagrams && !context_.engines.search; }
-
 const Planned* Preparation::plan_for_tables() {
-  if (given_ && has_only_tables()) return plan_within(HUGE_VAL);
+  if (given_ && context_.engines.has_only_tables()) return plan_within(HUGE_VAL);
   return plan_within(std::max(patience() * spent_, context_.advice.table_ticks));
 }
 
@@ -137,7 +135,7 @@ const Planned* Preparation::plan_within(double affordable) {
       const double bytes = 0.999 * sliced->cost.bytes * memory_ / predicted_bytes(*sliced);
       sliced = slice_to_fit(std::move(*sliced), bytes, std::min(spent_ / 40, 1e8), random, ticks);
     }
-    if (!sliced && !sliced_ && has_only_tables()) context_.budget.out_of_memory();
+    if (!sliced && !sliced_ && context_.engines.has_only_tables()) context_.budget.out_of_memory();
     if (sliced && (!sliced_ || sliced->cost.ticks < sliced_->cost.ticks)) sliced_ = std::move(sliced);
     if (sliced_)
       context_.budget.detail("{} sliced variables, 2^{:.1f} ticks on tables", sliced_->plan.sliced.size(),

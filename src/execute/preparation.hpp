@@ -23,6 +23,7 @@ struct Engines {
     return {all || engine == Engine::table, all || engine == Engine::diagram, all || engine == Engine::search,
             engine != Engine::diagram};
   }
+  [[nodiscard]] bool has_only_tables() const { return !diagrams && !search; }
 };
 
 // What the plans are for. All but a count need a way back to the original variables.
@@ -115,7 +116,6 @@ class Preparation {
  private:
   Preparation(Part part, Parts& parts, const Context& context);
   [[nodiscard]] double patience() const;
-  [[nodiscard]] bool has_only_tables() const;
   [[nodiscard]] double allowance(double share) const;
   [[nodiscard]] double ticks_to_simplify() const;
   [[nodiscard]] double ticks_to_plan() const;

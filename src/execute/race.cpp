@@ -53,7 +53,7 @@ std::optional<Planned> race_tabular(const Formula& formula, const Context& conte
   }
   Parts parts(formula, context, unlimited);
   Preparation preparation(parts, context);
-  double next_turn = context.engines.search || context.engines.diagrams ? kTicksBeforeClauses : HUGE_VAL;
+  double next_turn = context.engines.has_only_tables() ? HUGE_VAL : kTicksBeforeClauses;
   while (true) {
     if (const Planned* planned = preparation.plan_for_tables())
       return accept_tables(*planned, preparation, context.budget);
