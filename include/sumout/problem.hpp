@@ -1,6 +1,8 @@
 // A formula to count, built in code or read from a file; or a network, read from a file.
 #pragma once
 
+#include <atomic>
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <string>
@@ -61,9 +63,14 @@ struct ReadOptions {
   bool strict = false;
   /// Receives each warning, as "FILE:LINE: CAUSE".
   std::function<void(std::string_view)> on_warning;
+  /// The limits of reading, as in Options: seconds and bytes, where 0 is no limit but the machine's.
+  double timeout = 0;
+  std::uint64_t memory = 0;
+  /// Setting the flag, from any thread or a signal handler, ends the reading with Stopped.
+  const std::atomic<bool>* cancel = nullptr;
 };
 
-/// Reads a plain or compressed file; "-" is standard input. Throws InputError.
+/// Reads a plain or compressed file; "-" is standard input. Throws InputError, or Stopped at a limit.
 Problem read_problem(const std::string& path, const ReadOptions& options = {});
 
 /// Adds the observations in a UAI evidence file to a network. Throws InputError.
