@@ -3,7 +3,7 @@
 add_compile_options(-O1 -g1 -UNDEBUG -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all)
 add_link_options(-fsanitize=fuzzer,address,undefined)
 
-file(GLOB parser_sources CONFIGURE_DEPENDS src/format/*.cpp src/number/*.cpp)
+file(GLOB_RECURSE parser_sources CONFIGURE_DEPENDS src/format/*.cpp src/number/*.cpp)
 list(APPEND parser_sources src/problem/problem.cpp src/problem/names.cpp src/problem/journal.cpp src/problem/option_table.cpp src/problem/budget.cpp src/problem/machine.cpp
   src/plan/graph.cpp src/plan/plan.cpp src/plan/plan_reading.cpp)
 add_library(sumout_parsers STATIC ${parser_sources})

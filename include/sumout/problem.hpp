@@ -55,7 +55,7 @@ class Problem {
 };
 
 /// A dialect of CNF files, or a format of networks. See docs/formats.md.
-enum class Format { automatic, mcc, mcc2020, cachet, minic2d, uai, bif };
+enum class Format { automatic, mcc, mcc2020, cachet, minic2d, uai, bif, uai_agrum, net, xdsl, xmlbif };
 
 struct ReadOptions {
   Format format = Format::automatic;

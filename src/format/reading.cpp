@@ -1,27 +1,16 @@
 #include "format/reading.hpp"
 
-#include "format/bif.hpp"
 #include "format/bytes.hpp"
 #include "format/cnf_meaning.hpp"
 #include "format/cnf_syntax.hpp"
 #include "format/decompress.hpp"
+#include "format/network/networks.hpp"
+#include "format/network/uai.hpp"
 #include "format/text.hpp"
-#include "format/uai.hpp"
 
 namespace sumout {
 
 namespace {
-
-// Automatic if the text is no network.
-Format network_format(Scanner ahead) {
-  ahead.next_word();
-  if (ahead.accept("markov") || ahead.accept("bayes")) return Format::uai;
-  const std::string_view word = ahead.peek_word();
-  const std::string_view first = word.substr(0, word.find_first_of("{(\""));
-  const bool is_bif = first == "network" || first == "variable" || first == "probability" || word.starts_with("//") ||
-                      word.starts_with("/*");
-  return is_bif ? Format::bif : Format::automatic;
-}
 
 CnfFile without(Ignored ignored, CnfFile file, Diagnostics& diagnostics) {
   if (ignored.weights) {
@@ -44,16 +33,16 @@ CnfFile without(Ignored ignored, CnfFile file, Diagnostics& diagnostics) {
 
 Problem parse_problem(std::string bytes, const std::string& name, const ReadOptions& options, Ignored ignored) {
   Diagnostics diagnostics(name, options);
-  const std::string text = decode_text(decompress(std::move(bytes), name), name);
-  const Scanner scanner(text, name);
-  if (text.starts_with("<?xml")) scanner.fail("XML is not read; save a network as BIF or UAI");
-  const Format format = options.format == Format::automatic ? network_format(scanner) : options.format;
+  std::string text = decode_text(decompress(std::move(bytes), name), name, Dashes::kept);
+  const Format format = options.format;
   Problem problem;
-  ProblemAccess::data(problem) =
-      format == Format::uai ? parse_uai(scanner, diagnostics)
-      : format == Format::bif
-          ? parse_bif(scanner, diagnostics)
-          : interpret_cnf(without(ignored, parse_cnf(scanner, format, diagnostics), diagnostics), format, diagnostics);
+  if (is_network_text(text, format)) {
+    ProblemAccess::data(problem) = parse_network(text, name, format, diagnostics);
+  } else {
+    text = with_plain_dashes(std::move(text));
+    ProblemAccess::data(problem) = interpret_cnf(
+        without(ignored, parse_cnf(Scanner(text, name), format, diagnostics), diagnostics), format, diagnostics);
+  }
   diagnostics.report();
   return problem;
 }

@@ -112,7 +112,6 @@ bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 std::optional<std::string_view> plain_form(Character c, bool between_digits) {
   if (is_line_end(c)) return "\n";
-  if (is_minus(c.code)) return "-";
   if (is_space(c.code)) return " ";
   // These could group the digits of one number or part two numbers. Left in place, they become an error.
   if (between_digits) return std::nullopt;
@@ -175,7 +174,7 @@ void refuse_binary(std::string_view bytes, const std::string& name) {
 
 }  // namespace
 
-std::string decode_text(std::string bytes, const std::string& name) {
+std::string decode_text(std::string bytes, const std::string& name, Dashes dashes) {
   refuse_binary(bytes, name);
   for (const WideEncoding encoding : kWideEncodings) {
     if (!is_encoded_in(bytes, encoding)) continue;
@@ -185,7 +184,21 @@ std::string decode_text(std::string bytes, const std::string& name) {
   unify_line_ends(bytes);
   if (!is_ascii(bytes)) replace_typography(bytes);
   if (bytes.ends_with('\x1a')) bytes.pop_back();  // The end-of-file mark of DOS.
+  if (dashes == Dashes::plain) return with_plain_dashes(std::move(bytes));
   return bytes;
+}
+
+std::string with_plain_dashes(std::string text) {
+  if (is_ascii(text)) return text;
+  std::size_t kept = 0;
+  for (std::size_t at = 0; at < text.size();) {
+    const std::string_view rest = std::string_view(text).substr(at);
+    const auto [code, size] = first_character(rest);
+    for (const char c : is_minus(code) ? "-"sv : rest.substr(0, size)) text[kept++] = c;
+    at += size;
+  }
+  text.resize(kept);
+  return text;
 }
 
 std::string printable(std::string_view name) {

@@ -2,7 +2,7 @@
 #include <cstdlib>
 
 #include "format/reading.hpp"
-#include "format/uai.hpp"
+#include "format/network/uai.hpp"
 #include "problem/names.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {

@@ -1,4 +1,4 @@
-#include "format/uai.hpp"
+#include "format/network/uai.hpp"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // The models and the evidence of the UAI inference competition.
 #pragma once
 
-#include "format/network.hpp"
+#include "format/network/builder.hpp"
 
 namespace sumout {
 

@@ -1,4 +1,4 @@
-#include "format/bif.hpp"
+#include "format/network/bif.hpp"
 
 #include <algorithm>
 #include <map>

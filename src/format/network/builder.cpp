@@ -1,4 +1,4 @@
-#include "format/network.hpp"
+#include "format/network/builder.hpp"
 
 #include <fmt/format.h>
 
@@ -40,7 +40,10 @@ std::size_t NetworkBuilder::add_scope(std::span<const Var> scope) {
 }
 
 Number NetworkBuilder::read_entry(std::string_view text) {
-  Number entry = numbers_.read(text, "the entry", scanner_);
+  const std::string plain = with_plain_dashes(std::string(text));
+  // A NumberReader remembers the text that it is given, which therefore has to outlive it.
+  Number entry =
+      plain == text ? numbers_.read(text, "the entry", scanner_) : NumberReader().read(plain, "the entry", scanner_);
   if (!entry.is_nonnegative())
     scanner_.fail("the entry {} is negative or complex, which a network does not allow", excerpt(text));
   return entry;

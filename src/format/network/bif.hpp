@@ -1,7 +1,7 @@
 // The Bayesian Interchange Format.
 #pragma once
 
-#include "format/network.hpp"
+#include "format/network/builder.hpp"
 
 namespace sumout {
 
