@@ -7,6 +7,8 @@ namespace sumout {
 namespace {
 
 constexpr const char* kMessageName = "a message between workers";
+// Four engines, whether to simplify, and the two halves of the seed.
+constexpr std::size_t kSettingsInMessage = 7;
 
 std::string message_text(std::vector<Number> numbers, Arithmetic arithmetic, Checkpoint::Component component) {
   return checkpoint_text({Formula(), {{"message", arithmetic.bits, std::move(numbers), {std::move(component)}}}});
@@ -27,32 +29,41 @@ Formula under_cube(Formula formula, const Cube& cube) {
 }
 
 PieceResult count_piece(const Work& work, const Cube& cube, double ticks, const Options& options, Budget& budget) {
+  Options own = options;
+  own.no_simplify = options.no_simplify || work.no_simplify;
+  own.seed = work.seed;
   Ticks allowance(budget, ticks);
   const Advice advice{work.places, ticks < Ticks::kUnlimited ? ticks : 0};
   std::optional<Outcome> outcome =
       solve_within(under_cube(work.formula, cube),
-                   {options, work.arithmetic, budget, work.engines, Purpose::count, advice, false}, allowance);
+                   {own, work.arithmetic, budget, work.engines, Purpose::count, advice, false}, allowance);
   return {std::move(outcome), std::min(allowance.spent(), ticks)};
 }
 
-// The pass's list of numbers carries the places, and then the engines.
+// The pass's list of numbers carries the places, and then the settings.
 std::string work_text(const Work& work) {
   std::vector<Number> numbers;
-  numbers.reserve(work.places.size() + 4);
+  numbers.reserve(work.places.size() + kSettingsInMessage);
   for (const std::uint32_t place : work.places) numbers.emplace_back(std::int64_t{place});
   for (const bool allowed : {work.engines.tables, work.engines.diagrams, work.engines.search, work.engines.table_steps})
     numbers.emplace_back(allowed ? 1 : 0);
+  numbers.emplace_back(work.no_simplify ? 1 : 0);
+  for (const std::uint64_t half : {work.seed >> 32, work.seed & UINT32_MAX})
+    numbers.emplace_back(static_cast<std::int64_t>(half));
   return message_text(std::move(numbers), work.arithmetic, {work.formula});
 }
 
 Work parse_work(const std::string& text) {
   Checkpoint::Pass pass = parse_message(text);
   Work work{std::move(pass.components[0].formula), {}, {pass.bits}, {}};
-  if (pass.scale.size() != work.formula.variables() + 4) throw InputError(kMessageName, 0, "it has no plan");
+  if (pass.scale.size() != work.formula.variables() + kSettingsInMessage)
+    throw InputError(kMessageName, 0, "it has no plan");
   for (Var var = 0; var < work.formula.variables(); ++var)
     work.places.push_back(static_cast<std::uint32_t>(pass.scale[var].word()));
-  const std::span<const Number> allowed = std::span(pass.scale).last(4);
-  work.engines = {allowed[0].is_one(), allowed[1].is_one(), allowed[2].is_one(), allowed[3].is_one()};
+  const std::span<const Number> settings = std::span(pass.scale).last(kSettingsInMessage);
+  work.engines = {settings[0].is_one(), settings[1].is_one(), settings[2].is_one(), settings[3].is_one()};
+  work.no_simplify = settings[4].is_one();
+  work.seed = static_cast<std::uint64_t>(settings[5].word()) << 32 | static_cast<std::uint64_t>(settings[6].word());
   return work;
 }
 

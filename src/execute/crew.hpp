@@ -19,6 +19,9 @@ struct Work {
   std::vector<std::uint32_t> places;  // Each variable's in the plan.
   Arithmetic arithmetic;
   Engines engines;
+  // These two are not always the caller's options: a count that verifies another has its own.
+  bool no_simplify = false;
+  std::uint64_t seed = 1;
 };
 
 struct PieceResult {

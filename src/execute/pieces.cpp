@@ -84,8 +84,9 @@ Checkpoint::Pass& Pieces::find_pass(std::string_view purpose, const Formula& for
 
 void Pieces::finish(Checkpoint::Component& component, const Context& context) {
   if (std::ranges::count(component.pieces, Checkpoint::Piece::State::open, &Checkpoint::Piece::state) == 0) return;
-  const Work work{component.formula, plan_for_pieces(component.formula, least_ticks_, context), context.arithmetic,
-                  context.engines};
+  const Work work{component.formula,           plan_for_pieces(component.formula, least_ticks_, context),
+                  context.arithmetic,          context.engines,
+                  context.options.no_simplify, context.options.seed};
   LocalCrew here(context);
   Crew& crew = crew_ != nullptr ? *crew_ : here;
   crew.begin(work);
