@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <csignal>
+#include <utility>
 
 #include "problem/names.hpp"
 #include "problem/option_table.hpp"
@@ -46,15 +47,13 @@ void set_option(Options& options, const std::string& keyword, nb::handle value) 
   const std::span<const OptionEntry> table = option_table();
   const auto entry = std::ranges::find(table, keyword, keyword_of);
   if (entry == table.end()) {
-    std::vector<std::string> known{"progress", "weights", "show", "assume", "client"};
+    std::vector<std::string> known{"progress", "cancel", "weights", "show", "assume", "client"};
     std::ranges::transform(table, std::back_inserter(known), keyword_of);
     throw nb::type_error(unknown_name("option", keyword, known).c_str());
   }
   if (value.is_none()) return;
   try {
-    entry->set(options, value.is(Py_True)    ? "true"
-                        : value.is(Py_False) ? "false"
-                                             : nb::cast<std::string>(nb::str(value)));
+    entry->set(options, nb::cast<std::string>(value));
   } catch (const UsageError& error) {
     throw UsageError(keyword + ": " + error.what());
   }
@@ -65,7 +64,8 @@ template <class... Extra>
 void raise(const char* type, const std::exception& error, Extra... extra) {
   const nb::object message = nb::bytes(error.what()).attr("decode")("utf-8", "replace");
   const nb::object kind = nb::module_::import_("sumout.errors").attr(type);
-  PyErr_SetObject(kind.ptr(), kind(message, extra...).ptr());
+  // Given the arguments, Python makes the exception once we have returned, when its exit may safely end the thread.
+  PyErr_SetObject(kind.ptr(), nb::make_tuple(message, extra...).ptr());
 }
 
 void translate(const std::exception_ptr& thrown, void* /*unused*/) {
@@ -87,27 +87,57 @@ void translate(const std::exception_ptr& thrown, void* /*unused*/) {
 
 }  // namespace
 
-Call::Call(const nb::dict& given) {
-  for (const auto& [key, value] : given) {
-    const auto keyword = nb::cast<std::string>(key);
-    if (keyword != "progress") {
-      set_option(options_, keyword, value);
-    } else if (!value.is_none()) {
-      progress_ = nb::borrow(value);
-      options_.on_event = [this](const Event& event) {
-        const nb::gil_scoped_acquire held;
-        if (event.kind != Event::Kind::detail) progress_(event.text);
-      };
-    }
-  }
-  catches_interrupts_ = catch_interrupts();
-  if (catches_interrupts_) options_.cancel = &interrupted;
+Call::Call(const nb::dict& given, nb::object progress) : progress_(std::move(progress)) {
+  for (const auto& [key, value] : given) set_option(options_, nb::cast<std::string>(key), value);
+  if (progress_.is_none()) return;
+  options_.on_event = [this](const Event& event) {
+    if (event.kind == Event::Kind::detail) return;
+    const WithGil held;
+    progress_(event.text);
+  };
 }
 
-Call::~Call() {
-  if (catches_interrupts_) sigaction(SIGINT, &pythons_action, nullptr);
+Call::Stage::Stage(Call& call) : call_(call) {
+  if (catch_interrupts()) call_.flag_ = &interrupted;
 }
 
-void translate_exceptions() { nb::register_exception_translator(translate); }
+Call::Stage::~Stage() {
+  if (std::exchange(call_.flag_, &call_.is_cancelled_) == &interrupted) sigaction(SIGINT, &pythons_action, nullptr);
+}
+
+double Call::seconds() const {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+}
+
+void Call::check(std::uint64_t bytes) const {
+  if (is_cancelled_) throw Stopped(Stopped::Reason::cancelled, "cancelled");
+  if (options_.timeout > 0 && seconds() >= options_.timeout)
+    throw Stopped(Stopped::Reason::time, "the time limit was reached");
+  if (options_.memory != 0 && bytes > options_.memory)
+    throw Stopped(Stopped::Reason::memory, "the memory limit was reached");
+}
+
+void Call::cancel() {
+  is_cancelled_ = true;
+  *flag_ = true;
+}
+
+Options Call::options_now() const {
+  const double spent = seconds();  // Read before the check, so that what is left cannot be 0, which is no limit.
+  check(0);
+  Options options = options_;
+  if (options.timeout > 0) options.timeout -= spent;
+  options.cancel = flag_;
+  return options;
+}
+
+void bind_call(nb::module_& module) {
+  nb::register_exception_translator(translate);
+  nb::class_<Call>(module, "Call")
+      .def(nb::init<const nb::dict&, nb::object>(), nb::arg(), nb::arg().none())
+      .def("check", &Call::check)
+      .def("cancel", &Call::cancel)
+      .def("next_seed", &Call::next_seed);
+}
 
 }  // namespace sumout::python

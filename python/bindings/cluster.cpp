@@ -17,25 +17,25 @@ class PythonCrew final : public Crew {
   explicit PythonCrew(nb::handle crew) : crew_(crew) {}
 
   std::size_t size() override {
-    const nb::gil_scoped_acquire held;
+    const WithGil held;
     return std::max(nb::cast<std::size_t>(crew_.attr("size")()), std::size_t{1});
   }
 
   void begin(const Work& work) override {
     const std::string text = work_text(work);
-    const nb::gil_scoped_acquire held;
+    const WithGil held;
     crew_.attr("begin")(text);
   }
 
   void submit(const Cube& cube, double ticks) override {
     std::vector<int> literals(cube.size());
     std::ranges::transform(cube, literals.begin(), &Lit::dimacs);
-    const nb::gil_scoped_acquire held;
+    const WithGil held;
     crew_.attr("submit")(literals, ticks);
   }
 
   std::optional<std::pair<Cube, PieceResult>> wait(double done) override {
-    const nb::gil_scoped_acquire held;
+    const WithGil held;
     const auto ended = nb::cast<std::optional<std::pair<std::vector<int>, std::string>>>(crew_.attr("wait")(done));
     if (!ended) return std::nullopt;
     Cube cube(ended->first.size());
@@ -50,20 +50,19 @@ class PythonCrew final : public Crew {
 }  // namespace
 
 void bind_cluster(nb::module_& module) {
-  module.def("count_with_crew", [](const Problem& problem, nb::handle given_crew, const nb::dict& given) {
+  module.def("count_with_crew", [](const Problem& problem, nb::handle given_crew, Call& call) {
     PythonCrew crew(given_crew);
-    return Call(given).run([&](const Options& options) { return count(problem, options, &crew); });
+    return call.run([&](const Options& options) { return count(problem, options, &crew); });
   });
-  module.def("count_piece",
-             [](const std::string& text, const std::vector<int>& literals, double ticks, const nb::dict& given) {
-               return Call(given).run([&](const Options& options) {
-                 const Work work = parse_work(text);
-                 Cube cube;
-                 for (const int literal : literals) cube.push_back(declared_literal(work.formula, literal));
-                 Budget budget(options);
-                 return result_text(count_piece(work, cube, ticks, options, budget), work.arithmetic);
-               });
-             });
+  module.def("count_piece", [](const std::string& text, const std::vector<int>& literals, double ticks, Call& call) {
+    return call.run([&](const Options& options) {
+      const Work work = parse_work(text);
+      Cube cube;
+      for (const int literal : literals) cube.push_back(declared_literal(work.formula, literal));
+      Budget budget(options);
+      return result_text(count_piece(work, cube, ticks, options, budget), work.arithmetic);
+    });
+  });
 }
 
 }  // namespace sumout::python

@@ -12,9 +12,9 @@
 
 #include "call.hpp"
 #include "cluster.hpp"
-#include "format/dialect.hpp"
 #include "output/answer_text.hpp"
 #include "problem/names.hpp"
+#include "sources.hpp"
 #include "sumout/sumout.hpp"
 
 namespace sumout::python {
@@ -31,26 +31,14 @@ nb::bytes packed(const std::vector<Assignment>& models) {
   return nb::bytes(bytes.data(), bytes.size());
 }
 
-Problem of_clauses(const std::vector<std::vector<int>>& clauses, std::int64_t variables) {
-  for (const std::vector<int>& clause : clauses) {
-    for (const std::int64_t literal : clause) variables = std::max(variables, std::abs(literal));
+// A literal whose weight no count uses, since its variable is hidden; or else 0.
+int ignored_weight(const Problem& problem) {
+  const ProblemAccess::Data& data = ProblemAccess::data(problem);
+  if (!data.task.weighted || !data.task.projected) return 0;
+  for (Lit lit; lit.code < data.formula.weights.size(); ++lit.code) {
+    if (data.formula.is_hidden(lit.var()) && !data.formula.weight(lit).is_one()) return lit.dimacs();
   }
-  Problem problem(static_cast<int>(std::min<std::int64_t>(variables, INT32_MAX)));
-  for (const std::vector<int>& clause : clauses) problem.add_clause(clause);
-  return problem;
-}
-
-std::pair<Problem, std::vector<nb::bytes>> read(const nb::bytes& path, std::string_view format, bool strict) {
-  std::vector<std::string> warnings;
-  const ReadOptions options{parse_format(format), strict, [&](std::string_view text) { warnings.emplace_back(text); }};
-  const std::string name(path.c_str(), path.size());
-  std::pair<Problem, std::vector<nb::bytes>> result;
-  {
-    const nb::gil_scoped_release released;
-    result.first = read_problem(name, options);
-  }
-  for (const std::string& warning : warnings) result.second.emplace_back(warning.data(), warning.size());
-  return result;
+  return 0;
 }
 
 void bind_problem(nb::module_& module) {
@@ -60,6 +48,7 @@ void bind_problem(nb::module_& module) {
       .def("variables", &Problem::variables)
       .def("is_network", &Problem::is_network)
       .def("shown", &Problem::shown)
+      .def("ignored_weight", ignored_weight)
       .def("name", &Problem::name)
       .def("states", &Problem::states)
       .def("add_clause", &Problem::add_clause)
@@ -76,8 +65,6 @@ void bind_problem(nb::module_& module) {
              observe(ProblemAccess::data(problem), find_state(ProblemAccess::data(problem), variable, state));
            })
       .def("read_evidence", [](Problem& problem, const nb::bytes& path) { read_evidence(problem, path.c_str()); });
-  module.def("of_clauses", of_clauses);
-  module.def("read", read);
 }
 
 void bind_results(nb::module_& module) {
@@ -103,28 +90,26 @@ nb::list values_of(std::span<const Value> values, bool exact) {
   return list;
 }
 
-bool asks_exact(const nb::dict& given) { return given.contains("exact") && given["exact"].is(Py_True); }
-
-nb::list marginals_of(const Marginals& marginals, const nb::dict& given) {
+nb::list marginals_of(const Marginals& marginals, const Call& call) {
   nb::list list;
   for (const Marginals::Variable& entry : marginals.variables)
-    list.append(values_of(entry.probabilities, asks_exact(given)));
+    list.append(values_of(entry.probabilities, call.is_exact()));
   return list;
 }
 
 void bind_questions(nb::module_& module) {
-  module.def("count", [](const Problem& problem, const nb::dict& given) {
-    return Call(given).run([&](const Options& options) { return count(problem, options); });
+  module.def("count", [](const Problem& problem, Call& call) {
+    return call.run([&](const Options& options) { return count(problem, options); });
   });
-  module.def("marginals", [](const Problem& problem, const nb::dict& given) {
-    return marginals_of(Call(given).run([&](const Options& options) { return marginals(problem, options); }), given);
+  module.def("marginals", [](const Problem& problem, Call& call) {
+    return marginals_of(call.run([&](const Options& options) { return marginals(problem, options); }), call);
   });
-  module.def("mpe", [](const Problem& problem, const nb::dict& given) {
-    HeaviestModel model = Call(given).run([&](const Options& options) { return mpe(problem, options); });
+  module.def("mpe", [](const Problem& problem, Call& call) {
+    HeaviestModel model = call.run([&](const Options& options) { return mpe(problem, options); });
     return std::pair(packed({model.states}), std::move(model.weight));
   });
-  module.def("sample", [](const Problem& problem, std::size_t draws, const nb::dict& given) {
-    return packed(Call(given).run([&](const Options& options) { return sample(problem, draws, options); }));
+  module.def("sample", [](const Problem& problem, std::size_t draws, Call& call) {
+    return packed(call.run([&](const Options& options) { return sample(problem, draws, options); }));
   });
 }
 
@@ -141,33 +126,32 @@ void bind_model(nb::module_& module) {
           nb::arg().none(), nb::arg(), nb::arg());
   nb::class_<Model>(module, "Model")
       .def("__init__",
-           [](Model* self, const Problem& problem, const nb::dict& given) {
-             new (self) Model(Call(given).run([&](const Options& options) { return Model(problem, options); }));
+           [](Model* self, const Problem& problem, Call& call) {
+             new (self) Model(call.run([&](const Options& options) { return Model(problem, options); }));
            })
       .def("count",
-           [](const Model& model, const Scenario& scenario, const nb::dict& given) {
-             return Call(given).run([&](const Options& options) { return model.count(scenario, options); });
+           [](const Model& model, const Scenario& scenario, Call& call) {
+             return call.run([&](const Options& options) { return model.count(scenario, options); });
            })
       .def("marginals",
-           [](const Model& model, const Scenario& scenario, const nb::dict& given) {
-             return marginals_of(
-                 Call(given).run([&](const Options& options) { return model.marginals(scenario, options); }), given);
+           [](const Model& model, const Scenario& scenario, Call& call) {
+             return marginals_of(call.run([&](const Options& options) { return model.marginals(scenario, options); }),
+                                 call);
            })
       .def("gradient",
-           [](const Model& model, const Scenario& scenario, bool of_log, const nb::dict& given) {
+           [](const Model& model, const Scenario& scenario, bool of_log, Call& call) {
              const auto work = [&](const Options& options) {
                return of_log ? model.log_gradient(scenario, options) : model.gradient(scenario, options);
              };
-             return values_of(Call(given).run(work), asks_exact(given));
+             return values_of(call.run(work), call.is_exact());
            })
       .def("mpe",
-           [](const Model& model, const Scenario& scenario, const nb::dict& given) {
-             HeaviestModel found =
-                 Call(given).run([&](const Options& options) { return model.mpe(scenario, options); });
+           [](const Model& model, const Scenario& scenario, Call& call) {
+             HeaviestModel found = call.run([&](const Options& options) { return model.mpe(scenario, options); });
              return std::pair(packed({found.states}), std::move(found.weight));
            })
-      .def("sample", [](const Model& model, std::size_t draws, const Scenario& scenario, const nb::dict& given) {
-        return packed(Call(given).run([&](const Options& options) { return model.sample(draws, scenario, options); }));
+      .def("sample", [](const Model& model, std::size_t draws, const Scenario& scenario, Call& call) {
+        return packed(call.run([&](const Options& options) { return model.sample(draws, scenario, options); }));
       });
 }
 
@@ -176,9 +160,11 @@ void bind_model(nb::module_& module) {
 
 NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   using namespace sumout::python;
-  translate_exceptions();
+  end_work_at_exit();
+  bind_call(module);
   module.def("version", sumout::version);
   bind_problem(module);
+  bind_sources(module);
   bind_results(module);
   bind_questions(module);
   bind_model(module);

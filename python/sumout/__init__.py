@@ -12,8 +12,9 @@ _loading.load_core()
 from ._answer import Answer  # noqa: E402
 from ._core import version as _version  # noqa: E402
 from ._model import Model, prepare  # noqa: E402
-from ._problem import Problem, read  # noqa: E402
+from ._problem import Problem  # noqa: E402
 from ._questions import count, marginals, mpe, sample  # noqa: E402
+from ._sources import read  # noqa: E402
 from .errors import Disagreement, Error, InputError, InputWarning, Stopped, Undefined, UsageError  # noqa: E402
 
 __version__ = _version()

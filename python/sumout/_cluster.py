@@ -8,6 +8,7 @@ from concurrent.futures import CancelledError
 from typing import Any, Self
 
 from . import _core
+from ._call import calling
 from .errors import Stopped, UsageError
 
 try:
@@ -34,7 +35,8 @@ def count_piece(work: str, cube: list[int], ticks: float, options: dict[str, Any
     # Dask pauses a worker at 80% of its limit.
     memory = worker.memory_manager.memory_limit or distributed.system.MEMORY_LIMIT
     defaults = {"threads": 1, "memory": int(0.7 * memory / worker.state.nthreads), "progress": stop_if_cancelled}
-    return _core.count_piece(work, cube, ticks, defaults | options)
+    with calling(defaults | options) as call:
+        return _core.count_piece(work, cube, ticks, call)
 
 
 class Crew:
@@ -44,7 +46,7 @@ class Crew:
         if not isinstance(client, distributed.Client):
             raise TypeError("client must be a dask.distributed.Client")
         self._client: Any = client
-        self._options = {key: options[key] for key in ("seed", "no_simplify", "threads", "memory") if options.get(key)}
+        self._options = {key: options[key] for key in ("threads", "memory") if options.get(key)}
         self._work: Any = None
         self._running: dict[Any, list[int]] = {}
         self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()

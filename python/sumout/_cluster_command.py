@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from . import _core
-from ._problem import read
+from ._call import calling
+from ._sources import read_within
 from .errors import Error, Stopped, UsageError
 
 
@@ -30,8 +31,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--engine", metavar="NAME", help="auto, diagram, table or search")
     parser.add_argument("--seed", metavar="N", help="of random choices")
     parser.add_argument("--checkpoint", metavar="FILE", help="record finished pieces here, and go on from them")
-    parser.add_argument("--timeout", metavar="SECONDS", help="time limit")
-    parser.add_argument("--memory", metavar="SIZE", help="limit for each piece (default: its share of its worker's)")
+    parser.add_argument("--timeout", metavar="SECONDS", help="time limit, reading included")
+    parser.add_argument("--memory", metavar="SIZE", help="limit here and for each piece (default: its worker's share)")
     args = parser.parse_args()
     if args.local is not None and args.local < 1:
         parser.error("--local needs at least one worker")
@@ -62,13 +63,14 @@ def count(args: argparse.Namespace) -> str:
     from ._cluster import Crew
 
     warnings.showwarning = lambda message, *_, **__: print(f"sumout-cluster: warning: {message}", file=sys.stderr)
-    problem = read(args.file, format=args.format)
-    problem.assume(args.assume)
     options = {
         key: getattr(args, key) for key in ("exact", "digits", "engine", "seed", "checkpoint", "timeout", "memory")
     }
-    with connect(args.scheduler, args.local) as client, Crew(client, options) as crew:
-        return _core.count_with_crew(problem._core, crew, options).printed(args.json)
+    with calling(options) as call:
+        problem = read_within(call, args.file, args.format)
+        problem.assume(args.assume)
+        with connect(args.scheduler, args.local) as client, Crew(client, options) as crew:
+            return _core.count_with_crew(problem._core, crew, call).printed(args.json)
 
 
 def stopped(message: str, reason: str, as_json: bool) -> int:

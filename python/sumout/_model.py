@@ -1,19 +1,24 @@
 """A problem that is simplified and planned once, and then asked many questions."""
 
+import contextlib
+import functools
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, Unpack
 
 from . import _core, _results
 from ._answer import Answer, answer_of
+from ._call import calling
 from ._options import Options
-from ._problem import Assumptions, Problem, Source, Weight, assumption_text, core_weights, problem_of
-from ._questions import check_draws
+from ._problem import Assumptions, Problem, Weights, assumption_text, core_weights
+from ._questions import check_draws, seeded
+from ._sources import Source, problem_of
+from ._warning import warn_of_ignored_weight
 from .errors import UsageError
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
-Weights: TypeAlias = "Mapping[int, Weight] | ArrayLike | None"
+NewWeights: TypeAlias = "Weights | ArrayLike | None"
 T = TypeVar("T")
 
 
@@ -22,11 +27,15 @@ class Model:
 
     A question's `weights` are a mapping that changes some literals' weights, or an array of shape (N, 2) with W(x) and
     W(-x) for all variables. Shape (B, N, 2) is a batch, and gives B results: an array of arrays, or else a list.
+    One time limit covers a whole batch.
     """
 
-    def __init__(self, problem: Problem, options: Options) -> None:
+    def __init__(self, problem: Problem, options: Options, _call: _core.Call | None = None) -> None:
         self._problem = problem
-        self._core = _core.Model(problem._core, options)
+        with contextlib.nullcontext(_call) if _call else calling(options) as call:
+            self._core = _core.Model(problem._core, call)
+        # The variables that a caller knows of. Those that encode a Boolean formula's operators come after them.
+        self._variables = problem.variables if problem._atoms is None else len(problem._atoms.names)
         self._defaults = {
             key: value for key, value in options.items() if key in ("exact", "digits", "threads", "memory")
         }
@@ -41,78 +50,110 @@ class Model:
         """Of the shown variables."""
         return self._problem.names
 
-    def count(self, weights: Weights = None, assume: Assumptions = (), **options: Unpack[Options]) -> Any:
+    def count(self, weights: NewWeights = None, assume: Assumptions = (), **options: Unpack[Options]) -> Any:
         """An Answer."""
-        return self._ask(weights, assume, lambda case: answer_of(self._core.count(case, self._with(options))))
+        return self._ask(weights, assume, options, lambda case, call: answer_of(self._core.count(case, call)))
 
-    def marginals(self, weights: Weights = None, assume: Assumptions = (), **options: Unpack[Options]) -> Any:
+    def marginals(self, weights: NewWeights = None, assume: Assumptions = (), **options: Unpack[Options]) -> Any:
         """As sumout.marginals()."""
 
-        def answer(case: _core.Scenario) -> Any:
-            return _results.marginals_of(self._problem, self._core.marginals(case, self._with(options)))
+        def answer(case: _core.Scenario, call: _core.Call) -> Any:
+            return _results.marginals_of(self._problem, self._core.marginals(case, call))
 
-        return self._ask(weights, assume, answer)
+        return self._ask(weights, assume, options, answer)
 
     def gradient(
-        self, weights: Weights = None, assume: Assumptions = (), *, log: bool = False, **options: Unpack[Options]
+        self, weights: NewWeights = None, assume: Assumptions = (), *, log: bool = False, **options: Unpack[Options]
     ) -> "NDArray[Any]":
         """The derivatives of the count, or with `log` of its natural logarithm, in the shape of a weight array."""
 
-        def answer(case: _core.Scenario) -> "NDArray[Any]":
-            return _results.gradient_of(self._core.gradient(case, log, self._with(options)), log)
+        def answer(case: _core.Scenario, call: _core.Call) -> "NDArray[Any]":
+            return _results.gradient_of(self._core.gradient(case, log, call), log)[: self._variables]
 
-        array: NDArray[Any] = _results.numpy().asarray(self._ask(weights, assume, answer))
+        array: NDArray[Any] = _results.numpy().asarray(self._ask(weights, assume, options, answer))
         return array
 
-    def mpe(self, weights: Weights = None, assume: Assumptions = (), **options: Unpack[Options]) -> Any:
+    def mpe(self, weights: NewWeights = None, assume: Assumptions = (), **options: Unpack[Options]) -> Any:
         """As sumout.mpe()."""
 
-        def answer(case: _core.Scenario) -> tuple[Any, Answer]:
-            packed, weight = self._core.mpe(case, self._with(options))
+        def answer(case: _core.Scenario, call: _core.Call) -> tuple[Any, Answer]:
+            packed, weight = self._core.mpe(case, call)
             return _results.model_of(self._problem, packed), answer_of(weight)
 
-        return self._ask(weights, assume, answer)
+        return self._ask(weights, assume, options, answer)
 
-    def sample(self, n: int, weights: Weights = None, assume: Assumptions = (), **options: Unpack[Options]) -> Any:
+    def sample(self, n: int, weights: NewWeights = None, assume: Assumptions = (), **options: Unpack[Options]) -> Any:
         """As sumout.sample(). The members of a batch take the seed and the numbers after it."""
-        seed = 1 if (given := options.get("seed")) is None else given
 
-        def answer(case: _core.Scenario) -> Any:
-            nonlocal seed
-            packed = self._core.sample(check_draws(n), case, self._with(options) | {"seed": seed})
-            seed += 1
+        def answer(case: _core.Scenario, call: _core.Call) -> Any:
+            packed = self._core.sample(check_draws(n), case, call)
+            call.next_seed()
             return _results.samples_of(self._problem, packed, n)
 
-        return self._ask(weights, assume, answer)
+        return self._ask(weights, assume, seeded(options), answer)
 
-    def _with(self, options: Options) -> dict[str, Any]:
+    @functools.cached_property
+    def _hidden(self) -> frozenset[int]:
+        shown = self.shown
+        return frozenset(() if len(shown) == self._variables else set(range(1, self._variables + 1)).difference(shown))
+
+    def _ask(
+        self,
+        weights: NewWeights,
+        assume: Assumptions,
+        options: Mapping[str, Any],
+        answer: Callable[[_core.Scenario, _core.Call], T],
+    ) -> Any:
         if fixed := options.keys() & {"engine", "no_simplify", "plan", "clustering", "cluster_order", "diagram_order"}:
             raise UsageError(f"{min(fixed)} is an option of prepare()")
-        return {**self._defaults, **options}
-
-    def _ask(self, weights: Weights, assume: Assumptions, answer: Callable[[_core.Scenario], T]) -> Any:
-        text = assumption_text(assume)
-        if weights is None or isinstance(weights, Mapping):
-            return answer(_core.Scenario(None, core_weights(weights or {}), text))
+        with calling({**self._defaults, **options}) as call:
+            text = assumption_text(assume, self._problem._atoms)
+            if weights is None or isinstance(weights, Mapping):
+                return answer(_core.Scenario(None, self._changes(weights or {}), text), call)
+            array = self._array(weights)
+            if array.ndim == 2:
+                return answer(self._scenario(array, text), call)
+            results: list[Any] = [answer(self._scenario(member, text), call) for member in array]
         np = _results.numpy()
-        array = np.asarray(weights).astype(np.float64, order="C", casting="same_kind")
-        shape = (self._problem.variables, 2)
+        return np.stack(results) if results and isinstance(results[0], np.ndarray) else results
+
+    def _changes(self, weights: Weights) -> dict[int, float | str]:
+        changes = core_weights(weights, self._problem._atoms)
+        for literal, weight in zip(changes, weights.values(), strict=True):
+            if abs(literal) in self._hidden and weight not in (1, "1"):
+                warn_of_ignored_weight(self._problem._describe(literal))
+                break
+        return changes
+
+    def _array(self, weights: "ArrayLike") -> "NDArray[Any]":
+        array: NDArray[Any] = _results.numpy().asarray(weights)
+        shape = (self._variables, 2)
         if array.shape[-2:] != shape or array.ndim > 3:
             raise UsageError(
                 f"weights need the shape {shape}, or one more axis in front for a batch, not {array.shape}"
             )
-        if array.ndim == 2:
-            return answer(_core.Scenario(array, {}, text))
-        results = [answer(_core.Scenario(member, {}, text)) for member in array]
-        return np.stack(results) if results and isinstance(results[0], np.ndarray) else results
+        if self._hidden:
+            is_weighted = (array != 1).reshape(-1, *shape).any(axis=0)
+            for row, column in zip(*is_weighted.nonzero(), strict=True):
+                if row + 1 in self._hidden:
+                    warn_of_ignored_weight(self._problem._describe(-row - 1 if column else row + 1))
+                    break
+        return array
+
+    def _scenario(self, array: "NDArray[Any]", assumptions: str) -> _core.Scenario:
+        np = _results.numpy()
+        weights = np.ones((self._problem.variables, 2))
+        np.copyto(weights[: self._variables], array, casting="same_kind")
+        return _core.Scenario(weights, {}, assumptions)
 
 
 def prepare(
     source: Source,
-    weights: Mapping[int, Weight] | None = None,
-    show: Iterable[int] | None = None,
+    weights: Weights | None = None,
+    show: Iterable[Any] | None = None,
     assume: Assumptions | None = None,
     **options: Unpack[Options],
 ) -> Model:
     """Simplifies and plans once. The options exact, digits, threads and memory also hold for the model's questions."""
-    return Model(problem_of(source, weights, show, assume), options)
+    with calling(options) as call:
+        return Model(problem_of(call, source, weights, show, assume), options, call)

@@ -1,9 +1,16 @@
 """The options that every question takes. They are the command's flags."""
 
+import os
 from collections.abc import Callable
-from typing import Literal, TypedDict
+from typing import Literal, Protocol, TypeAlias, TypedDict
 
-from ._problem import Path
+Path: TypeAlias = str | os.PathLike[str]
+
+
+class Flag(Protocol):
+    """Like a threading.Event."""
+
+    def is_set(self) -> bool: ...
 
 
 class Options(TypedDict, total=False):
@@ -22,3 +29,4 @@ class Options(TypedDict, total=False):
     cluster_order: str | None
     diagram_order: str | None
     progress: Callable[[str], object] | None
+    cancel: Flag | None

@@ -31,6 +31,9 @@ def _probability(text: str) -> float:
 
 def marginals_of(problem: Problem, values: Sequence[Sequence[float | str]]) -> Any:
     core = problem._core
+    if problem._atoms is not None:
+        names = problem._atoms.names
+        return {names[v - 1]: _number(pair[1], _probability) for v, pair in zip(problem.shown, values, strict=True)}
     if not core.is_network():
         return numpy().array([_number(pair[1], _probability) for pair in values])
     return {
@@ -50,6 +53,8 @@ def samples_of(problem: Problem, packed: bytes, count: int) -> Any:
     np = numpy()
     shown = problem.shown
     states = np.frombuffer(packed, np.intc).reshape(count, len(shown))
+    if problem._atoms is not None:
+        return {problem._atoms.names[v - 1]: states[:, column] == 1 for column, v in enumerate(shown)}
     if not problem._core.is_network():
         return (2 * states - 1) * np.array(shown, np.intc)
     return {problem._core.name(v): np.array(problem._core.states(v))[states[:, v - 1]] for v in shown}
@@ -57,4 +62,4 @@ def samples_of(problem: Problem, packed: bytes, count: int) -> Any:
 
 def model_of(problem: Problem, packed: bytes) -> Any:
     one = samples_of(problem, packed, 1)
-    return {name: str(states[0]) for name, states in one.items()} if isinstance(one, dict) else one[0]
+    return {name: states[0].item() for name, states in one.items()} if isinstance(one, dict) else one[0]

@@ -30,4 +30,4 @@ class Stopped(Error):
 
 
 class InputWarning(UserWarning):
-    """Something doubtful in a file that was read all the same."""
+    """Something doubtful in a problem that was taken all the same, like a weight that is ignored."""

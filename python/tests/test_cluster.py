@@ -9,7 +9,7 @@ import pytest
 from conftest import ENDLESS, dimacs, grid, random_clauses
 
 import sumout
-from sumout import _cluster, _cluster_command
+from sumout import _call, _cluster, _cluster_command, _core
 
 SMALL_PIECES = 1 / 200
 
@@ -77,6 +77,23 @@ def test_a_count_goes_on_from_its_checkpoint(client, cubes, monkeypatch, tmp_pat
     cubes.clear()
     sumout.count(clauses, weights, client=client, checkpoint=tmp_path / "c")
     assert not cubes
+
+
+def test_the_pieces_of_a_verifying_count_are_not_simplified(client, monkeypatch):
+    works, facts = [], []
+    begin = _cluster.Crew.begin
+    monkeypatch.setattr(_cluster.Crew, "begin", lambda crew, work: (works.append(work), begin(crew, work)))
+    clauses = grid(12)
+    answer = sumout.count(clauses, client=client, engine="table", verify=True, progress=facts.append)
+    assert answer == sumout.count(clauses)
+    assert any("without the simplifier" in fact for fact in facts)
+
+    def result(work, **options):
+        """It has the ticks that were spent, and so tells whether the simplifier ran."""
+        with _call.calling({"threads": 1, **options}) as call:
+            return _core.count_piece(work, [1, 2], 1e12, call)
+
+    assert result(works[-1]) == result(works[-1], no_simplify=True)
 
 
 def test_a_stopped_count_frees_the_workers(client, monkeypatch):

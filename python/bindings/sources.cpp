@@ -1,0 +1,124 @@
+#include "sources.hpp"
+
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/vector.h>
+
+#include "format/dialect.hpp"
+#include "format/reading.hpp"
+#include "problem/problem_data.hpp"
+#include "problem/size_limits.hpp"
+#include "sumout/error.hpp"
+
+namespace sumout::python {
+namespace {
+
+// A vector that grows holds its old items and their copies for a moment.
+constexpr std::uint64_t kRoomToGrow = 2;
+constexpr std::uint64_t kBytesOfVariable = 2 * sizeof(Number) + sizeof(Role);
+
+std::uint64_t size_in_bytes(const Problem& problem) {
+  const Formula& formula = ProblemAccess::data(problem).formula;
+  return formula.variables() * kBytesOfVariable + formula.table_rows.items().size() * sizeof(Number) +
+         (formula.literals() + formula.clauses.size() + formula.xors.size()) * sizeof(Lit);
+}
+
+void declare_up_to(Problem& problem, std::int64_t variables, const Call& call) {
+  if (variables <= problem.variables()) return;
+  if (variables > kMaxVariables) {
+    throw UsageError("a problem has 0 to " + std::to_string(kMaxVariables) + " variables, not " +
+                     std::to_string(variables));
+  }
+  call.check(kRoomToGrow * size_in_bytes(problem) + (variables - problem.variables()) * kBytesOfVariable);
+  Formula& formula = ProblemAccess::data(problem).formula;
+  formula.weights.resize(2 * variables, 1);
+  formula.roles.resize(variables, Role::shown);
+}
+
+// False unless the clause is a list or a tuple of plain ints that can be literals. A bool is not plain.
+bool take_plain(nb::handle clause, std::vector<int>& literals) {
+  if (!PyList_CheckExact(clause.ptr()) && !PyTuple_CheckExact(clause.ptr())) return false;
+  literals.clear();
+  for (PyObject* item : std::span(PySequence_Fast_ITEMS(clause.ptr()), PySequence_Fast_GET_SIZE(clause.ptr()))) {
+    if (!PyLong_CheckExact(item)) return false;
+    int overflow = 0;
+    const std::int64_t literal = PyLong_AsLongLongAndOverflow(item, &overflow);
+    if (overflow != 0 || literal == 0 || literal > INT32_MAX || literal < -INT32_MAX) return false;
+    literals.push_back(static_cast<int>(literal));
+  }
+  return true;
+}
+
+// Declares the variables that they name. It stops at the first clause that is not plain, and says how many it took.
+std::size_t add_plain_clauses(Problem& problem, const nb::list& clauses, const Call& call) {
+  std::size_t taken = 0;
+  for (std::vector<int> literals; taken < clauses.size() && take_plain(clauses[taken], literals); ++taken) {
+    int largest = 0;
+    for (const int literal : literals) largest = std::max(largest, std::abs(literal));
+    declare_up_to(problem, largest, call);
+    problem.add_clause(literals);
+  }
+  call.check(kRoomToGrow * size_in_bytes(problem));
+  return taken;
+}
+
+// A problem, and the warnings about it.
+using Read = std::pair<Problem, std::vector<nb::bytes>>;
+
+template <class Reader>
+Read read_by(std::string_view format, bool strict, Call& call, Reader reader) {
+  std::vector<std::string> warnings;
+  ReadOptions reading;
+  reading.format = parse_format(format);
+  reading.strict = strict;
+  reading.on_warning = [&](std::string_view text) { warnings.emplace_back(text); };
+  Read result;
+  result.first = call.run([&](const Options& options) {
+    reading.timeout = options.timeout;
+    reading.memory = options.memory;
+    reading.cancel = options.cancel;
+    return reader(reading);
+  });
+  for (const std::string& warning : warnings) result.second.emplace_back(warning.data(), warning.size());
+  return result;
+}
+
+// The bytes of an open file, gathered here so that the parser can have them without a copy.
+struct Content {
+  std::string bytes;
+
+  void append(const nb::bytes& more, const Call& call) {
+    if (bytes.size() + more.size() > kMaxInputBytes)
+      throw UsageError("the input is larger than the limit of " + std::to_string(kMaxInputBytes >> 30) + " GiB");
+    call.check(kRoomToGrow * (bytes.size() + more.size()));
+    bytes.append(more.c_str(), more.size());
+  }
+};
+
+}  // namespace
+
+void bind_sources(nb::module_& module) {
+  module.def("copy_within", [](const Problem& problem, const Call& call) {
+    call.check(size_in_bytes(problem));
+    return problem;
+  });
+  module.def("declare_up_to", declare_up_to);
+  module.def("add_plain_clauses", add_plain_clauses);
+  module.def("read", [](const nb::bytes& path, std::string_view format, bool strict, Call& call) {
+    const std::string name(path.c_str(), path.size());
+    return read_by(format, strict, call, [&](const ReadOptions& options) { return read_problem(name, options); });
+  });
+  nb::class_<Content>(module, "Content")
+      .def(nb::init<>())
+      .def("append", &Content::append)
+      .def("parse", [](Content& content, const std::string& name, std::string_view format, bool strict, Call& call) {
+        return read_by(format, strict, call, [&](ReadOptions options) {
+          if (options.memory != 0)
+            options.memory -= content.bytes.size();  // append() has seen to it that some is left.
+          return parse_problem(content.bytes, name, options);
+        });
+      });
+}
+
+}  // namespace sumout::python

@@ -1,0 +1,168 @@
+"""PySAT's Boolean formulas, like (x | y) & ~z, as clauses over their own atoms.
+
+PySAT's own clauses will not do for counting: they number variables in a pool that all formulas share, and leave out
+atoms that constants absorb. So we encode the formula ourselves. Its atoms are the variables 1 to N, and each operator
+gets a hidden variable that is true exactly when the operator's result is (Tseitin's encoding).
+"""
+
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from . import _core
+from ._clauses import TEXT, clause_of, is_bool, literal_of, warn_of_directives
+from .errors import UsageError
+
+
+def _kind(item: object) -> str | None:
+    """PySAT's name for a formula's operator, like "AND"; None for any other object."""
+    module = sys.modules.get("pysat.formula")
+    return item.type.name if isinstance(item, getattr(module, "Formula", ())) else None  # type: ignore[attr-defined]
+
+
+def is_boolean_formula(source: object) -> bool:
+    return _kind(source) not in (None, "CNF")
+
+
+def _operands(formula: Any) -> list[Any]:
+    match _kind(formula):
+        case "ATOM" | "CNF":
+            return []
+        case "NEG":
+            return [formula.subformula]
+        case "AND" | "OR" | "XOR" | "EQ":
+            return list(formula.subformulas)
+        case "IMPL":
+            return [formula.left, formula.right]
+        case "ITE":
+            return [formula.cond, formula.cons1, formula.cons2]
+    raise TypeError(f"a PySAT formula is made of atoms and operators, not {type(formula).__name__}")
+
+
+def _operands_first(root: Any, call: _core.Call) -> list[Any]:
+    """Each subformula once. A long chain of operators is deeper than Python can recurse."""
+    order, seen, stack = [], set(), [(root, False)]
+    while stack:
+        call.check(0)
+        formula, is_ready = stack.pop()
+        if is_ready:
+            order.append(formula)
+        elif id(formula) not in seen:
+            seen.add(id(formula))
+            stack.append((formula, True))
+            stack.extend((operand, False) for operand in _operands(formula))
+    return order
+
+
+def _names_in(formula: Any) -> Iterable[Any]:
+    """The variables of a CNF that is an operand are the atoms with those numbers."""
+    if _kind(formula) == "ATOM":
+        return () if isinstance(formula.object, bool) else (formula.object,)
+    if _kind(formula) != "CNF":
+        return ()
+    if getattr(formula, "atmosts", None):
+        raise UsageError("a formula must have no cardinality constraints")
+    warn_of_directives(formula)
+    # Once PySAT has encoded a CNF, its nv counts the encoding's variables too.
+    declared = formula.nv if formula.name is None else 0
+    return range(1, max([declared, *(abs(literal) for clause in formula.clauses for literal in clause_of(clause))]) + 1)
+
+
+class Atoms:
+    """An atom's name is the object that it was made of. Numbers come first, and then the others by their text."""
+
+    def __init__(self, names: Iterable[Any]) -> None:
+        self.names = sorted(names, key=lambda name: (0, name, "") if type(name) is int else (1, 0, str(name)))
+        self._variables = {name: variable for variable, name in enumerate(self.names, 1)}
+
+    def literal(self, item: Any) -> int:
+        """Of an atom, its negation or its name. A minus sign negates a name."""
+        if _kind(item) == "NEG":
+            return -self.literal(item.subformula)
+        name = item.object if _kind(item) == "ATOM" else item
+        if not is_bool(name):
+            if name in self._variables:
+                return self._variables[name]
+            if isinstance(name, str) and name.startswith("-") and name[1:] in self._variables:
+                return -self._variables[name[1:]]
+            if hasattr(name, "__index__") and -literal_of(name) in self._variables:
+                return -self._variables[-literal_of(name)]
+        raise UsageError(f"{item!r} is not an atom of the formula, or the negation of one")
+
+    def literals(self, items: Any) -> list[int]:
+        """Of a list, a mapping to True and False, or a single item."""
+        if isinstance(items, Mapping):
+            if any(value not in (True, False) for value in items.values()):
+                raise UsageError("an atom is True or False")
+            return [self.literal(item) * (1 if value else -1) for item, value in items.items()]
+        return [self.literal(item) for item in ([items] if isinstance(items, TEXT) or _kind(items) else items)]
+
+    def describe(self, literal: int) -> str:
+        return f"{'-' if literal < 0 else ''}{self.names[abs(literal) - 1]}"
+
+
+class _Encoder:
+    """Each method gives a literal that is true exactly when its operator's result is."""
+
+    def __init__(self, atoms: Atoms, call: _core.Call) -> None:
+        self.problem = _core.Problem(len(atoms.names))
+        self._atoms = atoms
+        self._call = call
+
+    def _new_variable(self) -> int:
+        _core.declare_up_to(self.problem, self.problem.variables() + 1, self._call)
+        return self.problem.variables()
+
+    def all_of(self, inputs: list[int]) -> int:
+        output = self._new_variable()
+        for literal in inputs:
+            self.problem.add_clause([-output, literal])
+        self.problem.add_clause([output, *(-literal for literal in inputs)])
+        return output
+
+    def any_of(self, inputs: list[int]) -> int:
+        return -self.all_of([-literal for literal in inputs])
+
+    def odd_number_of(self, inputs: list[int]) -> int:
+        output = self._new_variable()
+        self.problem.add_xor([-output, *inputs])
+        return output
+
+    def _clauses(self, cnf: Any) -> Iterator[int]:
+        return (self.any_of(self._atoms.literals(clause)) for clause in cnf.clauses)
+
+    def encode(self, formula: Any, inputs: list[int]) -> int:
+        match _kind(formula):
+            case "ATOM" if isinstance(formula.object, bool):
+                return self.all_of([]) if formula.object else self.any_of([])
+            case "ATOM":
+                return self._atoms.literal(formula)
+            case "CNF":
+                return self.all_of(list(self._clauses(formula)))
+            case "NEG":
+                return -inputs[0]
+            case "AND":
+                return self.all_of(inputs)
+            case "OR":
+                return self.any_of(inputs)
+            case "XOR":
+                return self.odd_number_of(inputs)
+            case "EQ":
+                return self.any_of([self.all_of(inputs), -self.any_of(inputs)])
+            case "IMPL":
+                return self.any_of([-inputs[0], inputs[1]])
+        assert _kind(formula) == "ITE"
+        condition, then, otherwise = inputs
+        return self.any_of([self.all_of([condition, then]), self.all_of([-condition, otherwise])])
+
+
+def of_boolean_formula(root: Any, call: _core.Call) -> tuple[_core.Problem, Atoms]:
+    """The caller must show the atoms, or some of them."""
+    order = _operands_first(root, call)
+    atoms = Atoms(dict.fromkeys(name for formula in order for name in _names_in(formula)))
+    encoder = _Encoder(atoms, call)
+    literals: dict[int, int] = {}
+    for formula in order:
+        literals[id(formula)] = encoder.encode(formula, [literals[id(operand)] for operand in _operands(formula)])
+    encoder.problem.add_clause([literals[id(root)]])
+    return encoder.problem, atoms

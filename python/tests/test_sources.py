@@ -1,0 +1,200 @@
+"""What stands for a problem is counted as it was meant, or refused."""
+
+import gzip
+import io
+import itertools
+import random
+import warnings
+from fractions import Fraction
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from pysat.formula import (
+    CNF,
+    ITE,
+    PYSAT_FALSE,
+    PYSAT_TRUE,
+    WCNF,
+    And,
+    Atom,
+    CNFPlus,
+    Equals,
+    Implies,
+    Neg,
+    Or,
+    WCNFPlus,
+    XOr,
+)
+
+import sumout
+
+TEXT = "p cnf 3 2\n1 2 0\n-1 3 0\n"
+CLAUSES = [[1, 2], [-1, 3]]
+x, y, z = Atom("x"), Atom("y"), Atom("z")
+FORMULA = (x | y) & (~x | z)
+
+
+def test_files_and_their_text(tmp_path):
+    (tmp_path / "f.cnf").write_text(TEXT)
+    (tmp_path / "f.gz").write_bytes(gzip.compress(TEXT.encode()))
+    for mode in ("r", "rb"):
+        with open(tmp_path / "f.cnf", mode) as file:
+            assert sumout.count(file) == 4
+    for opener, mode in [(open, "rb"), (gzip.open, "rb"), (gzip.open, "rt")]:
+        with opener(tmp_path / "f.gz", mode) as file:
+            assert sumout.count(sumout.read(file)) == 4
+    data = TEXT.encode()
+    for source in [TEXT, data, bytearray(data), gzip.compress(data), io.StringIO(TEXT), bytes(tmp_path / "f.cnf")]:
+        assert sumout.count(source) == 4
+    assert sumout.count("p cnf 3 0") == 8
+    assert sumout.count("p cnf 2 100000\n" + "1 2 0\n" * 100_000) == 3
+    with pytest.raises(sumout.InputError, match="<text>:2: variable 2"):
+        sumout.count("p cnf 1 1\n2 0\n")
+    for nothing in ["", b"", io.BytesIO()]:
+        with pytest.raises(sumout.InputError):
+            sumout.count(nothing)
+
+
+def test_an_iterator_may_reuse_its_list():
+    def clauses():
+        clause = []
+        for literals in CLAUSES:
+            clause[:] = literals
+            yield clause
+
+    assert sumout.count(clauses()) == 4
+    assert sumout.count([[1, 2], np.array([-1, 3]), {1, 2}, (np.int8(-1), 3)]) == 4
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        {},
+        {(1, 2): 0.5},
+        {1: 2}.items(),
+        [{1: True, 2: False}],
+        ["12"],
+        [""],
+        [b"1 2 0\n"],
+        [bytearray(b"1")],
+        [["1", "2"]],
+        [[True]],
+        [[1, 2], [True, 2]],
+        np.array([[True, True]]),
+        [[1.0]],
+        np.array([[1.0, 2.0]]),
+        [[None]],
+        [1, 2],
+        [[[1, 2]]],
+        [[x, y]],
+        [x | y],
+        None,
+        3,
+    ],
+    ids=repr,
+)
+def test_what_is_not_clauses_is_refused(source):
+    with pytest.raises(TypeError):
+        sumout.count(source)
+
+
+def test_constraints_that_are_not_clauses_are_refused():
+    at_most = CNFPlus()
+    at_most.append([[1, 2], 1], is_atmost=True)
+    for source in [WCNF(), WCNFPlus(), at_most, SimpleNamespace(clauses=CLAUSES, xors=[[1, 2]])]:
+        with pytest.raises(sumout.UsageError, match="plain CNF"):
+            sumout.count(source)
+
+
+@pytest.mark.parametrize(
+    "more", [{"weights": {True: 2}}, {"show": [True]}, {"show": b"\1"}, {"assume": [True]}, {"assume": b"\1"}], ids=repr
+)
+def test_other_arguments_take_only_literals(more):
+    with pytest.raises(TypeError):
+        sumout.count(CLAUSES, **more)
+
+
+def test_weights_that_are_not_used_get_a_warning():
+    model = sumout.prepare(CLAUSES, show=[1, 2])
+    weighted = "p cnf 3 2\nc p weight 3 0.5 0\nc p weight -3 0.5 0\n1 2 0\n-1 3 0\n"
+    for ask, want in [
+        (lambda: sumout.count(CLAUSES, {3: 0.5}, show=[1, 2]), 3),
+        (lambda: sumout.count(weighted, show=[1, 2]), 3),
+        (lambda: sumout.count(FORMULA, {z: 0.5}, show=[x, y]), 3),
+        (lambda: model.count({-3: 0.5}), 3),
+        (lambda: model.count(np.array([[1, 1], [1, 1], [1, 0.5]])), 3),
+        (lambda: sumout.count(CNF(from_string=weighted)), 4),
+    ]:
+        with pytest.warns(sumout.InputWarning, match="ignored") as caught:
+            assert float(ask()) == want
+        assert [warning.filename for warning in caught] == [__file__]
+    with warnings.catch_warnings(action="error"):
+        assert float(model.count(np.array([[2, 1], [1, 1], [1, 1]]))) == 5
+        assert float(sumout.count(CLAUSES, {1: 2, 3: 1}, show=[1, 2])) == 5
+
+
+def test_a_boolean_formula_is_asked_by_its_atoms():
+    assert sumout.count(FORMULA) == 4
+    assert [sumout.count(FORMULA, assume=given) for given in ([~z], ~z, "-z", {"z": False}, {z: 0})] == [1] * 5
+    assert sumout.count(FORMULA, show=[x]) == 2
+    assert sumout.mpe(FORMULA, {~x: 5, ~z: 2})[0] == {"x": False, "y": True, "z": False}
+    drawn = sumout.sample(FORMULA, 50)
+    assert ((drawn["x"] | drawn["y"]) & (~drawn["x"] | drawn["z"])).tolist() == [True] * 50
+    model = sumout.prepare(FORMULA)
+    assert model.names == ["x", "y", "z"]
+    assert model.count({x: 3}, [y], exact=True) == 5
+    assert model.gradient(np.ones((3, 2))).tolist() == [[2, 2], [3, 1], [3, 1]]
+    assert sumout.count(Atom(2) | Atom(7), assume=[-7]) == 1
+    assert sumout.count(CNF(from_clauses=CLAUSES) & ~Atom(3)) == 1
+    for stranger in (1, "w", Atom("w"), x | y):
+        with pytest.raises(sumout.UsageError, match="not an atom"):
+            sumout.count(FORMULA, assume=[stranger])
+
+
+def random_formula(chance, depth, used):
+    """With a function that evaluates it."""
+    if depth == 0:
+        name = chance.choice(["a", "b", "c", 4, 9, "a", "b", True, False])
+        if isinstance(name, bool):
+            return PYSAT_TRUE if name else PYSAT_FALSE, lambda _: name
+        used.add(name)
+        return Atom(name), lambda values: values[name]
+    operator, arity, meaning = chance.choice(
+        [
+            (And, 3, all),
+            (Or, 2, any),
+            (Neg, 1, lambda v: not v[0]),
+            (XOr, 3, lambda v: sum(v) % 2 == 1),
+            (Equals, 3, lambda v: len(set(v)) == 1),
+            (Implies, 2, lambda v: not v[0] or v[1]),
+            (ITE, 3, lambda v: v[1] if v[0] else v[2]),
+        ]
+    )
+    parts = [random_formula(chance, chance.randrange(depth), used) for _ in range(arity)]
+    return operator(*(part for part, _ in parts)), lambda values: meaning([holds(values) for _, holds in parts])
+
+
+def test_boolean_formulas_agree_with_their_truth_tables():
+    chance = random.Random(1)
+    for _ in range(200):
+        used = set()
+        formula, holds = random_formula(chance, 4, used)
+        rows = [dict(zip(used, row, strict=True)) for row in itertools.product((False, True), repeat=len(used))]
+        models = [(row, 3 ** sum(row.values())) for row in rows if holds(row)]
+        total = sum(weight for _, weight in models)
+        weights = dict.fromkeys(used, 3)
+        assert sumout.count(formula) == len(models)
+        assert sumout.prepare(formula).count(weights, exact=True) == total
+        if models:
+            want = {name: Fraction(sum(weight for row, weight in models if row[name]), total) for name in used}
+            assert sumout.marginals(formula, weights, exact=True) == want
+
+
+def test_samples_are_new_unless_seeded():
+    free = sumout.Problem(64)
+    model = sumout.prepare(free)
+    for draw in (lambda **more: sumout.sample(free, 4, **more), lambda **more: model.sample(4, **more)):
+        assert (draw() != draw()).any()
+        assert (draw(seed=None) != draw(seed=None)).any()
+        assert (draw(seed=0) == draw(seed=0)).all()
