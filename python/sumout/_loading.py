@@ -7,7 +7,6 @@ import re
 DEBIAN_PACKAGES = {
     "libtbb": "libtbb-dev",
     "libfmt": "libfmt-dev",
-    "libmetis": "libmetis-dev",
     "libmpfr": "libmpfr-dev",
     "libgmp": "libgmp-dev",
     "libgmpxx": "libgmp-dev",

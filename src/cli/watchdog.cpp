@@ -32,7 +32,7 @@ sigset_t stop_signals() {
 
 Watchdog::Watchdog(const Options& limits, std::function<void(const Stopped&)> end_process)
     : end_process_(std::move(end_process)) {
-  // A handler would not do: METIS installs its own for SIGTERM while it runs. Later threads inherit the mask.
+  // A thread takes the signals, since a handler could do next to nothing. Later threads inherit the mask.
   const sigset_t signals = stop_signals();
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
   std::thread([this] { await_signal(); }).detach();

@@ -6,8 +6,8 @@
 
 namespace sumout {
 
-// With the multilevel cuts of METIS.
-Ordering metis_order(const Graph& graph, Random& random, Ticks& ticks);
+// With multilevel cuts.
+Ordering multilevel_order(const Graph& graph, Random& random, Ticks& ticks);
 
 // With cuts from maximum flows, which are slower to find and often smaller. Parts that remain when the ticks run out
 // are left in any order.

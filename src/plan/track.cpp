@@ -10,14 +10,14 @@
 namespace sumout {
 namespace {
 
-enum class Heuristic { min_fill, min_degree, polish, metis, flow, mcs, lexp, lexm };
+enum class Heuristic { min_fill, min_degree, polish, multilevel, flow, mcs, lexp, lexm };
 
 constexpr double kHeatForNewOrders = 0.6;
 
 // After the opening, the second list repeats.
-constexpr std::array kOpening{Heuristic::min_fill, Heuristic::polish, Heuristic::metis,      Heuristic::mcs,
+constexpr std::array kOpening{Heuristic::min_fill, Heuristic::polish, Heuristic::multilevel, Heuristic::mcs,
                               Heuristic::flow,     Heuristic::lexp,   Heuristic::min_degree, Heuristic::lexm};
-constexpr std::array kRound{Heuristic::polish, Heuristic::metis, Heuristic::polish, Heuristic::flow,
+constexpr std::array kRound{Heuristic::polish, Heuristic::multilevel, Heuristic::polish, Heuristic::flow,
                             Heuristic::min_fill};
 
 }  // namespace
@@ -103,7 +103,7 @@ void Track::attempt(double duration, Random& random, Ticks& ticks) {
     case Heuristic::min_fill: greedy(Greed::min_fill); break;
     case Heuristic::min_degree: greedy(Greed::min_degree); break;
     case Heuristic::polish: polish(duration, random, ticks); break;
-    case Heuristic::metis: from(metis_order(small.graph, random, ticks), 0.5); break;
+    case Heuristic::multilevel: from(multilevel_order(small.graph, random, ticks), 0.5); break;
     case Heuristic::flow: from(flow_order(small.graph, random, ticks), 0.5); break;
     case Heuristic::mcs: from(published_order(small.graph, Order::inv_mcs, random, ticks), 0.25); break;
     case Heuristic::lexp: from(published_order(small.graph, Order::inv_lexp, random, ticks), 0.25); break;

@@ -39,7 +39,7 @@ TEST(Planner, ComesCloseToTheGridsTreewidth) {
   Random random(1);
   const Formula grid = grid_formula(12);
   const Graph graph = primal_graph(grid, run.ticks);
-  EXPECT_LE(width_of(grid, metis_order(graph, random, run.ticks)), 20);
+  EXPECT_LE(width_of(grid, multilevel_order(graph, random, run.ticks)), 20);
   EXPECT_LE(width_of(grid, flow_order(graph, random, run.ticks)), 20);
   const Ordering poor = published_order(graph, Order::random, random, run.ticks);
   EXPECT_LE(
