@@ -17,7 +17,9 @@ struct Arithmetic {
 
   [[nodiscard]] Number add(const Number& a, const Number& b) const { return maximum ? std::max(a, b) : a + b; }
   [[nodiscard]] bool is_exact() const { return bits == kExact; }
-  [[nodiscard]] Number convert(const Number& exact) const { return is_exact() ? exact : exact.rounded(bits); }
+  // A weight may be a wide float, which then stands for its exact value. It must pass through here before any
+  // operation, or that would round to 63 bits whatever the arithmetic.
+  [[nodiscard]] Number convert(const Number& weight) const;
 };
 
 // Exact weights are scaled to integers, so that no engine pays for a greatest common divisor.
@@ -28,11 +30,8 @@ class Weights {
   const Number& operator[](Lit lit) const { return by_literal_[lit.code]; }
   [[nodiscard]] const Number& of(Var var, State state) const { return (*this)[Lit::of(var, state != 0)]; }
   [[nodiscard]] std::span<const Number> table(std::uint32_t factor) const { return table_rows_[factor]; }
-  // Of the variable's two weights, rounded after adding.
-  [[nodiscard]] Number sum(Var var) const {
-    if (arithmetic_.is_exact()) return arithmetic_.add(of(var, 1), of(var, 0));
-    return arithmetic_.convert(arithmetic_.add(formula_->weight(Lit::of(var)), formula_->weight(~Lit::of(var))));
-  }
+  // Of the variable's two weights.
+  [[nodiscard]] Number sum(Var var) const;
   [[nodiscard]] Arithmetic arithmetic() const { return arithmetic_; }
   [[nodiscard]] Number one() const { return arithmetic_.convert(1); }
   [[nodiscard]] bool any_negative_or_complex() const { return mixed_; }

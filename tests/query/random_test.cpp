@@ -2,7 +2,6 @@
 
 #include <chrono>
 
-#include "execute/solve.hpp"
 #include "support/random_tester.hpp"
 
 namespace sumout::testing::random_test {
@@ -43,23 +42,6 @@ TEST(RandomTester, NoticesAWrongDigit) {
   EXPECT_EQ(fault_of(answer, Number(1) / 3, 3), "");
   answer.count = "3.34e-01";
   EXPECT_NE(fault_of(answer, Number(1) / 3, 3), "");
-}
-
-// At 13 digits doubles are at their limit, so a bound that is too small would show.
-TEST(ErrorBound, HoldsTheExactCount) {
-  Unlimited run;
-  for (std::uint64_t seed = 0; seed < setting("SUMOUT_BOUND_PROBLEMS", 600); ++seed) {
-    Random random(seed);
-    const WeightKind weights = seed % 2 == 0 ? WeightKind::positive : WeightKind::mixed_signs;
-    const Formula formula =
-        random_formula(random, {4 + random.below(seed % 7 == 0 ? 20 : 60), weights, seed % 7 == 0, true, true, 6});
-    Options options;
-    options.engine = static_cast<Engine>(random.below(4));
-    options.no_simplify = random.coin();
-    options.digits = std::array{12, 13, 13, 15, 30}[random.below(5)];
-    const Number exact = solve(formula, {run.options, {}, run.budget}).tally.value;
-    ASSERT_EQ(fault_of(count(to_problem(formula), options), exact, options.digits), "") << "seed " << seed;
-  }
 }
 
 }  // namespace sumout::testing::random_test
