@@ -78,28 +78,22 @@ Answer total_of(const Outcome& total, const Formula& weighed, Task task, const C
 }
 
 Marginals network_marginals(const ProblemAccess::Data& network, const Options& options, Budget& budget) {
-  Marginals result{{}, options.digits, std::vector<Marginals::Variable>(network.formula.variables())};
-  for (const MarginalGroup& group : marginal_groups(network)) {
-    const Restriction restriction = restricted(network, group.needed, options, budget);
-    const Formula& formula = restriction.formula;
-    const Context context = derivatives_context(formula, options, budget);
-    const Derivatives masses = masses_by(*compile(formula, context), formula, context);
-    const Number& total = masses.total.tally.value;
-    if (total.is_zero()) throw Undefined("the evidence has probability 0, so there are no marginals");
-    const Quotients quotients(masses.total, context);
-    result.digits = std::min(result.digits, quotients.digits());
-    // The first group has no rounded table that the evidence does not need, so its total is the evidence's.
-    if (result.total.count.empty())
-      result.total = total_of(masses.total, formula, network.task, context, quotients.digits());
-    for (const Var var : group.members) {
-      std::vector<Number> by_state(network.formula.sizes[var]);
-      const Var number = restriction.number[var];
-      for (std::size_t place = 0; const State state : restriction.states[var]) {
-        by_state[state] = number == kNone ? total : masses.by_state[number][place++];
-      }
-      result.variables[var] = {static_cast<int>(var) + 1, {}, {}, only_state(by_state)};
-      for (const Number& mass : by_state) result.variables[var].probabilities.push_back(quotients(mass, total));
-    }
+  const std::vector<bool> all(network.formula.variables(), true);
+  const Restriction restriction = restricted(with_rows_scaled(network), all, options, budget);
+  const Formula& formula = restriction.formula;
+  const Context context = derivatives_context(formula, options, budget);
+  const Derivatives masses = masses_by(*compile(formula, context), formula, context);
+  const Number& total = masses.total.tally.value;
+  if (total.is_zero()) throw Undefined("the evidence has probability 0, so there are no marginals");
+  const Quotients quotients(masses.total, context);
+  Marginals result{total_of(masses.total, formula, network.task, context, quotients.digits()), quotients.digits(), {}};
+  for (Var var = 0; var < network.formula.variables(); ++var) {
+    std::vector<Number> by_state(network.formula.sizes[var]);
+    const Var number = restriction.number[var];
+    for (std::size_t place = 0; const State state : restriction.states[var])
+      by_state[state] = number == kNone ? total : masses.by_state[number][place++];
+    result.variables.push_back({static_cast<int>(var) + 1, {}, {}, only_state(by_state)});
+    for (const Number& mass : by_state) result.variables.back().probabilities.push_back(quotients(mass, total));
   }
   return result;
 }

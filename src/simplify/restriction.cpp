@@ -1,7 +1,6 @@
 #include "simplify/restriction.hpp"
 
 #include <algorithm>
-#include <map>
 
 #include "simplify/clause_set.hpp"
 
@@ -156,30 +155,20 @@ std::vector<bool> needed_for_evidence(const ProblemAccess::Data& network) {
   return needed;
 }
 
-std::vector<MarginalGroup> marginal_groups(const ProblemAccess::Data& network) {
+ProblemAccess::Data with_rows_scaled(ProblemAccess::Data network) {
   const std::vector<bool> for_evidence = needed_for_evidence(network);
-  // A variable's key names the rounded tables among its ancestors that the evidence does not need.
-  std::map<std::vector<std::uint32_t>, std::uint32_t> keys{{{}, 0}};
-  std::vector<const std::vector<std::uint32_t>*> key_of(network.formula.variables(), &keys.begin()->first);
   for (const BayesNode& node : network.nodes) {
-    const std::span<const Lit> family = network.formula.factor(node.table);
-    if (for_evidence[family[0].var()]) continue;
-    std::vector<std::uint32_t> key;
-    if (node.sums == BayesNode::Sums::rounded) key.push_back(node.table);
-    for (const Lit parent : family.subspan(1))
-      key.insert(key.end(), key_of[parent.var()]->begin(), key_of[parent.var()]->end());
-    std::ranges::sort(key);
-    key.erase(std::unique(key.begin(), key.end()), key.end());
-    key_of[family[0].var()] = &keys.try_emplace(std::move(key), keys.size()).first->first;
+    const Var child = network.formula.factor(node.table)[0].var();
+    if (for_evidence[child] || node.sums != BayesNode::Sums::rounded) continue;
+    const std::size_t states = network.formula.sizes[child];
+    for (std::span<Number> rest = network.formula.table_rows[node.table]; !rest.empty(); rest = rest.subspan(states)) {
+      const std::span<Number> row = rest.first(states);
+      const Number sum = std::accumulate(row.begin(), row.end(), Number());
+      if (sum.is_one()) continue;
+      for (Number& entry : row) entry = entry.is_zero() ? entry : entry / sum;
+    }
   }
-  std::vector<MarginalGroup> groups(keys.size(), {{}, for_evidence});
-  for (Var var = 0; var < network.formula.variables(); ++var) {
-    MarginalGroup& group = groups[keys[*key_of[var]]];
-    group.members.push_back(var);
-    group.needed[var] = true;
-  }
-  for (MarginalGroup& group : groups) add_ancestors(network, group.needed);
-  return groups;
+  return network;
 }
 
 }  // namespace sumout

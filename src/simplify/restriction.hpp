@@ -24,14 +24,9 @@ Restriction restrict_network(const ProblemAccess::Data& network, const std::vect
 // The variables that the probability of the evidence depends on. Any other sums to 1, once its children have gone.
 std::vector<bool> needed_for_evidence(const ProblemAccess::Data& network);
 
-// Variables whose marginals one pass can give, and the variables that it needs.
-struct MarginalGroup {
-  std::vector<Var> members;
-  std::vector<bool> needed;
-};
-
-// A marginal depends only on the ancestors of its variable and of the evidence. Other tables could stay if their rows
-// added up to exactly 1, so there is one group unless some are rounded.
-std::vector<MarginalGroup> marginal_groups(const ProblemAccess::Data& network);
+// A marginal depends only on the ancestors of its variable and of the evidence. One pass over the whole network gives
+// all marginals, provided that the rows of every other table add up to exactly 1. So this scales those that miss it
+// by the rounding of their decimals.
+ProblemAccess::Data with_rows_scaled(ProblemAccess::Data network);
 
 }  // namespace sumout

@@ -315,7 +315,7 @@ TEST(Marginals, DoNotDependOnRoundedRowsBelowThem) {
   const Marginals got = marginals(network, options);
   EXPECT_EQ(got.total.count, "1/1");
   EXPECT_EQ(got.variables[0].probabilities[0].text, "1/4");
-  EXPECT_EQ(got.variables[1].probabilities[0].text, "1111111/13333333");
+  EXPECT_EQ(got.variables[1].probabilities[0].text, "1/12");
 }
 
 TEST(Marginals, HaveAsManyDigitsAsAskedAndAnyExponent) {
