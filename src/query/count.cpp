@@ -7,6 +7,7 @@
 #include "query/ladder.hpp"
 #include "query/option_checks.hpp"
 #include "query/setup.hpp"
+#include "simplify/conditioning.hpp"
 #include "simplify/encoding.hpp"
 #include "simplify/sat.hpp"
 #include "sumout/sumout.hpp"
@@ -18,7 +19,7 @@ namespace {
 class Counts {
  public:
   Counts(const Problem& problem, const Options& options, Crew* crew, Budget& budget)
-      : formula_(formula_of(problem, options, budget)), options_(options), budget_(budget) {
+      : problem_(problem), formula_(formula_of(problem, options, budget)), options_(options), budget_(budget) {
     const bool in_pieces = crew != nullptr || !options.checkpoint.empty();
     if (in_pieces && (asks_for_published_method(options) || !options.plan.empty())) {
       throw UsageError(
@@ -36,7 +37,8 @@ class Counts {
     return count_until_proven(formula_, counter, options_, budget_);
   }
 
-  // Shares with the first count neither its main engine, nor the simplifier, the plan or the arithmetic's roundings.
+  // Shares with the first count neither its main engine, nor the simplifier, a network's restriction, the plan or the
+  // arithmetic's roundings.
   void verify(const Proven& first) {
     Options other;
     other.threads = options_.threads;
@@ -50,7 +52,9 @@ class Counts {
     } else if (first.outcome.engines != 0) {
       engines.tables = engines.table_steps = false;
     }
-    const Outcome second = run("verify", formula_, {other, {}, budget_, engines});
+    Formula formula = problem_.is_network() ? plainly_conditioned(ProblemAccess::data(problem_)) : formula_;
+    if (pieces_) formula = as_clauses(std::move(formula));
+    const Outcome second = run("verify", formula, {other, {}, budget_, engines});
     if (!encloses(first.estimate, second.tally.value)) {
       const auto text = [](const Number& value) {
         return value.is_exact() ? exact_text(value) : scientific_text(value.real(), 20);
@@ -78,6 +82,7 @@ class Counts {
     return outcome;
   }
 
+  const Problem& problem_;
   Formula formula_;
   const Options& options_;
   Budget& budget_;

@@ -9,6 +9,7 @@
 #include "number/parse.hpp"
 #include "number/text.hpp"
 #include "problem/problem_data.hpp"
+#include "simplify/conditioning.hpp"
 #include "support/networks.hpp"
 
 namespace sumout::testing::questions_test {
@@ -131,6 +132,13 @@ TEST(Networks, CountAsEnumerationDoes) {
         EXPECT_EQ(answer.satisfiable, !example.total.is_zero());
       }
     }
+  }
+}
+
+TEST(Networks, CountAlikeUnderPlainConditioning) {
+  for (const Example& example : std::span(examples()).last(160)) {
+    const Formula plain = plainly_conditioned(ProblemAccess::data(example.problem));
+    EXPECT_EQ(total_of(distribution_of(to_problem(plain))), example.total) << example.text;
   }
 }
 
