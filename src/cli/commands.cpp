@@ -7,6 +7,7 @@
 #include "picture/drawings.hpp"
 #include "plan/plan_files.hpp"
 #include "problem/problem_data.hpp"
+#include "query/draws.hpp"
 #include "query/inspect.hpp"
 #include "sumout/sumout.hpp"
 
@@ -40,10 +41,25 @@ std::string drawing(const Arguments& arguments, const Problem& problem, const Op
   return arguments.as_svg ? svg_by_graphviz(dot) : dot;
 }
 
+// Prints whole samples as they come, and returns the rest of the text.
+std::string write_samples(const Arguments& arguments, const Problem& problem, const Options& options,
+                          const EarlyPrinter& print) {
+  constexpr std::size_t kBytesPerWrite = 1 << 16;
+  const SampleWriter writer = sample_writer(problem, arguments.output);
+  std::string text = writer.opening;
+  std::string_view separator;
+  stream_samples(problem, arguments.samples, options, [&](const Assignment& model) {
+    text += std::exchange(separator, writer.separator);
+    text += writer.sample(model);
+    if (text.size() >= kBytesPerWrite) print(std::exchange(text, {}));
+  });
+  return text += writer.closing;
+}
+
 }  // namespace
 
 std::string run_command(const Arguments& arguments, const Problem& problem, const Options& options,
-                        Findings& findings) {
+                        const EarlyPrinter& print, Findings& findings) {
   switch (arguments.command) {
     case Command::count: break;
     case Command::marginals:
@@ -57,7 +73,7 @@ std::string run_command(const Arguments& arguments, const Problem& problem, cons
     }
     case Command::sample:
       findings.question = fmt::format("{} samples", arguments.samples);
-      return samples_text(problem, sample(problem, arguments.samples, options), arguments.output);
+      return write_samples(arguments, problem, options, print);
     case Command::simplify: return to_file_or_output(arguments, simplified_text(problem, options));
     case Command::draw: return to_file_or_output(arguments, drawing(arguments, problem, options));
     case Command::plan: {

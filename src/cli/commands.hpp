@@ -8,7 +8,11 @@
 
 namespace sumout::cli {
 
+// Writes the start of an answer that is too long to hold.
+using EarlyPrinter = std::function<void(std::string_view)>;
+
 // Returns what to print, and leaves its result in the report.
-std::string run_command(const Arguments& arguments, const Problem& problem, const Options& options, Findings& findings);
+std::string run_command(const Arguments& arguments, const Problem& problem, const Options& options,
+                        const EarlyPrinter& print, Findings& findings);
 
 }  // namespace sumout::cli

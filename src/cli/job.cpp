@@ -31,7 +31,8 @@ void Job::run() {
     }
     console_.set_activity("preparing");
     Findings findings;
-    const std::string text = run_command(arguments_, *problem_, connected_options(), findings);
+    const auto print = [this](std::string_view start) { print_early(start); };
+    const std::string text = run_command(arguments_, *problem_, connected_options(), print, findings);
     end(ExitStatus::answered, text, findings);
   } catch (const Stopped& stopped) {
     // The library sees only the cancel flag, and not why it was set.
@@ -83,6 +84,12 @@ void Job::show(const Event& event) {
   }
 }
 
+void Job::print_early(std::string_view text) {
+  const std::lock_guard lock(ending_);
+  has_printed_early_ = true;
+  console_.print(text);
+}
+
 // The answer is printed even if the report cannot be written.
 void Job::end(ExitStatus status, std::string_view text, const Findings& findings) {
   if (arguments_.report_file.empty()) console_.finish(status, text);
@@ -98,9 +105,12 @@ void Job::end(ExitStatus status, std::string_view text, const Findings& findings
 }
 
 void Job::end_stopped(const Stopped& stopped) {
+  const std::lock_guard lock(ending_);
   Findings findings;
   findings.stopped = stopped;
   std::string text = arguments_.json() ? json_line(stopped) : competition_lines(stopped);
+  // The list of samples is closed, and the keys join the object that it began.
+  if (arguments_.json() && has_printed_early_) text.replace(0, 1, "],");
   if (arguments_.output == Output::csv || arguments_.output == Output::uai)
     console_.print_aside(std::exchange(text, {}));
   end(ExitStatus::stopped, text, findings);

@@ -25,13 +25,15 @@ class Job {
   Problem read();
   Options connected_options();
   void show(const Event& event);
+  void print_early(std::string_view text);
   [[noreturn]] void end(ExitStatus status, std::string_view text, const Findings& findings);
   [[noreturn]] void end_stopped(const Stopped& stopped);
 
   const Arguments& arguments_;
   Console& console_;
   Journal journal_;
-  std::mutex ending_;  // Guards the next, and lets only one thread write the report.
+  std::recursive_mutex ending_;  // Guards the next two, and lets only one thread write the report.
+  bool has_printed_early_ = false;
   std::unique_ptr<const Problem> problem_;
   Watchdog watchdog_;
 };

@@ -52,15 +52,16 @@ struct Labels {
     return list.dump();
   }
 
-  [[nodiscard]] std::string csv(const std::vector<Assignment>& models) const {
+  [[nodiscard]] std::string csv_header() const {
     Row row(names.size());
     std::ranges::transform(names, row.begin(), csv_name);
-    std::string text = csv_line(row);
-    for (const Assignment& model : models) {
-      for (std::size_t place = 0; place < row.size(); ++place) row[place] = csv_name(state(place, model[place]));
-      text += csv_line(row);
-    }
-    return text;
+    return csv_line(row);
+  }
+
+  [[nodiscard]] std::string csv(const Assignment& model) const {
+    Row row(model.size());
+    for (std::size_t place = 0; place < row.size(); ++place) row[place] = csv_name(state(place, model[place]));
+    return csv_line(row);
   }
 
   bool is_network;
@@ -162,7 +163,7 @@ std::string marginals_text(const Problem& problem, const Marginals& marginals, O
 std::string mpe_text(const Problem& problem, const HeaviestModel& model, Output output) {
   const Labels labels(problem);
   const Answer& weight = model.weight;
-  if (output == Output::csv) return labels.csv({model.states});
+  if (output == Output::csv) return labels.csv_header() + labels.csv(model.states);
   if (output == Output::uai) return fmt::format("MPE\n{} {}\n", model.states.size(), fmt::join(model.states, " "));
   if (output == Output::json) {
     const Json object{{"weight", weight.count},
@@ -183,14 +184,13 @@ std::string mpe_text(const Problem& problem, const HeaviestModel& model, Output 
   return text + fmt::format("weight: {}\n", weight.count);
 }
 
-std::string samples_text(const Problem& problem, const std::vector<Assignment>& samples, Output output) {
-  const Labels labels(problem);
-  if (output == Output::csv) return labels.csv(samples);
-  std::string text;
-  for (const Assignment& model : samples)
-    text += output == Output::json ? (text.empty() ? "" : ",") + labels.json(model) : labels.line(model);
-  return output == Output::json ? fmt::format("{{\"names\":{},\"samples\":[{}]}}\n", Json(labels.names).dump(), text)
-                                : text;
+SampleWriter sample_writer(const Problem& problem, Output output) {
+  const auto labels = std::make_shared<const Labels>(problem);
+  if (output == Output::csv)
+    return {labels->csv_header(), [labels](const Assignment& model) { return labels->csv(model); }, "", ""};
+  if (output == Output::text) return {"", [labels](const Assignment& model) { return labels->line(model); }, "", ""};
+  return {fmt::format("{{\"names\":{},\"samples\":[", Json(labels->names).dump()),
+          [labels](const Assignment& model) { return labels->json(model); }, ",", "]}\n"};
 }
 
 std::string uai_probability(const Answer& answer) {

@@ -12,21 +12,45 @@ namespace {
 // So that the draws share no random numbers with the planner.
 constexpr std::uint64_t kSeedOfDraws = 0x5bd1e9955bd1e995;
 
-std::vector<Assignment> draw(const Evaluator& evaluator, const Formula& weighed, std::size_t count, Chooser& chooser,
-                             const Context& context) {
-  std::optional<Draws> draws = evaluator.draw(weighed.weights, count, chooser, context);
-  if (!draws || std::ranges::any_of(weighed.scale, &Number::is_zero)) {
-    throw Undefined("the count is 0, so there is no model of any weight to give");
-  }
-  Reservation memory(context.budget);
-  memory.resize(count * (sizeof(Assignment) + sizeof(int) * weighed.variables()));
-  std::vector<Assignment> result(count);
-  for (std::size_t i = 0; i < count; ++i) {
-    for (Var var = 0; var < weighed.variables(); ++var) {
-      if (!weighed.is_hidden(var)) result[i].push_back((*draws)[i][var]);
+// Samples are drawn in batches, so that memory does not grow with their number. Each batch repeats the pass up, so the
+// batches grow: from the first, which comes soon, to the largest. Both are in states.
+constexpr std::uint64_t kFirstBatch = 1 << 20;
+constexpr std::uint64_t kLargestBatch = 1 << 25;
+constexpr std::uint64_t kBytesPerState = 32;  // With room for the engines.
+
+void draw(const Evaluator& evaluator, const Formula& weighed, std::size_t count, Chooser& chooser,
+          const Context& context, const SampleSink& sink) {
+  const std::uint64_t largest = std::min(kLargestBatch, context.budget.memory_left() / kBytesPerState);
+  const std::uint64_t states_each = weighed.variables() + sizeof(std::span<State>);
+  Assignment model;
+  for (std::uint64_t states = std::min(kFirstBatch, largest);; states = std::min(4 * states, largest)) {
+    const std::size_t batch = std::min<std::size_t>(count, 1 + states / states_each);
+    std::optional<Draws> draws = evaluator.draw(weighed.weights, batch, chooser, context);
+    if (!draws || std::ranges::any_of(weighed.scale, &Number::is_zero))
+      throw Undefined("the count is 0, so there is no model of any weight to give");
+    for (std::size_t i = 0; i < batch; ++i) {
+      context.budget.check();
+      model.clear();
+      for (Var var = 0; var < weighed.variables(); ++var) {
+        if (!weighed.is_hidden(var)) model.push_back((*draws)[i][var]);
+      }
+      sink(model);
     }
+    if ((count -= batch) == 0) return;
   }
-  return result;
+}
+
+// The models that `produce` gives to its sink, held within the budget.
+template <class Produce>
+std::vector<Assignment> collected(std::size_t count, std::size_t variables, Budget& budget, Produce produce) {
+  const std::size_t bytes_each = sizeof(Assignment) + sizeof(int) * variables;
+  if (count > budget.memory_left() / bytes_each) budget.out_of_memory();
+  Reservation memory(budget);
+  memory.resize(count * bytes_each);
+  std::vector<Assignment> models;
+  models.reserve(count);
+  produce([&](const Assignment& model) { models.push_back(model); });
+  return models;
 }
 
 Answer product_of(std::vector<Number> factors, Task task, const Options& options, Budget& budget) {
@@ -37,34 +61,38 @@ Answer product_of(std::vector<Number> factors, Task task, const Options& options
 }
 
 // What the evidence does not depend on is drawn last, parents first, straight from its tables.
-std::vector<Assignment> draw_from_network(const ProblemAccess::Data& network, std::size_t count, bool heaviest,
-                                          const Options& options, Budget& budget) {
+void draw_from_network(const ProblemAccess::Data& network, std::size_t count, bool heaviest, const Options& options,
+                       Budget& budget, const SampleSink& sink) {
   const Formula& whole = network.formula;
   const std::vector<bool> needed = heaviest ? std::vector(whole.variables(), true) : needed_for_evidence(network);
   const Restriction restriction = restricted(network, needed, options, budget);
   const Context context = draws_context(restriction.formula, heaviest, options, budget);
   Chooser chooser(context.arithmetic, options.seed ^ kSeedOfDraws);
-  std::vector<Assignment> models =
-      draw(*compile(restriction.formula, context), restriction.formula, count, chooser, context);
-  Reservation memory(budget);
-  memory.resize(count * sizeof(int) * whole.variables());
   const Weights weights(whole, context.arithmetic);
   std::vector<State> states(whole.variables());
-  for (Assignment& model : models) {
-    budget.check();
-    for (Var var = 0; var < whole.variables(); ++var) {
-      const Var number = restriction.number[var];
-      states[var] = needed[var] ? restriction.states[var][number == kNone ? 0 : model[number]] : 0;
-    }
-    for (const BayesNode& node : network.nodes) {
-      const Var var = whole.factor(node.table)[0].var();
-      if (needed[var]) continue;
-      states[var] =
-          chooser.pick(weights.table(node.table).subspan(row_index(whole, node.table, states), whole.sizes[var]));
-    }
-    model.assign(states.begin(), states.end());
-  }
-  return models;
+  draw(*compile(restriction.formula, context), restriction.formula, count, chooser, context,
+       [&](const Assignment& model) {
+         for (Var var = 0; var < whole.variables(); ++var) {
+           const Var number = restriction.number[var];
+           states[var] = needed[var] ? restriction.states[var][number == kNone ? 0 : model[number]] : 0;
+         }
+         for (const BayesNode& node : network.nodes) {
+           const Var var = whole.factor(node.table)[0].var();
+           if (needed[var]) continue;
+           states[var] =
+               chooser.pick(weights.table(node.table).subspan(row_index(whole, node.table, states), whole.sizes[var]));
+         }
+         sink({states.begin(), states.end()});
+       });
+}
+
+void draw_samples(const Problem& problem, std::size_t count, const Options& options, Budget& budget,
+                  const SampleSink& sink) {
+  if (problem.is_network()) return draw_from_network(ProblemAccess::data(problem), count, false, options, budget, sink);
+  const Formula formula = formula_of(problem, options, budget);
+  const Context context = draws_context(formula, false, options, budget);
+  Chooser chooser(context.arithmetic, options.seed ^ kSeedOfDraws);
+  draw(*compile(formula, context), formula, count, chooser, context, sink);
 }
 
 }  // namespace
@@ -81,7 +109,8 @@ Context draws_context(const Formula& weighed, bool heaviest, const Options& opti
 std::vector<Assignment> samples_by(const Evaluator& evaluator, const Formula& weighed, std::size_t count,
                                    const Context& context) {
   Chooser chooser(context.arithmetic, context.options.seed ^ kSeedOfDraws);
-  return draw(evaluator, weighed, count, chooser, context);
+  return collected(count, std::ranges::count(weighed.roles, Role::shown), context.budget,
+                   [&](const SampleSink& sink) { draw(evaluator, weighed, count, chooser, context, sink); });
 }
 
 HeaviestModel heaviest_by(const Evaluator& evaluator, const Formula& weighed, Task task, const Context& context) {
@@ -103,7 +132,8 @@ HeaviestModel mpe(const Problem& problem, const Options& options) {
     const Context context = draws_context(formula, true, options, budget);
     return heaviest_by(*compile(formula, context), formula, data.task, context);
   }
-  Assignment model = std::move(draw_from_network(data, 1, true, options, budget)[0]);
+  Assignment model;
+  draw_from_network(data, 1, true, options, budget, [&](const Assignment& heaviest) { model = heaviest; });
   const std::vector<State> states(model.begin(), model.end());
   std::vector<Number> factors(data.formula.factors());
   for (std::uint32_t table = 0; table < factors.size(); ++table) {
@@ -115,10 +145,14 @@ HeaviestModel mpe(const Problem& problem, const Options& options) {
 std::vector<Assignment> sample(const Problem& problem, std::size_t count, const Options& options) {
   check_query_options(options);
   Budget budget(options);
-  if (problem.is_network()) return draw_from_network(ProblemAccess::data(problem), count, false, options, budget);
-  const Formula formula = formula_of(problem, options, budget);
-  const Context context = draws_context(formula, false, options, budget);
-  return samples_by(*compile(formula, context), formula, count, context);
+  return collected(count, problem.shown().size(), budget,
+                   [&](const SampleSink& sink) { draw_samples(problem, count, options, budget, sink); });
+}
+
+void stream_samples(const Problem& problem, std::size_t count, const Options& options, const SampleSink& sink) {
+  check_query_options(options);
+  Budget budget(options);
+  draw_samples(problem, count, options, budget, sink);
 }
 
 }  // namespace sumout

@@ -58,6 +58,24 @@ TEST(SampleCommand, WritesEachForm) {
   EXPECT_EQ(run_command({"mpe"}, forced).out, "v 1 -3 0\ntrue: a\nweight: 1\n");
 }
 
+// Held all at once, they would need over 50 MB.
+TEST(SampleCommand, StreamsMoreThanFitsInMemory) {
+  const Outcome outcome = run_command({"sample", "-n", "3000", "--memory", "40M"}, "p cnf 5000 1\n1 2 0\n");
+  EXPECT_EQ(outcome.status, 0);
+  EXPECT_EQ(std::ranges::count(outcome.out, '\n'), 3000);
+}
+
+TEST(SampleCommand, ClosesItsJsonWhenStopped) {
+  Process process({"sample", "-n", "1000000000", "--json", kBicycle});
+  process.await_output("],[");
+  process.signal(SIGTERM);
+  const Outcome outcome = process.wait();
+  EXPECT_EQ(outcome.status, 3);
+  const auto json = nlohmann::json::parse(outcome.out);
+  EXPECT_EQ(json.at("status"), "UNKNOWN");
+  EXPECT_EQ(json.at("samples").back().size(), 8);
+}
+
 TEST(Questions, SayWhyTheyHaveNoMeaning) {
   const Outcome impossible = run_command({"marginals", "--evidence", "seal=tight,puddle=yes", kPump});
   EXPECT_EQ(impossible.status, 1);
