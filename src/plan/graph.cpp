@@ -51,13 +51,15 @@ Graph primal_graph(const Formula& formula, Ticks& ticks) {
   return graph_of_cliques(formula.variables(), scopes(formula), ticks);
 }
 
-double primal_size(const Formula& formula) {
-  double size = 0;
+bool has_small_primal_graph(const Formula& formula) {
+  constexpr double kFreeEdges = 1e6;
+  constexpr double kEdgesPerLiteral = 100;
+  double edges = 0;
   for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
     const auto length = static_cast<double>(formula.factor(factor).size());
-    size += length * length;
+    edges += length * length;
   }
-  return size;
+  return formula.is_tabular() || edges < kFreeEdges + kEdgesPerLiteral * static_cast<double>(formula.literals());
 }
 
 }  // namespace sumout

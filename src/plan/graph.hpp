@@ -30,7 +30,7 @@ Lists<Var> scopes(const Formula& formula);
 // Two variables are adjacent if they share a factor.
 Graph primal_graph(const Formula& formula, Ticks& ticks);
 
-// About the work of making the primal graph.
-double primal_size(const Formula& formula);
+// False if long clauses would make that graph far larger than the formula.
+bool has_small_primal_graph(const Formula& formula);
 
 }  // namespace sumout

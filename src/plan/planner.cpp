@@ -24,7 +24,7 @@ Lists<Var> edges_of(const Graph& graph) {
 Planner::Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Ticks& ticks)
     : formula_(std::move(formula)), random_(seed) {
   const double before = ticks.spent();
-  if (formula_->is_tabular() || primal_size(*formula_) < 1e6 + 100.0 * static_cast<double>(formula_->literals())) {
+  if (has_small_primal_graph(*formula_)) {
     tracks_.emplace_back(formula_, ticks);
   } else {
     try_chains(kShortFactor, ticks);

@@ -24,6 +24,12 @@ Plan plan_whole(const Formula& formula, const Options& options, Budget& budget) 
   Ticks ticks(budget, kMostTicks / 2);
   if (asks_for_published_method(options)) return published_method(formula, options, ticks).plan;
   if (!options.plan.empty()) return parse_plan(read_bytes(options.plan), input_name(options.plan), formula);
+  if (!has_small_primal_graph(formula)) {
+    const Planner planner(std::make_shared<const Formula>(formula), options.seed, ticks);
+    Ordering order = planner.best().plan.removal_order();
+    std::erase_if(order, [&](Var var) { return var >= formula.variables(); });  // The links of chains.
+    return plan_from_order(scopes(formula), formula.roles, hidden_first(std::move(order), formula.roles));
+  }
   Random random(options.seed);
   Track track(std::make_shared<const Formula>(formula), ticks);
   while (!ticks.exhausted() && ticks.spent() < track.best().cost.ticks / 4)

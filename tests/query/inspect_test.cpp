@@ -34,6 +34,17 @@ TEST(Forecast, SlicesToFitTheMemory) {
   EXPECT_LT(result.bytes, 1 << 18);
 }
 
+TEST(Forecast, PlansALongClauseWithoutItsClique) {
+  Problem problem(5000);
+  problem.add_clause(problem.shown());
+  Options options;
+  options.memory = 32 << 20;
+  const Forecast result = forecast(problem, options);
+  EXPECT_EQ(result.before.width, 5000);
+  EXPECT_LE(result.after.width, 4);
+  EXPECT_EQ(plan_as_given(problem, options).width(), 5000);
+}
+
 // A count would spend longer on the other engines than a forecast may take.
 TEST(Forecast, NamesAndSlicesTablesOfSeveralSeconds) {
   Options options;
