@@ -4,6 +4,7 @@
 
 #include <filesystem>
 #include <new>
+#include <system_error>
 
 #include "cli/commands.hpp"
 #include "format/bytes.hpp"
@@ -14,15 +15,12 @@
 
 namespace sumout::cli {
 
-Job::Job(const Arguments& arguments, Console& console)
-    : arguments_(arguments),
-      console_(console),
-      watchdog_(arguments.options, [this](const Stopped& stopped) { end_stopped(stopped); }) {}
+Job::Job(const Arguments& arguments, Console& console) : arguments_(arguments), console_(console) {}
 
 // No exception may leave: the watchdog's threads refer to this object.
 void Job::run() {
   try {
-    console_.start_progress();
+    start_threads();
     if (!arguments_.report_file.empty()) journal_.watch_this_thread();
     auto problem = std::make_unique<const Problem>(read());
     {
@@ -36,11 +34,20 @@ void Job::run() {
     end(ExitStatus::answered, text, findings);
   } catch (const Stopped& stopped) {
     // The library sees only the cancel flag, and not why it was set.
-    end_stopped(watchdog_.cause().value_or(stopped));
+    end_stopped((watchdog_ ? watchdog_->cause() : std::nullopt).value_or(stopped));
   } catch (const std::bad_alloc&) {
     end_stopped({Stopped::Reason::memory, "out of memory"});
   } catch (const std::exception&) {
     end_with_current_error(console_);
+  }
+}
+
+void Job::start_threads() {
+  try {
+    watchdog_.emplace(arguments_.options, [this](const Stopped& stopped) { end_stopped(stopped); });
+    console_.start_progress();
+  } catch (const std::system_error& error) {
+    end_stopped({Stopped::Reason::memory, fmt::format("the system refused a thread: {}", error.what())});
   }
 }
 
@@ -70,7 +77,7 @@ Problem Job::read() {
 Options Job::connected_options() {
   Options options = arguments_.options;
   options.on_event = [this](const Event& event) { show(event); };
-  options.cancel = watchdog_.take_cancel_flag();
+  options.cancel = watchdog_->take_cancel_flag();
   return options;
 }
 

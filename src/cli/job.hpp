@@ -15,13 +15,13 @@ namespace sumout::cli {
 
 class Job {
  public:
-  // The time limit starts here.
   Job(const Arguments& arguments, Console& console);
 
-  // Reads the formula, does the work, and ends the process.
+  // Reads the formula, does the work, and ends the process. The time limit starts here.
   [[noreturn]] void run();
 
  private:
+  void start_threads();
   Problem read();
   Options connected_options();
   void show(const Event& event);
@@ -35,7 +35,7 @@ class Job {
   std::recursive_mutex ending_;  // Guards the next two, and lets only one thread write the report.
   bool has_printed_early_ = false;
   std::unique_ptr<const Problem> problem_;
-  Watchdog watchdog_;
+  std::optional<Watchdog> watchdog_;
 };
 
 // Ends the process with the message and the status that suit the exception being handled.

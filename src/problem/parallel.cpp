@@ -1,6 +1,10 @@
 #include "problem/parallel.hpp"
 
 #include <algorithm>
+#include <latch>
+#include <system_error>
+#include <thread>
+#include <vector>
 
 #include "problem/machine.hpp"
 
@@ -23,8 +27,23 @@ int usable_threads(int threads) {
   return threads == 0 ? cores : std::min(threads, cores);
 }
 
+// oneTBB can end the process if the system refuses it a thread. So we first try how many the system will give.
+static int granted_threads(int wanted) {
+  std::vector<std::jthread> others;
+  others.reserve(wanted);
+  std::latch tried(1);
+  try {
+    while (std::ssize(others) + 1 < wanted) others.emplace_back([&] { tried.wait(); });
+  } catch (const std::system_error&) {  // Those that have started are all that there are.
+  }
+  tried.count_down();
+  const int granted = static_cast<int>(others.size()) + 1;
+  others.clear();
+  return granted;
+}
+
 void with_threads(int threads, const std::function<void(int)>& work) {
-  tbb::task_arena arena(usable_threads(threads));
+  tbb::task_arena arena(granted_threads(usable_threads(threads)));
   arena.execute([&] { work(arena.max_concurrency()); });
 }
 

@@ -1,5 +1,6 @@
 // The ways that a run ends without an answer.
 #include <gmock/gmock.h>
+#include <sys/resource.h>
 
 #include <cstdlib>
 #include <random>
@@ -107,6 +108,20 @@ TEST(CommandStop, TimeLimitWhileReading) {
 TEST(CommandStop, MemoryLimit) {
   expect_stopped(run_command({"--clustering=mono", "--memory=4M"}, hopeless_formula()), "memory");
   expect_stopped(run_command({"--clustering=mono", "--maxrss=0.004", "--memory=1T"}, hopeless_formula()), "memory");
+}
+
+// A thread's stack is as large as this limit, and no address space holds that.
+TEST(CommandStop, RefusedThread) {
+#if defined(SUMOUT_SANITIZE) || defined(__SANITIZE_THREAD__)
+  GTEST_SKIP() << "the sanitizers do not start under such a limit";
+#endif
+  rlimit usual{};
+  ASSERT_EQ(getrlimit(RLIMIT_STACK, &usual), 0);
+  const rlimit huge{rlim_t{1} << 50, usual.rlim_max};
+  if (setrlimit(RLIMIT_STACK, &huge) != 0) GTEST_SKIP() << "the stack's limit cannot be raised";
+  const Outcome outcome = run_command({kExample});
+  setrlimit(RLIMIT_STACK, &usual);
+  expect_stopped(outcome, "refused a thread");
 }
 
 TEST(CommandStop, SignalWhileCounting) {
