@@ -36,7 +36,8 @@ function(sumout_optimise_lightly target)
   endif()
 endfunction()
 
-# Without contraction into fused multiply-adds, every processor rounds alike.
+# Without contraction, the compiler fuses no multiply-add by itself. The tables' vector loops do, where the processor
+# can, so a rounded count may differ between processors within its bound.
 # Without interposition, position-independent code inlines as freely as a program's.
 add_compile_options(-ffp-contract=off -fno-semantic-interposition -Wall -Wextra -Wshadow)
 add_link_options(LINKER:--as-needed)

@@ -30,7 +30,7 @@ struct Answer {
   /// The count. A complex one is written "A+Bi" or "A-Bi", both parts in the notation.
   std::string count;
   /// The true count lies within this distance of `count`, in each part: "5.04e-13", or "0" if that is exact.
-  /// It is at most one unit in the last place.
+  /// It is at most one unit in the last place; of a complex count, in that of the larger part.
   std::string error_bound;
   Magnitude real;
   /// Present for a complex task.

@@ -53,7 +53,7 @@ struct Options {
   bool no_simplify = false;
   /// A .td or .jt file with a plan for the problem as it is. Nothing is then simplified or planned.
   std::string plan;
-  /// 0 uses every core. The answer does not depend on it.
+  /// 0 uses every core. An exact count does not depend on it; a rounded one can differ within its bound.
   int threads = 0;
   /// In seconds; 0 is no limit.
   double timeout = 0;
