@@ -73,7 +73,7 @@ void TreePass::pass_down(std::uint32_t node, std::vector<std::optional<Message>>
   if (plan_.first[node] == node) return;
   std::vector<Message> weights;
   for (const Var var : plan_.removed[node]) {
-    if (!weights_.of(var, 0).is_one() || !weights_.of(var, 1).is_one()) weights.push_back(joiner_.weights_of(var));
+    if (weights_.is_weighted(var)) weights.push_back(joiner_.weights_of(var));
   }
   plan_.for_each_child(node, [&](std::uint32_t child) {
     if (!passes_.has_shown[child]) return;

@@ -94,9 +94,8 @@ table::Table TableSteps::run(std::span<const table::Constraint> constraints, std
                              std::span<const Var> removed, bool weighs) {
   weight_tables_.clear();
   for (const Var var : removed.first(weighs ? removed.size() : 0)) {
-    const std::array rows{weights_[~Lit::of(var)], weights_[Lit::of(var)]};
-    if (formula_.is_hidden(var)) continue;
-    if (!rows[0].is_one() || !rows[1].is_one()) weight_tables_.push_back(engine_.from_numbers({var}, rows));
+    if (formula_.is_hidden(var) || !weights_.is_weighted(var)) continue;
+    weight_tables_.push_back(engine_.from_numbers({var}, std::array{weights_.of(var, 0), weights_.of(var, 1)}));
   }
   for (table::Table& weights : weight_tables_) operands.push_back(&weights);
   const bool exists = !removed.empty() && formula_.is_hidden(removed[0]);

@@ -30,6 +30,11 @@ class Weights {
   const Number& operator[](Lit lit) const { return by_literal_[lit.code]; }
   [[nodiscard]] const Number& of(Var var, State state) const { return (*this)[Lit::of(var, state != 0)]; }
   [[nodiscard]] std::span<const Number> table(std::uint32_t factor) const { return table_rows_[factor]; }
+  // False if the variable's weights are all 1, as in a tabular formula. Converted weights cannot tell: is_one() does
+  // not know MPFR's 1.
+  [[nodiscard]] bool is_weighted(Var var) const {
+    return !formula_->weight(Lit::of(var)).is_one() || !formula_->weight(~Lit::of(var)).is_one();
+  }
   // Of the variable's two weights.
   [[nodiscard]] Number sum(Var var) const;
   [[nodiscard]] Arithmetic arithmetic() const { return arithmetic_; }

@@ -123,6 +123,12 @@ TEST(ErrorBound, HoldsForPreparedModels) {
   }
 }
 
+TEST(ErrorBound, HoldsForThreeStatesInManyDigits) {
+  Options options;
+  options.digits = 20;
+  EXPECT_EQ(count(parse_problem("MARKOV 1 3 1 1 0 3 0.5 0.25 0.125", "n"), options).count, "8.7500000000000000000e-01");
+}
+
 TEST(ErrorBound, HoldsForAFreeVariableUnderDoubles) {
   Problem problem(2);
   problem.add_clause({2});

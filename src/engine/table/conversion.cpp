@@ -1,5 +1,6 @@
 // How a table's rows pass between doubles and Numbers.
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 
 #include "engine/table/tables.hpp"
@@ -29,6 +30,7 @@ void measure(Table& table) {
 }  // namespace
 
 Table Tables::from_numbers(std::vector<Var> vars, std::span<const Number> rows) {
+  assert(static_cast<double>(rows.size()) == rows_over(vars));
   Table table;
   table.vars = std::move(vars);
   const bool keeps_numbers = settings_.rows == Settings::Rows::numbers || settings_.least_rows_for_doubles != 0;
