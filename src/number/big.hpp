@@ -7,6 +7,7 @@
 #include <atomic>
 #include <variant>
 
+#include "number/meter.hpp"
 #include "number/number.hpp"
 
 namespace sumout {
@@ -64,6 +65,7 @@ struct ComplexPair {
 struct Box {
   std::variant<mpz_class, mpq_class, BigFloat, ComplexPair> value;
   mutable std::atomic<std::uint64_t> owners{1};
+  std::unique_ptr<Charge> charge{};  // Of a long number that was made under a meter.
 };
 
 Number from_integer(mpz_class value);

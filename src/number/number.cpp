@@ -35,18 +35,42 @@ mpfr_prec_t precision_of(const Number& value) {
   return big != nullptr ? mpfr_get_prec(big->get()) : 64;
 }
 
+std::size_t limb_bytes(const mpz_class& value) { return mpz_size(value.get_mpz_t()) * sizeof(mp_limb_t); }
+std::size_t limb_bytes(const mpq_class& value) { return limb_bytes(value.get_num()) + limb_bytes(value.get_den()); }
+
+// Of an exact real number.
+std::size_t limb_bytes(const Number& value) {
+  if (const auto* integer = boxed<mpz_class>(value)) return limb_bytes(*integer);
+  const auto* rational = boxed<mpq_class>(value);
+  return rational != nullptr ? limb_bytes(*rational) : 0;
+}
+
+template <class T>
+Number in_new_box(T& value, std::size_t bytes) {
+  std::unique_ptr<Charge> charge = meter_new_number(bytes);
+  return Number(new Box{.value = std::move(value), .charge = std::move(charge)});
+}
+
 // Calls `use` with the number as a T, without a copy if it already is one.
 template <class T, class Use>
-Number viewed_as(const Number& value, T (*convert)(const Number&), Use use) {
+auto viewed_as(const Number& value, T (*convert)(const Number&), Use use) {
   const T* held = boxed<T>(value);
   return held != nullptr ? use(*held) : use(convert(value));
 }
 
 template <class T, class Operation>
-Number exactly(const Number& a, const Number& b, T (*convert)(const Number&), Number (*wrap)(T), Operation operation) {
-  return viewed_as(a, convert, [&](const T& x) {
-    return viewed_as(b, convert, [&](const T& y) { return wrap(T(operation(x, y))); });
-  });
+Number exactly(const Number& a, const Number& b, Effort effort, T (*convert)(const Number&), Number (*wrap)(T),
+               Operation operation) {
+  const auto apply = [convert, operation](const Number& left, const Number& right, auto finish) {
+    return viewed_as(left, convert, [&](const T& x) {
+      return viewed_as(right, convert, [&](const T& y) { return finish(T(operation(x, y))); });
+    });
+  };
+  const std::size_t bytes = limb_bytes(a) + limb_bytes(b);
+  if (bytes < kLongNumberBytes) return apply(a, b, wrap);
+  // With one short operand, any operation takes linear time and needs no scratch space.
+  if (std::min(limb_bytes(a), limb_bytes(b)) < kLongNumberBytes) effort = Effort::sum;
+  return wrap(metered(effort, bytes, [apply, a, b] { return apply(a, b, [](T result) { return result; }); }));
 }
 
 using MpfrOperation = int (*)(mpfr_ptr, mpfr_srcptr, mpfr_srcptr, mpfr_rnd_t);
@@ -63,10 +87,11 @@ Number in_big_floats(const Number& a, const Number& b, MpfrOperation operation) 
 }
 
 template <class Operation>
-Number in_common_kind(const Number& a, const Number& b, Operation operation, MpfrOperation big_operation) {
+Number in_common_kind(const Number& a, const Number& b, Effort effort, Operation operation,
+                      MpfrOperation big_operation) {
   switch (std::max(kind_of(a), kind_of(b))) {
-    case Kind::integer: return exactly(a, b, to_integer, from_integer, operation);
-    case Kind::rational: return exactly(a, b, to_rational, from_rational, operation);
+    case Kind::integer: return exactly(a, b, effort, to_integer, from_integer, operation);
+    case Kind::rational: return exactly(a, b, Effort::division, to_rational, from_rational, operation);
     case Kind::wide: return operation(a.rounded(Number::kWideBits), b.rounded(Number::kWideBits));
     default: return in_big_floats(a, b, big_operation);
   }
@@ -108,17 +133,17 @@ BigFloat::BigFloat(const Number& value, mpfr_prec_t bits) : BigFloat(bits) {
 
 Number from_integer(mpz_class value) {
   if (value.fits_slong_p() && value != INT64_MIN) return value.get_si();
-  return Number(new Box{std::move(value)});
+  return in_new_box(value, limb_bytes(value));
 }
 
 Number from_rational(mpq_class value) {
   if (value.get_den() == 1) return from_integer(std::move(value.get_num()));
-  return Number(new Box{std::move(value)});
+  return in_new_box(value, limb_bytes(value));
 }
 
 Number from_big_float(BigFloat value) {
   if (mpfr_zero_p(value.get())) return {};
-  return Number(new Box{std::move(value)});
+  return in_new_box(value, mpfr_get_prec(value.get()) / 8);
 }
 
 mpz_class to_integer(const Number& value) {
@@ -224,6 +249,8 @@ std::size_t Number::boxed_bytes() const {
   return kOverhead + precision_of(*this) / 8;
 }
 
+std::size_t Number::bytes_if_new() const { return is_boxed() && box().owners <= 2 ? boxed_bytes() : 0; }
+
 Number Number::mixed_product(const Number& a, const Number& b) {
   if (a.is_small() && a.word_ == 1) return b;
   if (b.is_small() && b.word_ == 1) return a;
@@ -231,12 +258,12 @@ Number Number::mixed_product(const Number& a, const Number& b) {
     return complex(a.real() * b.real() - a.imaginary() * b.imaginary(),
                    a.real() * b.imaginary() + a.imaginary() * b.real());
   }
-  return in_common_kind(a, b, std::multiplies<>(), mpfr_mul);
+  return in_common_kind(a, b, Effort::product, std::multiplies<>(), mpfr_mul);
 }
 
 Number Number::mixed_sum(const Number& a, const Number& b) {
   if (a.is_complex() || b.is_complex()) return complex(a.real() + b.real(), a.imaginary() + b.imaginary());
-  return in_common_kind(a, b, std::plus<>(), mpfr_add);
+  return in_common_kind(a, b, Effort::sum, std::plus<>(), mpfr_add);
 }
 
 Number Number::operator-() const { return is_boxed() ? *this * -1 : Number(-word_, exponent_); }
@@ -250,7 +277,7 @@ Number operator/(const Number& a, const Number& b) {
   if (a.is_complex()) return Number::complex(a.real() / b, a.imaginary() / b);
   if (a.is_small() && b.is_small() && a.word_ % b.word_ == 0) return a.word_ / b.word_;
   const Kind kind = std::max(kind_of(a), kind_of(b));
-  if (kind <= Kind::rational) return exactly(a, b, to_rational, from_rational, std::divides<>());
+  if (kind <= Kind::rational) return exactly(a, b, Effort::division, to_rational, from_rational, std::divides<>());
   const Number quotient = in_big_floats(a, b, mpfr_div);
   return kind == Kind::wide ? quotient.rounded(Number::kWideBits) : quotient;
 }
@@ -267,7 +294,9 @@ Number common_factor(const Number& a, const Number& b) {
   if (a.is_wide() && b.is_wide()) return a;
   if (a.is_small() && b.is_small()) return std::gcd(a.word(), b.word());
   if (a.is_complex() || b.is_complex()) return 1;
-  return a.is_exact() && b.is_exact() ? from_integer(gcd(to_integer(a), to_integer(b))) : a;
+  if (!a.is_exact() || !b.is_exact()) return a;
+  return exactly(a, b, Effort::division, to_integer, from_integer,
+                 [](const mpz_class& x, const mpz_class& y) { return mpz_class(gcd(x, y)); });
 }
 
 Number absolute(const Number& value) {

@@ -96,6 +96,9 @@ class Number {
   [[nodiscard]] std::uint64_t hash() const;
   // Memory held outside the object.
   [[nodiscard]] std::size_t boxed_bytes() const;
+  // The same for a number that has just been parsed, but 0 if it shares its box with an earlier one. A parser's cache
+  // may hold it too.
+  [[nodiscard]] std::size_t bytes_if_new() const;
 
   friend Number operator*(const Number& a, const Number& b) {
     if (a.is_wide() && b.is_wide()) return wide_product(a, b);

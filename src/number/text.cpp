@@ -35,8 +35,10 @@ std::string exact_text(const Number& value, bool as_fraction, bool as_complex) {
   if (as_complex || value.is_complex()) {
     return complex_text(exact_text(value.real(), as_fraction), exact_text(value.imaginary(), as_fraction));
   }
-  const mpq_class rational = to_rational(value);
-  return rational.get_str() + (as_fraction && rational.get_den() == 1 ? "/1" : "");
+  return metered(Effort::division, value.boxed_bytes(), [value, as_fraction] {
+    const mpq_class rational = to_rational(value);
+    return rational.get_str() + (as_fraction && rational.get_den() == 1 ? "/1" : "");
+  });
 }
 
 std::string weight_text(const Number& value) {

@@ -10,6 +10,8 @@ namespace {
 
 // The program, its stacks, and all that is too small to reserve.
 constexpr std::uint64_t kUnreserved = 12 << 20;
+// The part of that in which arithmetic goes on when the engines have reserved all the rest.
+constexpr std::uint64_t kSpareForArithmetic = 2 << 20;
 
 std::uint64_t reservable(const Options& options) {
   const std::uint64_t limit = options.memory != 0 ? options.memory : machine_memory() / 5 * 4;
@@ -30,10 +32,23 @@ bool Budget::must_stop() const {
 }
 
 void Budget::check() const {
-  if (!must_stop()) return;
-  if (is_needless_ || (options_.cancel != nullptr && *options_.cancel))
-    throw Stopped(Stopped::Reason::cancelled, "cancelled");
-  throw Stopped(Stopped::Reason::time, "the time limit was reached");
+  if (is_needless_) throw Stopped(Stopped::Reason::cancelled, "cancelled");
+  admit(0);
+}
+
+// An engine that stores long numbers has reserved for them too, so the two totals overlap and are not added.
+void Budget::admit(std::uint64_t bytes) const {
+  if (options_.cancel != nullptr && *options_.cancel) throw Stopped(Stopped::Reason::cancelled, "cancelled");
+  if (options_.timeout > 0 && seconds() > options_.timeout)
+    throw Stopped(Stopped::Reason::time, "the time limit was reached");
+  if (bytes != 0 && std::max<std::uint64_t>(reserved_, *long_bytes()) + bytes > memory_ + kSpareForArithmetic)
+    out_of_memory();
+}
+
+void Budget::reserve_for_problem(std::uint64_t bytes) {
+  if (bytes <= for_problem_) return;
+  if (!try_reserve(bytes - for_problem_)) out_of_memory();
+  for_problem_ = bytes;
 }
 
 bool Budget::try_reserve(std::uint64_t bytes) {

@@ -10,13 +10,15 @@
 #include <string_view>
 #include <utility>
 
+#include "number/meter.hpp"
 #include "problem/journal.hpp"
 #include "sumout/options.hpp"
 
 namespace sumout {
 
-// Shared by all threads of a count.
-class Budget {
+// Shared by all threads of a count. While it lives it is the meter of the thread that made it, so it belongs on that
+// thread's stack.
+class Budget final : public Meter {
  public:
   explicit Budget(const Options& options);
 
@@ -27,6 +29,9 @@ class Budget {
   // While this is set, all work stops as if cancelled: one thread has made that of the others needless.
   void set_needless(bool needless) { is_needless_ = needless; }
 
+  void admit(std::uint64_t bytes) const override;
+  [[nodiscard]] bool can_be_interrupted() const override { return options_.timeout > 0 || options_.cancel != nullptr; }
+
   // Null unless someone wants a report.
   [[nodiscard]] Journal* journal() const { return journal_; }
 
@@ -35,6 +40,9 @@ class Budget {
   void release(std::uint64_t bytes) { reserved_ -= bytes; }
   [[nodiscard]] std::uint64_t memory_left() const { return memory_ - reserved_; }
   [[noreturn]] void out_of_memory() const;
+  // For the problem and the copies of it that last as long as the count. Of several calls, the largest holds.
+  // Throws Stopped if there is not enough.
+  void reserve_for_problem(std::uint64_t bytes);
 
   template <class... Args>
   void fact(fmt::format_string<Args...> format, Args&&... args) {
@@ -64,6 +72,8 @@ class Budget {
   std::atomic<double> next_progress_{0.1};
   std::atomic<bool> is_needless_{false};
   std::mutex telling_;
+  std::uint64_t for_problem_ = 0;
+  MeterScope scope_{this};
 };
 
 // Memory held against a budget until this dies.

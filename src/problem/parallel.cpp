@@ -6,6 +6,7 @@
 #include <thread>
 #include <vector>
 
+#include "number/meter.hpp"
 #include "problem/machine.hpp"
 
 #ifndef __SANITIZE_THREAD__
@@ -44,16 +45,27 @@ static int granted_threads(int wanted) {
 
 void with_threads(int threads, const std::function<void(int)>& work) {
   tbb::task_arena arena(granted_threads(usable_threads(threads)));
-  arena.execute([&] { work(arena.max_concurrency()); });
+  Meter* const meter = Meter::of_this_thread();
+  arena.execute([&] {
+    const MeterScope scope(meter);
+    work(arena.max_concurrency());
+  });
 }
 
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& task) {
-  tbb::parallel_for(std::size_t{0}, count, task);
+  Meter* const meter = Meter::of_this_thread();
+  tbb::parallel_for(std::size_t{0}, count, [&](std::size_t index) {
+    const MeterScope scope(meter);
+    task(index);
+  });
 }
 
 void side_by_side(const std::function<void()>& here, const std::function<void()>& elsewhere) {
   tbb::task_group group;
-  group.run(elsewhere);
+  group.run([&, meter = Meter::of_this_thread()] {
+    const MeterScope scope(meter);
+    elsewhere();
+  });
   here();
   group.wait();
 }
