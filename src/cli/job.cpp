@@ -56,8 +56,8 @@ Problem Job::read() {
   const StageTimer timer("reading", Journal::of_this_thread());
   ReadOptions reading = arguments_.reading;
   reading.on_warning = [this](std::string_view message) { console_.warn(message); };
-  Problem problem =
-      parse_problem(read_bytes(arguments_.file), input_name(arguments_.file), reading, arguments_.ignored);
+  reading.memory = arguments_.options.memory;
+  Problem problem = read_problem(arguments_.file, reading, arguments_.ignored);
   for (const std::string& assumptions : arguments_.assumptions) problem.assume(assumptions);
   for (const std::string& evidence : arguments_.evidence) {
     std::error_code ignored;

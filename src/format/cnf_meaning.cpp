@@ -88,19 +88,23 @@ void hide_all_but(const std::vector<CnfFile::Shown>& shown, Formula& formula) {
   for (const CnfFile::Shown& entry : shown) formula.roles[entry.var] = Role::shown;
 }
 
-// A comment that starts with a number may be prose, or a clause that was commented out. So a name is no number, and
-// may have several words only in a file that names most of its variables.
-std::vector<std::string> variable_names(const CnfFile& file) {
+// A comment that starts with a number may be prose. So it gives a name of several words only in a file that names most
+// of its variables.
+std::vector<std::string> variable_names(const CnfFile& file, Diagnostics& diagnostics) {
   const Var variables = file.header.variables;
-  const bool names_most = 2 * file.names.size() > variables;
+  const bool names_most = 2 * file.numbered_comments > variables;
   std::vector<std::string> names;
-  for (const auto& [variable, text] : file.names) {
-    if (variable < 1 || variable > variables || text.find_first_not_of("-0123456789 \t") == std::string_view::npos)
-      continue;
-    if (!names_most && std::ranges::any_of(text, Scanner::is_blank)) continue;
+  std::uint64_t undeclared_line = UINT64_MAX;
+  for (const auto& [var, name] : file.names) {
+    if (var >= variables && name.line != 0) undeclared_line = std::min(undeclared_line, name.line);
+    const std::string& text = names_most || name.line != 0 ? name.text : name.word;
+    if (var >= variables || text.empty()) continue;
+    if (names.empty()) diagnostics.intake().keep(variables * sizeof(std::string));
     names.resize(variables);
-    names[variable - 1] = printable(text);
+    names[var] = printable(text);
   }
+  if (undeclared_line != UINT64_MAX)
+    diagnostics.warn(undeclared_line, "the name is ignored, as its variable is not declared");
   return names;
 }
 
@@ -187,7 +191,11 @@ class Weigher {
 
   const Number& complement(const Number& weight) {
     const auto [entry, is_new] = complements_.try_emplace(weight);
-    if (is_new) entry->second = Number(1) - weight;
+    if (is_new) {
+      constexpr std::size_t kEntryBytes = 2 * sizeof(Number) + 48;  // With its node and its bucket.
+      entry->second = Number(1) - weight;
+      diagnostics_.intake().keep(kEntryBytes + entry->second.boxed_bytes());
+    }
     return entry->second;
   }
 
@@ -205,6 +213,7 @@ ProblemAccess::Data interpret_cnf(CnfFile file, Format format, Diagnostics& diag
   check_format(file, format, diagnostics);
   const Task task = choose_task(file, format, diagnostics);
 
+  diagnostics.intake().keep(file.header.variables * (2 * sizeof(Number) + sizeof(Role)));
   ProblemAccess::Data data{Formula(file.header.variables), task, format};
   data.formula.clauses = std::move(file.clauses);
   data.formula.xors = std::move(file.xors);
@@ -212,7 +221,7 @@ ProblemAccess::Data interpret_cnf(CnfFile file, Format format, Diagnostics& diag
   if (task.projected) hide_all_but(file.shown, data.formula);
   if (task.weighted) Weigher(file.weights, data.formula, diagnostics).weigh(format);
   widen_task(file, data, diagnostics);
-  data.names = variable_names(file);
+  data.names = variable_names(file, diagnostics);
   return data;
 }
 

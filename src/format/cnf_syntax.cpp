@@ -4,7 +4,9 @@
 #include <array>
 #include <charconv>
 #include <cstdlib>
+#include <tuple>
 
+#include "format/cnf_comments.hpp"
 #include "format/dialect.hpp"
 #include "format/text.hpp"
 #include "number/parse.hpp"
@@ -33,29 +35,44 @@ bool is_number(std::string_view word) {
   }
 }
 
-// Whether the rest of the file is one number a line. Integers alone could be clauses, so one must be something else.
-bool is_tail_of_numbers(Scanner ahead) {
-  bool all_integers = true;
+// The next two look at the lines ahead, as far as the scanner's text goes. They are `refuted` by a line that does not
+// fit, and then more text would change nothing.
+enum class Evidence { refuted, none, some };
+
+// That the rest of the file is one number a line. Integers alone could be clauses, so one must be something else.
+Evidence tail_of_numbers(Scanner ahead) {
+  Evidence evidence = Evidence::none;
   while (ahead.next_word()) {
     const std::string_view word = ahead.word();
-    if (!ahead.at_line_end() || !is_number(word)) return false;
-    if (word.find_first_not_of("+-0123456789") != std::string_view::npos) all_integers = false;
+    if (!ahead.at_line_end() || !is_number(word)) return Evidence::refuted;
+    if (word.find_first_not_of("+-0123456789") != std::string_view::npos) evidence = Evidence::some;
   }
-  return !all_integers;
+  return evidence;
 }
 
-// Whether the lines after the header are clauses that each start with what could be a cost, and none gives weights.
-bool has_maxsat_body(Scanner ahead) {
-  bool any_clause = false;
+// That the lines after the header are clauses that each start with what could be a cost, and none gives weights.
+Evidence maxsat_body(Scanner ahead) {
+  Evidence evidence = Evidence::none;
   while (ahead.next_line() && ahead.peek() != '%') {
     if (Scanner::to_lower(ahead.peek()) == 'c') {
-      if (ahead.accept("c") && ahead.accept("p") && ahead.accept("weight")) return false;
+      if (ahead.accept("c") && ahead.accept("p") && (ahead.accept("weight") || ahead.accept("complex")))
+        return Evidence::refuted;
       continue;
     }
-    if (!ahead.accept("h") && (!Scanner::is_digit(ahead.peek()) || ahead.accept("0"))) return false;
-    any_clause = true;
+    if (!ahead.accept("h") && (!Scanner::is_digit(ahead.peek()) || ahead.accept("0"))) return Evidence::refuted;
+    evidence = Evidence::some;
   }
-  return any_clause;
+  return evidence;
+}
+
+// A word that can be one part of a complex number. "000" is rather a group of digits.
+bool is_part(std::string_view word) {
+  const bool has_leading_zero = word.size() > 1 && word[0] == '0' && Scanner::is_digit(word[1]);
+  return resembles_number(word) && !has_leading_zero && word.find_first_of("iI") == std::string_view::npos;
+}
+
+bool is_numbers_only(std::string_view text) {
+  return text.find_first_not_of("-0123456789 \t") == std::string_view::npos;
 }
 
 // A complex number may hold blanks, so a number is all of a line's rest but for the optional 0.
@@ -68,11 +85,15 @@ std::string_view without_final_zero(std::string_view text) {
 
 class CnfParser {
  public:
-  CnfParser(Scanner scanner, Format format, Diagnostics& diagnostics)
-      : in_(scanner), format_(format), diagnostics_(diagnostics) {}
+  CnfParser(TextStream& text, Format format, Diagnostics& diagnostics)
+      : text_(text),
+        in_(text.window(), diagnostics.name()),
+        format_(format),
+        diagnostics_(diagnostics),
+        intake_(diagnostics.intake()) {}
 
   CnfFile parse() {
-    while (in_.next_line() && in_.peek() != '%') read_line();
+    while (next_line() && in_.peek() != '%') read_line();
     if (in_.line() == 0) in_.fail("the input is empty");
     if (!has_header()) in_.fail("no header 'p cnf VARIABLES CLAUSES' before the {}", in_.peek() == '%' ? "'%'" : "end");
     finish_clauses();
@@ -81,6 +102,26 @@ class CnfParser {
   }
 
  private:
+  bool take_more_text() {
+    if (!text_.advance(in_.unread_bytes())) return false;
+    in_.continue_in(text_.window());
+    return true;
+  }
+
+  bool next_line() {
+    while (!in_.next_line()) {
+      if (!take_more_text()) return false;
+    }
+    return true;
+  }
+
+  // The text that this looks at stays in memory. In ordinary files, one of the next few lines refutes it.
+  bool rest_is(Evidence (*look_ahead)(Scanner)) {
+    Evidence evidence = look_ahead(in_);
+    while (evidence != Evidence::refuted && take_more_text()) evidence = look_ahead(in_);
+    return evidence == Evidence::some;
+  }
+
   void read_line() {
     const char first = Scanner::to_lower(in_.peek());
     if (Scanner::is_digit(first) || first == '-' || first == '+' || first == '.') {
@@ -88,8 +129,9 @@ class CnfParser {
     } else if (first == 'c') {
       if (in_.accept("c")) {
         read_comment();
-      } else if (in_.accept("cp")) {
-        warn_if_misspelt();
+      } else {
+        in_.skip_character();
+        warn_if_directive(in_, diagnostics_);
       }
     } else if (first == 'x') {
       read_xor_line();
@@ -107,35 +149,47 @@ class CnfParser {
   }
 
   void read_header() {
-    if (has_header()) in_.fail("a second header; the first is on line {}", file_.header.line);
-    CnfFile::Header& header = file_.header;
-    header.line = in_.line();
-    read_header_kind();
+    const CnfFile::Header header = parse_header();
+    const CnfFile::Header& first = file_.header;
+    if (!has_header()) {
+      file_.header = header;
+      if (header.weighted && !header.projected) refuse_maxsat();
+      return;
+    }
+    const auto content = [](const auto& h) { return std::tie(h.variables, h.clauses, h.weighted, h.projected); };
+    if (content(header) != content(first)) in_.fail("a second header, which differs from that on line {}", first.line);
+    diagnostics_.warn(in_.line(), "the header of line {} is repeated", first.line);
+  }
+
+  CnfFile::Header parse_header() {
+    CnfFile::Header header{.line = in_.line()};
+    read_header_kind(header);
     const std::int64_t variables = in_.integer("the number of variables");
     if (variables > kMaxVariables) in_.fail("{} variables are more than the limit of {}", variables, kMaxVariables);
     header.clauses = in_.integer("the number of clauses");
     if (variables < 0 || header.clauses < 0) in_.fail("the header's numbers cannot be negative");
     header.variables = static_cast<Var>(variables);
-    const bool has_third = !in_.at_line_end();
-    if (has_third && !is_number(in_.peek_word())) in_.fail_expecting("the end of the header");
+    header.has_third_number = !in_.at_line_end();
+    if (header.has_third_number && !is_number(in_.peek_word())) in_.fail_expecting("the end of the header");
     in_.word();
     in_.expect_line_end();
-    if (header.weighted && !header.projected) refuse_maxsat(has_third);
+    return header;
   }
 
-  void read_header_kind() {
+  void read_header_kind(CnfFile::Header& header) {
     const bool both = in_.accept("wpcnf") || in_.accept("pwcnf");
-    if (both || in_.accept("wcnf")) file_.header.weighted = true;
-    if (both || (!file_.header.weighted && in_.accept("pcnf"))) file_.header.projected = true;
-    if (!file_.header.weighted && !file_.header.projected && !in_.accept("cnf")) {
+    header.weighted = both || in_.accept("wcnf");
+    header.projected = both || (!header.weighted && in_.accept("pcnf"));
+    if (!header.weighted && !header.projected && !in_.accept("cnf")) {
       in_.fail_expecting("cnf, wcnf, pcnf or wpcnf after 'p'");
     }
   }
 
   // MaxSAT shares the header `p wcnf`. Its third number is the cost of a hard clause.
-  void refuse_maxsat(bool has_top) const {
+  void refuse_maxsat() {
+    const bool has_top = file_.header.has_third_number;
     const bool said_to_be_counting = format_ != Format::automatic || file_.task.has_value();
-    if (!file_.weights.empty() || (said_to_be_counting && !has_top) || !has_maxsat_body(in_)) return;
+    if (!file_.weights.empty() || (said_to_be_counting && !has_top) || !rest_is(maxsat_body)) return;
     in_.fail(
         "'p wcnf' with a weight in front of each clause is MaxSAT, which is not a counting problem; "
         "if these are plain clauses, write 'p cnf'");
@@ -143,7 +197,7 @@ class CnfParser {
 
   void read_clause_line() {
     require_header();
-    if (open_ == nullptr && factors() == file_.header.clauses && is_tail_of_numbers(in_)) {
+    if (open_ == nullptr && factors() == file_.header.clauses && rest_is(tail_of_numbers)) {
       skip_tail();
     } else {
       read_literals();
@@ -166,6 +220,7 @@ class CnfParser {
   void read_literals() {
     while (!in_.at_line_end()) {
       const std::int64_t literal = in_.integer("a literal");
+      intake_.keep_growing(sizeof(Lit));  // The end of a clause takes as much as a literal.
       if (open_ == nullptr) open_ = &file_.clauses;
       if (literal == 0) {
         std::exchange(open_, nullptr)->close();
@@ -207,16 +262,26 @@ class CnfParser {
       if (resembles_number(in_.peek_word())) read_shown();
     } else if (in_.accept("weights")) {
       if (resembles_number(in_.peek_word())) read_weight_list();
-    } else if (in_.accept("must") && in_.accept("multiply") && in_.accept("by")) {
-      file_.scale.push_back(read_final_number("the factor"));
+    } else if (in_.accept("varname")) {
+      if (Scanner::is_digit(in_.peek())) read_declared_name();
+    } else if (in_.accept("must")) {
+      read_multiplier();
     } else {
-      warn_if_misspelt();
+      warn_if_directive(in_, diagnostics_);
     }
   }
 
-  void warn_if_misspelt() {
-    if ((in_.accept("weight") || in_.accept("show")) && resembles_number(in_.peek_word()))
-      diagnostics_.warn(in_.line(), "this is taken as a comment; a weight or show line starts with 'c p'");
+  // Older versions of Arjun misspell the verb.
+  void read_multiplier() {
+    const bool has_verb = in_.accept("multiply") || in_.accept("mutiply");
+    if (!has_verb) in_.word();
+    const bool has_by = in_.accept("by");
+    if (has_verb && has_by) {
+      file_.scale.push_back(read_factor(without_final_zero(in_.rest_of_line()), numbers_, in_));
+      intake_.keep(2 * sizeof(Number) + file_.scale.back().boxed_bytes());
+    } else if ((has_verb || has_by) && resembles_number(in_.peek_word())) {
+      diagnostics_.warn(in_.line(), "this is taken as a comment; a multiplier is written 'c MUST MULTIPLY BY K'");
+    }
   }
 
   // Some exporters mark a variable of their own with a dollar sign.
@@ -224,14 +289,45 @@ class CnfParser {
     std::string_view number = in_.word();
     if (number.ends_with('$')) number.remove_suffix(1);
     std::int64_t variable = 0;
-    if (std::from_chars(number.begin(), number.end(), variable).ptr == number.end() && !in_.at_line_end()) {
-      file_.names.push_back({variable, in_.rest_of_line()});
+    if (std::from_chars(number.begin(), number.end(), variable).ptr != number.end() || in_.at_line_end()) return;
+    ++file_.numbered_comments;
+    const std::string_view text = in_.rest_of_line();
+    // Numbers alone are a clause that was commented out.
+    if (variable < 1 || variable > (has_header() ? file_.header.variables : kMaxVariables) || is_numbers_only(text))
+      return;
+    CnfFile::Name& name = name_entry(variable, text);
+    if (name.line != 0) return;
+    name.text = text;
+    if (std::ranges::none_of(text, Scanner::is_blank)) name.word = text;
+  }
+
+  void read_declared_name() {
+    const std::int64_t variable = in_.integer("a variable to name", 1, kMaxVariables);
+    const std::string_view text = in_.rest_of_line();
+    if (is_numbers_only(text)) {
+      diagnostics_.warn(in_.line(), "variable {} is not named: a name must be more than numbers", variable);
+      return;
     }
+    CnfFile::Name& name = name_entry(variable, text);
+    if (name.line != 0 && name.text != text)
+      diagnostics_.warn(in_.line(), "this replaces the name that variable {} has on line {}", variable, name.line);
+    name = {std::string(text), {}, in_.line()};
+  }
+
+  CnfFile::Name& name_entry(std::int64_t variable, std::string_view text) {
+    constexpr std::size_t kEntryBytes = sizeof(CnfFile::Name) + 64;  // With its node and its bucket.
+    constexpr std::size_t kCopies = 3;                               // Two here, and one in the problem.
+    const auto [entry, is_new] = file_.names.try_emplace(static_cast<Var>(variable - 1));
+    const std::size_t room = entry->second.text.capacity();
+    intake_.keep((is_new ? kEntryBytes : 0) + (text.size() > room ? kCopies * text.size() : 0));
+    return entry->second;
   }
 
   void read_competition_line() {
     if (in_.accept("weight")) {
       read_weight(WeightSyntax::c_p_weight);
+    } else if (in_.accept("complex")) {
+      read_complex_weight();
     } else if (in_.accept("show")) {
       read_shown();
     } else if (!in_.at_line_end() && !in_.accept("optshow") && !in_.accept("cnf")) {
@@ -267,16 +363,53 @@ class CnfParser {
         in_.expect_line_end();
         return;
       }
+      intake_.keep_growing(sizeof(CnfFile::Shown));
       file_.shown.push_back({in_.line(), static_cast<Var>(variable - 1)});
     }
     diagnostics_.warn(in_.line(), "the list of shown variables has no final 0");
   }
 
-  void read_weight(WeightSyntax syntax) {
+  Lit read_weighted_literal(WeightSyntax syntax) {
     use_weight_syntax(syntax);
     const std::int64_t literal = in_.integer("a literal", -kMaxVariables, kMaxVariables);
     if (literal == 0) in_.fail("0 is not a literal, and cannot have a weight");
-    file_.weights.push_back({read_final_number("the weight"), in_.line(), Lit::from_dimacs(static_cast<int>(literal))});
+    return Lit::from_dimacs(static_cast<int>(literal));
+  }
+
+  void read_weight(WeightSyntax syntax) {
+    const Lit lit = read_weighted_literal(syntax);
+    if (syntax == WeightSyntax::c_p_weight && has_two_parts()) {
+      add_weight(lit, read_two_parts());
+    } else {
+      add_weight(lit, numbers_.read(without_final_zero(in_.rest_of_line()), "the weight", in_));
+    }
+  }
+
+  void read_complex_weight() {
+    const Lit lit = read_weighted_literal(WeightSyntax::c_p_weight);
+    add_weight(lit, read_two_parts());
+  }
+
+  // Without the final 0, two numbers might as well be the weights of the two literals.
+  [[nodiscard]] bool has_two_parts() const {
+    Scanner ahead = in_;
+    const std::string_view real = ahead.word();
+    const std::string_view imaginary = ahead.word();
+    return ahead.accept("0") && ahead.at_line_end() && is_part(real) && is_part(imaginary);
+  }
+
+  Number read_two_parts() {
+    Number real = numbers_.read(in_.word(), "the real part", in_);
+    Number imaginary = numbers_.read(in_.word(), "the imaginary part", in_);
+    if (real.is_complex() || imaginary.is_complex()) in_.fail("the two parts of a complex weight must be real");
+    in_.accept("0");
+    in_.expect_line_end();
+    return Number::complex(std::move(real), std::move(imaginary));
+  }
+
+  void add_weight(Lit lit, Number value) {
+    intake_.keep(2 * sizeof(CnfFile::Weight) + value.bytes_if_new());
+    file_.weights.push_back({std::move(value), in_.line(), lit});
   }
 
   void read_weight_list() {
@@ -287,7 +420,7 @@ class CnfParser {
     use_weight_syntax(WeightSyntax::c_weights);
     while (!in_.at_line_end()) {
       const Lit lit{static_cast<std::uint32_t>(file_.weights.size())};
-      file_.weights.push_back({numbers_.read(in_.word(), "the weight", in_), in_.line(), lit});
+      add_weight(lit, numbers_.read(in_.word(), "the weight", in_));
     }
   }
 
@@ -297,10 +430,6 @@ class CnfParser {
                name_of(file_.weight_syntax), file_.weights.front().line);
     }
     file_.weight_syntax = syntax;
-  }
-
-  Number read_final_number(std::string_view what) {
-    return numbers_.read(without_final_zero(in_.rest_of_line()), what, in_);
   }
 
   // These lines may stand before the header, so they are checked last.
@@ -328,9 +457,11 @@ class CnfParser {
   [[nodiscard]] bool has_header() const { return file_.header.line != 0; }
   [[nodiscard]] std::int64_t factors() const { return std::int64_t{file_.clauses.size()} + file_.xors.size(); }
 
+  TextStream& text_;
   Scanner in_;
   Format format_;
   Diagnostics& diagnostics_;
+  Intake& intake_;
   NumberReader numbers_;
   CnfFile file_;
   Lists<Lit>* open_ = nullptr;  // Where the clause or XOR that awaits its 0 is growing.
@@ -340,8 +471,8 @@ class CnfParser {
 
 }  // namespace
 
-CnfFile parse_cnf(Scanner scanner, Format format, Diagnostics& diagnostics) {
-  return CnfParser(scanner, format, diagnostics).parse();
+CnfFile parse_cnf(TextStream& text, Format format, Diagnostics& diagnostics) {
+  return CnfParser(text, format, diagnostics).parse();
 }
 
 std::string_view name_of(WeightSyntax syntax) {

@@ -3,10 +3,13 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
+#include <unordered_map>
 #include <vector>
 
 #include "format/diagnostics.hpp"
 #include "format/scanner.hpp"
+#include "format/text_stream.hpp"
 #include "problem/problem_data.hpp"
 
 namespace sumout {
@@ -20,6 +23,7 @@ struct CnfFile {
     std::int64_t clauses = 0;
     bool weighted = false;   // p wcnf, p wpcnf
     bool projected = false;  // p pcnf, p wpcnf
+    bool has_third_number = false;
   };
   enum class WeightSyntax { none, c_p_weight, w, c_weights };
   struct Weight {
@@ -32,9 +36,11 @@ struct CnfFile {
     Var var;
   };
 
+  // What the lines say of one variable. A later line replaces an earlier one.
   struct Name {
-    std::int64_t variable;
-    std::string_view text;  // In the scanner's text.
+    std::string text;        // After its number, in a comment that may be prose.
+    std::string word;        // The same, of the comments that have only one word there.
+    std::uint64_t line = 0;  // Of a `c varname` line, which sets `text` for good.
   };
 
   Header header;
@@ -47,11 +53,13 @@ struct CnfFile {
   std::vector<Shown> shown;
   std::uint64_t first_show_line = 0;
   std::vector<Number> scale;
-  std::vector<Name> names;  // From comments that start with a number, declared or not.
+  std::unordered_map<Var, Name> names;  // The variables may be undeclared.
+  std::uint64_t numbered_comments = 0;  // Those that start with a number and go on.
 };
 
-// Every variable in the result is declared. `format` only settles lines that can be read in two ways.
-CnfFile parse_cnf(Scanner scanner, Format format, Diagnostics& diagnostics);
+// Every variable with a clause, weight or show line is declared.
+// `format` only settles lines that can be read in two ways.
+CnfFile parse_cnf(TextStream& text, Format format, Diagnostics& diagnostics);
 
 // The start of such a line, like "c p weight".
 std::string_view name_of(CnfFile::WeightSyntax syntax);

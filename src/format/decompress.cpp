@@ -20,9 +20,8 @@ namespace {
 
 using namespace std::string_view_literals;
 
-constexpr std::size_t kWindowBytes = std::size_t{64} << 10;
-// Larger contents are measured before they are kept, so that refusing them takes little memory.
-constexpr std::uint64_t kUnmeasuredBytes = std::uint64_t{32} << 20;
+// Enough to tell the codecs apart.
+constexpr std::size_t kMagicBytes = 6;
 
 enum class State { running, ended, damaged };
 
@@ -41,6 +40,8 @@ class Decoder {
   virtual ~Decoder() = default;
 
   virtual Step step(std::string_view input, std::span<char> output) = 0;
+  // The most that it keeps of its earlier output, where the stream chooses that and it can be large.
+  [[nodiscard]] virtual std::uint64_t history_bytes() const { return 0; }
 };
 
 void require_memory(bool allocated) {
@@ -90,6 +91,8 @@ class XzDecoder final : public Decoder {
             stream_.avail_out};
   }
 
+  [[nodiscard]] std::uint64_t history_bytes() const override { return lzma_memusage(&stream_); }
+
  private:
   lzma_stream stream_{};
 };
@@ -129,6 +132,8 @@ class ZstdDecoder final : public Decoder {
     return {state_of(ZSTD_isError(code) == 0, code == 0), from.size - from.pos, to.size - to.pos};
   }
 
+  [[nodiscard]] std::uint64_t history_bytes() const override { return ZSTD_sizeof_DCtx(context_); }
+
  private:
   ZSTD_DCtx* context_;
 };
@@ -158,81 +163,126 @@ Codec codec_of(std::string_view bytes) {
   return {};
 }
 
-// One pass over all the streams of a file.
-class Unpacker {
+// One pass over all the streams of a file, or over a file that is not compressed.
+class Unpacker final : public ByteSource {
  public:
-  Unpacker(std::string_view bytes, const std::string& name, std::uint64_t limit)
-      : rest_(bytes), packed_size_(bytes.size()), name_(name), limit_(limit), window_(kWindowBytes) {}
+  Unpacker(std::unique_ptr<ByteSource> packed, std::string name, Budget& budget, std::uint64_t limit)
+      : packed_(std::move(packed)),
+        rest_(packed_->next()),
+        is_compressed_(codec_of(rest_).open != nullptr),
+        name_(std::move(name)),
+        limit_(limit),
+        budget_(budget),
+        history_(budget),
+        chunk_(is_compressed_ ? kChunkBytes : 0) {}
 
-  // Appends the contents to `kept` for as long as they fit `room`, and returns their whole size.
-  std::uint64_t run(std::string& kept, std::uint64_t room) {
-    while (!rest_.empty()) {
-      open_stream();
-      while (decoder_) {
-        const std::string_view piece = next_piece();
-        size_ += piece.size();
-        check_size();
-        if (size_ <= room) kept += piece;
-      }
-      // xz and tape archivers pad streams with zeros.
-      rest_.remove_prefix(std::min(rest_.find_first_not_of('\0'), rest_.size()));
-    }
-    return size_;
+  std::string_view next() override {
+    if (!is_compressed_) return rest_.empty() ? packed_->next() : std::exchange(rest_, {});
+    const bool is_first = size_ == 0;
+    std::size_t filled = 0;
+    while (filled < chunk_.size() && (decoder_ || open_stream())) filled += unpack(std::span(chunk_).subspan(filled));
+    const std::string_view chunk(chunk_.data(), filled);
+    if (is_first && codec_of(chunk).open != nullptr) fail("the input is compressed twice; unpack it once");
+    return chunk;
   }
 
+  void verify_rest() override {
+    while (is_compressed_ && !has_failed_ && !next().empty()) continue;
+  }
+  [[nodiscard]] std::uint64_t size() const override { return is_compressed_ ? 0 : packed_->size(); }
+
  private:
-  void open_stream() {
+  // False at the end of the file.
+  bool has_input() {
+    budget_.check();
+    if (rest_.empty()) rest_ = packed_->next();
+    return !rest_.empty();
+  }
+
+  void consume(std::size_t bytes) {
+    rest_.remove_prefix(bytes);
+    consumed_ += bytes;
+  }
+
+  bool open_stream() {
+    // xz and tape archivers pad streams with zeros.
+    while (has_input() && rest_.front() == '\0') consume(std::min(rest_.find_first_not_of('\0'), rest_.size()));
+    if (rest_.empty()) return false;
+    if (rest_.size() < kMagicBytes) {
+      std::string joined(rest_);
+      joined += packed_->next();
+      rest_ = joined_ = std::move(joined);
+    }
     const Codec next = codec_of(rest_);
     if (next.open == nullptr) fail(fmt::format("the {} data is followed by other bytes, or cut off", codec_.name));
     codec_ = next;
     decoder_ = codec_.open();
+    return true;
   }
 
-  std::string_view next_piece() {
-    const std::string_view input = rest_.substr(0, kWindowBytes);
-    const Step step = decoder_->step(input, window_);
-    rest_.remove_prefix(input.size() - step.unread);
+  // Returns how much of the room it has filled.
+  std::size_t unpack(std::span<char> room) {
+    has_input();  // Without any, the decoder may still have output.
+    const Step step = decoder_->step(rest_, room);
+    const std::size_t used = rest_.size() - step.unread;
+    const std::size_t filled = room.size() - step.unfilled;
+    consume(used);
+    size_ += filled;
     if (step.state == State::damaged) fail(fmt::format("the {} data is damaged", codec_.name));
+    check_size();
+    // The system lends memory only as it is written to.
+    history_.resize(std::min(decoder_->history_bytes(), size_));
     if (step.state == State::ended) {
       decoder_.reset();
-    } else if (step.unread == input.size() && step.unfilled == window_.size()) {
+    } else if (used == 0 && filled == 0) {
       fail(fmt::format("the {} data is cut off; copy or download the file again", codec_.name));
     }
-    return {window_.data(), window_.size() - step.unfilled};
+    return filled;
   }
 
-  void check_size() const {
+  void check_size() {
     if (size_ > limit_) fail(fmt::format("the input unpacks to more than the limit of {} bytes", limit_));
-    if (size_ > kFreeExpansionBytes && size_ > kMaxExpansion * (packed_size_ - rest_.size())) {
+    if (size_ > kFreeExpansionBytes && size_ > kMaxExpansion * consumed_) {
       fail(fmt::format("the {} data expands more than {} times, like a decompression bomb; if it is none, unpack it",
                        codec_.name, kMaxExpansion));
     }
   }
 
-  [[noreturn]] void fail(const std::string& cause) const { throw InputError(name_, 0, cause); }
+  [[noreturn]] void fail(const std::string& cause) {
+    has_failed_ = true;
+    throw InputError(name_, 0, cause);
+  }
 
-  std::string_view rest_;
-  std::uint64_t packed_size_;
-  const std::string& name_;
+  std::unique_ptr<ByteSource> packed_;
+  std::string_view rest_;  // Of the current chunk of input.
+  std::string joined_;     // Two chunks, when the start of a stream lies across their border.
+  bool is_compressed_;
+  std::string name_;
   std::uint64_t limit_;
-  std::vector<char> window_;
+  Budget& budget_;
+  Reservation history_;
+  std::vector<char> chunk_;
   Codec codec_;
   std::unique_ptr<Decoder> decoder_;  // Null between streams.
+  std::uint64_t consumed_ = 0;
   std::uint64_t size_ = 0;
+  bool has_failed_ = false;
 };
 
 }  // namespace
 
+std::unique_ptr<ByteSource> decompressed(std::unique_ptr<ByteSource> bytes, const std::string& name, Budget& budget,
+                                         std::uint64_t limit) {
+  return std::make_unique<Unpacker>(std::move(bytes), name, budget, limit);
+}
+
 std::string decompress(std::string bytes, const std::string& name, std::uint64_t limit) {
   if (codec_of(bytes).open == nullptr) return bytes;
+  const Options unlimited;
+  Budget budget(unlimited);
+  Unpacker unpacker(open_memory(bytes), name, budget, limit);
   std::string contents;
-  const std::uint64_t size = Unpacker(bytes, name, limit).run(contents, kUnmeasuredBytes);
-  if (size > contents.size()) {
-    contents.clear();
-    contents.reserve(size);
-    Unpacker(bytes, name, limit).run(contents, size);
-  }
-  if (codec_of(contents).open != nullptr) throw InputError(name, 0, "the input is compressed twice; unpack it once");
+  for (std::string_view chunk = unpacker.next(); !chunk.empty(); chunk = unpacker.next()) contents += chunk;
   return contents;
 }
 

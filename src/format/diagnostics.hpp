@@ -1,4 +1,4 @@
-// Errors and warnings about one input.
+// Errors and warnings about one input, and the limits on reading it.
 #pragma once
 
 #include <fmt/core.h>
@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "format/intake.hpp"
 #include "sumout/error.hpp"
 #include "sumout/problem.hpp"
 
@@ -15,7 +16,10 @@ namespace sumout {
 // Line 0 stands for the whole file.
 class Diagnostics {
  public:
-  Diagnostics(const std::string& name, const ReadOptions& options) : name_(name), options_(options) {}
+  Diagnostics(const std::string& name, const ReadOptions& options) : name_(name), options_(options), intake_(options) {}
+
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] Intake& intake() { return intake_; }
 
   template <class... Args>
   [[noreturn]] void fail(std::uint64_t line, fmt::format_string<Args...> cause, Args&&... args) const {
@@ -43,6 +47,7 @@ class Diagnostics {
 
   const std::string& name_;
   const ReadOptions& options_;
+  Intake intake_;
   std::vector<Warning> warnings_;
 };
 

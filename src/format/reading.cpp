@@ -29,27 +29,53 @@ CnfFile without(Ignored ignored, CnfFile file, Diagnostics& diagnostics) {
   return file;
 }
 
-}  // namespace
+// Comments, and the lines that may precede a header, start with these.
+bool starts_like_cnf(std::string_view text) {
+  Scanner scanner(text, {});
+  return scanner.next_word() &&
+         std::string_view("cpvw").find(Scanner::to_lower(scanner.peek())) != std::string_view::npos;
+}
 
-Problem parse_problem(std::string bytes, const std::string& name, const ReadOptions& options, Ignored ignored) {
-  Diagnostics diagnostics(name, options);
-  std::string text = decode_text(decompress(std::move(bytes), name), name, Dashes::kept);
-  const Format format = options.format;
-  Problem problem;
-  if (is_network_text(text, format)) {
-    ProblemAccess::data(problem) = parse_network(text, name, format, diagnostics);
-  } else {
-    text = with_plain_dashes(std::move(text));
-    ProblemAccess::data(problem) = interpret_cnf(
-        without(ignored, parse_cnf(Scanner(text, name), format, diagnostics), diagnostics), format, diagnostics);
+// CNF is read a few lines at a time. A network's text is held whole.
+ProblemAccess::Data parse_text(TextStream& text, Format format, Ignored ignored, Diagnostics& diagnostics) {
+  // What else comes first may be a long comment in front of a network.
+  if (!starts_like_cnf(text.window())) text.extend_to_end();
+  if (is_network_text(text.window(), format)) {
+    text.extend_to_end();
+    return parse_network(text.window(), diagnostics.name(), format, diagnostics);
   }
+  text.make_dashes_plain();
+  return interpret_cnf(without(ignored, parse_cnf(text, format, diagnostics), diagnostics), format, diagnostics);
+}
+
+Problem parse_source(std::unique_ptr<ByteSource> bytes, Format format, Ignored ignored, Diagnostics& diagnostics) {
+  TextStream text(std::move(bytes), diagnostics.name(), diagnostics.intake().budget());
+  Problem problem;
+  try {
+    ProblemAccess::data(problem) = parse_text(text, format, ignored, diagnostics);
+  } catch (const InputError&) {
+    text.verify_rest();  // Damage to compressed data shows first as nonsense, and is the better explanation.
+    throw;
+  }
+  text.verify_rest();  // The parser may have stopped at an end mark.
   diagnostics.report();
   return problem;
 }
 
-Problem read_problem(const std::string& path, const ReadOptions& options) {
-  return parse_problem(read_bytes(path), input_name(path), options);
+}  // namespace
+
+Problem parse_problem(std::string_view bytes, const std::string& name, const ReadOptions& options, Ignored ignored) {
+  Diagnostics diagnostics(name, options);
+  return parse_source(open_memory(bytes), options.format, ignored, diagnostics);
 }
+
+Problem read_problem(const std::string& path, const ReadOptions& options, Ignored ignored) {
+  const std::string name = input_name(path);
+  Diagnostics diagnostics(name, options);
+  return parse_source(open_file(path, diagnostics.intake().budget()), options.format, ignored, diagnostics);
+}
+
+Problem read_problem(const std::string& path, const ReadOptions& options) { return read_problem(path, options, {}); }
 
 void read_evidence(Problem& network, const std::string& path) {
   if (!network.is_network()) throw UsageError("only a network takes an evidence file");

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 
 #include "sumout/problem.hpp"
 
@@ -13,8 +14,11 @@ struct Ignored {
   bool projection = false;
 };
 
-// read_problem() for bytes in memory, which may be compressed. Messages call them `name`. Throws InputError.
-Problem parse_problem(std::string bytes, const std::string& name, const ReadOptions& options = {},
+Problem read_problem(const std::string& path, const ReadOptions& options, Ignored ignored);
+
+// read_problem() for bytes in memory, which may be compressed. They are the caller's, and do not count against the
+// memory limit. Messages call them `name`. Throws InputError or Stopped.
+Problem parse_problem(std::string_view bytes, const std::string& name, const ReadOptions& options = {},
                       Ignored ignored = {});
 
 }  // namespace sumout

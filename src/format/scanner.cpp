@@ -10,18 +10,26 @@
 namespace sumout {
 
 bool Scanner::next_line() {
-  for (std::uint64_t number = line_ + 1; next_line_ != end_; ++number) {
+  while (next_line_ != end_) {
+    ++lines_passed_;
     const char* const start = next_line_;
     const auto* newline = static_cast<const char*>(std::memchr(start, '\n', end_ - start));
     line_end_ = newline != nullptr ? newline : end_;
     next_line_ = newline != nullptr ? newline + 1 : end_;
     move_to(start);
     if (at_line_end()) continue;
-    line_ = number;
+    line_ = lines_passed_;
     return true;
   }
   at_ = line_end_;
   return false;
+}
+
+void Scanner::continue_in(std::string_view text) {
+  line_end_ = text.data() + (line_end_ - at_);
+  next_line_ = text.data() + (next_line_ - at_);
+  at_ = text.data();
+  end_ = at_ + text.size();
 }
 
 std::string_view Scanner::rest_of_line() {
@@ -63,11 +71,16 @@ std::int64_t Scanner::any_integer(std::string_view what) {
 
 Number NumberReader::read(std::string_view text, std::string_view what, const Scanner& scanner) {
   constexpr std::size_t kSlots = 512;
+  constexpr std::size_t kLongestKept = 256;
   if (text.empty()) scanner.fail("{} is missing", what);
   if (recent_.empty()) recent_.resize(kSlots);
   Slot& slot = recent_[std::hash<std::string_view>{}(text) % kSlots];
   try {
-    if (slot.text != text) slot = {text, parse_number(text)};
+    if (text.size() > kLongestKept) return parse_number(text);
+    if (slot.text != text) {
+      slot.value = parse_number(text);
+      slot.text = text;
+    }
   } catch (const BadNumber& error) {
     scanner.fail("{} {} {}", what, excerpt(text), error.what());
   }

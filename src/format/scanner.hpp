@@ -27,6 +27,10 @@ class Scanner {
   // For formats that ignore line ends: moves on if this line is used up, and says whether any word is left.
   bool next_word() { return !at_line_end() || next_line(); }
 
+  // For text that comes in parts of whole lines: what is left of this part, and going on in one that starts with it.
+  [[nodiscard]] std::size_t unread_bytes() const { return end_ - at_; }
+  void continue_in(std::string_view text);
+
   // From 1. After the end, the last line that was not blank.
   [[nodiscard]] std::uint64_t line() const { return line_; }
   [[nodiscard]] bool at_line_end() const { return at_ == line_end_; }
@@ -116,6 +120,7 @@ class Scanner {
   const char* end_;
   std::string_view name_;
   std::uint64_t line_ = 0;
+  std::uint64_t lines_passed_ = 0;  // Before next_line_, blank ones too.
 };
 
 // Parses the exact numbers of one text. Files repeat a few weights many times, and these then share one Number.
@@ -126,7 +131,7 @@ class NumberReader {
 
  private:
   struct Slot {
-    std::string_view text;
+    std::string text;
     Number value;
   };
   std::vector<Slot> recent_;  // By hash; a newcomer takes the slot.

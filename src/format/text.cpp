@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <cstring>
 #include <optional>
+#include <utility>
 
 #include "sumout/error.hpp"
 
@@ -18,20 +19,6 @@ using namespace std::string_view_literals;
 
 constexpr char32_t kByteOrderMark = 0xfeff;
 constexpr char32_t kReplacement = 0xfffd;
-
-// UTF-16 or UTF-32.
-struct WideEncoding {
-  std::size_t width;
-  bool big_endian;
-
-  [[nodiscard]] char32_t unit(std::string_view bytes, std::size_t index) const {
-    char32_t value = 0;
-    for (std::size_t i = 0; i < width; ++i) {
-      value = value << 8 | static_cast<unsigned char>(bytes[index * width + (big_endian ? i : width - 1 - i)]);
-    }
-    return value;
-  }
-};
 
 // UTF-32 comes first, as its little-endian form also passes for UTF-16.
 constexpr std::array<WideEncoding, 4> kWideEncodings{{{4, false}, {4, true}, {2, false}, {2, true}}};
@@ -60,25 +47,6 @@ void append_utf8(std::string& text, char32_t code) {
 
 bool is_high_surrogate(char32_t unit) { return unit >= 0xd800 && unit < 0xdc00; }
 bool is_low_surrogate(char32_t unit) { return unit >= 0xdc00 && unit < 0xe000; }
-
-std::string to_utf8(std::string_view bytes, WideEncoding encoding, const std::string& name) {
-  if (bytes.size() % encoding.width != 0) {
-    throw InputError(name, 0,
-                     fmt::format("the UTF-{} text ends inside a character: it is cut off, or mixed with other text",
-                                 8 * encoding.width));
-  }
-  const std::size_t units = bytes.size() / encoding.width;
-  std::string text;
-  text.reserve(units);
-  for (std::size_t i = 0; i < units; ++i) {
-    char32_t code = encoding.unit(bytes, i);
-    if (is_high_surrogate(code) && i + 1 < units && is_low_surrogate(encoding.unit(bytes, i + 1))) {
-      code = 0x10000 + ((code & 0x3ff) << 10 | (encoding.unit(bytes, ++i) & 0x3ff));
-    }
-    append_utf8(text, code > 0x10ffff ? kReplacement : code);
-  }
-  return text;
-}
 
 struct Character {
   char32_t code;
@@ -162,6 +130,13 @@ void unify_line_ends(std::string& text) {
   text.resize(kept);
 }
 
+// The length up to the last line end. A CR at the very end does not count, as it may be half of a CRLF.
+std::size_t complete_lines(std::string_view text) {
+  if (text.ends_with('\r')) text.remove_suffix(1);
+  const auto last = std::find_if(text.rbegin(), text.rend(), [](char c) { return c == '\n' || c == '\r'; });
+  return text.rend() - last;
+}
+
 void refuse_binary(std::string_view bytes, const std::string& name) {
   constexpr std::size_t kTarMagicAt = 257;
   if (bytes.starts_with("\0\0\0\0"sv)) throw InputError(name, 0, "this is not text: it starts with zero bytes");
@@ -174,18 +149,64 @@ void refuse_binary(std::string_view bytes, const std::string& name) {
 
 }  // namespace
 
-std::string decode_text(std::string bytes, const std::string& name, Dashes dashes) {
-  refuse_binary(bytes, name);
-  for (const WideEncoding encoding : kWideEncodings) {
-    if (!is_encoded_in(bytes, encoding)) continue;
-    bytes = to_utf8(bytes, encoding, name);
-    break;
+char32_t WideEncoding::unit(std::string_view bytes, std::size_t index) const {
+  char32_t value = 0;
+  for (std::size_t i = 0; i < width; ++i) {
+    value = value << 8 | static_cast<unsigned char>(bytes[index * width + (big_endian ? i : width - 1 - i)]);
   }
-  unify_line_ends(bytes);
-  if (!is_ascii(bytes)) replace_typography(bytes);
-  if (bytes.ends_with('\x1a')) bytes.pop_back();  // The end-of-file mark of DOS.
-  if (dashes == Dashes::plain) return with_plain_dashes(std::move(bytes));
-  return bytes;
+  return value;
+}
+
+void TextDecoder::append_wide(std::string_view chunk, WideEncoding encoding, bool is_last) {
+  units_ += chunk;
+  if (is_last && units_.size() % encoding.width != 0) {
+    throw InputError(name_, 0,
+                     fmt::format("the UTF-{} text ends inside a character: it is cut off, or mixed with other text",
+                                 8 * encoding.width));
+  }
+  std::size_t units = units_.size() / encoding.width;
+  if (!is_last && units > 0 && is_high_surrogate(encoding.unit(units_, units - 1))) --units;
+  for (std::size_t i = 0; i < units; ++i) {
+    char32_t code = encoding.unit(units_, i);
+    if (is_high_surrogate(code) && i + 1 < units && is_low_surrogate(encoding.unit(units_, i + 1))) {
+      code = 0x10000 + ((code & 0x3ff) << 10 | (encoding.unit(units_, ++i) & 0x3ff));
+    }
+    append_utf8(lines_, code > 0x10ffff ? kReplacement : code);
+  }
+  units_.erase(0, units * encoding.width);
+}
+
+void TextDecoder::decode(std::string_view chunk, bool is_last, std::string& text) {
+  if (!std::exchange(has_started_, true)) {
+    refuse_binary(chunk, name_);
+    const auto* found = std::ranges::find_if(kWideEncodings, [&](auto wide) { return is_encoded_in(chunk, wide); });
+    if (found != kWideEncodings.end()) wide_ = *found;
+  }
+  const std::size_t searched = lines_.size();
+  if (wide_) {
+    append_wide(chunk, *wide_, is_last);
+  } else {
+    lines_ += chunk;
+  }
+  std::string unfinished;
+  if (!is_last) {
+    const std::size_t complete = complete_lines(std::string_view(lines_).substr(searched));
+    if (complete == 0) return;
+    unfinished = lines_.substr(searched + complete);
+    lines_.resize(searched + complete);
+  }
+  unify_line_ends(lines_);
+  if (!is_ascii(lines_)) replace_typography(lines_);
+  if (lines_.ends_with('\x1a')) lines_.pop_back();  // The end-of-file mark of DOS.
+  if (dashes_ == Dashes::plain) lines_ = with_plain_dashes(std::move(lines_));
+  text += lines_;
+  lines_ = unfinished;
+}
+
+std::string decode_text(std::string_view bytes, const std::string& name, Dashes dashes) {
+  std::string text;
+  TextDecoder(name, dashes).decode(bytes, true, text);
+  return text;
 }
 
 std::string with_plain_dashes(std::string text) {

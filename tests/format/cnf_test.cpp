@@ -39,6 +39,13 @@ TEST(Cnf, WarnsOrUnderStrictRefuses) {
       {"p cnf 2 0\nc p show 1\n", "f:2: the list of shown variables has no final 0"},
       {"p cnf 2 0\nc p wieght 1 2 0\n", "f:2: 'c p' followed by 'wieght'"},
       {"p cnf 2 0\ncp weight 1 2 0\n", "f:2: this is taken as a comment"},
+      {"p cnf 2 0\np cnf 2 0\n", "f:2: the header of line 1 is repeated"},
+      {"p cnf 2 0\nc max 1 0\n", "f:2: this is taken as a comment, and 'max' is ignored"},
+      {"p cnf 2 0\ncr 1 2 0\n", "f:2: this is taken as a comment"},
+      {"p cnf 2 0\nc ind: 1 2\n", "f:2: this is taken as a comment"},
+      {"p cnf 2 0\nct wmc\n", "f:2: this is taken as a comment"},
+      {"p cnf 2 0\nc must multply by 4\n", "f:2: this is taken as a comment"},
+      {"p cnf 2 0\nc varname 3 Tape\n", "f:2: the name is ignored"},
       {"p cnf 2 0\nc show 1 0\n", "f:2: this is taken as a comment"},
       {"p cnf 2 0\nc p weight 1 0.5 0\n", "f:2: literal -1 has no weight"},
       {"p cnf 2 0\nw 1 3\n", "f:2: the weight P of variable 1 is outside 0..1"},
@@ -64,7 +71,14 @@ TEST(Cnf, ErrorsNameLineAndCause) {
       {" \n", "f: the input is empty"},
       {"c only\n", "f:1: no header"},
       {"1 2 0\n", "f:1: expected the header"},
-      {"p cnf 1 0\n\np cnf 1 0\n", "f:3: a second header"},
+      {"p cnf 1 0\n\np cnf 2 0\n", "f:3: a second header"},
+      {"p cnf 1 0\np pcnf 1 0\n", "f:2: a second header"},
+      {"p cnf 1 0\nc p weight 1 0.3 0.7\n", "f:2: the weight '0.3 0.7' is not a number"},
+      {"p cnf 1 0\nc p weight 1 1 000 0\n", "f:2: the weight '1 000' is not a number"},
+      {"p cnf 1 0\nc p complex 1 2\n", "f:2: the imaginary part is missing"},
+      {"p cnf 1 0\nc p complex 1 2i 1 0\n", "f:2: the two parts of a complex weight must be real"},
+      {"c MUST MULTIPLY BY -2**2\n", "f:1: the factor '-2**2' is not a power"},
+      {"c MUST MULTIPLY BY 2**50000001\n", "f:1: the factor '2**50000001' is larger than the limit"},
       {"p dnf 1 0\n", "f:1: expected cnf"},
       {"p cnf 1\n", "f:1: expected the number of clauses"},
       {"p cnf -1 0\n", "f:1: the header's numbers cannot be negative"},
@@ -161,6 +175,24 @@ TEST(Cnf, FactorsScaleTheCountAndWidenTheTask) {
   EXPECT_EQ(parsed(start + "1/3 0").task, "wmc");
   EXPECT_EQ(parsed(start + "-2 0").task, "wmc");
   EXPECT_EQ(parsed(start + "1 + 2i 0").task, "amc-complex");
+}
+
+TEST(Cnf, AFactorMayBeAPower) {
+  EXPECT_EQ(parsed("p cnf 0 0\nc MUST MUTIPLY BY 2**5\nc must multiply by 3 ^ 4 0\nc must multiply by 2**0\n").scale,
+            "32 81 1");
+}
+
+TEST(Cnf, AComplexWeightMayBeTwoNumbers) {
+  const Result result =
+      parsed("p cnf 2 0\nc p weight 1 0 1 0\nc p weight -1 1/2 -3 0\nc p complex 2 1 2 0\nc p complex -2 5 0\n");
+  EXPECT_EQ(result.weights, "(0,1) (1/2,-3) (1,2) 5");
+  EXPECT_EQ(result.task, "amc-complex");
+}
+
+TEST(Cnf, AVarnameLineOutranksOtherComments) {
+  const Problem problem = parse_problem("c varname 2 Sun roof\nc 2 other\nc max 5 rounds\np cnf 9 0\n", "f",
+                                        {.strict = true, .on_warning = {}});
+  EXPECT_EQ(problem.name(2), "Sun roof");
 }
 
 TEST(Cnf, DamagedFilesAreReadOrRefused) {

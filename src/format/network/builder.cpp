@@ -19,6 +19,8 @@ Var NetworkBuilder::add_variable(std::int64_t states) {
   states_ += states;
   if (states_ > kMaxVariables)
     scanner_.fail("the variables have more states than the limit of {} in all", kMaxVariables);
+  constexpr std::uint64_t kVariableBytes = 256;  // With its name, and the checks on a Bayesian network.
+  diagnostics_.intake().keep(kVariableBytes + 2 * sizeof(std::string) * states);
   return data.formula.add_tabular_variable(static_cast<std::uint32_t>(states));
 }
 
@@ -36,20 +38,20 @@ std::size_t NetworkBuilder::add_scope(std::span<const Var> scope) {
   data.formula.table_scopes.close();
   rows_ += rows;
   if (rows_ > kMaxTableRows) scanner_.fail("the tables have more entries than the limit of {} in all", kMaxTableRows);
+  diagnostics_.intake().keep_growing(sizeof(Lit) * scope.size() + 3 * sizeof(std::uint64_t));
   return rows;
 }
 
 Number NetworkBuilder::read_entry(std::string_view text) {
-  const std::string plain = with_plain_dashes(std::string(text));
-  // A NumberReader remembers the text that it is given, which therefore has to outlive it.
-  Number entry =
-      plain == text ? numbers_.read(text, "the entry", scanner_) : NumberReader().read(plain, "the entry", scanner_);
+  Number entry = numbers_.read(with_plain_dashes(std::string(text)), "the entry", scanner_);
+  diagnostics_.intake().keep(2 * sizeof(Number) + entry.bytes_if_new());
   if (!entry.is_nonnegative())
     scanner_.fail("the entry {} is negative or complex, which a network does not allow", excerpt(text));
   return entry;
 }
 
 void NetworkBuilder::add_rows(std::span<const Number> rows, std::uint64_t line) {
+  diagnostics_.intake().keep(rows.size_bytes());
   data.formula.table_rows.add(rows);
   lines_.push_back(line);
 }
