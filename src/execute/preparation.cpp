@@ -8,6 +8,7 @@
 #include "plan/plan_files.hpp"
 #include "plan/slicing.hpp"
 #include "plan/two_pass.hpp"
+#include "problem/footprint.hpp"
 #include "simplify/components.hpp"
 #include "simplify/techniques.hpp"
 
@@ -27,6 +28,7 @@ Parts::Parts(Formula formula, const Context& context, Ticks& all_ticks)
     : keeps(what_to_keep(context.purpose)), ticks(all_ticks) {
   const std::string& path = context.options.plan;
   if (path.empty() && !formula.is_tabular()) {
+    const Reservation memory = reserve_for(Footprint::settling, formula, context.budget);
     Shrinking shrinking("units and free variables", formula, context.budget.journal());
     const Reduction reduction(std::move(formula), ticks, keeps);
     shrinking.end(reduction.formula);
@@ -73,6 +75,8 @@ Preparation::Preparation(Part part, Parts& parts, const Context& context)
     : parts_(parts),
       context_(context),
       surcharge_(table_surcharge(part.formula, context.arithmetic)),
+      planning_memory_(reserve_for(Footprint::planning, part.formula, context.budget)),
+      simplifying_memory_(context.budget),
       memory_(0.9 * static_cast<double>(context.budget.memory_left())),
       spent_(part.spent + kLeastSpent),
       formula_(std::make_shared<const Formula>(std::move(part.formula))),
@@ -171,6 +175,8 @@ bool Preparation::simplify() {
   const StageTimer timer("simplifying", context_.budget.journal());
   Ticks setup(context_.budget, Ticks::kUnlimited);
   if (!simplifier_) {
+    // A count can do without it.
+    if (!simplifying_memory_.try_resize(bytes_for(Footprint::simplifying, *formula_))) return false;
     Reduction reduction(*formula_, setup, parts_.keeps, original_);
     reduction.implied = implied_;
     simplifier_.emplace(std::move(reduction), done_);

@@ -126,6 +126,8 @@ class Preparation {
   Parts& parts_;
   const Context& context_;
   Surcharge surcharge_;
+  Reservation planning_memory_;
+  Reservation simplifying_memory_;
   double memory_;  // For tables, once the other engines have let go of theirs.
   double spent_;
   std::shared_ptr<const Formula> formula_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "number/big.hpp"
+#include "problem/footprint.hpp"
 #include "sumout/error.hpp"
 
 namespace sumout {
@@ -21,12 +22,14 @@ Restriction restricted(const ProblemAccess::Data& network, const std::vector<boo
                        Budget& budget) {
   if (!options.plan.empty())
     throw UsageError("a network is planned after its evidence is applied, so it takes no plan file");
+  budget.reserve_for_problem(standing_bytes(network));
   return restrict_network(network, needed, budget);
 }
 
 Formula formula_of(const Problem& problem, const Options& options, Budget& budget) {
   const ProblemAccess::Data& data = ProblemAccess::data(problem);
   if (problem.is_network()) return restricted(data, needed_for_evidence(data), options, budget).formula;
+  budget.reserve_for_problem(standing_bytes(data));
   Formula formula = data.formula;
   for (std::uint32_t code = 0; code < formula.weights.size(); ++code) {
     if (formula.is_hidden(Lit{code}.var())) formula.weights[code] = 1;

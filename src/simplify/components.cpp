@@ -3,13 +3,16 @@
 #include <algorithm>
 
 #include "problem/union_find.hpp"
+#include "simplify/pacer.hpp"
 
 namespace sumout {
 
 std::vector<Component> split_components(const Formula& formula, const Lists<Lit>& implied) {
   constexpr std::uint32_t kTiny = 12;  // Variables.
+  Pacer pacer;
   UnionFind sets(formula.variables());
   for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
+    pacer.pass(formula.factor(factor).size());
     for (const Lit lit : formula.factor(factor)) sets.join(lit.var(), formula.factor(factor)[0].var());
   }
   std::vector<std::uint32_t> size(formula.variables(), 0);
@@ -20,6 +23,7 @@ std::vector<Component> split_components(const Formula& formula, const Lists<Lit>
   std::vector<std::uint32_t> index(formula.variables(), kNone);  // By a set's name.
   std::vector<Var> number(formula.variables());
   for (Var var = 0; var < formula.variables(); ++var) {
+    pacer.pass(1);
     const Var name = sets.find(var);
     std::uint32_t& slot = size[name] <= kTiny ? tiny_parts : index[name];
     if (slot == kNone) {
@@ -34,6 +38,7 @@ std::vector<Component> split_components(const Formula& formula, const Lists<Lit>
 
   const auto distribute = [&](const Lists<Lit>& lists, auto target) {
     for (const std::span<const Lit> list : lists) {
+      pacer.pass(list.size());
       const Var name = sets.find(list[0].var());
       if (std::ranges::any_of(list, [&](Lit lit) { return sets.find(lit.var()) != name; })) continue;
       Lists<Lit>& into = *target(components[index[name]]);

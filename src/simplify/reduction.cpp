@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <bit>
 
+#include "simplify/pacer.hpp"
+
 namespace sumout {
 namespace {
 
@@ -116,7 +118,8 @@ void normalise(Formula& formula) {
   Lists<Lit> clauses;
   Lists<Lit> xors;
   std::vector<Lit> literals;
-  for (const std::span<const Lit> clause : formula.clauses) {
+  for (Pacer pacer; const std::span<const Lit> clause : formula.clauses) {
+    pacer.pass(clause.size());
     literals.assign(clause.begin(), clause.end());
     if (normalise_clause(literals)) clauses.add(literals);
   }
@@ -149,7 +152,8 @@ void apply(const Propagation& values, Formula& formula, Lists<Lit>& implied) {
   }
   formula.xors = std::move(xors);
   DistinctClauses distinct(formula.clauses.size() + implied.size());
-  for (const std::span<const Lit> clause : formula.clauses) {
+  for (Pacer pacer; const std::span<const Lit> clause : formula.clauses) {
+    pacer.pass(clause.size());
     if (shorten(clause, values, open)) distinct.add(open);
   }
   if (implied.empty()) {
@@ -166,7 +170,8 @@ void apply(const Propagation& values, Formula& formula, Lists<Lit>& implied) {
 // Lists with a variable that has no new number are dropped.
 Lists<Lit> renumbered(const Lists<Lit>& lists, std::span<const Var> number) {
   Lists<Lit> result;
-  for (const std::span<const Lit> list : lists) {
+  for (Pacer pacer; const std::span<const Lit> list : lists) {
+    pacer.pass(list.size());
     if (std::ranges::any_of(list, [&](Lit lit) { return number[lit.var()] == kNone; })) continue;
     for (const Lit lit : list) result.push(Lit::of(number[lit.var()], lit.positive()));
     result.close();
@@ -212,6 +217,7 @@ void Reduction::record_repair(Lit witness, std::span<const Lit> literals, bool i
 void Reduction::settle(Ticks& ticks) {
   ticks.spend(200 + 40 * (formula.literals() + implied.items().size() + formula.variables()));
   normalise(formula);
+  ticks.budget().check();
   Propagation values(formula);
   if (!values.run()) {
     formula = Formula();
@@ -228,7 +234,9 @@ void Reduction::settle(Ticks& ticks) {
     const Lit unit = Lit::of(original[lit.var()], lit.positive());
     undo.add_repair(std::span(&unit, 1));
   }
+  ticks.budget().check();
   apply(values, formula, implied);
+  ticks.budget().check();
 
   std::vector<Var> number(formula.variables(), kNone);
   for (const Lit lit : formula.clauses.items()) number[lit.var()] = 0;
