@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "plan/plan.hpp"
 #include "problem/tournament.hpp"
@@ -19,6 +20,7 @@ class Elimination {
         mark_(graph.size()),
         is_touched_(graph.size()),
         gone_(graph.size()),
+        memory_(ticks.budget()),
         ticks_(ticks) {
     const double hub_degree = without_hubs ? std::max(1000.0, 10 * std::sqrt(graph.size())) : HUGE_VAL;
     for (Var vertex = 0; vertex < graph.size(); ++vertex) gone_[vertex] = graph[vertex].size() > hub_degree ? 1 : 0;
@@ -47,6 +49,14 @@ class Elimination {
     return (std::uint64_t{degree(vertex)} * (degree(vertex) - 1) - present) / 2;
   }
 
+  // Reserves for the edges that eliminating the vertex may add. They can far outnumber the graph's own.
+  [[nodiscard]] bool has_room_to_eliminate(Var vertex) {
+    // Lists double as they grow, and the allocator cannot reuse all the blocks that they leave.
+    constexpr std::int64_t kBytesPerEntry = 3 * sizeof(Var);
+    const std::int64_t bytes = kBytesPerEntry * (added_entries_ + std::int64_t{degree(vertex)} * degree(vertex));
+    return std::cmp_less_equal(bytes, memory_.bytes()) || memory_.try_resize(bytes);
+  }
+
   // Returns the vertices whose degree or fill has changed.
   std::span<const Var> eliminate(Var vertex) {
     for (const Var old : touched_) is_touched_[old] = 0;
@@ -67,6 +77,7 @@ class Elimination {
       list.pop_back();
       touch(neighbour);
     }
+    added_entries_ -= degree(vertex);
     adjacent_[vertex] = std::vector<Var>();
     ticks_.spend(100 + 25 * touched_.size());
     return touched_;
@@ -100,6 +111,7 @@ class Elimination {
     }
     adjacent_[a].push_back(b);
     adjacent_[b].push_back(a);
+    added_entries_ += 2;
     mark_[b] = stamp_;
   }
 
@@ -110,6 +122,8 @@ class Elimination {
   std::vector<Var> touched_;
   std::vector<std::uint8_t> is_touched_;
   std::vector<std::uint8_t> gone_;
+  std::int64_t added_entries_ = 0;  // In the lists of neighbours, less those of the lists that have been freed.
+  Reservation memory_;
   Ticks& ticks_;
 };
 
@@ -144,7 +158,7 @@ Ordering quick_order(const Graph& graph, std::span<const Role> roles, Ticks& tic
     if (!state.is_gone(vertex)) rate(vertex);
   }
   Ordering order;
-  while (!next.empty() && !ticks.exhausted()) {
+  while (!next.empty() && !ticks.exhausted() && state.has_room_to_eliminate(next.least())) {
     const Var vertex = order.emplace_back(next.least());
     next.set(vertex, Tournament::kGone);
     for (const Var other : state.eliminate(vertex)) {
@@ -170,7 +184,7 @@ std::optional<Ordering> greedy_order(const Graph& graph, std::span<const Role> r
   for (double rows = 0; !next.empty();) {
     const Var vertex = order.emplace_back(next.least());
     rows += rows_at(state.degree(vertex) + 1);
-    if (rows > most_rows || ticks.exhausted()) return std::nullopt;
+    if (rows > most_rows || ticks.exhausted() || !state.has_room_to_eliminate(vertex)) return std::nullopt;
     next.set(vertex, Tournament::kGone);
     for (const Var other : state.eliminate(vertex)) rate(other);
   }
