@@ -49,6 +49,10 @@ def _state_name(state: Any) -> str:
     return str(state).lower() if is_bool(state) else str(state)
 
 
+def _quoted(name: Any) -> str:
+    return '"' + str(name).replace('"', '""') + '"'
+
+
 def assumption_text(assumptions: Assumptions, atoms: Atoms | None) -> str:
     if atoms is not None:
         return ",".join(map(str, atoms.literals(assumptions)))
@@ -57,8 +61,9 @@ def assumption_text(assumptions: Assumptions, atoms: Atoms | None) -> str:
     if isinstance(assumptions, TEXT):
         raise TypeError(f"assumptions are a string, a list or a mapping, not {type(assumptions).__name__}")
     if isinstance(assumptions, Mapping):
-        return ",".join(f"{name}={_state_name(state)}" for name, state in assumptions.items())
-    return ",".join(item if isinstance(item, str) else str(literal_of(item)) for item in assumptions)
+        return ",".join(f"{_quoted(name)}={_quoted(_state_name(state))}" for name, state in assumptions.items())
+    # No name has a line end, so two items cannot be taken for one name with a comma.
+    return ",\n".join(item if isinstance(item, str) else str(literal_of(item)) for item in assumptions)
 
 
 class Problem:
