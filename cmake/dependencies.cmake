@@ -52,6 +52,7 @@ sumout_use_library(z zlib.h zlib1g-dev)
 sumout_use_library(lzma lzma.h liblzma-dev)
 sumout_use_library(bz2 bzlib.h libbz2-dev)
 sumout_use_library(zstd zstd.h libzstd-dev)
+sumout_use_library(expat expat.h libexpat1-dev)
 
 # Headers only: libhwy 1.0.3 spends 8 ms in a static initialiser, longer than a small count takes.
 sumout_use_header(hwy hwy/highway.h libhwy-dev)

@@ -14,7 +14,7 @@ namespace sumout {
 /// Clauses and XORs over the variables 1..N, with a weight on each literal. Literals are as in DIMACS: 3 or -3.
 /// A literal or variable that is not declared, or a weight that is not a number, throws UsageError.
 ///
-/// A problem read from a UAI or BIF file is a network: its variables 1..N have named states, and its count is the
+/// A problem read from a file like UAI or BIF is a network: its variables 1..N have named states, and its count is the
 /// probability of its evidence. Clauses, weights and shown variables cannot be added to it.
 class Problem {
  public:

@@ -13,6 +13,7 @@ DEBIAN_PACKAGES = {
     "libz": "zlib1g-dev",
     "liblzma": "liblzma-dev",
     "libbz2": "libbz2-dev",
+    "libexpat": "libexpat1-dev",
     "libzstd": "libzstd-dev",
 }
 

@@ -11,7 +11,7 @@
 
 namespace sumout {
 
-inline constexpr std::array<std::pair<std::string_view, Format>, 7> kFormatNames{{
+inline constexpr std::array<std::pair<std::string_view, Format>, 11> kFormatNames{{
     {"auto", Format::automatic},
     {"mcc", Format::mcc},
     {"mcc2020", Format::mcc2020},
@@ -19,6 +19,10 @@ inline constexpr std::array<std::pair<std::string_view, Format>, 7> kFormatNames
     {"minic2d", Format::minic2d},
     {"uai", Format::uai},
     {"bif", Format::bif},
+    {"uai-agrum", Format::uai_agrum},
+    {"net", Format::net},
+    {"xdsl", Format::xdsl},
+    {"xmlbif", Format::xmlbif},
 }};
 
 constexpr std::string_view name_of(Format format) {

@@ -12,6 +12,10 @@ constexpr std::uint64_t kMaxLiterals = 2'000'000'000;
 constexpr std::int64_t kMaxStates = 65'535;
 // In all tables of a network together.
 constexpr std::int64_t kMaxTableRows = 200'000'000;
+// Of a network in XML.
+constexpr std::uint64_t kMaxXmlBytes = std::uint64_t{256} << 20;
+constexpr std::uint64_t kMaxXmlElements = 10'000'000;
+constexpr std::uint64_t kMaxXmlDepth = 100;
 // Of a file, before and after decompression.
 constexpr std::uint64_t kMaxInputBytes = std::uint64_t{4} << 30;
 // A decompression bomb would take many seconds to reach kMaxInputBytes, so it is stopped by its ratio: beyond the

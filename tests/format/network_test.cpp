@@ -70,6 +70,100 @@ TEST(Networks, KeepARowThatDoesNotAddUpAndWarn) {
   EXPECT_THAT(warnings, ElementsAre(HasSubstr("f:2: a row of the table for 0 adds up to 9.0")));
 }
 
+const std::string kNetNodes =
+    "net { name = a b; } % c\nnode rain { states = (\"no\" \"yes\"); label = \"; \\\" }\"; }\n"
+    "discrete node wet grass { states = (a b c); }\npotential (rain |) { data = (0.75 0.25); }\n";
+const std::string kXdslRain =
+    "<smile><nodes><cpt id='rain'><state id='no'/><state id='yes'/>"
+    "<probabilities>.75 .25</probabilities></cpt>\n";
+const std::string kXdslWet = " id='wet'><state id='a'/><state id='b'/><state id='c'/><parents>rain</parents>";
+const std::string kXmlBif =
+    "<?xml version='1.0'?>\n<BIF><NETWORK>"
+    "<VARIABLE TYPE='nature'><NAME>rain</NAME><OUTCOME>no</OUTCOME><OUTCOME>yes</OUTCOME></VARIABLE>\n"
+    "<VARIABLE><NAME> wet </NAME><OUTCOME>&lt;1</OUTCOME><OUTCOME>&#50;</OUTCOME><OUTCOME>\xfc</OUTCOME></VARIABLE>\n"
+    "<DEFINITION><FOR>wet</FOR><GIVEN>rain</GIVEN><TABLE>1 0 0\n.1 .2 .7</TABLE></DEFINITION>\n"
+    "<DEFINITION><FOR>rain</FOR><TABLE>.75 .25</TABLE></DEFINITION></NETWORK></BIF>";
+
+TEST(Networks, MeanTheSameInEveryFormat) {
+  EXPECT_EQ(read(kNetNodes + "potential (wet grass | rain) { data = ((1 0 0) % no\n(.1 .2 .7)); }"), read(kBif));
+  EXPECT_EQ(read(kXdslRain + "<cpt" + kXdslWet + "<probabilities>1 0 0 .1 .2 .7</probabilities></cpt></nodes></smile>"),
+            read(kBif));
+  EXPECT_EQ(read(kXdslRain + "<deterministic" + kXdslWet +
+                 "<resultingstates>c a</resultingstates></deterministic></nodes></smile>"),
+            (Distribution{{{0, 2}, Number(3) / 4}, {{1, 0}, Number(1) / 4}}));
+  EXPECT_EQ(read(kXmlBif), read(kBif));
+  EXPECT_THAT(parse_problem(kXmlBif, "f").states(2), ElementsAre("<1", "2", "\xc3\xbc"));
+  EXPECT_EQ(read("# a\nBAYES# b\n2 2 3 2 1 0 # c\n2 0 1#d 7\n2 0.75 0.25#\n6 1 0 0 0.1 0.2 0.7 # e"), read(kBif));
+}
+
+TEST(Networks, SayWhatIsNotRead) {
+  std::string deep;
+  for (int level = 0; level < 200; ++level) deep += "<a>";
+  const std::vector<std::pair<std::string, std::string>> faults{
+      {kNetNodes + "potential (wet grass | rain) { data = (1 0 0); }", "f:5: the table for wet grass needs 6 numbers"},
+      {kNetNodes + "potential (wet grass) { model_nodes = (); }", "has no data"},
+      {kNetNodes + "potential (wet grass) { data = (1 0", "cut off"},
+      {kNetNodes + "continuous node heat { }", "f:5: 'heat' is a continuous node"},
+      {"net n\n{\nnode a\n{\nTYPE = CPT;\nHEADER =\n{", "f:6: this is GeNIe's old DSL"},
+      {kXdslRain + "<noisymax id='leak'/></nodes></smile>", "f:2: node 'leak' is of the kind <noisymax>"},
+      {kXdslRain, "the XML is faulty"},
+      {"<!DOCTYPE BIF [<!ENTITY a 'b'>]><BIF>&a;</BIF>", "the entity 'a' is not expanded"},
+      {"<html/>", "the root element is 'html'"},
+      {deep, "deeper than the limit"},
+      {"MARKOV 1 2 1 1 0 2 -0.5 -1", "logarithms"},
+  };
+  for (const auto& fault : faults) {
+    EXPECT_THAT([&] { parse_problem(fault.first, "f"); }, ThrowsMessage<InputError>(HasSubstr(fault.second)))
+        << fault.first;
+  }
+  EXPECT_THAT([] { parse_problem("MARKOV 1 2 1 1 0 2 1 2", "f.LG"); },
+              ThrowsMessage<InputError>(HasSubstr("logarithms")));
+}
+
+TEST(Uai, IsReadInTheOrdersOfPgmpyAndPyAgrum) {
+  std::vector<std::string> warnings;
+  const auto with = [&](const std::string& table, Format format) {
+    warnings.clear();
+    const ReadOptions options{.format = format,
+                              .on_warning = [&](std::string_view text) { warnings.emplace_back(text); }};
+    return distribution_of(
+        parse_problem("BAYES 3 2 3 2 3 1 0 # a\n1 1 # b\n3 0 1 2 # c\n2 .4 .6 3 .2 .3 .5 12 " + table, "f", options));
+  };
+  const Distribution want = with(".1 .9 .2 .8 .3 .7 .4 .6 .5 .5 .6 .4", Format::automatic);
+  EXPECT_THAT(warnings, ElementsAre(HasSubstr("--format uai-agrum")));
+  EXPECT_EQ(with(".1 .9 .4 .6 .2 .8 .5 .5 .3 .7 .6 .4", Format::uai_agrum), want);
+  EXPECT_THAT(warnings, ElementsAre());
+  EXPECT_EQ(with(".1 .4 .2 .5 .3 .6 .9 .6 .8 .5 .7 .4", Format::automatic), want);
+  EXPECT_THAT(warnings, ElementsAre(HasSubstr("pgmpy")));
+}
+
+const std::string kLooseBif =
+    "variable sea depth { type discrete [3] { (0, 5], very deep/* a */, 0\u20138// b\n}; }\n"
+    "variable a=b { type discrete [2] { x y }; }\nprobability ( sea depth ) { table .5, .25, .25; }\n"
+    "probability ( a=b | sea depth ) { ( (0, 5] ) 1, 0; (very deep) 0, 1; (0\u20138) 1, 0; }";
+
+TEST(Bif, TakesNamesWithoutQuotationMarks) {
+  const Problem problem = parse_problem(kLooseBif, "f");
+  EXPECT_EQ(problem.name(1), "sea depth");
+  EXPECT_THAT(problem.states(1), ElementsAre("(0, 5]", "very deep", "0\u20138"));
+  EXPECT_THAT(problem.states(2), ElementsAre("x", "y"));
+}
+
+TEST(Assumptions, TakeWholeNamesAndQuotations) {
+  const auto models = [](const std::string& text, const char* assumptions) {
+    Problem problem = parse_problem(text, "f");
+    problem.assume(assumptions);
+    return distribution_of(problem);
+  };
+  const std::string named = "c 1 Fan\nc 2 2,3 Fan\nc 3 5\" disk\np cnf 3 0\n";
+  for (const char* text : {"2,3 Fan,-Fan,5\" disk", R"(-Fan "2,3 Fan" "5"" disk")", R"("2,3 Fan"="true",-"Fan",3)"})
+    EXPECT_EQ(models(named, text), (Distribution{{{0, 1, 1}, 1}})) << text;
+  for (const char* text : {"sea depth=(0, 5],a=b=x", R"("a=b"=x "sea depth"="(0, 5]")"})
+    EXPECT_EQ(models(kLooseBif, text), (Distribution{{{0, 0}, Number(1) / 2}})) << text;
+  for (const char* text : {"sea depth=0-8", "sea depth=0\u20138"})
+    EXPECT_EQ(models(kLooseBif, text), (Distribution{{{2, 0}, Number(1) / 4}})) << text;
+}
+
 TEST(Evidence, IsReadInBothLayouts) {
   const Scratch scratch;
   const auto total = [&](const std::string& evidence) {

@@ -1,8 +1,9 @@
 // Any bytes are a sound network or an InputError, and so is any evidence. An '@' stands between the two.
 #include <cstdlib>
 
-#include "format/reading.hpp"
+#include "format/network/networks.hpp"
 #include "format/network/uai.hpp"
+#include "format/reading.hpp"
 #include "problem/names.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
@@ -11,8 +12,12 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   const std::size_t border = std::min(bytes.find('@'), size);
   const std::string evidence = bytes.substr(std::min(border + 1, size));
   try {
-    const Format format = bytes.find('{') < border ? Format::bif : Format::uai;
+    // The content decides among the formats, but for uai-agrum, which has to be asked for.
+    Format format = Format::automatic;
+    if (!is_network_text(bytes.substr(0, border), format)) format = Format::bif;
+    if (bytes.starts_with("BAYES") && size % 2 == 0) format = Format::uai_agrum;
     const Problem problem = parse_problem(bytes.substr(0, border), "fuzz", {format, false, {}});
+    if (!problem.is_network()) return 0;
     const ProblemAccess::Data& network = ProblemAccess::data(problem);
     const Formula& formula = network.formula;
     for (std::uint32_t table = 0; table < formula.factors(); ++table) {

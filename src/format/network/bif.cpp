@@ -2,12 +2,27 @@
 
 #include <algorithm>
 #include <map>
+#include <optional>
+#include <set>
 
 #include "format/text.hpp"
 #include "problem/names.hpp"
 
 namespace sumout {
 namespace {
+
+// A name is loose if it has blanks or brackets but no quotation marks, as pgmpy writes it. Where such a name is used,
+// only its declaration tells where it ends.
+using LooseNames = std::set<std::string, std::less<>>;
+constexpr std::size_t kLongestLooseName = 200;
+
+struct BifToken {
+  std::string_view text;
+  bool is_quoted = false;
+  bool is_mark = false;
+  bool follows_comma = false;
+  std::uint64_t line = 0;
+};
 
 // Marks, words and quoted text, one ahead. Commas and comments count as blanks.
 class BifTokens {
@@ -27,6 +42,28 @@ class BifTokens {
     if (!fetch() || next_.empty() || (!is_quoted_ && is_mark(next_[0]))) refuse(what);
     is_fetched_ = false;
     return next_;
+  }
+  // Takes all tokens before `end`, and that too.
+  std::vector<BifToken> until(std::string_view end) {
+    std::vector<BifToken> tokens;
+    for (; !accept(end); is_fetched_ = false) {
+      if (!fetch() || next_.empty() || (!is_quoted_ && (next_ == ";" || next_ == "{" || next_ == "}")))
+        refuse(fmt::format("a name or '{}'", end));
+      tokens.push_back({next_, is_quoted_, !is_quoted_ && is_mark(next_[0]), follows_comma_, scanner_.line()});
+    }
+    return tokens;
+  }
+  // Takes the longest of the names that comes next, if one does.
+  std::optional<std::string> accept_loose(const LooseNames& names) {
+    if (names.empty() || !fetch() || is_quoted_) return std::nullopt;
+    const std::string_view line(next_.data(), rest_.data() + rest_.size());
+    for (std::size_t size = std::min(line.size(), kLongestLooseName); size > 0; --size) {
+      if (!ends_word(line.substr(size)) || !names.contains(printable(line.substr(0, size)))) continue;
+      rest_ = line.substr(size);
+      is_fetched_ = false;
+      return printable(line.substr(0, size));
+    }
+    return std::nullopt;
   }
   // A property is any text up to a semicolon.
   bool skip_property() {
@@ -51,6 +88,10 @@ class BifTokens {
  private:
   static bool is_mark(char c) { return std::string_view("{}()[];|").find(c) != std::string_view::npos; }
   static bool is_gap(char c) { return c == ',' || Scanner::is_blank(c); }
+  static bool ends_word(std::string_view rest) {
+    return rest.empty() || is_mark(rest[0]) || is_gap(rest[0]) || rest[0] == '"' || rest.starts_with("//") ||
+           rest.starts_with("/*");
+  }
 
   bool next_line() {
     if (!scanner_.next_line()) return false;
@@ -59,6 +100,7 @@ class BifTokens {
   }
 
   bool skip_gaps() {
+    follows_comma_ = false;
     while (rest_.empty() || is_gap(rest_[0]) || rest_.starts_with("//") || rest_.starts_with("/*")) {
       if (rest_.empty() || rest_.starts_with("//")) {
         rest_ = {};
@@ -69,6 +111,7 @@ class BifTokens {
         }
         rest_.remove_prefix(rest_.find("*/") + 2);
       } else {
+        follows_comma_ = follows_comma_ || rest_[0] == ',';
         rest_.remove_prefix(1);
       }
     }
@@ -84,9 +127,7 @@ class BifTokens {
       size = rest_.find('"', 1) + 1;
       if (size == 0) scanner_.fail("a quotation mark is not closed on its line");
     }
-    while (!is_quoted_ && !is_mark(rest_[0]) && size < rest_.size() && !is_mark(rest_[size]) && !is_gap(rest_[size]) &&
-           rest_[size] != '"')
-      ++size;
+    while (!is_quoted_ && !is_mark(rest_[0]) && !ends_word(rest_.substr(size))) ++size;
     next_ = is_quoted_ ? rest_.substr(1, size - 2) : rest_.substr(0, size);
     rest_.remove_prefix(size);
     return is_fetched_ = true;
@@ -97,6 +138,7 @@ class BifTokens {
   std::string_view next_;
   bool is_fetched_ = false;
   bool is_quoted_ = false;
+  bool follows_comma_ = false;
 };
 
 class BifParser {
@@ -107,7 +149,7 @@ class BifParser {
   ProblemAccess::Data parse() {
     while (!in_.at_end()) {
       if (in_.accept("network")) {
-        while (!in_.accept("{")) in_.word("'{'");
+        in_.until("{");
         while (in_.skip_property()) continue;
         in_.expect("}");
       } else if (in_.accept("variable")) {
@@ -124,33 +166,63 @@ class BifParser {
   }
 
  private:
-  using Index = std::map<std::string, std::uint32_t, std::less<>>;
+  struct Index {
+    std::map<std::string, std::uint32_t, std::less<>> numbers;
+    LooseNames loose;
+  };
 
-  void read_new_name(std::string_view kind, Index& index, std::vector<std::string>& names) {
-    names.push_back(printable(in_.word(fmt::format("a {}'s name", kind))));
-    if (!index.try_emplace(names.back(), index.size()).second)
+  // The tokens together are one name.
+  void declare(std::string_view kind, std::span<const BifToken> tokens, Index& index, std::vector<std::string>& names) {
+    if (tokens.empty()) scanner_.fail("a {} has no name", kind);
+    const bool is_loose = tokens.size() > 1 || tokens[0].is_mark;
+    if (is_loose && (tokens[0].line != tokens.back().line || std::ranges::any_of(tokens, &BifToken::is_quoted)))
+      scanner_.fail("it is not clear where the {} {} ends; put it in quotation marks", kind, excerpt(tokens[0].text));
+    const std::string_view name(tokens[0].text.data(), tokens.back().text.data() + tokens.back().text.size());
+    if (is_loose && name.size() > kLongestLooseName)
+      scanner_.fail("the {} {} is so long that it needs quotation marks", kind, excerpt(name));
+    names.push_back(printable(name));
+    if (is_loose) index.loose.insert(names.back());
+    if (!index.numbers.try_emplace(names.back(), index.numbers.size()).second)
       scanner_.fail("the {} {} is declared twice", kind, excerpt(names.back()));
   }
 
   std::uint32_t read_known_name(std::string_view kind, const Index& index, std::span<const std::string> names) {
-    const std::string name = printable(in_.word(kind == "state" ? "a state's name" : "a variable's name"));
-    const auto found = index.find(name);
-    if (found == index.end()) scanner_.fail("{}", unknown_name(kind, name, names));
+    std::optional<std::string> name = in_.accept_loose(index.loose);
+    if (!name) name = printable(in_.word(kind == "state" ? "a state's name" : "a variable's name"));
+    const auto found = index.numbers.find(*name);
+    if (found == index.numbers.end()) scanner_.fail("{}", unknown_name(kind, *name, names));
     return found->second;
   }
 
+  // Each word is a state if that gives the declared number. Otherwise commas outside brackets separate the states.
+  void read_states(std::string_view declared, std::vector<std::string>& states) {
+    const std::vector<BifToken> tokens = in_.until("}");
+    const bool by_words = std::ranges::none_of(tokens, &BifToken::is_mark) &&
+                          (declared == std::to_string(tokens.size()) ||
+                           (declared != "1" && std::ranges::none_of(tokens, &BifToken::follows_comma)));
+    Index& index = states_.emplace_back();
+    std::ptrdiff_t depth = 0;
+    for (std::size_t first = 0, at = 0; at < tokens.size(); ++at) {
+      if (tokens[at].is_mark && tokens[at].text != "|")
+        depth += tokens[at].text == "(" || tokens[at].text == "[" ? 1 : -1;
+      if (!by_words && at + 1 < tokens.size() && (depth > 0 || !tokens[at + 1].follows_comma)) continue;
+      declare("state", std::span(tokens).subspan(first, at + 1 - first), index, states);
+      first = at + 1;
+    }
+  }
+
   void read_variable() {
-    read_new_name("variable", variables_, data_.names);
-    in_.expect("{");
+    declare("variable", in_.until("{"), variables_, data_.names);
     while (in_.skip_property()) continue;
     for (const std::string_view word : {"type", "discrete", "["}) in_.expect(word);
     const std::string_view declared = in_.word("the number of states");
     in_.expect("]");
     in_.expect("{");
     std::vector<std::string>& states = data_.state_names.emplace_back();
-    for (states_.emplace_back(); !in_.accept("}");) read_new_name("state", states_.back(), states);
+    read_states(declared, states);
     if (declared != std::to_string(states.size())) {
-      scanner_.fail("{} declares {} states, but lists {}", data_.names.back(), excerpt(declared), states.size());
+      scanner_.fail("{} declares {} states, but lists {}; a name with a comma needs quotation marks",
+                    data_.names.back(), excerpt(declared), states.size());
     }
     builder_.add_variable(std::ssize(states));
     in_.accept(";");

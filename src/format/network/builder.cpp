@@ -45,8 +45,10 @@ std::size_t NetworkBuilder::add_scope(std::span<const Var> scope) {
 Number NetworkBuilder::read_entry(std::string_view text) {
   Number entry = numbers_.read(with_plain_dashes(std::string(text)), "the entry", scanner_);
   diagnostics_.intake().keep(2 * sizeof(Number) + entry.bytes_if_new());
-  if (!entry.is_nonnegative())
-    scanner_.fail("the entry {} is negative or complex, which a network does not allow", excerpt(text));
+  if (!entry.is_nonnegative()) {
+    scanner_.fail("the entry {} is negative or complex, which a network does not allow{}", excerpt(text),
+                  data.format == Format::uai ? "; UAI with logarithms in its tables is not read" : "");
+  }
   return entry;
 }
 

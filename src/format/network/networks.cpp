@@ -1,35 +1,74 @@
 #include "format/network/networks.hpp"
 
 #include "format/network/bif.hpp"
+#include "format/network/net.hpp"
 #include "format/network/uai.hpp"
+#include "format/network/xml_networks.hpp"
 
 namespace sumout {
 namespace {
 
-// Automatic if the text is no network.
-Format network_format(Scanner ahead) {
-  ahead.next_word();
-  if (ahead.accept("markov") || ahead.accept("bayes")) return Format::uai;
-  const std::string_view word = ahead.peek_word();
-  const std::string_view first = word.substr(0, word.find_first_of("{(\""));
-  const bool is_bif = first == "network" || first == "variable" || first == "probability" || word.starts_with("//") ||
-                      word.starts_with("/*");
+// Moves to the first word that is in no comment of UAI ('#') or of NET ('%').
+Scanner past_comments(Scanner ahead) {
+  while (ahead.next_word() && (ahead.peek() == '#' || ahead.peek() == '%')) ahead.rest_of_line();
+  return ahead;
+}
+
+std::string_view first_keyword(const Scanner& scanner) {
+  const std::string_view word = past_comments(scanner).peek_word();
+  return word.substr(0, word.find_first_of("{(\"#%"));
+}
+
+bool is_xml(const Scanner& scanner) { return past_comments(scanner).peek() == '<'; }
+
+// Automatic if the text is XML or no network.
+Format network_format(const Scanner& scanner) {
+  const std::string_view first = first_keyword(scanner);
+  if (Scanner word(first, ""); word.next_word() && (word.accept("markov") || word.accept("bayes"))) return Format::uai;
+  if (first == "net" || first == "node" || first == "discrete" || first == "class") return Format::net;
+  const bool is_bif = first == "network" || first == "variable" || first == "probability" || first.starts_with("//") ||
+                      first.starts_with("/*");
   return is_bif ? Format::bif : Format::automatic;
+}
+
+// GeNIe's old format starts as NET does, but has a line "HEADER =" in each node.
+void refuse_genie_dsl(Scanner ahead) {
+  while (ahead.next_line()) {
+    if (ahead.peek_word() == "potential") return;
+    if (ahead.word() == "HEADER" && ahead.rest_of_line() == "=")
+      ahead.fail("this is GeNIe's old DSL format, which is not read; save the network as XDSL");
+  }
+}
+
+// Nothing in such a file says that it holds logarithms. toulbar2 goes by the name too.
+bool is_named_as_logarithmic(std::string_view name) {
+  for (const std::string_view packed : {".gz", ".xz", ".bz2", ".zst"}) {
+    if (name.ends_with(packed)) name.remove_suffix(packed.size());
+  }
+  return name.ends_with(".LG") || name.ends_with(".lg");
 }
 
 }  // namespace
 
 bool is_network_text(std::string_view start, Format format) {
-  if (start.starts_with("<?xml")) return true;
-  return (format == Format::automatic ? network_format(Scanner(start, "")) : format) >= Format::uai;
+  const Scanner scanner(start, "");
+  if (format == Format::automatic) return is_xml(scanner) || network_format(scanner) != Format::automatic;
+  return format >= Format::uai;
 }
 
 ProblemAccess::Data parse_network(std::string_view text, std::string_view name, Format format,
                                   Diagnostics& diagnostics) {
   const Scanner scanner(text, name);
-  if (text.starts_with("<?xml")) scanner.fail("XML is not read; save a network as BIF or UAI");
   if (format == Format::automatic) format = network_format(scanner);
-  return format == Format::uai ? parse_uai(scanner, diagnostics) : parse_bif(scanner, diagnostics);
+  if (format == Format::uai || format == Format::uai_agrum) {
+    if (is_named_as_logarithmic(name))
+      diagnostics.fail(0, "a .LG file is UAI with logarithms in its tables, which is not read");
+    return parse_uai(scanner, format, diagnostics);
+  }
+  if (format == Format::bif) return parse_bif(scanner, diagnostics);
+  if (format != Format::net) return parse_xml_network(text, name, format, diagnostics);
+  refuse_genie_dsl(scanner);
+  return parse_net(text, name, diagnostics);
 }
 
 }  // namespace sumout

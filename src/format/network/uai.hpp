@@ -5,7 +5,8 @@
 
 namespace sumout {
 
-ProblemAccess::Data parse_uai(Scanner scanner, Diagnostics& diagnostics);
+// `format` is uai or uai_agrum.
+ProblemAccess::Data parse_uai(Scanner scanner, Format format, Diagnostics& diagnostics);
 
 std::vector<Observation> parse_uai_evidence(Scanner scanner, const Formula& network);
 

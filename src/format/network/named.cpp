@@ -1,0 +1,59 @@
+#include "format/network/named.hpp"
+
+#include <set>
+
+#include "format/text.hpp"
+#include "problem/names.hpp"
+
+namespace sumout {
+
+void NamedNetwork::go_to(std::uint64_t line) {
+  if (line < std::exchange(line_, line)) place_ = start_;
+  while (place_.line() < line && place_.next_line()) continue;
+}
+
+void NamedNetwork::add_variable(std::string_view name, std::span<const std::string> states) {
+  if (name.empty()) place_.fail("a variable has no name");
+  const std::string& shown = builder_.data.names.emplace_back(printable(name));
+  if (states.empty()) place_.fail("variable {} has no states", shown);
+  if (!variables_.try_emplace(shown, builder_.add_variable(std::ssize(states))).second)
+    place_.fail("the variable {} is declared twice", excerpt(shown));
+  std::vector<std::string>& names = builder_.data.state_names.emplace_back();
+  std::set<std::string> seen;
+  for (const std::string& state : states) {
+    // Hugin leaves the states of a numeric node without labels.
+    names.push_back(state.empty() ? std::to_string(names.size()) : printable(state));
+    if (!seen.insert(names.back()).second)
+      place_.fail("the state {} of {} is declared twice", excerpt(names.back()), shown);
+  }
+}
+
+bool NamedNetwork::has_variable(std::string_view name) const { return variables_.contains(printable(name)); }
+
+Var NamedNetwork::variable(std::string_view name) const {
+  const auto found = variables_.find(printable(name));
+  if (found == variables_.end()) place_.fail("{}", unknown_name("variable", printable(name), builder_.data.names));
+  return found->second;
+}
+
+std::size_t NamedNetwork::start_table(Var child, std::span<const Var> parents) {
+  std::vector<Var> scope{child};
+  scope.insert(scope.end(), parents.rbegin(), parents.rend());
+  child_ = child;
+  table_line_ = place_.line();
+  return wanted_ = builder_.add_scope(scope);
+}
+
+void NamedNetwork::finish_table(std::span<const Number> entries) {
+  if (entries.size() != wanted_)
+    place_.fail("the table for {} needs {} numbers, but has {}", builder_.data.names[child_], wanted_, entries.size());
+  builder_.add_rows(entries, table_line_);
+}
+
+ProblemAccess::Data NamedNetwork::finish() {
+  if (variables_.empty()) place_.fail("the network has no variable");
+  builder_.make_bayesian();
+  return std::move(builder_.data);
+}
+
+}  // namespace sumout
