@@ -4,6 +4,7 @@
 #include "execute/search_run.hpp"
 #include "plan/orders.hpp"
 #include "plan/pruning.hpp"
+#include "problem/footprint.hpp"
 #include "problem/machine.hpp"
 #include "problem/parallel.hpp"
 #include "sumout/error.hpp"
@@ -59,11 +60,13 @@ class Contenders::Pace {
 
 struct Contenders::OnDiagrams {
   OnDiagrams(const Planned& chosen, const Lists<Lit>& implied, const Context& context, Ticks& ticks)
-      : planned(with_pruning(chosen, implied, kTablesBelow, ticks)),
+      : memory(reserve_for(Footprint::planning, *chosen.formula, context.budget)),
+        planned(with_pruning(chosen, implied, kTablesBelow, ticks)),
         order(diagram_order(chosen, ticks)),
         run(*planned.formula, planned.plan, order, context.arithmetic, {context.engines.table_steps ? kTablesBelow : 0},
             context.budget) {}
 
+  Reservation memory;  // For its own copy of the formula and the plan.
   Planned planned;
   Ordering order;
   DiagramRun run;

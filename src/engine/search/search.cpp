@@ -59,9 +59,20 @@ Search::Search(const Formula& formula, Clauses clauses, const Weights& weights, 
   if (clauses.is_refuted) result_ = 0;
 }
 
+// What search holds for the clauses and variables of a formula.
+static std::uint64_t bytes_to_search(const Formula& formula) {
+  return 60 * formula.literals() + 300 * std::size_t{formula.variables()};
+}
+
+// Refuses before those structures are built.
+static const Formula& if_it_fits(const Formula& formula, const Budget& budget) {
+  if (bytes_to_search(formula) > budget.memory_left()) budget.out_of_memory();
+  return formula;
+}
+
 Search::Search(const Formula& formula, const Lists<Lit>& implied, const Weights& weights, std::vector<float> priority,
                Finisher* finisher, Settings settings, Budget& budget)
-    : Search(formula, Clauses(formula, settings.records, budget), weights, budget, settings) {
+    : Search(formula, Clauses(if_it_fits(formula, budget), settings.records, budget), weights, budget, settings) {
   priority_ = std::move(priority);
   finisher_ = finisher;
   for (const std::span<const Lit> clause : implied) learner_.add_implied(clause);
@@ -78,8 +89,7 @@ std::optional<Number> Search::resume(Ticks& ticks) {
   for (std::uint32_t steps = 0; !result_ && !ticks.exhausted(); ++steps) {
     if (steps % 1024 == 0) {
       if (circuit_.is_full()) ticks.budget().out_of_memory();
-      memory_.resize(state_.bytes() + circuit_.bytes() + sizeof(Word) * stack_.capacity() + 60 * formula_.literals() +
-                     300 * std::size_t{formula_.variables()});
+      memory_.resize(state_.bytes() + circuit_.bytes() + sizeof(Word) * stack_.capacity() + bytes_to_search(formula_));
       ticks.budget().progress("search: {} decisions, {} conflicts", statistics_.decisions, learner_.conflicts());
     }
     const double before = ticks.spent();
