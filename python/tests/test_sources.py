@@ -198,3 +198,8 @@ def test_samples_are_new_unless_seeded():
         assert (draw() != draw()).any()
         assert (draw(seed=None) != draw(seed=None)).any()
         assert (draw(seed=0) == draw(seed=0)).all()
+
+
+def test_a_name_in_a_mapping_may_hold_a_comma():
+    text = "c 1 a,b\nc 2 a\nc 3 b\np cnf 3 1\n-1 2 0\n"
+    assert sumout.count(text, assume={"a,b": False}) == sumout.prepare(text).count(assume={"a,b": False}) == 4
