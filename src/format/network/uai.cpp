@@ -4,7 +4,6 @@
 #include <charconv>
 #include <map>
 #include <numeric>
-#include <ranges>
 
 #include "format/text.hpp"
 #include "problem/size_limits.hpp"
@@ -50,12 +49,12 @@ enum class TableOrder { specification, agrum, pgmpy };
 std::vector<Number> reordered(const UaiTable& table, TableOrder order, const Formula& network) {
   if (order == TableOrder::specification || table.scope.empty()) return table.entries;
   std::vector<Var> fastest_first = table.scope;
-  if (order == TableOrder::agrum) std::ranges::rotate(fastest_first, fastest_first.end() - 1);
+  if (order == TableOrder::agrum) std::rotate(fastest_first.begin(), fastest_first.end() - 1, fastest_first.end());
   std::map<Var, std::size_t> strides;
   std::size_t stride = 1;
   for (const Var var : fastest_first) strides[var] = std::exchange(stride, stride * network.sizes[var]);
   std::vector<std::size_t> places{0};
-  for (const Var var : table.scope | std::views::reverse) {
+  for (const Var var : std::vector(table.scope.rbegin(), table.scope.rend())) {
     const std::size_t faster = places.size();
     for (std::size_t state = 1; state < network.sizes[var]; ++state) {
       const std::size_t offset = state * strides[var];
