@@ -1,9 +1,9 @@
 // The table kernel beside a bare loop over the same bytes, and the diagram kernel's time and memory a node.
 #include <benchmark/benchmark.h>
 
+#include "base/random.hpp"
 #include "engine/diagram/join.hpp"
 #include "engine/table/tables.hpp"
-#include "problem/random.hpp"
 
 namespace sumout {
 namespace {
@@ -76,7 +76,7 @@ void diagram_kernel(benchmark::State& state) {
   Budget budget(options);
   const std::uint64_t memory = budget.memory_left();
   while (state.KeepRunning()) {
-    Ticks ticks(budget, Ticks::kUnlimited);
+    Ticks ticks(budget);
     diagram::Diagrams diagrams(formula, weights, std::span(factors).first(variables), SIZE_MAX / 2, budget);
     benchmark::DoNotOptimize(diagram::Join(diagrams, factors, {}, {}, ticks).resume(ticks).has_value());
     const auto nodes = static_cast<double>(diagrams.store().size());

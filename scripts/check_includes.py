@@ -7,7 +7,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 # In the order that data flows. "sumout" is the public interface.
-STAGES = "sumout number problem format simplify plan engine execute evaluate query output picture cli".split()  # noqa: SIM905
+STAGES = [
+    *("sumout", "base", "number", "control", "formula", "format", "sat", "network", "simplify", "plan", "engine"),
+    *("execute", "evaluate", "query", "output", "picture", "cli"),
+]
 INCLUDE = re.compile(r'\s*#\s*include\s*(?:"([^"]+)"|<([^>]+)>)')
 
 

@@ -8,8 +8,8 @@
 #include <csignal>
 #include <utility>
 
-#include "problem/names.hpp"
-#include "problem/option_table.hpp"
+#include "control/option_table.hpp"
+#include "formula/names.hpp"
 #include "sumout/error.hpp"
 
 namespace sumout::python {

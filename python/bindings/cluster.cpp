@@ -5,7 +5,7 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
-#include "problem/problem_data.hpp"
+#include "formula/problem_data.hpp"
 #include "query/count.hpp"
 
 namespace sumout::python {

@@ -12,8 +12,8 @@
 
 #include "call.hpp"
 #include "cluster.hpp"
+#include "formula/names.hpp"
 #include "output/answer_text.hpp"
-#include "problem/names.hpp"
 #include "sources.hpp"
 #include "sumout/sumout.hpp"
 

@@ -7,8 +7,8 @@
 
 #include "format/dialect.hpp"
 #include "format/reading.hpp"
-#include "problem/problem_data.hpp"
-#include "problem/size_limits.hpp"
+#include "formula/problem_data.hpp"
+#include "formula/size_limits.hpp"
 #include "sumout/error.hpp"
 
 namespace sumout::python {

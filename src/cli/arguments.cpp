@@ -10,9 +10,9 @@
 
 #include "cli/addmc.hpp"
 #include "cli/paths.hpp"
+#include "control/option_table.hpp"
 #include "format/dialect.hpp"
-#include "problem/names.hpp"
-#include "problem/option_table.hpp"
+#include "formula/names.hpp"
 #include "query/option_checks.hpp"
 #include "sumout/sumout.hpp"
 

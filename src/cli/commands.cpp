@@ -2,11 +2,11 @@
 
 #include "cli/graphviz.hpp"
 #include "format/files.hpp"
+#include "formula/problem_data.hpp"
 #include "output/answer_text.hpp"
 #include "output/query_text.hpp"
 #include "picture/drawings.hpp"
 #include "plan/plan_files.hpp"
-#include "problem/problem_data.hpp"
 #include "query/draws.hpp"
 #include "query/inspect.hpp"
 #include "sumout/sumout.hpp"
@@ -18,7 +18,7 @@ void write_plan_files(const Arguments& arguments, const Problem& problem, const 
   const Formula& formula = ProblemAccess::data(problem).formula;
   if (!arguments.gr_file.empty()) {
     Budget budget(options);
-    Ticks ticks(budget, Ticks::kUnlimited);
+    Ticks ticks(budget);
     write_file(arguments.gr_file, gr_text(primal_graph(formula, ticks)));
   }
   if (arguments.td_file.empty() && arguments.jt_file.empty()) return;

@@ -10,8 +10,8 @@
 #include "format/bytes.hpp"
 #include "format/dialect.hpp"
 #include "format/files.hpp"
+#include "formula/problem_data.hpp"
 #include "output/answer_text.hpp"
-#include "problem/problem_data.hpp"
 
 namespace sumout::cli {
 

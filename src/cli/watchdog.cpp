@@ -10,7 +10,7 @@
 #include <thread>
 #include <utility>
 
-#include "problem/machine.hpp"
+#include "base/machine.hpp"
 
 namespace sumout::cli {
 namespace {

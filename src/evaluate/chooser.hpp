@@ -3,9 +3,9 @@
 
 #include <span>
 
+#include "base/random.hpp"
+#include "formula/weights.hpp"
 #include "number/number.hpp"
-#include "problem/random.hpp"
-#include "problem/weights.hpp"
 
 namespace sumout {
 

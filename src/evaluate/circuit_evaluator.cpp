@@ -8,7 +8,7 @@ using Gate = search::Circuit::Gate;
 // A number for each gate, within the budget.
 class GateValues {
  public:
-  GateValues(Gate gates, Budget& budget) : memory_(budget), ticks_(budget, Ticks::kUnlimited) {
+  GateValues(Gate gates, Budget& budget) : memory_(budget), ticks_(budget) {
     memory_.resize(gates * sizeof(Number));
     values_.resize(gates);
   }

@@ -73,7 +73,7 @@ std::unique_ptr<Evaluator> compile_or_recount(const Formula& formula, const Cont
 
 std::unique_ptr<Evaluator> compile(const Formula& formula, const Context& context) {
   std::unique_ptr<Evaluator> evaluator;
-  Ticks unlimited(context.budget, Ticks::kUnlimited);
+  Ticks unlimited(context.budget);
   const auto try_clauses = [&](Ticks& ticks) {
     Encoding encoding = encode(formula, context.arithmetic.maximum);
     evaluator = compile_clauses(encoding.formula, context, ticks);

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "evaluate/evaluator.hpp"
-#include "simplify/encoding.hpp"
+#include "network/encoding.hpp"
 
 namespace sumout {
 

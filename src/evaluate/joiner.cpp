@@ -42,9 +42,7 @@ class TableJoiner final : public Joiner {
 class DiagramJoiner final : public Joiner {
  public:
   DiagramJoiner(const Formula& formula, const Weights& weights, std::span<const Var> order, Budget& budget)
-      : weights_(weights),
-        ticks_(budget, Ticks::kUnlimited),
-        diagrams_(formula, weights, order, DiagramSettings().collect_at, budget) {}
+      : weights_(weights), ticks_(budget), diagrams_(formula, weights, order, DiagramSettings().collect_at, budget) {}
 
   Message join(const Step& step) override {
     std::vector<diagram::Diagram> operands;

@@ -2,8 +2,8 @@
 
 #include <map>
 
+#include "control/parallel.hpp"
 #include "evaluate/tree_pass.hpp"
-#include "problem/parallel.hpp"
 
 namespace sumout {
 namespace {

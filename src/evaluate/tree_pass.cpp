@@ -138,7 +138,7 @@ Number TreePass::weight_at(std::uint32_t node, std::span<const State> states) {
 
 void TreePass::draw(std::span<const std::span<State>> models, Chooser& chooser) {
   std::vector<Number> options;
-  Ticks ticks(budget_, Ticks::kUnlimited);
+  Ticks ticks(budget_);
   go_down([&](std::uint32_t node) {
     const std::span<const Var> removed = plan_.removed[node];
     for (const std::span<State> model : models.first(removed.empty() ? 0 : models.size())) {

@@ -1,12 +1,12 @@
 #include "execute/contenders.hpp"
 
+#include "base/machine.hpp"
+#include "control/parallel.hpp"
 #include "execute/diagram_run.hpp"
 #include "execute/search_run.hpp"
+#include "formula/footprint.hpp"
 #include "plan/orders.hpp"
 #include "plan/pruning.hpp"
-#include "problem/footprint.hpp"
-#include "problem/machine.hpp"
-#include "problem/parallel.hpp"
 #include "sumout/error.hpp"
 
 namespace sumout {

@@ -64,7 +64,7 @@ Split choose_split(const Work& work, const Cube& cube, Ticks& ticks) {
 
 // Or else returns the ticks, more than `tried`, with which to count it whole.
 std::optional<double> PieceTree::split(std::size_t index, const Cube& cube, double tried) {
-  Ticks ticks(budget_, Ticks::kUnlimited);
+  Ticks ticks(budget_);
   const auto [var, better_whole] = choose_split(work_, cube, ticks);
   if (var == kNone) return Ticks::kUnlimited;
   if (better_whole > tried && better_whole < kLongerForWhole * least_ticks_) return better_whole;

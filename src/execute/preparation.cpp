@@ -5,10 +5,10 @@
 
 #include "execute/run_record.hpp"
 #include "format/bytes.hpp"
+#include "formula/footprint.hpp"
 #include "plan/plan_files.hpp"
 #include "plan/slicing.hpp"
 #include "plan/two_pass.hpp"
-#include "problem/footprint.hpp"
 #include "simplify/components.hpp"
 #include "simplify/techniques.hpp"
 
@@ -29,10 +29,10 @@ Parts::Parts(Formula formula, const Context& context, Ticks& all_ticks)
   const std::string& path = context.options.plan;
   if (path.empty() && !formula.is_tabular()) {
     const Reservation memory = reserve_for(Footprint::settling, formula, context.budget);
-    Shrinking shrinking("units and free variables", formula, context.budget.journal());
-    const Reduction reduction(std::move(formula), ticks, keeps);
-    shrinking.end(reduction.formula);
-    add(reduction, {}, ticks.spent());
+    std::optional<Reduction> reduction;
+    as_technique("units and free variables", formula, context.budget.journal(),
+                 [&]() -> const Formula& { return reduction.emplace(std::move(formula), ticks, keeps).formula; });
+    add(*reduction, {}, ticks.spent());
     return;
   }
   Part& whole = waiting.emplace_back();
@@ -95,7 +95,7 @@ Preparation::Preparation(Part part, Parts& parts, const Context& context)
 
 void Preparation::start_planning() {
   const StageTimer timer("planning", context_.budget.journal());
-  Ticks ticks(context_.budget, Ticks::kUnlimited);
+  Ticks ticks(context_.budget);
   planner_.emplace(formula_, context_.options.seed, ticks);
   if (!context_.advice.places.empty()) planner_->suggest(places_of(original_, context_.advice.places), ticks);
   // The next attempt is the one with chains, which can turn a dear plan into a trivial one before any simplifying.
@@ -132,7 +132,7 @@ const Planned* Preparation::plan_within(double affordable) {
   if (!context_.engines.tables || predicted_ticks(best()) > affordable) return nullptr;
   if (predicted_bytes(best()) <= memory_) return &best();
   if (spent_ > 2 * sliced_at_) {
-    Ticks ticks(context_.budget, Ticks::kUnlimited);
+    Ticks ticks(context_.budget);
     Random random(context_.options.seed + static_cast<std::uint64_t>(spent_));
     std::optional<Planned> sliced = best();
     while (sliced && predicted_bytes(*sliced) > memory_) {
@@ -173,7 +173,7 @@ double Preparation::ticks_until_tables() const {
 // Returns whether the formula is now clearly smaller than the one that the planner and the engines have.
 bool Preparation::simplify() {
   const StageTimer timer("simplifying", context_.budget.journal());
-  Ticks setup(context_.budget, Ticks::kUnlimited);
+  Ticks setup(context_.budget);
   if (!simplifier_) {
     // A count can do without it.
     if (!simplifying_memory_.try_resize(bytes_for(Footprint::simplifying, *formula_))) return false;
@@ -224,7 +224,7 @@ bool Preparation::improve() {
 
 std::vector<Number> prepare_all(Formula formula, const Context& context, double most_ticks,
                                 const std::function<void(Preparation&)>& visit) {
-  Ticks ticks(context.budget, Ticks::kUnlimited);
+  Ticks ticks(context.budget);
   Parts parts(std::move(formula), context, ticks);
   while (!parts.waiting.empty()) {
     Preparation preparation(parts, context);

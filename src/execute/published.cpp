@@ -20,7 +20,7 @@ PublishedMethod published_method(const Formula& formula, const Options& options,
 
 Outcome count_as_published(const Formula& formula, const Options& options, Arithmetic arithmetic, Budget& budget,
                            DiagramSettings settings) {
-  Ticks ticks(budget, Ticks::kUnlimited);
+  Ticks ticks(budget);
   const auto [plan, diagram_order] = published_method(formula, options, ticks);
   budget.fact("plan of width (MAVC) {}", plan.width());
   DiagramRun run(formula, plan, diagram_order, arithmetic, settings, budget);

@@ -1,6 +1,6 @@
 #include "execute/race.hpp"
 
-#include "problem/machine.hpp"
+#include "base/machine.hpp"
 
 namespace sumout {
 namespace {
@@ -46,7 +46,7 @@ std::optional<Winner> race(Preparation& preparation, const Context& context) {
 
 std::optional<Planned> race_tabular(const Formula& formula, const Context& context,
                                     const std::function<bool(Ticks&)>& rival) {
-  Ticks unlimited(context.budget, Ticks::kUnlimited);
+  Ticks unlimited(context.budget);
   if (!context.engines.tables) {
     if (!rival(unlimited)) context.budget.out_of_memory();
     return std::nullopt;

@@ -2,7 +2,7 @@
 
 #include "engine/search/listing.hpp"
 #include "execute/race.hpp"
-#include "simplify/encoding.hpp"
+#include "network/encoding.hpp"
 
 namespace sumout {
 namespace {
@@ -69,7 +69,7 @@ std::optional<Outcome> solve_within(Formula formula, const Context& context, Tic
 Outcome solve(Formula formula, const Context& context) {
   if (formula.is_tabular()) return solve_tabular(formula, context);
   if (std::optional<Outcome> outcome = solve_tiny(formula, context)) return std::move(*outcome);
-  Ticks ticks(context.budget, Ticks::kUnlimited);
+  Ticks ticks(context.budget);
   std::optional<Outcome> outcome = solve_within(std::move(formula), context, ticks);
   if (!outcome) context.budget.out_of_memory();  // Only a plan far beyond any machine is predicted to take so long.
   return std::move(*outcome);

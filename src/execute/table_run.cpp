@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <map>
 
+#include "control/parallel.hpp"
 #include "execute/run_record.hpp"
 #include "plan/cost.hpp"
-#include "problem/parallel.hpp"
 
 namespace sumout {
 namespace {

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "engine/table/tables.hpp"
+#include "formula/weights.hpp"
 #include "plan/plan.hpp"
-#include "problem/weights.hpp"
 
 namespace sumout {
 

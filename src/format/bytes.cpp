@@ -12,7 +12,7 @@
 #include <system_error>
 #include <vector>
 
-#include "problem/size_limits.hpp"
+#include "formula/size_limits.hpp"
 #include "sumout/error.hpp"
 
 namespace sumout {

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "problem/budget.hpp"
+#include "control/budget.hpp"
 
 namespace sumout {
 

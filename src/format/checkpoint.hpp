@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "problem/formula.hpp"
+#include "formula/formula.hpp"
 
 namespace sumout {
 

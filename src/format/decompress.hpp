@@ -6,7 +6,7 @@
 #include <string>
 
 #include "format/bytes.hpp"
-#include "problem/size_limits.hpp"
+#include "formula/size_limits.hpp"
 
 namespace sumout {
 

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <utility>
 
-#include "problem/option_table.hpp"
+#include "control/option_table.hpp"
 #include "sumout/problem.hpp"
 
 namespace sumout {

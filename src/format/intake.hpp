@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "problem/budget.hpp"
+#include "control/budget.hpp"
 #include "sumout/error.hpp"
 #include "sumout/problem.hpp"
 

@@ -1,8 +1,8 @@
 #include "format/reading.hpp"
 
 #include "format/bytes.hpp"
-#include "format/cnf_meaning.hpp"
-#include "format/cnf_syntax.hpp"
+#include "format/cnf/meaning.hpp"
+#include "format/cnf/syntax.hpp"
 #include "format/decompress.hpp"
 #include "format/network/networks.hpp"
 #include "format/network/uai.hpp"

@@ -5,9 +5,9 @@
 #include <string>
 #include <string_view>
 
+#include "control/budget.hpp"
 #include "format/bytes.hpp"
 #include "format/text.hpp"
-#include "problem/budget.hpp"
 
 namespace sumout {
 

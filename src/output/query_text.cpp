@@ -4,9 +4,9 @@
 
 #include <nlohmann/json.hpp>
 
+#include "formula/problem_data.hpp"
 #include "output/answer_text.hpp"
 #include "output/tabulate.hpp"
-#include "problem/problem_data.hpp"
 
 namespace sumout {
 namespace {

@@ -3,13 +3,13 @@
 
 #include "engine/diagram/join.hpp"
 #include "execute/published.hpp"
+#include "formula/names.hpp"
+#include "network/encoding.hpp"
 #include "number/text.hpp"
 #include "picture/drawings.hpp"
 #include "picture/markup.hpp"
-#include "problem/names.hpp"
 #include "query/option_checks.hpp"
 #include "query/setup.hpp"
-#include "simplify/encoding.hpp"
 
 namespace sumout {
 namespace {

@@ -1,8 +1,8 @@
 #include <algorithm>
 
+#include "formula/names.hpp"
 #include "picture/drawings.hpp"
 #include "picture/markup.hpp"
-#include "problem/names.hpp"
 #include "query/inspect.hpp"
 
 namespace sumout {
@@ -37,7 +37,7 @@ std::string graph_drawing(const Problem& problem, const Options& options) {
   const std::span<const Var> widest =
       bag_of.empty() ? std::span<const Var>() : bag_of[std::ranges::max_element(plan.widths) - plan.widths.begin()];
   Budget budget(options);
-  Ticks ticks(budget, Ticks::kUnlimited);
+  Ticks ticks(budget);
   const Graph graph = primal_graph(data.formula, ticks);
   const std::vector<Var> chosen = nearest_vertices(graph, widest);
 

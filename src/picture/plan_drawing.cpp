@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "formula/names.hpp"
 #include "picture/drawings.hpp"
 #include "picture/markup.hpp"
-#include "problem/names.hpp"
 #include "query/inspect.hpp"
 
 namespace sumout {

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
+#include "formula/problem_data.hpp"
 #include "picture/markup.hpp"
 #include "picture/report_parts.hpp"
-#include "problem/problem_data.hpp"
 
 namespace sumout {
 namespace {

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "problem/journal.hpp"
+#include "control/journal.hpp"
 #include "sumout/sumout.hpp"
 
 namespace sumout {

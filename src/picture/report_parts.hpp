@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "problem/journal.hpp"
+#include "control/journal.hpp"
 
 namespace sumout {
 

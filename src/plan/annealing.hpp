@@ -4,8 +4,8 @@
 #include <map>
 #include <vector>
 
+#include "base/random.hpp"
 #include "plan/graph.hpp"
-#include "problem/random.hpp"
 
 namespace sumout {
 

@@ -4,7 +4,7 @@
 #include <map>
 #include <set>
 
-#include "problem/union_find.hpp"
+#include "base/union_find.hpp"
 
 namespace sumout {
 namespace {

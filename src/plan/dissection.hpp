@@ -1,8 +1,8 @@
 // Elimination orders by nested dissection: cut the graph in two, order each part, and put the cut last.
 #pragma once
 
+#include "base/random.hpp"
 #include "plan/graph.hpp"
-#include "problem/random.hpp"
 
 namespace sumout {
 

@@ -1,8 +1,8 @@
 // Small, balanced vertex cuts from maximum flows, after Hamann and Strasser's FlowCutter.
 #pragma once
 
+#include "base/random.hpp"
 #include "plan/graph.hpp"
-#include "problem/random.hpp"
 
 namespace sumout {
 

@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "problem/budget.hpp"
-#include "problem/formula.hpp"
+#include "control/ticks.hpp"
+#include "formula/formula.hpp"
 
 namespace sumout {
 

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "base/min_tree.hpp"
 #include "plan/plan.hpp"
-#include "problem/tournament.hpp"
 
 namespace sumout {
 namespace {
@@ -149,7 +149,7 @@ Ordering completed(Ordering order, const Graph& graph, std::span<const Role> rol
 
 Ordering quick_order(const Graph& graph, std::span<const Role> roles, Ticks& ticks) {
   Elimination state(graph, false, true, ticks);
-  Tournament next(graph.size());
+  MinTree next(graph.size());
   std::vector<std::uint32_t> height(graph.size(), 0);
   const auto rate = [&](Var vertex) {
     next.set(vertex, key_of(roles[vertex], std::max(state.degree(vertex), 2U), height[vertex]));
@@ -160,7 +160,7 @@ Ordering quick_order(const Graph& graph, std::span<const Role> roles, Ticks& tic
   Ordering order;
   while (!next.empty() && !ticks.exhausted() && state.has_room_to_eliminate(next.least())) {
     const Var vertex = order.emplace_back(next.least());
-    next.set(vertex, Tournament::kGone);
+    next.set(vertex, MinTree::kGone);
     for (const Var other : state.eliminate(vertex)) {
       height[other] = std::max(height[other], height[vertex] + 1);
       rate(other);
@@ -172,7 +172,7 @@ Ordering quick_order(const Graph& graph, std::span<const Role> roles, Ticks& tic
 std::optional<Ordering> greedy_order(const Graph& graph, std::span<const Role> roles, Greed greed, double most_rows,
                                      Random& random, Ticks& ticks) {
   Elimination state(graph, greed == Greed::min_fill, true, ticks);
-  Tournament next(graph.size());
+  MinTree next(graph.size());
   const auto rate = [&](Var vertex) {
     const std::uint64_t score = greed == Greed::min_fill ? state.fill(vertex) : state.degree(vertex);
     next.set(vertex, key_of(roles[vertex], score, static_cast<std::uint32_t>(random.next())));
@@ -185,7 +185,7 @@ std::optional<Ordering> greedy_order(const Graph& graph, std::span<const Role> r
     const Var vertex = order.emplace_back(next.least());
     rows += rows_at(state.degree(vertex) + 1);
     if (rows > most_rows || ticks.exhausted() || !state.has_room_to_eliminate(vertex)) return std::nullopt;
-    next.set(vertex, Tournament::kGone);
+    next.set(vertex, MinTree::kGone);
     for (const Var other : state.eliminate(vertex)) rate(other);
   }
   return completed(std::move(order), graph, roles, state);

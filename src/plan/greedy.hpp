@@ -3,8 +3,8 @@
 
 #include <optional>
 
+#include "base/random.hpp"
 #include "plan/graph.hpp"
-#include "problem/random.hpp"
 
 namespace sumout {
 

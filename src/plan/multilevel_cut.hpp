@@ -1,8 +1,8 @@
 // Small, balanced vertex cuts by the multilevel method of Karypis and Kumar.
 #pragma once
 
+#include "base/random.hpp"
 #include "plan/graph.hpp"
-#include "problem/random.hpp"
 
 namespace sumout {
 

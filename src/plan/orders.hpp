@@ -1,8 +1,8 @@
 // The variable orders of the published method.
 #pragma once
 
+#include "base/random.hpp"
 #include "plan/graph.hpp"
-#include "problem/random.hpp"
 #include "sumout/options.hpp"
 
 namespace sumout {

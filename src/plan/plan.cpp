@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "problem/union_find.hpp"
+#include "base/union_find.hpp"
 
 namespace sumout {
 namespace {

@@ -1,11 +1,11 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "base/union_find.hpp"
 #include "format/decompress.hpp"
 #include "format/scanner.hpp"
 #include "format/text.hpp"
 #include "plan/plan_files.hpp"
-#include "problem/union_find.hpp"
 
 namespace sumout {
 namespace {

@@ -3,13 +3,13 @@
 #include "execute/pieces.hpp"
 #include "execute/published.hpp"
 #include "execute/solve.hpp"
+#include "network/conditioning.hpp"
+#include "network/encoding.hpp"
 #include "number/text.hpp"
 #include "query/ladder.hpp"
 #include "query/option_checks.hpp"
 #include "query/setup.hpp"
-#include "simplify/conditioning.hpp"
-#include "simplify/encoding.hpp"
-#include "simplify/sat.hpp"
+#include "sat/sat.hpp"
 #include "sumout/sumout.hpp"
 
 namespace sumout {

@@ -3,12 +3,12 @@
 #include "execute/preparation.hpp"
 #include "execute/published.hpp"
 #include "format/bytes.hpp"
-#include "format/cnf_writing.hpp"
+#include "format/cnf/writing.hpp"
+#include "network/encoding.hpp"
 #include "plan/chains.hpp"
 #include "plan/plan_files.hpp"
 #include "query/option_checks.hpp"
 #include "query/setup.hpp"
-#include "simplify/encoding.hpp"
 
 namespace sumout {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "problem/problem_data.hpp"
+#include "formula/problem_data.hpp"
 #include "query/estimate.hpp"
 
 namespace sumout {

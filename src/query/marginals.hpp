@@ -2,7 +2,7 @@
 #pragma once
 
 #include "evaluate/evaluator.hpp"
-#include "problem/problem_data.hpp"
+#include "formula/problem_data.hpp"
 #include "sumout/answer.hpp"
 
 namespace sumout {

@@ -1,8 +1,8 @@
 #include "sumout/model.hpp"
 
 #include "evaluate/compile.hpp"
+#include "formula/names.hpp"
 #include "number/big.hpp"
-#include "problem/names.hpp"
 #include "query/draws.hpp"
 #include "query/ladder.hpp"
 #include "query/marginals.hpp"

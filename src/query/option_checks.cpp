@@ -1,7 +1,7 @@
 #include "query/option_checks.hpp"
 
+#include "control/option_table.hpp"
 #include "execute/published.hpp"
-#include "problem/option_table.hpp"
 #include "sumout/error.hpp"
 
 namespace sumout {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "formula/footprint.hpp"
 #include "number/big.hpp"
-#include "problem/footprint.hpp"
 #include "sumout/error.hpp"
 
 namespace sumout {

@@ -1,10 +1,10 @@
 // The formula and the arithmetic that a query starts from.
 #pragma once
 
-#include "problem/budget.hpp"
-#include "problem/problem_data.hpp"
-#include "problem/weights.hpp"
-#include "simplify/restriction.hpp"
+#include "control/budget.hpp"
+#include "formula/problem_data.hpp"
+#include "formula/weights.hpp"
+#include "network/restriction.hpp"
 #include "sumout/options.hpp"
 
 namespace sumout {

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "simplify/clause_set.hpp"
+#include "sat/clause_set.hpp"
 #include "simplify/techniques.hpp"
 
 namespace sumout {

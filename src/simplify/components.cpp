@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "problem/union_find.hpp"
+#include "base/union_find.hpp"
 #include "simplify/pacer.hpp"
 
 namespace sumout {

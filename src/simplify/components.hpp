@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "problem/formula.hpp"
+#include "formula/formula.hpp"
 
 namespace sumout {
 

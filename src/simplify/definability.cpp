@@ -1,8 +1,8 @@
 // Padoa's method: some variables define another if two models that agree on them cannot differ in it.
 #include <algorithm>
 
-#include "simplify/gates.hpp"
-#include "simplify/sat.hpp"
+#include "sat/gates.hpp"
+#include "sat/sat.hpp"
 #include "simplify/techniques.hpp"
 
 namespace sumout {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <memory>
 
-#include "simplify/gates.hpp"
-#include "simplify/sat.hpp"
+#include "sat/gates.hpp"
+#include "sat/sat.hpp"
 #include "simplify/techniques.hpp"
 
 namespace sumout {

@@ -1,4 +1,4 @@
-#include "simplify/propagator.hpp"
+#include "sat/propagator.hpp"
 #include "simplify/techniques.hpp"
 
 namespace sumout {

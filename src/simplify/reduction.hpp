@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "problem/budget.hpp"
-#include "problem/formula.hpp"
+#include "control/ticks.hpp"
+#include "formula/formula.hpp"
 #include "simplify/undo.hpp"
 
 namespace sumout {
@@ -45,6 +45,20 @@ struct Reduction {
   Undo undo;
   Keeps keeps;
 };
+
+// Does the work, and notes for the report what it has removed from the formula.
+template <class Work>
+void as_technique(std::string_view name, const Formula& formula, Journal* journal, Work work) {
+  const Journal::Removed before{formula.variables(), formula.factors(), journal != nullptr ? journal->now() : 0};
+  const Formula& after = work();
+  if (journal == nullptr) return;
+  journal->write([&](Journal::Contents& contents) {
+    Journal::Removed& removed = contents.techniques[name];
+    removed.variables += before.variables - after.variables();
+    removed.clauses += before.clauses - after.factors();
+    removed.seconds += journal->now() - before.seconds;
+  });
+}
 
 // Sorts a clause and drops its repeats. False for a tautology.
 bool normalise_clause(std::vector<Lit>& clause);

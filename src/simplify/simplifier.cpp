@@ -37,15 +37,16 @@ bool Simplifier::run(Ticks& ticks) {
   bool changed = false;
   const auto apply = [&](std::size_t index) {
     Ticks allowance(ticks.budget(), share);
-    Shrinking shrinking(all[index].name, formula, ticks.budget().journal());
-    const bool found = all[index].apply(reduction_, allowance);
+    bool found = false;
+    as_technique(all[index].name, formula, ticks.budget().journal(), [&]() -> const Formula& {
+      found = all[index].apply(reduction_, allowance);
+      if (found) reduction_.settle(ticks);
+      return formula;
+    });
     ticks.spend(static_cast<std::size_t>(allowance.spent()));
     (allowance.was_enough() ? done_ : starved).set(index);
-    if (found) {
-      reduction_.settle(ticks);
+    if (found)
       ticks.budget().detail("{}: {} variables, {} clauses", all[index].name, formula.variables(), formula.factors());
-    }
-    shrinking.end(formula);
     size_when_done[index] = size_of(formula);
     return found;
   };

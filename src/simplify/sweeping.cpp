@@ -3,9 +3,9 @@
 // edge, while merging strangers can widen the graph.
 #include <algorithm>
 
-#include "problem/random.hpp"
-#include "problem/union_find.hpp"
-#include "simplify/sat.hpp"
+#include "base/random.hpp"
+#include "base/union_find.hpp"
+#include "sat/sat.hpp"
 #include "simplify/techniques.hpp"
 
 namespace sumout {

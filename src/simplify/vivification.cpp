@@ -3,7 +3,7 @@
 #include <bit>
 #include <optional>
 
-#include "simplify/propagator.hpp"
+#include "sat/propagator.hpp"
 #include "simplify/techniques.hpp"
 
 namespace sumout {

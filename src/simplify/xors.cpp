@@ -2,7 +2,7 @@
 #include <bit>
 #include <map>
 
-#include "problem/union_find.hpp"
+#include "base/union_find.hpp"
 #include "simplify/techniques.hpp"
 
 namespace sumout {

@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "cli/process.hpp"
-#include "problem/option_table.hpp"
+#include "control/option_table.hpp"
 #include "sumout/sumout.hpp"
 
 namespace sumout::cli {

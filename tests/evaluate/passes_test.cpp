@@ -7,8 +7,8 @@
 #include "evaluate/plan_evaluator.hpp"
 #include "evaluate/recounting_evaluator.hpp"
 #include "format/reading.hpp"
+#include "formula/problem_data.hpp"
 #include "plan/two_pass.hpp"
-#include "problem/problem_data.hpp"
 #include "support/networks.hpp"
 
 namespace sumout::testing::passes_test {

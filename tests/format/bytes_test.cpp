@@ -8,7 +8,7 @@
 #include <fstream>
 
 #include "format/samples.hpp"
-#include "problem/size_limits.hpp"
+#include "formula/size_limits.hpp"
 
 namespace sumout::reading::bytes_test {
 

@@ -3,9 +3,9 @@
 
 #include <optional>
 
+#include "control/budget.hpp"
 #include "format/bytes.hpp"
 #include "format/samples.hpp"
-#include "problem/budget.hpp"
 #include "sumout/sumout.hpp"
 
 namespace sumout::reading::limits_test {

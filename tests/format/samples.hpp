@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "format/reading.hpp"
+#include "formula/problem_data.hpp"
 #include "number/big.hpp"
-#include "problem/problem_data.hpp"
 #include "sumout/error.hpp"
 
 namespace sumout::reading {

@@ -1,7 +1,7 @@
 // Any bytes are a formula or an InputError, and a formula that is written reads back the same.
 #include <cstdlib>
 
-#include "format/cnf_writing.hpp"
+#include "format/cnf/writing.hpp"
 #include "format/reading.hpp"
 #include "sumout/error.hpp"
 

@@ -4,7 +4,7 @@
 #include "format/network/networks.hpp"
 #include "format/network/uai.hpp"
 #include "format/reading.hpp"
-#include "problem/names.hpp"
+#include "formula/names.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace sumout;

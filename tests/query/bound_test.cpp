@@ -5,10 +5,10 @@
 #include <cmath>
 
 #include "format/reading.hpp"
+#include "formula/problem_data.hpp"
 #include "number/big.hpp"
 #include "number/parse.hpp"
 #include "number/text.hpp"
-#include "problem/problem_data.hpp"
 #include "support/networks.hpp"
 #include "support/random_tester.hpp"
 

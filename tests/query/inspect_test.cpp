@@ -1,7 +1,7 @@
 #include "query/inspect.hpp"
 
 #include "format/reading.hpp"
-#include "problem/problem_data.hpp"
+#include "formula/problem_data.hpp"
 #include "support/cases.hpp"
 
 namespace sumout::testing::inspect_test {

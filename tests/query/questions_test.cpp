@@ -5,11 +5,11 @@
 #include <set>
 
 #include "format/reading.hpp"
+#include "formula/problem_data.hpp"
+#include "network/conditioning.hpp"
 #include "number/big.hpp"
 #include "number/parse.hpp"
 #include "number/text.hpp"
-#include "problem/problem_data.hpp"
-#include "simplify/conditioning.hpp"
 #include "support/networks.hpp"
 
 namespace sumout::testing::questions_test {

@@ -5,8 +5,8 @@
 
 #include <array>
 
+#include "formula/weights.hpp"
 #include "number/text.hpp"
-#include "problem/weights.hpp"
 #include "support/problems.hpp"
 
 namespace sumout::testing {

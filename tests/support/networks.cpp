@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "problem/problem_data.hpp"
+#include "formula/problem_data.hpp"
 
 namespace sumout::testing {
 

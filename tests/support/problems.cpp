@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <set>
 
+#include "formula/problem_data.hpp"
 #include "number/big.hpp"
 #include "number/text.hpp"
-#include "problem/problem_data.hpp"
 
 namespace sumout::testing {
 namespace {

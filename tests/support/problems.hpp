@@ -3,9 +3,9 @@
 
 #include <string>
 
-#include "problem/budget.hpp"
-#include "problem/formula.hpp"
-#include "problem/random.hpp"
+#include "base/random.hpp"
+#include "control/ticks.hpp"
+#include "formula/formula.hpp"
 #include "sumout/sumout.hpp"
 
 namespace sumout::testing {
@@ -46,7 +46,7 @@ std::string describe(const Formula& formula);
 struct Unlimited {
   Options options;
   Budget budget{options};
-  Ticks ticks{budget, Ticks::kUnlimited};
+  Ticks ticks{budget};
 };
 
 }  // namespace sumout::testing

@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "control/option_table.hpp"
 #include "execute/solve.hpp"
-#include "format/cnf_writing.hpp"
+#include "format/cnf/writing.hpp"
 #include "format/reading.hpp"
 #include "number/big.hpp"
 #include "number/parse.hpp"
 #include "number/text.hpp"
-#include "problem/option_table.hpp"
 
 namespace sumout::testing {
 namespace {

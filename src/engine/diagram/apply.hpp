@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "engine/diagram/store.hpp"
-#include "problem/weights.hpp"
+#include "formula/weights.hpp"
 
 namespace sumout::diagram {
 

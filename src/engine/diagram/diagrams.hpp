@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "engine/diagram/apply.hpp"
-#include "problem/weights.hpp"
+#include "formula/weights.hpp"
 
 namespace sumout::diagram {
 

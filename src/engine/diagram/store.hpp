@@ -6,8 +6,8 @@
 #include <span>
 #include <vector>
 
+#include "control/ticks.hpp"
 #include "number/number.hpp"
-#include "problem/budget.hpp"
 
 namespace sumout::diagram {
 

@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
+#include "control/ticks.hpp"
 #include "engine/search/component.hpp"
 #include "number/number.hpp"
-#include "problem/budget.hpp"
 
 namespace sumout::search {
 

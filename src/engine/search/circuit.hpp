@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "problem/formula.hpp"
+#include "formula/formula.hpp"
 
 namespace sumout::search {
 

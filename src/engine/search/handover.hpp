@@ -5,9 +5,9 @@
 #include <optional>
 #include <span>
 
+#include "control/ticks.hpp"
 #include "engine/search/word_search.hpp"
-#include "problem/budget.hpp"
-#include "problem/formula.hpp"
+#include "formula/formula.hpp"
 
 namespace sumout::search {
 

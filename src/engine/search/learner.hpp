@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "simplify/propagator.hpp"
+#include "sat/propagator.hpp"
 
 namespace sumout::search {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "problem/truth_table.hpp"
+#include "base/truth_table.hpp"
 
 namespace sumout::search {
 namespace {

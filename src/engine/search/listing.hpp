@@ -4,8 +4,8 @@
 
 #include <optional>
 
-#include "problem/budget.hpp"
-#include "problem/weights.hpp"
+#include "control/ticks.hpp"
+#include "formula/weights.hpp"
 
 namespace sumout::search {
 

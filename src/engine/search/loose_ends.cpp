@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "simplify/gates.hpp"
+#include "sat/gates.hpp"
 
 namespace sumout::search {
 namespace {

@@ -1,8 +1,8 @@
 // Variables that can leave a component, with all their clauses, once certain other clauses are satisfied.
 #pragma once
 
-#include "problem/budget.hpp"
-#include "problem/formula.hpp"
+#include "control/ticks.hpp"
+#include "formula/formula.hpp"
 
 namespace sumout::search {
 

@@ -31,7 +31,7 @@ void Satisfier::bump(std::span<const Var> vars) {
   if (is_first) {
     scores_.clear();
     for (const Var var : variables_) scores_.push_back(learner_.activity(var) / 8);
-    open_ = Tournament(variables_.size());
+    open_ = MinTree(variables_.size());
     increment_ = 1;
   }
   if (is_first || increment_ > 1e100) {
@@ -58,7 +58,7 @@ Var Satisfier::choose() {
   while (!open_.empty()) {
     const std::uint32_t place = open_.least();
     if (is_open(place)) return variables_[place];
-    open_.set(place, Tournament::kGone);
+    open_.set(place, MinTree::kGone);
   }
   return kNone;
 }

@@ -3,10 +3,10 @@
 
 #include <vector>
 
+#include "base/min_tree.hpp"
+#include "control/ticks.hpp"
 #include "engine/search/component.hpp"
 #include "engine/search/learner.hpp"
-#include "problem/budget.hpp"
-#include "problem/tournament.hpp"
 
 namespace sumout::search {
 
@@ -39,7 +39,7 @@ class Satisfier {
   std::size_t unsearched_ = 0;        // Until the first conflict, the variables are taken from the last down.
   std::vector<double> scores_;        // By place.
   double increment_ = 1;
-  Tournament open_{0};  // It may have assigned variables too.
+  MinTree open_{0};  // It may have assigned variables too.
   std::uint64_t conflicts_ = 0;
   std::uint64_t restarts_ = 0;
   std::uint64_t next_restart_ = 0;

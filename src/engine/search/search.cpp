@@ -31,7 +31,7 @@ struct Search::Clauses {
         state.assign(literals[0], {});
       }
     }
-    Ticks ticks(budget, Ticks::kUnlimited);
+    Ticks ticks(budget);
     loose_ends.emplace(formula, binaries, longer, !records, ticks);
   }
 

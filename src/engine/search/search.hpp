@@ -9,7 +9,7 @@
 #include "engine/search/handover.hpp"
 #include "engine/search/satisfier.hpp"
 #include "engine/search/splitter.hpp"
-#include "problem/weights.hpp"
+#include "formula/weights.hpp"
 
 namespace sumout::search {
 

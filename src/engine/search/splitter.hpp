@@ -5,7 +5,7 @@
 
 #include "engine/search/component.hpp"
 #include "engine/search/loose_ends.hpp"
-#include "problem/formula.hpp"
+#include "formula/formula.hpp"
 
 namespace sumout::search {
 

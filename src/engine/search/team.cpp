@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "problem/parallel.hpp"
+#include "control/parallel.hpp"
 
 namespace sumout::search {
 

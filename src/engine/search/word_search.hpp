@@ -5,9 +5,9 @@
 #include <optional>
 #include <vector>
 
+#include "control/ticks.hpp"
 #include "engine/search/component.hpp"
-#include "problem/budget.hpp"
-#include "problem/weights.hpp"
+#include "formula/weights.hpp"
 
 namespace sumout::search {
 

@@ -6,9 +6,9 @@
 #include <cmath>
 #include <memory>
 
+#include "base/truth_table.hpp"
+#include "control/parallel.hpp"
 #include "engine/table/lanes.hpp"
-#include "problem/parallel.hpp"
-#include "problem/truth_table.hpp"
 
 namespace sumout::table {
 namespace {

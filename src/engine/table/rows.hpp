@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "problem/budget.hpp"
+#include "control/ticks.hpp"
 
 namespace sumout::table {
 

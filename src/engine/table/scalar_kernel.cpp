@@ -15,7 +15,7 @@ class ScalarKernel {
         maximum_(maximum),
         out_(out),
         grown_(grown),
-        ticks_(budget, Ticks::kUnlimited) {
+        ticks_(budget) {
     for (std::size_t axis = 0; axis < space.sizes.size(); ++axis)
       (space.is_summed(axis) ? summed_ : kept_).push_back(axis);
   }

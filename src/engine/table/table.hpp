@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "engine/table/rows.hpp"
-#include "problem/formula.hpp"
+#include "formula/formula.hpp"
 
 namespace sumout::table {
 

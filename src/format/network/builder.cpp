@@ -5,9 +5,9 @@
 #include <algorithm>
 
 #include "format/text.hpp"
+#include "formula/names.hpp"
+#include "formula/size_limits.hpp"
 #include "number/text.hpp"
-#include "problem/names.hpp"
-#include "problem/size_limits.hpp"
 
 namespace sumout {
 

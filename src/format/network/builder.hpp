@@ -6,7 +6,7 @@
 
 #include "format/diagnostics.hpp"
 #include "format/scanner.hpp"
-#include "problem/problem_data.hpp"
+#include "formula/problem_data.hpp"
 
 namespace sumout {
 

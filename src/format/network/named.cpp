@@ -3,7 +3,7 @@
 #include <set>
 
 #include "format/text.hpp"
-#include "problem/names.hpp"
+#include "formula/names.hpp"
 
 namespace sumout {
 

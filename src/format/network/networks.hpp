@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "format/diagnostics.hpp"
-#include "problem/problem_data.hpp"
+#include "formula/problem_data.hpp"
 
 namespace sumout {
 

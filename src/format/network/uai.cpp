@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "format/text.hpp"
-#include "problem/size_limits.hpp"
+#include "formula/size_limits.hpp"
 
 namespace sumout {
 namespace {

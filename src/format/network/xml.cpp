@@ -8,7 +8,7 @@
 
 #include "format/scanner.hpp"
 #include "format/text.hpp"
-#include "problem/size_limits.hpp"
+#include "formula/size_limits.hpp"
 
 namespace sumout {
 namespace {

@@ -5,7 +5,7 @@
 #include "format/network/named.hpp"
 #include "format/network/xml.hpp"
 #include "format/text.hpp"
-#include "problem/names.hpp"
+#include "formula/names.hpp"
 
 namespace sumout {
 namespace {

@@ -1,0 +1,86 @@
+#include "control/budget.hpp"
+
+#include <algorithm>
+
+#include "base/machine.hpp"
+#include "sumout/error.hpp"
+
+namespace sumout {
+namespace {
+
+// The program, its stacks, and all that is too small to reserve.
+constexpr std::uint64_t kUnreserved = 12 << 20;
+// The part of that in which arithmetic goes on when the engines have reserved all the rest.
+constexpr std::uint64_t kSpareForArithmetic = 2 << 20;
+
+std::uint64_t reservable(const Options& options) {
+  const std::uint64_t limit = options.memory != 0 ? options.memory : machine_memory() / 5 * 4;
+  return limit - std::min(limit / 2, kUnreserved);
+}
+
+}  // namespace
+
+Budget::Budget(const Options& options) : options_(options), memory_(reservable(options)) {}
+
+double Budget::seconds() const {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+}
+
+bool Budget::must_stop() const {
+  return is_needless_ || (options_.cancel != nullptr && *options_.cancel) ||
+         (options_.timeout > 0 && seconds() > options_.timeout);
+}
+
+void Budget::check() const {
+  if (is_needless_) throw Stopped(Stopped::Reason::cancelled, "cancelled");
+  admit(0);
+}
+
+// An engine that stores long numbers has reserved for them too, so the two totals overlap and are not added.
+void Budget::admit(std::uint64_t bytes) const {
+  if (options_.cancel != nullptr && *options_.cancel) throw Stopped(Stopped::Reason::cancelled, "cancelled");
+  if (options_.timeout > 0 && seconds() > options_.timeout)
+    throw Stopped(Stopped::Reason::time, "the time limit was reached");
+  if (bytes != 0 && std::max<std::uint64_t>(reserved_, *long_bytes()) + bytes > memory_ + kSpareForArithmetic)
+    out_of_memory();
+}
+
+void Budget::reserve_for_problem(std::uint64_t bytes) {
+  if (bytes <= for_problem_) return;
+  if (!try_reserve(bytes - for_problem_)) out_of_memory();
+  for_problem_ = bytes;
+}
+
+bool Budget::try_reserve(std::uint64_t bytes) {
+  std::uint64_t before = reserved_;
+  while (bytes <= memory_ - before) {
+    if (reserved_.compare_exchange_weak(before, before + bytes)) return true;
+  }
+  return false;
+}
+
+void Budget::out_of_memory() const {
+  throw Stopped(Stopped::Reason::memory,
+                options_.memory != 0 ? "the memory limit was reached" : "the machine's memory is not enough");
+}
+
+void Budget::tell(Event::Kind kind, std::string_view text) {
+  const std::lock_guard lock(telling_);
+  options_.on_event({kind, text});
+}
+
+bool Budget::progress_is_due() {
+  if (!options_.on_event) return false;
+  const double now = seconds();
+  double due = next_progress_;
+  return now >= due && next_progress_.compare_exchange_strong(due, now + 0.1);
+}
+
+bool Reservation::try_resize(std::uint64_t bytes) {
+  if (bytes > bytes_ && !budget_->try_reserve(bytes - bytes_)) return false;
+  if (bytes < bytes_) budget_->release(bytes_ - bytes);
+  bytes_ = bytes;
+  return true;
+}
+
+}  // namespace sumout

@@ -1,0 +1,105 @@
+// The limits that one count runs under, and its channel for news.
+#pragma once
+
+#include <fmt/core.h>
+
+#include <atomic>
+#include <chrono>
+#include <cstdint>
+#include <mutex>
+#include <string_view>
+#include <utility>
+
+#include "control/journal.hpp"
+#include "number/meter.hpp"
+#include "sumout/options.hpp"
+
+namespace sumout {
+
+// Shared by all threads of a count. While it lives it is the meter of the thread that made it, so it belongs on that
+// thread's stack.
+class Budget final : public Meter {
+ public:
+  explicit Budget(const Options& options);
+
+  // Throws Stopped if time is up or the count was cancelled. Long loops call it about once a millisecond.
+  void check() const;
+  [[nodiscard]] bool must_stop() const;
+  [[nodiscard]] double seconds() const;
+  // While this is set, all work stops as if cancelled: one thread has made that of the others needless.
+  void set_needless(bool needless) { is_needless_ = needless; }
+
+  void admit(std::uint64_t bytes) const override;
+  [[nodiscard]] bool can_be_interrupted() const override { return options_.timeout > 0 || options_.cancel != nullptr; }
+
+  // Null unless someone wants a report.
+  [[nodiscard]] Journal* journal() const { return journal_; }
+
+  // Large structures reserve their memory here first; see Reservation.
+  [[nodiscard]] bool try_reserve(std::uint64_t bytes);
+  void release(std::uint64_t bytes) { reserved_ -= bytes; }
+  [[nodiscard]] std::uint64_t memory_left() const { return memory_ - reserved_; }
+  [[noreturn]] void out_of_memory() const;
+  // For the problem and the copies of it that last as long as the count. Of several calls, the largest holds.
+  // Throws Stopped if there is not enough.
+  void reserve_for_problem(std::uint64_t bytes);
+
+  template <class... Args>
+  void fact(fmt::format_string<Args...> format, Args&&... args) {
+    if (options_.on_event) tell(Event::Kind::fact, fmt::format(format, std::forward<Args>(args)...));
+  }
+  template <class... Args>
+  void detail(fmt::format_string<Args...> format, Args&&... args) {
+    if (!options_.on_event) return;
+    tell(Event::Kind::detail, fmt::format("{:.3f} s: {}", seconds(), fmt::format(format, std::forward<Args>(args)...)));
+  }
+  // Checks the limits too.
+  template <class... Args>
+  void progress(fmt::format_string<Args...> format, Args&&... args) {
+    check();
+    if (progress_is_due()) tell(Event::Kind::progress, fmt::format(format, std::forward<Args>(args)...));
+  }
+
+ private:
+  void tell(Event::Kind kind, std::string_view text);
+  bool progress_is_due();
+
+  const Options& options_;
+  Journal* journal_ = Journal::of_this_thread();
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  std::uint64_t memory_;
+  std::atomic<std::uint64_t> reserved_{0};
+  std::atomic<double> next_progress_{0.1};
+  std::atomic<bool> is_needless_{false};
+  std::mutex telling_;
+  std::uint64_t for_problem_ = 0;
+  MeterScope scope_{this};
+};
+
+// Memory held against a budget until this dies.
+class Reservation {
+ public:
+  explicit Reservation(Budget& budget) : budget_(&budget) {}
+  Reservation(Reservation&& other) noexcept : budget_(other.budget_), bytes_(std::exchange(other.bytes_, 0)) {}
+  Reservation& operator=(Reservation&& other) noexcept {
+    std::swap(budget_, other.budget_);
+    std::swap(bytes_, other.bytes_);
+    return *this;
+  }
+  ~Reservation() {
+    if (bytes_ != 0) budget_->release(bytes_);
+  }
+
+  [[nodiscard]] bool try_resize(std::uint64_t bytes);
+  // Throws Stopped if there is not enough.
+  void resize(std::uint64_t bytes) {
+    if (!try_resize(bytes)) budget_->out_of_memory();
+  }
+  [[nodiscard]] std::uint64_t bytes() const { return bytes_; }
+
+ private:
+  Budget* budget_;
+  std::uint64_t bytes_ = 0;
+};
+
+}  // namespace sumout

@@ -1,0 +1,97 @@
+#include "control/parallel.hpp"
+
+#include <algorithm>
+#include <latch>
+#include <system_error>
+#include <thread>
+#include <vector>
+
+#include "base/machine.hpp"
+#include "number/meter.hpp"
+
+#ifndef __SANITIZE_THREAD__
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+#include <tbb/task_group.h>
+#else
+#include <future>
+#endif
+
+namespace sumout {
+
+#ifndef __SANITIZE_THREAD__
+
+// More threads than cores would gain nothing, and oneTBB would print a warning.
+int usable_threads(int threads) {
+  if (threads == 1) return 1;
+  const int cores = std::min(tbb::this_task_arena::max_concurrency(), cores_by_quota());
+  return threads == 0 ? cores : std::min(threads, cores);
+}
+
+// oneTBB can end the process if the system refuses it a thread. So we first try how many the system will give.
+static int granted_threads(int wanted) {
+  std::vector<std::jthread> others;
+  others.reserve(wanted);
+  std::latch tried(1);
+  try {
+    while (std::ssize(others) + 1 < wanted) others.emplace_back([&] { tried.wait(); });
+  } catch (const std::system_error&) {  // Those that have started are all that there are.
+  }
+  tried.count_down();
+  const int granted = static_cast<int>(others.size()) + 1;
+  others.clear();
+  return granted;
+}
+
+void with_threads(int threads, const std::function<void(int)>& work) {
+  tbb::task_arena arena(granted_threads(usable_threads(threads)));
+  Meter* const meter = Meter::of_this_thread();
+  arena.execute([&] {
+    const MeterScope scope(meter);
+    work(arena.max_concurrency());
+  });
+}
+
+void parallel_for(std::size_t count, const std::function<void(std::size_t)>& task) {
+  Meter* const meter = Meter::of_this_thread();
+  tbb::parallel_for(std::size_t{0}, count, [&](std::size_t index) {
+    const MeterScope scope(meter);
+    task(index);
+  });
+}
+
+void side_by_side(const std::function<void()>& here, const std::function<void()>& elsewhere) {
+  tbb::task_group group;
+  group.run([&, meter = Meter::of_this_thread()] {
+    const MeterScope scope(meter);
+    elsewhere();
+  });
+  here();
+  group.wait();
+}
+
+#else
+
+// ThreadSanitizer cannot see how a system's libtbb synchronises, so it checks our tasks on plain threads.
+int usable_threads(int threads) { return threads == 1 ? 1 : 2; }
+
+void with_threads(int /*threads*/, const std::function<void(int)>& work) { work(2); }
+
+void parallel_for(std::size_t count, const std::function<void(std::size_t)>& task) {
+  const auto every_second = [&](std::size_t first) {
+    for (std::size_t index = first; index < count; index += 2) task(index);
+  };
+  std::future<void> odd = std::async(std::launch::async, every_second, 1);
+  every_second(0);
+  odd.get();
+}
+
+void side_by_side(const std::function<void()>& here, const std::function<void()>& elsewhere) {
+  std::future<void> other = std::async(std::launch::async, elsewhere);
+  here();
+  other.get();
+}
+
+#endif
+
+}  // namespace sumout

@@ -1,0 +1,264 @@
+#include "formula/names.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cctype>
+#include <charconv>
+#include <optional>
+
+#include "sumout/error.hpp"
+
+namespace sumout {
+namespace {
+
+constexpr std::size_t kLongestCompared = 100;
+constexpr std::string_view kBlanks = " \t\r\n";
+
+// Levenshtein's, except that a change of case costs less than any other edit.
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  constexpr std::size_t kEdit = 8;
+  std::vector<std::size_t> row(b.size() + 1);
+  for (std::size_t j = 0; j < row.size(); ++j) row[j] = kEdit * j;
+  for (const unsigned char x : a) {
+    std::size_t diagonal = std::exchange(row[0], row[0] + kEdit);
+    for (std::size_t j = 0; j < b.size(); ++j) {
+      const auto y = static_cast<unsigned char>(b[j]);
+      const std::size_t change = x == y ? 0 : std::tolower(x) == std::tolower(y) ? 1 : kEdit;
+      diagonal = std::exchange(row[j + 1], std::min(diagonal + change, std::min(row[j], row[j + 1]) + kEdit));
+    }
+  }
+  return row.back();
+}
+
+std::string_view trimmed(std::string_view text) {
+  text.remove_prefix(std::min(text.find_first_not_of(kBlanks), text.size()));
+  return text.substr(0, text.find_last_not_of(kBlanks) + 1);
+}
+
+std::optional<std::int64_t> as_integer(std::string_view text) {
+  std::int64_t value = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
+  return error == std::errc() && end == text.end() ? std::optional(value) : std::nullopt;
+}
+
+std::int64_t first_number(const ProblemAccess::Data& data) { return data.formula.is_tabular() ? 0 : 1; }
+
+// Names from a file can have typographic dashes, which few keyboards have, and the reader makes their spaces plain.
+std::string as_typed(std::string_view name) {
+  static constexpr std::array<std::string_view, 9> kDashes{"\u2010", "\u2011", "\u2012", "\u2013", "\u2014",
+                                                           "\u2015", "\u2212", "\ufe63", "\uff0d"};
+  static constexpr std::array<std::string_view, 5> kSpaces{"\u00a0", "\u2002", "\u2003", "\u202f", "\u3000"};
+  std::string plain(name);
+  if (std::ranges::all_of(name, [](unsigned char c) { return c < 0x80; })) return plain;
+  const auto replace = [&](std::string_view from, std::string_view to) {
+    for (std::size_t at = 0; (at = plain.find(from, at)) != std::string::npos;) plain.replace(at, from.size(), to);
+  };
+  for (const std::string_view dash : kDashes) replace(dash, "-");
+  for (const std::string_view space : kSpaces) replace(space, " ");
+  return plain;
+}
+
+// The place of the name itself, or else of one that differs only in typography.
+std::optional<std::size_t> place_of(std::string_view kind, std::string_view name, std::span<const std::string> known) {
+  if (name.empty()) return std::nullopt;
+  const auto only = [&](auto matches) -> std::optional<std::size_t> {
+    const auto found = std::ranges::find_if(known, matches);
+    if (found == known.end()) return std::nullopt;
+    if (std::any_of(found + 1, known.end(), matches))
+      throw UsageError(fmt::format("several {}s are named '{}'; give a number, or the exact name", kind, name));
+    return found - known.begin();
+  };
+  if (const auto exact = only([&](const std::string& other) { return other == name; })) return exact;
+  const std::string plain = as_typed(name);
+  return only([&](const std::string& other) {
+    return other.size() == plain.size() ? other == plain : other.size() > plain.size() && as_typed(other) == plain;
+  });
+}
+
+// Just past the quotation that opens at `start`, or npos. Inside it, two quotation marks stand for one.
+std::size_t quotation_end(std::string_view text, std::size_t start) {
+  std::size_t at = text.find('"', start + 1);
+  while (at != std::string_view::npos && text.substr(at).starts_with("\"\"")) at = text.find('"', at + 2);
+  return at == std::string_view::npos ? at : at + 1;
+}
+
+std::string unquoted(std::string_view text) {
+  if (!text.starts_with('"') || quotation_end(text, 0) != text.size()) return std::string(text);
+  std::string name;
+  for (std::size_t at = 1; at + 1 < text.size(); at += text[at] == '"' ? 2 : 1) name += text[at];
+  return name;
+}
+
+// The first of `marks` from `at` on that is in no quotation, or the text's size. Only the start of a name can open a
+// quotation, so the mark in `5" disk` does not.
+std::size_t find_unquoted(std::string_view text, std::string_view marks, std::size_t at = 0) {
+  while (at < text.size() && marks.find(text[at]) == std::string_view::npos) {
+    const bool opens = text[at] == '"' && (at == 0 || std::string_view(" \t\r\n,=-").find(text[at - 1]) != text.npos);
+    const std::size_t end = opens ? quotation_end(text, at) : std::string_view::npos;
+    at = end == std::string_view::npos ? at + 1 : end;
+  }
+  return std::min(at, text.size());
+}
+
+// The variables of such a network have no numbers in their file.
+bool goes_only_by_name(const ProblemAccess::Data& data) { return !data.state_names.empty(); }
+
+std::optional<Var> try_variable(const ProblemAccess::Data& data, std::string_view name) {
+  if (const std::optional<std::size_t> place = place_of("variable", name, data.names)) return static_cast<Var>(*place);
+  const std::int64_t number = as_integer(name).value_or(-1);
+  if (goes_only_by_name(data) || number < first_number(data) || number - first_number(data) >= data.formula.variables())
+    return std::nullopt;
+  return static_cast<Var>(number - first_number(data));
+}
+
+Var find_variable(const ProblemAccess::Data& data, std::string_view name) {
+  if (const std::optional<Var> var = try_variable(data, name)) return *var;
+  if (goes_only_by_name(data) || (!data.names.empty() && !as_integer(name)))
+    throw UsageError(unknown_name("variable", name, data.names));
+  throw UsageError(fmt::format("there is no variable '{}': they are numbered from {} to {}",
+                               name.substr(0, kLongestCompared), first_number(data),
+                               first_number(data) + data.formula.variables() - 1));
+}
+
+std::optional<State> try_state(const ProblemAccess::Data& data, Var var, std::string_view state) {
+  if (!data.formula.is_tabular() && (state == "0" || state == "1")) return static_cast<State>(state[0] - '0');
+  const std::optional<std::size_t> place = place_of("state", state, state_names(data, var));
+  return place ? std::optional(static_cast<State>(*place)) : std::nullopt;
+}
+
+// What `find` makes of the text without its quotation marks, or else with them, as they may belong to the name.
+template <class Find>
+auto find_as_written(std::string_view text, Find find) {
+  const std::string name = unquoted(text);
+  const auto found = find(name);
+  return found || name == text ? found : find(text);
+}
+
+// The text as one assumption. A name may hold any mark, so the whole text is tried as a name first, and then each '='.
+std::optional<Observation> try_whole(const ProblemAccess::Data& data, std::string_view text) {
+  const auto variable = [&](std::string_view written) {
+    return find_as_written(written, [&](std::string_view name) { return try_variable(data, name); });
+  };
+  if (!data.formula.is_tabular()) {
+    if (const std::optional<Var> var = variable(text)) return Observation{*var, 1};
+    if (const auto var = text.starts_with('-') ? variable(text.substr(1)) : std::nullopt) return Observation{*var, 0};
+  }
+  for (std::size_t at = text.find('='); at != std::string_view::npos; at = text.find('=', at + 1)) {
+    const std::optional<Var> var = variable(trimmed(text.substr(0, at)));
+    if (!var) continue;
+    const std::optional<State> state = find_as_written(
+        trimmed(text.substr(at + 1)), [&](std::string_view name) { return try_state(data, *var, name); });
+    if (state) return Observation{*var, *state};
+  }
+  return std::nullopt;
+}
+
+// Says what is wrong if the text is not one assumption.
+Observation parse_word(const ProblemAccess::Data& data, std::string_view word) {
+  if (const std::optional<Observation> seen = try_whole(data, word)) return *seen;
+  if (const std::size_t equals = find_unquoted(word, "="); equals != word.size()) {
+    return find_state(data, unquoted(trimmed(word.substr(0, equals))), unquoted(trimmed(word.substr(equals + 1))));
+  }
+  const Var var = find_variable(data, unquoted(word.substr(word.starts_with('-') ? 1 : 0)));
+  throw UsageError(fmt::format("a network's variable needs a state, like {}={}", variable_name(data, var),
+                               state_names(data, var)[0]));
+}
+
+// No single assumption has more commas than this.
+std::size_t most_commas(const ProblemAccess::Data& data) {
+  const auto most_in = [](std::span<const std::string> names) {
+    std::size_t most = 0;
+    for (const std::string& name : names) most = std::max<std::size_t>(most, std::ranges::count(name, ','));
+    return most;
+  };
+  std::size_t in_states = 0;
+  for (const std::vector<std::string>& states : data.state_names) in_states = std::max(in_states, most_in(states));
+  return most_in(data.names) + in_states;
+}
+
+// Takes the longest start of the text that ends at a comma and is one assumption with at most `commas` of them.
+std::optional<Observation> take_whole(const ProblemAccess::Data& data, std::string_view& text, std::size_t commas) {
+  std::vector<std::size_t> ends{std::min(text.find(','), text.size())};
+  while (ends.size() <= commas && ends.back() < text.size())
+    ends.push_back(std::min(text.find(',', ends.back() + 1), text.size()));
+  for (; !ends.empty(); ends.pop_back()) {
+    if (const std::optional<Observation> seen = try_whole(data, trimmed(text.substr(0, ends.back())))) {
+      text = trimmed(text.substr(std::min(ends.back() + 1, text.size())));
+      return seen;
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::string variable_name(const ProblemAccess::Data& data, Var var) {
+  return data.names.empty() || data.names[var].empty() ? std::to_string(var + first_number(data)) : data.names[var];
+}
+
+std::vector<std::string> state_names(const ProblemAccess::Data& data, Var var) {
+  if (!data.formula.is_tabular()) return {"false", "true"};
+  if (!data.state_names.empty()) return data.state_names[var];
+  std::vector<std::string> numbers;
+  while (numbers.size() < data.formula.sizes[var]) numbers.push_back(std::to_string(numbers.size()));
+  return numbers;
+}
+
+std::string unknown_name(std::string_view kind, std::string_view name, std::span<const std::string> known) {
+  name = name.substr(0, kLongestCompared);
+  std::string message = fmt::format("there is no {} '{}'", kind, name);
+  const auto nearest = std::ranges::min_element(known, {}, [&](std::string_view other) {
+    return other.empty() ? SIZE_MAX : edit_distance(name, other.substr(0, kLongestCompared));
+  });
+  return nearest == known.end() ? message : fmt::format("{}; did you mean '{}'?", message, *nearest);
+}
+
+Observation find_state(const ProblemAccess::Data& data, std::string_view variable, std::string_view state) {
+  const Var var = find_variable(data, variable);
+  if (const std::optional<State> found = try_state(data, var, state)) return {var, *found};
+  throw UsageError(
+      fmt::format("{}: {}", variable_name(data, var), unknown_name("state", state, state_names(data, var))));
+}
+
+std::vector<Observation> parse_assumptions(const ProblemAccess::Data& data, std::string_view text) {
+  std::vector<Observation> result;
+  const auto take_until = [](std::string_view& rest, std::string_view ends) {
+    const std::string_view part = rest.substr(0, find_unquoted(rest, ends));
+    rest = trimmed(rest.substr(std::min(part.size() + 1, rest.size())));
+    return trimmed(part);
+  };
+  const std::size_t commas = text.find(',') == std::string_view::npos ? 0 : most_commas(data);
+  while (!text.empty()) {
+    if (const std::optional<Observation> seen = take_whole(data, text, commas)) {
+      result.push_back(*seen);
+      continue;
+    }
+    std::string_view item = take_until(text, ",");
+    const std::size_t equals = item.find('=');
+    const bool is_one_pair = equals != std::string_view::npos && equals == item.rfind('=') &&
+                             try_variable(data, unquoted(trimmed(item.substr(0, equals))));
+    if (is_one_pair) {
+      result.push_back(parse_word(data, item));
+      continue;
+    }
+    while (!item.empty()) {
+      const std::string_view word = take_until(item, kBlanks);
+      const bool is_final_zero =
+          word == "0" && item.empty() && text.empty() && !data.formula.is_tabular();  // As in DIMACS.
+      if (!is_final_zero) result.push_back(parse_word(data, word));
+    }
+  }
+  return result;
+}
+
+void observe(ProblemAccess::Data& data, Observation seen) {
+  if (data.formula.is_tabular()) {
+    data.evidence.push_back(seen);
+  } else {
+    data.formula.clauses.add({Lit::of(seen.var, seen.state != 0)});
+  }
+}
+
+}  // namespace sumout

@@ -1,0 +1,26 @@
+// Variables and states by the names that users know.
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "formula/problem_data.hpp"
+
+namespace sumout {
+
+std::string variable_name(const ProblemAccess::Data& data, Var var);
+std::vector<std::string> state_names(const ProblemAccess::Data& data, Var var);
+
+// Like "there is no variable 'smok'; did you mean 'smoke'?". `kind` is "variable".
+std::string unknown_name(std::string_view kind, std::string_view name, std::span<const std::string> known);
+
+// See Problem::assume(). Both throw UsageError.
+std::vector<Observation> parse_assumptions(const ProblemAccess::Data& data, std::string_view text);
+Observation find_state(const ProblemAccess::Data& data, std::string_view variable, std::string_view state);
+
+// Adds evidence to a network, or a unit clause to a formula.
+void observe(ProblemAccess::Data& data, Observation seen);
+
+}  // namespace sumout

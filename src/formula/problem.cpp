@@ -1,0 +1,134 @@
+#include "sumout/problem.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "formula/names.hpp"
+#include "formula/problem_data.hpp"
+#include "formula/size_limits.hpp"
+#include "number/big.hpp"
+#include "number/parse.hpp"
+#include "sumout/error.hpp"
+
+namespace sumout {
+namespace {
+
+template <class... Args>
+void require(bool condition, fmt::format_string<Args...> message, Args&&... args) {
+  if (!condition) throw UsageError(fmt::format(message, std::forward<Args>(args)...));
+}
+
+void require_clauses(const Formula& formula) {
+  require(!formula.is_tabular(), "a network takes evidence, but no clauses, weights or shown variables");
+}
+
+Var declared_variable(const Formula& formula, int variable) {
+  require(variable > 0 && variable <= std::ssize(formula.roles), "{} is none of the {} declared variables", variable,
+          formula.variables());
+  return variable - 1;
+}
+
+// Checks everything first, so that a refused call changes nothing.
+void add_factor(const Formula& formula, Lists<Lit>& factors, const std::vector<int>& literals) {
+  require_clauses(formula);
+  for (const int literal : literals) declared_literal(formula, literal);
+  require(formula.literals() + literals.size() <= kMaxLiterals, "a problem has at most {} literals", kMaxLiterals);
+  for (const int literal : literals) factors.push(Lit::from_dimacs(literal));
+  factors.close();
+}
+
+template <class Given>
+void weigh(ProblemAccess::Data& data, int literal, Given given) {
+  require_clauses(data.formula);
+  const Lit lit = declared_literal(data.formula, literal);
+  const Number weight = weight_of(lit, given);
+  data.task.weighted = true;
+  if (weight.is_complex()) data.task.complex = true;
+  data.formula.weights[lit.code] = exact_value(weight);
+}
+
+}  // namespace
+
+Lit declared_literal(const Formula& formula, int literal) {
+  require(literal != 0 && std::abs(std::int64_t{literal}) <= formula.variables(),
+          "literal {} names none of the {} declared variables", literal, formula.variables());
+  return Lit::from_dimacs(literal);
+}
+
+Number weight_of(Lit lit, std::string_view text) {
+  constexpr std::size_t kQuoted = 40;
+  try {
+    return parse_number(text);
+  } catch (const BadNumber& error) {
+    throw UsageError(fmt::format("the weight '{}{}' of literal {} {}", text.substr(0, kQuoted),
+                                 text.size() > kQuoted ? "..." : "", lit.dimacs(), error.what()));
+  }
+}
+
+Number weight_of(Lit lit, double value) {
+  require(std::isfinite(value), "the weight {} of literal {} is not a finite number", value, lit.dimacs());
+  return Number::from_double(value);
+}
+
+Problem::Problem(int variables) : data_(std::make_unique<Data>()) {
+  require(variables >= 0 && variables <= kMaxVariables, "a problem has 0 to {} variables, not {}", kMaxVariables,
+          variables);
+  data_->formula = Formula(static_cast<Var>(variables));
+}
+
+Problem::Problem(const Problem& other) : data_(std::make_unique<Data>(*other.data_)) {}
+
+Problem& Problem::operator=(const Problem& other) {
+  if (this != &other) data_ = std::make_unique<Data>(*other.data_);
+  return *this;
+}
+
+Problem::Problem(Problem&& other) noexcept = default;
+Problem& Problem::operator=(Problem&& other) noexcept = default;
+Problem::~Problem() = default;
+
+int Problem::variables() const { return static_cast<int>(data_->formula.variables()); }
+
+bool Problem::is_network() const { return data_->formula.is_tabular(); }
+
+std::vector<int> Problem::shown() const {
+  std::vector<int> result;
+  for (int variable = 1; variable <= variables(); ++variable) {
+    if (!data_->formula.is_hidden(variable - 1)) result.push_back(variable);
+  }
+  return result;
+}
+
+std::string Problem::name(int variable) const {
+  return variable_name(*data_, declared_variable(data_->formula, variable));
+}
+
+std::vector<std::string> Problem::states(int variable) const {
+  return state_names(*data_, declared_variable(data_->formula, variable));
+}
+
+void Problem::assume(std::string_view assumptions) {
+  for (const Observation& seen : parse_assumptions(*data_, assumptions)) observe(*data_, seen);
+}
+
+void Problem::add_clause(const std::vector<int>& literals) {
+  add_factor(data_->formula, data_->formula.clauses, literals);
+}
+
+void Problem::add_xor(const std::vector<int>& literals) { add_factor(data_->formula, data_->formula.xors, literals); }
+
+void Problem::set_weight(int literal, std::string_view weight) { weigh(*data_, literal, weight); }
+
+void Problem::set_weight(int literal, double weight) { weigh(*data_, literal, weight); }
+
+void Problem::show(const std::vector<int>& variables) {
+  std::vector<Role>& roles = data_->formula.roles;
+  require_clauses(data_->formula);
+  for (const int variable : variables) declared_variable(data_->formula, variable);
+  if (!std::exchange(data_->task.projected, true)) std::ranges::fill(roles, Role::hidden);
+  for (const int variable : variables) roles[variable - 1] = Role::shown;
+}
+
+}  // namespace sumout

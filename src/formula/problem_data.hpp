@@ -1,0 +1,61 @@
+// What a public Problem holds.
+#pragma once
+
+#include <string_view>
+
+#include "formula/formula.hpp"
+#include "sumout/problem.hpp"
+
+namespace sumout {
+
+struct Task {
+  bool weighted = false;
+  bool projected = false;
+  bool complex = false;  // Implies weighted.
+
+  // As in the Model Counting Competition.
+  [[nodiscard]] std::string_view name() const {
+    if (complex) return "amc-complex";
+    if (projected) return weighted ? "pwmc" : "pmc";
+    return weighted ? "wmc" : "mc";
+  }
+};
+
+struct Observation {
+  Var var;
+  State state;
+};
+
+// In a Bayesian network, the table that gives a variable, the first of its scope, by its parents.
+struct BayesNode {
+  // What its rows add up to: exactly 1, 1 but for the rounding of decimals, or something else.
+  enum class Sums { one, rounded, other };
+  std::uint32_t table;
+  Sums sums;
+};
+
+struct Problem::Data {
+  // Weights are exact. Those of hidden variables may be anything here: counting sets them to 1.
+  Formula formula;
+  Task task;
+  Format format = Format::mcc;       // The dialect that it was read from.
+  std::vector<std::string> names{};  // By variable; empty where there is none, or if none has one.
+
+  // Of a network, whose formula is tabular.
+  std::vector<std::vector<std::string>> state_names{};  // Empty if states only have numbers.
+  std::vector<BayesNode> nodes{};                       // Parents first. Empty in a Markov network.
+  std::vector<Observation> evidence{};
+};
+
+struct ProblemAccess {
+  using Data = Problem::Data;
+  static Data& data(Problem& problem) { return *problem.data_; }
+  static const Data& data(const Problem& problem) { return *problem.data_; }
+};
+
+// A caller's literal and weights. A double becomes a wide float, exactly. All throw UsageError.
+Lit declared_literal(const Formula& formula, int literal);
+Number weight_of(Lit lit, std::string_view text);
+Number weight_of(Lit lit, double value);
+
+}  // namespace sumout

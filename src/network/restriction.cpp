@@ -1,0 +1,174 @@
+#include "network/restriction.hpp"
+
+#include <algorithm>
+
+#include "sat/clause_set.hpp"
+
+namespace sumout {
+namespace {
+
+class Restrictor {
+ public:
+  Restrictor(const ProblemAccess::Data& network, const std::vector<bool>& needed, Budget& budget)
+      : whole_(network.formula),
+        needed_(needed),
+        ticks_(budget),
+        alive_(whole_.variables()),
+        at_(whole_.variables(), 0),
+        place_(whole_.variables(), 0) {
+    for (Var var = 0; var < whole_.variables(); ++var) {
+      alive_[var].resize(whole_.sizes[var]);
+      std::iota(alive_[var].begin(), alive_[var].end(), 0);
+    }
+    for (const Observation& seen : network.evidence) {
+      std::erase_if(alive_[seen.var], [&](State state) { return state != seen.state; });
+    }
+    for (std::uint32_t table = 0; table < whole_.factors(); ++table) {
+      if (std::ranges::all_of(whole_.factor(table), [&](Lit lit) { return needed[lit.var()]; }))
+        tables_.push_back(table);
+    }
+  }
+
+  Restriction run() {
+    Restriction result{Formula(), std::vector<Var>(whole_.variables(), kNone), {}};
+    const bool possible = std::ranges::none_of(alive_, &std::vector<State>::empty) && drop_states();
+    for (const std::vector<State>& states : alive_) result.states.add(states);
+    if (!possible) {
+      result.formula.scale.emplace_back(0);
+      return result;
+    }
+    for (Var var = 0; var < whole_.variables(); ++var) {
+      const auto states = static_cast<std::uint32_t>(alive_[var].size());
+      if (needed_[var] && states > 1) result.number[var] = result.formula.add_tabular_variable(states);
+    }
+    for (const std::uint32_t table : tables_) add_table(table, result);
+    return result;
+  }
+
+ private:
+  // Visits the rows whose states are all alive, in order. Meanwhile place_ has each state's place among them.
+  template <class Visit>
+  void for_each_row(std::uint32_t table, Visit visit) {
+    const std::span<const Lit> scope = whole_.factor(table);
+    ticks_.spend(10 * whole_.table_rows[table].size());
+    for (const Lit lit : scope) at_[lit.var()] = alive_[lit.var()][0];
+    const auto steps_on = [&](Lit lit) {
+      const Var var = lit.var();
+      if (++place_[var] == alive_[var].size()) place_[var] = 0;
+      at_[var] = alive_[var][place_[var]];
+      return place_[var] != 0;
+    };
+    do {
+      visit(whole_.table_rows[table][row_index(whole_, table, at_)]);
+    } while (std::ranges::find_if(scope, steps_on) != scope.end());
+  }
+
+  // False if a table is left with nothing but zeros.
+  bool drop_states() {
+    Agenda agenda(whole_.factors());
+    const auto with_zeros = Lists<std::uint32_t>::grouped(whole_.variables(), [&](auto put) {
+      for (const std::uint32_t table : tables_) {
+        if (std::ranges::none_of(whole_.table_rows[table], &Number::is_zero)) continue;
+        agenda.add(table);
+        for (const Lit lit : whole_.factor(table)) put(lit.var(), table);
+      }
+    });
+    Lists<std::uint64_t> seen_at = for_each_state<std::uint64_t>(whole_, 0);
+    for (std::uint64_t turn = 1; !agenda.empty(); ++turn) {
+      const std::uint32_t table = agenda.take();
+      bool any = false;
+      for_each_row(table, [&](const Number& row) {
+        if (row.is_zero()) return;
+        any = true;
+        for (const Lit lit : whole_.factor(table)) seen_at[lit.var()][at_[lit.var()]] = turn;
+      });
+      if (!any) return false;
+      for (const Lit lit : whole_.factor(table)) {
+        if (std::erase_if(alive_[lit.var()], [&](State state) { return seen_at[lit.var()][state] != turn; }) == 0)
+          continue;
+        for (const std::uint32_t other : with_zeros[lit.var()]) agenda.add(other);
+      }
+    }
+    return true;
+  }
+
+  void add_table(std::uint32_t table, Restriction& result) {
+    std::vector<Number> rows;
+    for_each_row(table, [&](const Number& row) { rows.push_back(row); });
+    std::vector<Lit> scope;
+    std::size_t stride = 1;
+    for (const Lit lit : whole_.factor(table)) {
+      const std::size_t size = alive_[lit.var()].size();
+      if (size == 1) continue;
+      const auto in_first_state = [&](std::size_t index) { return index / stride % size == 0; };
+      std::size_t index = 0;
+      while (index < rows.size() && (in_first_state(index) || rows[index] == rows[index - stride])) ++index;
+      if (index < rows.size()) {
+        scope.push_back(Lit::of(result.number[lit.var()]));
+        stride *= size;
+        continue;
+      }
+      std::size_t kept = 0;
+      for (index = 0; index < rows.size(); ++index) {
+        if (in_first_state(index)) rows[kept++] = rows[index];
+      }
+      rows.resize(kept);
+    }
+    if (scope.empty()) {
+      if (!rows[0].is_one()) result.formula.scale.push_back(rows[0]);
+      return;
+    }
+    result.formula.table_scopes.add(scope);
+    result.formula.table_rows.add(rows);
+  }
+
+  const Formula& whole_;
+  const std::vector<bool>& needed_;
+  Ticks ticks_;
+  std::vector<std::uint32_t> tables_;
+  std::vector<std::vector<State>> alive_;
+  std::vector<State> at_;
+  std::vector<std::uint32_t> place_;
+};
+
+void add_ancestors(const ProblemAccess::Data& network, std::vector<bool>& vars) {
+  for (auto node = network.nodes.rbegin(); node != network.nodes.rend(); ++node) {
+    const std::span<const Lit> family = network.formula.factor(node->table);
+    if (!vars[family[0].var()]) continue;
+    for (const Lit lit : family) vars[lit.var()] = true;
+  }
+}
+
+}  // namespace
+
+Restriction restrict_network(const ProblemAccess::Data& network, const std::vector<bool>& needed, Budget& budget) {
+  return Restrictor(network, needed, budget).run();
+}
+
+std::vector<bool> needed_for_evidence(const ProblemAccess::Data& network) {
+  std::vector<bool> needed(network.formula.variables(), true);
+  for (const BayesNode& node : network.nodes) {
+    needed[network.formula.factor(node.table)[0].var()] = node.sums == BayesNode::Sums::other;
+  }
+  for (const Observation& seen : network.evidence) needed[seen.var] = true;
+  add_ancestors(network, needed);
+  return needed;
+}
+
+ProblemAccess::Data with_rows_scaled(ProblemAccess::Data network) {
+  const std::vector<bool> for_evidence = needed_for_evidence(network);
+  for (const BayesNode& node : network.nodes) {
+    const Var child = network.formula.factor(node.table)[0].var();
+    if (for_evidence[child] || node.sums != BayesNode::Sums::rounded) continue;
+    const std::size_t states = network.formula.sizes[child];
+    for (std::span<Number> rest = network.formula.table_rows[node.table]; !rest.empty(); rest = rest.subspan(states)) {
+      const std::span<Number> row = rest.first(states);
+      const Number sum = std::accumulate(row.begin(), row.end(), Number());
+      if (sum.is_one()) continue;
+      for (Number& entry : row) entry = entry.is_zero() ? entry : entry / sum;
+    }
+  }
+  return network;
+}
+
+}  // namespace sumout

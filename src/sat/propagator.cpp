@@ -1,0 +1,134 @@
+#include "sat/propagator.hpp"
+
+#include <algorithm>
+#include <new>
+
+namespace sumout {
+
+Propagator::Propagator(Var variables)
+    : values_(2 * std::size_t{variables}),
+      levels_(variables),
+      reasons_(variables),
+      trail_(variables),
+      partners_(values_.size()),
+      watches_(values_.size()),
+      ticks_(40 * std::size_t{variables}) {}
+
+void Propagator::watch(Ref ref) {
+  const std::span<const Lit> clause = literals(ref);
+  watches_[clause[0].code].push_back({clause[1], ref});
+  watches_[clause[1].code].push_back({clause[0], ref});
+}
+
+Propagator::Ref Propagator::add(std::span<const Lit> clause, std::uint32_t tag) {
+  ticks_ += 80 + 2 * clause.size();
+  if (clause.size() == 2) {
+    partners_[clause[0].code].push_back(clause[1]);
+    partners_[clause[1].code].push_back(clause[0]);
+    return kNone;
+  }
+  if (arena_.size() + clause.size() + kHeader >= kNone) throw std::bad_alloc();
+  const Ref ref = end();
+  arena_.insert(arena_.end(), {Lit{static_cast<std::uint32_t>(clause.size())}, Lit{tag}});
+  arena_.insert(arena_.end(), clause.begin(), clause.end());
+  watch(ref);
+  return ref;
+}
+
+void Propagator::remove(std::span<const Lit> clause, Ref ref) {
+  const auto take_out = [&](auto& list, auto found) {
+    ticks_ += 20 + (found - list.begin());
+    *found = list.back();
+    list.pop_back();
+  };
+  for (const std::size_t side : {0, 1}) {
+    if (ref == kNone) {
+      std::vector<Lit>& list = partners_[clause[side].code];
+      take_out(list, std::ranges::find(list, clause[1 - side]));
+    } else {
+      std::vector<Watch>& list = watches_[literals(ref)[side].code];
+      take_out(list, std::ranges::find(list, ref, &Watch::clause));
+    }
+  }
+}
+
+inline bool Propagator::propagate_binaries(Lit falsified) {
+  const std::vector<Lit>& partners = partners_[falsified.code];
+  ticks_ += 30 + 3 * partners.size();
+  for (const Lit partner : partners) {
+    if (is_true(partner)) continue;
+    if (is_false(partner)) {
+      conflict_ = {kNone, falsified};
+      conflict_literal_ = partner;
+      return false;
+    }
+    assign(partner, {kNone, falsified});
+  }
+  return true;
+}
+
+// A clause that forces a literal has it first.
+inline bool Propagator::propagate_long(Lit falsified) {
+  std::vector<Watch>& list = watches_[falsified.code];
+  const std::int8_t* const values = values_.data();
+  const Watch* const end = list.data() + list.size();
+  Watch* kept = list.data();
+  std::size_t visited = 0;
+  bool consistent = true;
+  for (const Watch* next = list.data(); next != end;) {
+    const Watch current = *kept++ = *next++;
+    if (values[current.blocker.code] > 0) continue;
+    ++visited;
+    Lit* const clause = &arena_[current.clause + kHeader];
+    const Lit other{clause[0].code ^ clause[1].code ^ falsified.code};
+    kept[-1].blocker = other;
+    if (values[other.code] > 0) continue;
+    Lit* const clause_end = clause + arena_[current.clause].code;
+    Lit* spare = clause + 2;
+    while (spare != clause_end && values[spare->code] < 0) ++spare;
+    visited += static_cast<std::size_t>(spare - clause) / 16;
+    if (spare != clause_end && values[spare->code] > 0) {
+      kept[-1].blocker = *spare;
+      continue;
+    }
+    clause[0] = other;
+    if (spare != clause_end) {
+      clause[1] = std::exchange(*spare, falsified);
+      watches_[clause[1].code].push_back({other, current.clause});
+      --kept;
+      continue;
+    }
+    clause[1] = falsified;
+    if (values[other.code] == 0) {
+      assign(other, {current.clause});
+      continue;
+    }
+    conflict_ = {current.clause};
+    consistent = false;
+    while (next != end) *kept++ = *next++;
+  }
+  ticks_ += 4 * list.size() + 28 * visited;
+  list.resize(kept - list.data());
+  return consistent;
+}
+
+// Binary clauses go first: they are cheaper, and make shorter reasons.
+bool Propagator::propagate() {
+  for (std::uint32_t binaries_done = propagated_; propagated_ < assigned_;) {
+    while (binaries_done < assigned_) {
+      if (!propagate_binaries(~trail_[binaries_done++])) return false;
+    }
+    if (!propagate_long(~trail_[propagated_++])) return false;
+  }
+  return true;
+}
+
+void Propagator::undo(std::uint32_t trail_size, std::uint32_t to_level) {
+  for (const Lit lit : trail().subspan(trail_size)) values_[lit.code] = values_[(~lit).code] = 0;
+  ticks_ += 10 + 4 * (assigned_ - trail_size);
+  assigned_ = trail_size;
+  propagated_ = std::min(propagated_, trail_size);
+  level_starts_.resize(to_level);
+}
+
+}  // namespace sumout
