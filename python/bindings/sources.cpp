@@ -16,7 +16,7 @@ namespace {
 
 // A vector that grows holds its old items and their copies for a moment.
 constexpr std::uint64_t kRoomToGrow = 2;
-constexpr std::uint64_t kBytesOfVariable = 2 * sizeof(Number) + sizeof(Role);
+constexpr std::uint64_t kBytesOfVariable = 2 * sizeof(Number) + sizeof(Quantifier);
 
 std::uint64_t size_in_bytes(const Problem& problem) {
   const Formula& formula = ProblemAccess::data(problem).formula;
@@ -33,7 +33,7 @@ void declare_up_to(Problem& problem, std::int64_t variables, const Call& call) {
   call.check(kRoomToGrow * size_in_bytes(problem) + (variables - problem.variables()) * kBytesOfVariable);
   Formula& formula = ProblemAccess::data(problem).formula;
   formula.weights.resize(2 * variables, 1);
-  formula.roles.resize(variables, Role::shown);
+  formula.quantifiers.resize(variables, Quantifier::summed);
 }
 
 // False unless the clause is a list or a tuple of plain ints that can be literals. A bool is not plain.

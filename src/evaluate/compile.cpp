@@ -48,7 +48,7 @@ std::unique_ptr<Evaluator> compile_clauses(const Formula& formula, const Context
                          preparation.original()});
   }
   if (parts.is_refuted) return refuted_evaluator(formula.variables());
-  return reduced_evaluator(formula.roles, std::move(parts.undo), std::move(evaluated));
+  return reduced_evaluator(formula.quantifiers, std::move(parts.undo), std::move(evaluated));
 }
 
 // Keeping every literal bars the strongest simplifications, and some formulas are easy only through those. So if a

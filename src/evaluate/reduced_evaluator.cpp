@@ -7,13 +7,13 @@ namespace {
 // class "true", a sum for each free class, and the parts' counts.
 class ReducedEvaluator final : public Evaluator {
  public:
-  ReducedEvaluator(std::span<const Role> roles, Undo undo, std::vector<EvaluatedPart> parts)
-      : variables_(static_cast<Var>(roles.size())), undo_(std::move(undo)), parts_(std::move(parts)) {
+  ReducedEvaluator(std::span<const Quantifier> quantifiers, Undo undo, std::vector<EvaluatedPart> parts)
+      : variables_(static_cast<Var>(quantifiers.size())), undo_(std::move(undo)), parts_(std::move(parts)) {
     const std::vector<Lit> leaders = undo_.leaders(variables_);
     members_ = Lists<Lit>::grouped(2 * (std::size_t{variables_} + 1), [&](auto put) {
       for (std::uint32_t code = 0; code < 2 * variables_; ++code) {
         const Lit lit{code};
-        if (roles[lit.var()] == Role::shown) put((leaders[lit.var()] ^ !lit.positive()).code, lit);
+        if (quantifiers[lit.var()] == Quantifier::summed) put((leaders[lit.var()] ^ !lit.positive()).code, lit);
       }
     });
   }
@@ -156,8 +156,9 @@ class RefutedEvaluator final : public Evaluator {
 
 }  // namespace
 
-std::unique_ptr<Evaluator> reduced_evaluator(std::span<const Role> roles, Undo undo, std::vector<EvaluatedPart> parts) {
-  return std::make_unique<ReducedEvaluator>(roles, std::move(undo), std::move(parts));
+std::unique_ptr<Evaluator> reduced_evaluator(std::span<const Quantifier> quantifiers, Undo undo,
+                                             std::vector<EvaluatedPart> parts) {
+  return std::make_unique<ReducedEvaluator>(quantifiers, std::move(undo), std::move(parts));
 }
 
 std::unique_ptr<Evaluator> refuted_evaluator(Var variables) { return std::make_unique<RefutedEvaluator>(variables); }

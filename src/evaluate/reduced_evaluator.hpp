@@ -13,7 +13,8 @@ struct EvaluatedPart {
 };
 
 // If the simplifier kept only the models, then only draw() is right, and only under the weights that it saw.
-std::unique_ptr<Evaluator> reduced_evaluator(std::span<const Role> roles, Undo undo, std::vector<EvaluatedPart> parts);
+std::unique_ptr<Evaluator> reduced_evaluator(std::span<const Quantifier> quantifiers, Undo undo,
+                                             std::vector<EvaluatedPart> parts);
 
 // For a formula that has no model.
 std::unique_ptr<Evaluator> refuted_evaluator(Var variables);

@@ -35,7 +35,7 @@ Ordering diagram_order(const Planned& planned, Ticks& ticks) {
   }
   Random unused(0);
   Ordering order =
-      published_order(graph_of_cliques(planned.formula->variables(), cliques, ticks), Order::mcs, unused, ticks);
+      addmc_order(graph_of_cliques(planned.formula->variables(), cliques, ticks), Order::mcs, unused, ticks);
   for (Var& var : order) var = removal[var];
   return order;
 }
@@ -147,7 +147,9 @@ std::optional<Winner> Contenders::diagrams_turns(Preparation& preparation, doubl
 // A search starts again only for a clearly better plan, and takes its best learnt clauses along.
 void Contenders::restart_search_if_due(const Preparation& preparation) {
   const Planned& best = preparation.best();
-  const auto hidden = [](const Formula& formula) { return std::ranges::count(formula.roles, Role::hidden); };
+  const auto hidden = [](const Formula& formula) {
+    return std::ranges::count(formula.quantifiers, Quantifier::existential);
+  };
   if (search_ && std::log2(search_->table_ticks / best.cost.ticks) <= std::max(2.0, 0.1 * best.plan.width()) &&
       10 * hidden(*preparation.formula()) >= 9 * hidden(*search_->formula)) {
     return;
@@ -171,7 +173,7 @@ std::optional<Winner> Contenders::run_search(double most_ticks) {
   const std::optional<Tally> tally = search_->run.resume(ticks);
   search_->spent += ticks.spent();
   search_->ahead += ticks.spent();
-  search_->pace.note_turn(ticks.spent(), search_->run.team().progress());
+  search_->pace.note_turn(ticks.spent(), search_->run.parallel().progress());
   if (!tally) return std::nullopt;
   Winner winner;
   winner.outcome = search_->run.outcome(*tally, search_->width);
@@ -193,7 +195,7 @@ std::optional<Winner> Contenders::search_turn(Preparation& preparation, double t
   context_.budget.detail(
       "search: width {}, {:.3g} done; the first thread: {} decisions, {} conflicts, {} cache hits, {} loose ends, {} "
       "SAT calls, {} hand-overs to tables, {} to words",
-      search_->width, search_->run.team().progress(), done.decisions, search.learner().conflicts(), done.cache_hits,
+      search_->width, search_->run.parallel().progress(), done.decisions, search.learner().conflicts(), done.cache_hits,
       done.loose_ends, done.sat_calls, done.handovers, done.word_searches);
   return winner;
 }
@@ -238,7 +240,7 @@ bool Contenders::search_ends_next_turn(double spent) const {
 
 bool Contenders::will_beat(double table_ticks) const {
   if (!search_ || search_->spent > table_ticks) return false;
-  const double done = search_->run.team().progress();
+  const double done = search_->run.parallel().progress();
   return search_->spent * (1 - done) < done * table_ticks / 2;
 }
 

@@ -42,7 +42,7 @@ struct Split {
 // On the shown variable that the widest steps of the plan have in common.
 Split choose_split(const Work& work, const Cube& cube, Ticks& ticks) {
   const Reduction reduction(under_cube(work.formula, cube), ticks);
-  if (std::ranges::count(reduction.formula.roles, Role::shown) == 0) return {};
+  if (std::ranges::count(reduction.formula.quantifiers, Quantifier::summed) == 0) return {};
   Planner planner(std::make_shared<const Formula>(reduction.formula), 1, ticks);
   planner.suggest(places_of(reduction.original, work.places), ticks);
   std::vector<double> gains = slicing_gains(planner.best(), HUGE_VAL);

@@ -12,7 +12,7 @@ namespace sumout {
 namespace {
 
 bool same_formula(const Formula& a, const Formula& b) {
-  return a.clauses == b.clauses && a.xors == b.xors && a.weights == b.weights && a.roles == b.roles &&
+  return a.clauses == b.clauses && a.xors == b.xors && a.weights == b.weights && a.quantifiers == b.quantifiers &&
          a.scale == b.scale;
 }
 

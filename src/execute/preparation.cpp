@@ -196,7 +196,7 @@ void Preparation::show_more() {
   charge(ticks.spent());
   all_shown_that_can_be_ = ticks.was_enough();
   if (!changed) return;
-  context_.budget.detail("{} variables stay hidden", std::ranges::count(formula.roles, Role::hidden));
+  context_.budget.detail("{} variables stay hidden", std::ranges::count(formula.quantifiers, Quantifier::existential));
   formula_ = std::make_shared<const Formula>(std::move(formula));
   start_planning();
 }

@@ -13,9 +13,9 @@ PublishedMethod published_method(const Formula& formula, const Options& options,
   Random random(options.seed);
   const Graph graph = primal_graph(formula, ticks);
   const Ordering cluster_order =
-      published_order(formula, graph, options.cluster_order.value_or(Order::lexp), random, ticks);
+      addmc_order(formula, graph, options.cluster_order.value_or(Order::lexp), random, ticks);
   return {plan_from_clustering(formula, options.clustering.value_or(Clustering::bm_tree), cluster_order),
-          published_order(formula, graph, options.diagram_order.value_or(Order::mcs), random, ticks)};
+          addmc_order(formula, graph, options.diagram_order.value_or(Order::mcs), random, ticks)};
 }
 
 Outcome count_as_published(const Formula& formula, const Options& options, Arithmetic arithmetic, Budget& budget,

@@ -1,7 +1,7 @@
 // Writes an engine's work on a plan into the journal, if there is one.
 #pragma once
 
-#include "plan/track.hpp"
+#include "plan/order_search.hpp"
 
 namespace sumout {
 

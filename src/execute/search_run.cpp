@@ -62,7 +62,7 @@ SearchRun::Numbered::Numbered(const Formula& given, const Lists<Lit>& given_impl
   old_priority.resize(given.variables());
   old_priority.resize(plain.variables());
   for (const Var var : old_variables) {
-    formula.add_variable(plain.roles[var], plain.weight(Lit::of(var)), plain.weight(~Lit::of(var)));
+    formula.add_variable(plain.quantifiers[var], plain.weight(Lit::of(var)), plain.weight(~Lit::of(var)));
     priority.push_back(old_priority[var]);
   }
   const std::vector<Var> name = places(old_variables);
@@ -71,9 +71,9 @@ SearchRun::Numbered::Numbered(const Formula& given, const Lists<Lit>& given_impl
 }
 
 SearchRun::Worker::Worker(SearchRun& run, const Lists<Lit>& implied)
-    : finisher(run.numbered_.formula, run.weights_, run.budget_),
+    : subsolver(run.numbered_.formula, run.weights_, run.budget_),
       search(run.numbered_.formula, implied, run.weights_, run.numbered_.priority,
-             run.settings_.uses_tables && !run.settings_.search.records ? &finisher : nullptr,
+             run.settings_.uses_tables && !run.settings_.search.records ? &subsolver : nullptr,
              for_one_thread(run.settings_), run.budget_) {}
 
 SearchRun::SearchRun(const Formula& formula, const Lists<Lit>& implied, const Planned& planned, Arithmetic arithmetic,
@@ -83,23 +83,25 @@ SearchRun::SearchRun(const Formula& formula, const Lists<Lit>& implied, const Pl
       budget_(budget),
       numbered_(formula, implied, planned),
       weights_(numbered_.formula, arithmetic),
-      team_(
+      parallel_(
           workers_.emplace_back(*this, numbered_.implied).search, settings.threads,
-          [this]() -> search::Search& { return hire(); },
-          settings.least_ticks_to_hire*(1 + static_cast<double>(formula.literals()) / 2000)) {}
+          [this]() -> search::Search& { return add_worker(); },
+          settings.least_ticks_to_add*(1 + static_cast<double>(formula.literals()) / 2000)) {}
 
-search::Search& SearchRun::hire() { return workers_.emplace_back(*this, search().learner().best_clauses()).search; }
+search::Search& SearchRun::add_worker() {
+  return workers_.emplace_back(*this, search().learner().best_clauses()).search;
+}
 
 std::optional<Tally> SearchRun::resume(Ticks& ticks) {
   const StageTimer timer = record_.turn();
-  const std::optional<Number> count = team_.resume(ticks);
+  const std::optional<Number> count = parallel_.resume(ticks);
   if (!count) return std::nullopt;
   record_.finish();
   // A model passes through hand-overs that have no variable in common.
   double roundings = 0;
   for (Var var = 0; var < numbered_.formula.variables(); ++var) {
     double most = 0;
-    for (const Worker& worker : workers_) most = std::max(most, worker.finisher.roundings(var));
+    for (const Worker& worker : workers_) most = std::max(most, worker.subsolver.roundings(var));
     roundings += most;
   }
   return Tally{weights_.unscaled(*count), static_cast<std::uint64_t>(std::ceil(1.001 * roundings))};
@@ -110,7 +112,7 @@ Outcome SearchRun::outcome(Tally tally, std::uint32_t width) const {
   // A branch that changes hands adds a product and a sum.
   return outcome_of_run(std::move(tally), numbered_.formula, width,
                         kSearchBit | (std::ranges::any_of(workers_, used_tables) ? kTableBit : 0),
-                        2 * team_.branches_given());
+                        2 * parallel_.branches_given());
 }
 
 Lists<Lit> SearchRun::learnt_clauses(Var variables) const {

@@ -3,11 +3,11 @@
 
 #include <deque>
 
-#include "engine/search/team.hpp"
+#include "engine/search/parallel_search.hpp"
 #include "execute/outcome.hpp"
 #include "execute/run_record.hpp"
-#include "execute/table_finisher.hpp"
-#include "plan/track.hpp"
+#include "execute/table_subsolver.hpp"
+#include "plan/order_search.hpp"
 
 namespace sumout {
 
@@ -15,7 +15,7 @@ struct SearchSettings {
   bool uses_tables = true;
   search::Settings search;
   int threads = 1;  // They divide the cache's bytes. A search that records has one.
-  double least_ticks_to_hire = 1e6;
+  double least_ticks_to_add = 1e6;
 };
 
 class SearchRun {
@@ -36,7 +36,7 @@ class SearchRun {
   [[nodiscard]] const Formula& formula() const { return numbered_.formula; }
   // The first thread's.
   [[nodiscard]] const search::Search& search() const { return workers_.front().search; }
-  [[nodiscard]] const search::Team& team() const { return team_; }
+  [[nodiscard]] const search::ParallelSearch& parallel() const { return parallel_; }
   [[nodiscard]] Outcome outcome(Tally tally, std::uint32_t width) const;
 
  private:
@@ -53,11 +53,11 @@ class SearchRun {
   struct Worker {
     Worker(SearchRun& run, const Lists<Lit>& implied);
 
-    TableFinisher finisher;
+    TableSubsolver subsolver;
     search::Search search;
   };
 
-  search::Search& hire();
+  search::Search& add_worker();
 
   RunRecord record_;
   SearchSettings settings_;
@@ -65,7 +65,7 @@ class SearchRun {
   Numbered numbered_;
   Weights weights_;
   std::deque<Worker> workers_;
-  search::Team team_;
+  search::ParallelSearch parallel_;
 };
 
 }  // namespace sumout

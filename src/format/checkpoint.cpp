@@ -120,12 +120,12 @@ class Reader {
     Formula result;
     while (result.variables() < variables) {
       if (accept("hidden")) {
-        result.add_variable(Role::hidden);
+        result.add_variable(Quantifier::existential);
         continue;
       }
       expect("shown");
       Number if_true = number(true);
-      result.add_variable(Role::shown, std::move(if_true), number(true));
+      result.add_variable(Quantifier::summed, std::move(if_true), number(true));
     }
     for (std::int64_t factor = 0; factor < clauses + xors; ++factor) {
       Lists<Lit>& lists = factor < clauses ? result.clauses : result.xors;

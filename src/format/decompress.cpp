@@ -23,10 +23,10 @@ using namespace std::string_view_literals;
 // Enough to tell the codecs apart.
 constexpr std::size_t kMagicBytes = 6;
 
-enum class State { running, ended, damaged };
+enum class Decoding { running, ended, damaged };
 
 struct Step {
-  State state;
+  Decoding state;
   std::size_t unread;    // Of the input.
   std::size_t unfilled;  // Of the output.
 };
@@ -48,9 +48,9 @@ void require_memory(bool allocated) {
   if (!allocated) throw std::bad_alloc();
 }
 
-State state_of(bool running, bool ended) {
-  if (ended) return State::ended;
-  return running ? State::running : State::damaged;
+Decoding state_of(bool running, bool ended) {
+  if (ended) return Decoding::ended;
+  return running ? Decoding::running : Decoding::damaged;
 }
 
 class GzipDecoder final : public Decoder {
@@ -228,11 +228,11 @@ class Unpacker final : public ByteSource {
     const std::size_t filled = room.size() - step.unfilled;
     consume(used);
     size_ += filled;
-    if (step.state == State::damaged) fail(fmt::format("the {} data is damaged", codec_.name));
+    if (step.state == Decoding::damaged) fail(fmt::format("the {} data is damaged", codec_.name));
     check_size();
     // The system lends memory only as it is written to.
     history_.resize(std::min(decoder_->history_bytes(), size_));
-    if (step.state == State::ended) {
+    if (step.state == Decoding::ended) {
       decoder_.reset();
     } else if (used == 0 && filled == 0) {
       fail(fmt::format("the {} data is cut off; copy or download the file again", codec_.name));

@@ -17,7 +17,7 @@ struct Rates {
 
 // In the order of Footprint. They allow for vectors that move as they grow.
 constexpr std::array<Rates, 4> kRates{{
-    {sizeof(Lit), sizeof(std::uint32_t), 2 * sizeof(Number) + sizeof(Role), sizeof(Number)},
+    {sizeof(Lit), sizeof(std::uint32_t), 2 * sizeof(Number) + sizeof(Quantifier), sizeof(Number)},
     {12, 24, 100, 0},
     {28, 30, 130, 3 * sizeof(Number)},
     {24, 24, 150, 0},

@@ -31,9 +31,9 @@ struct Lit {
   auto operator<=>(const Lit&) const = default;
 };
 
-enum class Role : std::uint8_t {
-  shown,   // Summed out, with its weights.
-  hidden,  // Removed by "exists". Its weights are 1.
+enum class Quantifier : std::uint8_t {
+  summed,       // A *shown* variable: the count adds up both of its values, with their weights.
+  existential,  // A *hidden* one: it only has to have some value. Its weights are 1.
 };
 
 // Clauses and XORs may repeat a variable. Together they are the factors, numbered with the clauses first.
@@ -42,19 +42,20 @@ enum class Role : std::uint8_t {
 // number of states, and all are shown and weigh 1. Only the planner and the table engine take that kind.
 struct Formula {
   Lists<Lit> clauses;
-  Lists<Lit> xors;              // An odd number of each one's literals is true.
-  std::vector<Number> weights;  // By literal code.
-  std::vector<Role> roles;      // By variable.
-  std::vector<Number> scale;    // The count is multiplied by all of these.
+  Lists<Lit> xors;                      // An odd number of each one's literals is true.
+  std::vector<Number> weights;          // By literal code.
+  std::vector<Quantifier> quantifiers;  // By variable.
+  std::vector<Number> scale;            // The count is multiplied by all of these.
 
   std::vector<std::uint32_t> sizes;  // The states of each variable. Empty unless tabular.
   Lists<Lit> table_scopes;           // Positive literals of distinct variables. The first varies fastest.
   Lists<Number> table_rows;
 
-  explicit Formula(Var variables = 0) : weights(2 * std::size_t{variables}, 1), roles(variables, Role::shown) {}
+  explicit Formula(Var variables = 0)
+      : weights(2 * std::size_t{variables}, 1), quantifiers(variables, Quantifier::summed) {}
 
-  Var add_variable(Role role, Number if_true = 1, Number if_false = 1) {
-    roles.push_back(role);
+  Var add_variable(Quantifier quantifier, Number if_true = 1, Number if_false = 1) {
+    quantifiers.push_back(quantifier);
     weights.push_back(std::move(if_true));
     weights.push_back(std::move(if_false));
     return variables() - 1;
@@ -62,13 +63,13 @@ struct Formula {
 
   Var add_tabular_variable(std::uint32_t states) {
     sizes.push_back(states);
-    return add_variable(Role::shown);
+    return add_variable(Quantifier::summed);
   }
 
   [[nodiscard]] bool is_tabular() const { return !sizes.empty(); }
   [[nodiscard]] std::uint32_t states(Var var) const { return is_tabular() ? sizes[var] : 2; }
-  [[nodiscard]] Var variables() const { return static_cast<Var>(roles.size()); }
-  [[nodiscard]] bool is_hidden(Var var) const { return roles[var] == Role::hidden; }
+  [[nodiscard]] Var variables() const { return static_cast<Var>(quantifiers.size()); }
+  [[nodiscard]] bool is_hidden(Var var) const { return quantifiers[var] == Quantifier::existential; }
   [[nodiscard]] const Number& weight(Lit lit) const { return weights[lit.code]; }
   // What the variable contributes if nothing constrains it.
   [[nodiscard]] Number free_weight(Var var) const {
@@ -87,7 +88,7 @@ struct Formula {
 };
 
 inline bool has_hidden(const Formula& formula) {
-  return std::ranges::find(formula.roles, Role::hidden) != formula.roles.end();
+  return std::ranges::find(formula.quantifiers, Quantifier::existential) != formula.quantifiers.end();
 }
 
 // Steps through the assignments to some variables, the first fastest. False when it is back at all zeros.

@@ -25,8 +25,8 @@ void require_clauses(const Formula& formula) {
 }
 
 Var declared_variable(const Formula& formula, int variable) {
-  require(variable > 0 && variable <= std::ssize(formula.roles), "{} is none of the {} declared variables", variable,
-          formula.variables());
+  require(variable > 0 && variable <= std::ssize(formula.quantifiers), "{} is none of the {} declared variables",
+          variable, formula.variables());
   return variable - 1;
 }
 
@@ -124,11 +124,11 @@ void Problem::set_weight(int literal, std::string_view weight) { weigh(*data_, l
 void Problem::set_weight(int literal, double weight) { weigh(*data_, literal, weight); }
 
 void Problem::show(const std::vector<int>& variables) {
-  std::vector<Role>& roles = data_->formula.roles;
+  std::vector<Quantifier>& quantifiers = data_->formula.quantifiers;
   require_clauses(data_->formula);
   for (const int variable : variables) declared_variable(data_->formula, variable);
-  if (!std::exchange(data_->task.projected, true)) std::ranges::fill(roles, Role::hidden);
-  for (const int variable : variables) roles[variable - 1] = Role::shown;
+  if (!std::exchange(data_->task.projected, true)) std::ranges::fill(quantifiers, Quantifier::existential);
+  for (const int variable : variables) quantifiers[variable - 1] = Quantifier::summed;
 }
 
 }  // namespace sumout

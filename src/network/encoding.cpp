@@ -18,7 +18,7 @@ void add_exactly_one(Formula& formula, std::span<const Lit> literals) {
   }
   Lit any_so_far = literals[0];
   for (const Lit lit : literals.subspan(1)) {
-    const Lit any = Lit::of(formula.add_variable(Role::shown));
+    const Lit any = Lit::of(formula.add_variable(Quantifier::summed));
     formula.clauses.add({~any_so_far, ~lit});
     formula.clauses.add({~any_so_far, any});
     formula.clauses.add({~lit, any});
@@ -35,7 +35,7 @@ void add_row(Formula& formula, std::vector<Lit>& elsewhere, const Number& share,
     return;
   }
   if (!share.is_zero()) {
-    const Lit applies = Lit::of(formula.add_variable(Role::shown, share, for_maximum ? 1 : Number(1) - share));
+    const Lit applies = Lit::of(formula.add_variable(Quantifier::summed, share, for_maximum ? 1 : Number(1) - share));
     for (std::size_t i = 0; for_maximum && i < elsewhere.size(); ++i) formula.clauses.add({~applies, ~elsewhere[i]});
     elsewhere.push_back(applies);
   }
@@ -48,9 +48,9 @@ Encoding encode(const Formula& tabular, bool for_maximum) {
   Encoding result{Formula(), {}};
   Formula& formula = result.formula;
   for (const std::uint32_t size : tabular.sizes) {
-    std::vector<Lit> literals{Lit::of(formula.add_variable(Role::shown), size != 2)};
+    std::vector<Lit> literals{Lit::of(formula.add_variable(Quantifier::summed), size != 2)};
     while (literals.size() < size)
-      literals.push_back(size == 2 ? ~literals[0] : Lit::of(formula.add_variable(Role::shown)));
+      literals.push_back(size == 2 ? ~literals[0] : Lit::of(formula.add_variable(Quantifier::summed)));
     if (size != 2) add_exactly_one(formula, literals);
     result.indicators.add(literals);
   }

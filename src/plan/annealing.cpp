@@ -21,9 +21,9 @@ void unite(std::uint64_t* __restrict into, const std::uint64_t* __restrict from,
 
 }  // namespace
 
-Annealer::Annealer(const Graph& graph, std::span<const Role> roles, std::span<const std::uint32_t> states,
+Annealer::Annealer(const Graph& graph, std::span<const Quantifier> quantifiers, std::span<const std::uint32_t> states,
                    std::span<const Var> order, Ticks& ticks)
-    : roles_(roles),
+    : quantifiers_(quantifiers),
       words_((graph.size() + 63) / 64),
       adjacent_(graph.size() * words_),
       borders_(adjacent_.size()),
@@ -74,7 +74,7 @@ double Annealer::step_rows(Var vertex, std::uint32_t border_size) const {
 // of the vertex that it touches. Returns the ticks spent.
 std::size_t Annealer::try_rotation(Var vertex, double heat, Random& random) {
   const Var parent = parent_[vertex];
-  if (parent == kNone || roles_[vertex] != roles_[parent]) return 5;
+  if (parent == kNone || quantifiers_[vertex] != quantifiers_[parent]) return 5;
   Word* const lowered = scratch_.data();
   const Word* const adjacent = row(adjacent_, parent);
   Word* const upper = row(borders_, parent);
@@ -144,7 +144,7 @@ Ordering Annealer::order_of(std::span<const Var> parent) const {
       if (parent[vertex] != kNone) --waiting[parent[vertex]];
     }
   }
-  return hidden_first(std::move(order), roles_);
+  return hidden_first(std::move(order), quantifiers_);
 }
 
 }  // namespace sumout

@@ -17,7 +17,7 @@ class Annealer {
   static constexpr Var kMostVertices = 6000;
 
   // Hidden vertices are before shown ones in the order, and stay below them.
-  Annealer(const Graph& graph, std::span<const Role> roles, std::span<const std::uint32_t> states,
+  Annealer(const Graph& graph, std::span<const Quantifier> quantifiers, std::span<const std::uint32_t> states,
            std::span<const Var> order, Ticks& ticks);
 
   // Cools from `heat`, which is about how many bits a bag may easily gain, over so many ticks.
@@ -34,7 +34,7 @@ class Annealer {
   std::size_t try_rotation(Var vertex, double heat, Random& random);
   [[nodiscard]] Ordering order_of(std::span<const Var> parent) const;
 
-  std::span<const Role> roles_;
+  std::span<const Quantifier> quantifiers_;
   std::size_t words_;
   std::vector<std::uint32_t> own_size_;
   std::map<std::uint32_t, std::vector<Word>> larger_;  // The vertices of more than two states, by their size.

@@ -18,15 +18,15 @@ Graph incidence_graph(const Formula& formula, std::size_t longest, Ticks& ticks)
   return graph_of_cliques(vertices, cliques, ticks);
 }
 
-std::vector<Role> incidence_roles(const Formula& formula, std::size_t longest) {
-  std::vector<Role> roles = formula.roles;
+std::vector<Quantifier> incidence_quantifiers(const Formula& formula, std::size_t longest) {
+  std::vector<Quantifier> quantifiers = formula.quantifiers;
   for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
     if (formula.factor(factor).size() <= longest) continue;
     const bool hidden =
         std::ranges::any_of(formula.factor(factor), [&](Lit lit) { return formula.is_hidden(lit.var()); });
-    roles.push_back(hidden ? Role::hidden : Role::shown);
+    quantifiers.push_back(hidden ? Quantifier::existential : Quantifier::summed);
   }
-  return roles;
+  return quantifiers;
 }
 
 namespace {
@@ -36,7 +36,7 @@ Formula chained(const Formula& formula, std::uint32_t first_cut, std::size_t lon
                 std::span<const std::uint32_t> place) {
   Formula result;
   result.weights = formula.weights;
-  result.roles = formula.roles;
+  result.quantifiers = formula.quantifiers;
   result.scale = formula.scale;
   for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
     Lists<Lit>& kind = formula.is_xor(factor) ? result.xors : result.clauses;
@@ -49,7 +49,7 @@ Formula chained(const Formula& formula, std::uint32_t first_cut, std::size_t lon
     std::ranges::sort(literals, {}, [&](Lit lit) { return std::pair(formula.is_hidden(lit.var()), place[lit.var()]); });
     Lit so_far = literals[0];
     for (const Lit lit : std::span(literals).subspan(1, literals.size() - 2)) {
-      const Lit link = Lit::of(result.add_variable(formula.roles[lit.var()]));
+      const Lit link = Lit::of(result.add_variable(formula.quantifiers[lit.var()]));
       kind.add({so_far, lit, ~link});
       if (!formula.is_xor(factor)) {
         kind.add({~so_far, link});

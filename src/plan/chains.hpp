@@ -9,8 +9,8 @@ namespace sumout {
 // to its own. Shorter factors are cliques.
 Graph incidence_graph(const Formula& formula, std::size_t longest, Ticks& ticks);
 
-// The roles of that graph's vertices.
-std::vector<Role> incidence_roles(const Formula& formula, std::size_t longest);
+// The quantifiers of that graph's vertices.
+std::vector<Quantifier> incidence_quantifiers(const Formula& formula, std::size_t longest);
 
 // The same count, with each factor of more than `longest` literals cut into a chain of short ones. The links are new
 // variables, numbered last, that the literals before them define. Literals enter a chain in order of `place`: along a

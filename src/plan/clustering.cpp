@@ -27,9 +27,9 @@ class Clusterer {
   Clusterer(const Formula& formula, Clustering clustering, std::span<const Var> order)
       : formula_(formula), clustering_(clustering), rho_(places(order)), last_(formula.variables(), kNone) {}
 
-  // Clusters the items and removes their variables of one role. Returns the root, with the variables that remain.
-  Item remove(Role role, const std::vector<Item>& items) {
-    std::map<std::uint32_t, Cluster> clusters = fill(role, items);
+  // Clusters the items and removes their variables of one quantifier. Returns the root, with the variables that remain.
+  Item remove(Quantifier quantifier, const std::vector<Item>& items) {
+    std::map<std::uint32_t, Cluster> clusters = fill(quantifier, items);
     for (auto at = clusters.begin();; at = clusters.erase(at)) {
       auto& [rank, cluster] = *at;
       std::vector<Var> removed;
@@ -58,12 +58,12 @@ class Clusterer {
   }
 
  private:
-  [[nodiscard]] std::uint32_t rank_of(Role role, const std::vector<Item>& items, const Item& item) const {
+  [[nodiscard]] std::uint32_t rank_of(Quantifier quantifier, const std::vector<Item>& items, const Item& item) const {
     if (clustering_ == Clustering::linear) return static_cast<std::uint32_t>(&item - items.data());
     std::uint32_t smallest = formula_.variables();
     std::uint32_t largest = 0;
     for (const Var var : item.scope) {
-      if (formula_.roles[var] != role) continue;
+      if (formula_.quantifiers[var] != quantifier) continue;
       smallest = std::min(smallest, rho_[var]);
       largest = std::max(largest, rho_[var]);
     }
@@ -71,16 +71,17 @@ class Clusterer {
     return clustering_ == Clustering::be_list || clustering_ == Clustering::be_tree ? smallest : largest;
   }
 
-  std::map<std::uint32_t, Cluster> fill(Role role, const std::vector<Item>& items) {
+  std::map<std::uint32_t, Cluster> fill(Quantifier quantifier, const std::vector<Item>& items) {
     for (const Item& item : items) {
-      const std::uint32_t rank = rank_of(role, items, item);
+      const std::uint32_t rank = rank_of(quantifier, items, item);
       for (const Var var : item.scope) {
-        if (formula_.roles[var] == role) last_[var] = last_[var] == kNone ? rank : std::max(last_[var], rank);
+        if (formula_.quantifiers[var] == quantifier)
+          last_[var] = last_[var] == kNone ? rank : std::max(last_[var], rank);
       }
     }
     std::map<std::uint32_t, Cluster> clusters;
     for (const Item& item : items) {
-      Cluster& cluster = clusters[rank_of(role, items, item)];
+      Cluster& cluster = clusters[rank_of(quantifier, items, item)];
       (item.factor != kNone ? cluster.factors : cluster.children).push_back(std::min(item.factor, item.node));
       for (const Var var : item.scope) cluster.live.emplace(last_[var], var);
     }
@@ -124,8 +125,8 @@ Plan plan_from_clustering(const Formula& formula, Clustering clustering, std::sp
         .push_back({.scope = {scope.begin(), scope.end()}, .factor = factor});
   }
   Clusterer clusterer(formula, clustering, cluster_order);
-  for (const auto& [name, items] : hidden_groups) shown.push_back(clusterer.remove(Role::hidden, items));
-  if (!shown.empty()) clusterer.remove(Role::shown, shown);
+  for (const auto& [name, items] : hidden_groups) shown.push_back(clusterer.remove(Quantifier::existential, items));
+  if (!shown.empty()) clusterer.remove(Quantifier::summed, shown);
   return std::move(clusterer).finish(factor_scopes);
 }
 

@@ -127,12 +127,14 @@ class Elimination {
   Ticks& ticks_;
 };
 
-std::uint64_t key_of(Role role, std::uint64_t score, std::uint32_t tie) {
-  return std::uint64_t{role == Role::hidden ? 0U : 1U} << 62 | std::min<std::uint64_t>(score, 1U << 29) << 32 | tie;
+std::uint64_t key_of(Quantifier quantifier, std::uint64_t score, std::uint32_t tie) {
+  return std::uint64_t{quantifier == Quantifier::existential ? 0U : 1U} << 62 |
+         std::min<std::uint64_t>(score, 1U << 29) << 32 | tie;
 }
 
 // Appends the vertices that the order lacks, fewest neighbours first.
-Ordering completed(Ordering order, const Graph& graph, std::span<const Role> roles, const Elimination& state) {
+Ordering completed(Ordering order, const Graph& graph, std::span<const Quantifier> quantifiers,
+                   const Elimination& state) {
   if (order.size() == graph.size()) return order;
   std::vector<bool> listed(graph.size());
   for (const Var vertex : order) listed[vertex] = true;
@@ -142,17 +144,17 @@ Ordering completed(Ordering order, const Graph& graph, std::span<const Role> rol
   }
   std::ranges::stable_sort(order.begin() + done, order.end(), {},
                            [&](Var vertex) { return state.is_gone(vertex) ? kNone : state.degree(vertex); });
-  return hidden_first(std::move(order), roles);
+  return hidden_first(std::move(order), quantifiers);
 }
 
 }  // namespace
 
-Ordering quick_order(const Graph& graph, std::span<const Role> roles, Ticks& ticks) {
+Ordering quick_order(const Graph& graph, std::span<const Quantifier> quantifiers, Ticks& ticks) {
   Elimination state(graph, false, true, ticks);
   MinTree next(graph.size());
   std::vector<std::uint32_t> height(graph.size(), 0);
   const auto rate = [&](Var vertex) {
-    next.set(vertex, key_of(roles[vertex], std::max(state.degree(vertex), 2U), height[vertex]));
+    next.set(vertex, key_of(quantifiers[vertex], std::max(state.degree(vertex), 2U), height[vertex]));
   };
   for (Var vertex = 0; vertex < graph.size(); ++vertex) {
     if (!state.is_gone(vertex)) rate(vertex);
@@ -166,16 +168,16 @@ Ordering quick_order(const Graph& graph, std::span<const Role> roles, Ticks& tic
       rate(other);
     }
   }
-  return completed(std::move(order), graph, roles, state);
+  return completed(std::move(order), graph, quantifiers, state);
 }
 
-std::optional<Ordering> greedy_order(const Graph& graph, std::span<const Role> roles, Greed greed, double most_rows,
-                                     Random& random, Ticks& ticks) {
+std::optional<Ordering> greedy_order(const Graph& graph, std::span<const Quantifier> quantifiers, Greed greed,
+                                     double most_rows, Random& random, Ticks& ticks) {
   Elimination state(graph, greed == Greed::min_fill, true, ticks);
   MinTree next(graph.size());
   const auto rate = [&](Var vertex) {
     const std::uint64_t score = greed == Greed::min_fill ? state.fill(vertex) : state.degree(vertex);
-    next.set(vertex, key_of(roles[vertex], score, static_cast<std::uint32_t>(random.next())));
+    next.set(vertex, key_of(quantifiers[vertex], score, static_cast<std::uint32_t>(random.next())));
   };
   for (Var vertex = 0; vertex < graph.size(); ++vertex) {
     if (!state.is_gone(vertex)) rate(vertex);
@@ -188,7 +190,7 @@ std::optional<Ordering> greedy_order(const Graph& graph, std::span<const Role> r
     next.set(vertex, MinTree::kGone);
     for (const Var other : state.eliminate(vertex)) rate(other);
   }
-  return completed(std::move(order), graph, roles, state);
+  return completed(std::move(order), graph, quantifiers, state);
 }
 
 Ordering Core::extend(std::span<const Var> core_order) const {
@@ -207,11 +209,11 @@ Ordering Core::restrict(std::span<const Var> order) const {
 
 // Eliminating a vertex is harmless if its neighbours are a clique already, or become one by a single edge: the graph
 // that is left is then a minor of the old one.
-Core find_core(const Graph& graph, std::span<const Role> roles, Ticks& ticks) {
+Core find_core(const Graph& graph, std::span<const Quantifier> quantifiers, Ticks& ticks) {
   constexpr std::uint32_t kMostNeighbours = 16;
   Elimination state(graph, false, false, ticks);
   const auto is_harmless = [&](Var vertex) {
-    const auto is_hidden = [&](Var other) { return roles[other] == Role::hidden; };
+    const auto is_hidden = [&](Var other) { return quantifiers[other] == Quantifier::existential; };
     return !state.is_gone(vertex) && state.degree(vertex) <= kMostNeighbours &&
            (is_hidden(vertex) || std::ranges::none_of(state.neighbours(vertex), is_hidden)) &&
            state.missing_edges(vertex) <= 1;
@@ -231,7 +233,7 @@ Core find_core(const Graph& graph, std::span<const Role> roles, Ticks& ticks) {
     if (state.is_gone(vertex)) continue;
     number[vertex] = static_cast<Var>(core.vertices.size());
     core.vertices.push_back(vertex);
-    core.roles.push_back(roles[vertex]);
+    core.quantifiers.push_back(quantifiers[vertex]);
   }
   for (const Var vertex : core.vertices) {
     for (const Var other : state.neighbours(vertex)) core.graph.push(number[other]);

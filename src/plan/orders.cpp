@@ -131,7 +131,7 @@ Ordering lexicographic(const Graph& graph, bool minimal, Ticks& ticks) {
 
 }  // namespace
 
-Ordering published_order(const Graph& graph, Order order, Random& random, Ticks& ticks) {
+Ordering addmc_order(const Graph& graph, Order order, Random& random, Ticks& ticks) {
   Ordering result;
   switch (order) {
     case Order::random:
@@ -151,8 +151,8 @@ Ordering published_order(const Graph& graph, Order order, Random& random, Ticks&
   return result;
 }
 
-Ordering published_order(const Formula& formula, const Graph& graph, Order order, Random& random, Ticks& ticks) {
-  if (order != Order::appearance && order != Order::inv_appearance) return published_order(graph, order, random, ticks);
+Ordering addmc_order(const Formula& formula, const Graph& graph, Order order, Random& random, Ticks& ticks) {
+  if (order != Order::appearance && order != Order::inv_appearance) return addmc_order(graph, order, random, ticks);
   std::vector<std::size_t> first_seen(graph.size(), SIZE_MAX);
   std::size_t next = 0;
   for (const std::span<const Var> scope : scopes(formula)) {

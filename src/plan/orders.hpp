@@ -8,9 +8,9 @@
 namespace sumout {
 
 // Only Order::random draws on the generator: the others break ties by the variables' numbers.
-Ordering published_order(const Graph& graph, Order order, Random& random, Ticks& ticks);
+Ordering addmc_order(const Graph& graph, Order order, Random& random, Ticks& ticks);
 
 // The same for a formula and its primal graph. A graph alone cannot tell the order of appearance.
-Ordering published_order(const Formula& formula, const Graph& graph, Order order, Random& random, Ticks& ticks);
+Ordering addmc_order(const Formula& formula, const Graph& graph, Order order, Random& random, Ticks& ticks);
 
 }  // namespace sumout

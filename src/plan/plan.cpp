@@ -129,12 +129,12 @@ Plan bucket_tree(const Lists<Var>& scopes, std::span<const Var> order, std::vect
 }
 
 // An only child comes just before its parent. If the parent adds no variable, the two become one node.
-Plan with_chains_merged(const Plan& plan, std::span<const Role> roles) {
+Plan with_chains_merged(const Plan& plan, std::span<const Quantifier> quantifiers) {
   const auto joins_parent = [&](std::uint32_t node) {
     const std::uint32_t parent = plan.parent[node];
     return parent == node + 1 && plan.first[parent] == plan.first[node] &&
            plan.widths[parent] == plan.result_width(node) &&
-           roles[plan.removed[node][0]] == roles[plan.removed[parent][0]] &&
+           quantifiers[plan.removed[node][0]] == quantifiers[plan.removed[parent][0]] &&
            (plan.widths[node] <= kWidestToMerge || plan.factors[parent].empty());
   };
   Plan merged;
@@ -202,12 +202,12 @@ Plan PlanBuilder::finish(Var variables, const Lists<Var>& scopes) && {
   return with_least_peak(plan);
 }
 
-Plan plan_from_order(const Lists<Var>& scopes, std::span<const Role> roles, std::span<const Var> order,
+Plan plan_from_order(const Lists<Var>& scopes, std::span<const Quantifier> quantifiers, std::span<const Var> order,
                      std::vector<Var> sliced) {
   Plan plan = bucket_tree(scopes, order, std::move(sliced));
   plan = in_post_order(plan, all_nodes(plan));
   find_widths(plan, static_cast<Var>(order.size()), scopes);
-  return with_least_peak(with_chains_merged(plan, roles));
+  return with_least_peak(with_chains_merged(plan, quantifiers));
 }
 
 Lists<Var> bags(const Plan& plan, const Lists<Var>& scopes) {
@@ -245,8 +245,9 @@ void measure_rows(Plan& plan, const Lists<Var>& scopes, const Formula& formula) 
   plan.measured_slices = rows_over(plan.sliced);
 }
 
-Ordering hidden_first(Ordering order, std::span<const Role> roles) {
-  std::stable_partition(order.begin(), order.end(), [&](Var var) { return roles[var] == Role::hidden; });
+Ordering hidden_first(Ordering order, std::span<const Quantifier> quantifiers) {
+  std::stable_partition(order.begin(), order.end(),
+                        [&](Var var) { return quantifiers[var] == Quantifier::existential; });
   return order;
 }
 

@@ -66,7 +66,7 @@ class PlanBuilder {
 
 // Bucket elimination along the order, which lists every variable, each hidden one before any shown one that it is
 // connected to. Chains of steps over the same variables become one step.
-Plan plan_from_order(const Lists<Var>& scopes, std::span<const Role> roles, std::span<const Var> order,
+Plan plan_from_order(const Lists<Var>& scopes, std::span<const Quantifier> quantifiers, std::span<const Var> order,
                      std::vector<Var> sliced = {});
 
 // The variables in each node's product, the removed ones first.
@@ -76,7 +76,7 @@ Lists<Var> bags(const Plan& plan, const Lists<Var>& scopes);
 void measure_rows(Plan& plan, const Lists<Var>& scopes, const Formula& formula);
 
 // The same order, with the hidden variables moved to the front.
-Ordering hidden_first(Ordering order, std::span<const Role> roles);
+Ordering hidden_first(Ordering order, std::span<const Quantifier> quantifiers);
 
 // 2^width, kept finite.
 double rows_at(std::uint32_t width);

@@ -66,7 +66,7 @@ class DecompositionReader {
     }
     const Ordering order = find_order();
     check_factors(places(order));
-    return plan_from_order(scopes(formula_), formula_.roles, hidden_first(order, formula_.roles));
+    return plan_from_order(scopes(formula_), formula_.quantifiers, hidden_first(order, formula_.quantifiers));
   }
 
  private:

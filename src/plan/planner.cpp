@@ -25,37 +25,37 @@ Planner::Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Tic
     : formula_(std::move(formula)), random_(seed) {
   const double before = ticks.spent();
   if (has_small_primal_graph(*formula_)) {
-    tracks_.emplace_back(formula_, ticks);
+    searches_.emplace_back(formula_, ticks);
   } else {
     try_chains(kShortFactor, ticks);
   }
   spent_ = ticks.spent() - before;
 }
 
-// Opens a track with chains, if a quick plan for the incidence graph suggests that it can win.
+// Opens a search with chains, if a quick plan for the incidence graph suggests that it can win.
 void Planner::try_chains(std::size_t longest, Ticks& ticks) {
-  const std::vector<Role> roles = incidence_roles(*formula_, longest);
-  if (roles.size() == formula_->variables()) return;
+  const std::vector<Quantifier> quantifiers = incidence_quantifiers(*formula_, longest);
+  if (quantifiers.size() == formula_->variables()) return;
   const Graph graph = incidence_graph(*formula_, longest, ticks);
-  ticks.spend(700 * roles.size() + 30 * graph.items().size());
-  const Plan plan = plan_from_order(edges_of(graph), roles, first_order(graph, roles, ticks));
-  if (!tracks_.empty() && plan.width() >= best().plan.width()) return;
-  tracks_.emplace_back(std::make_shared<const Formula>(with_chains(*formula_, longest, places(plan.removal_order()))),
-                       ticks);
+  ticks.spend(700 * quantifiers.size() + 30 * graph.items().size());
+  const Plan plan = plan_from_order(edges_of(graph), quantifiers, first_order(graph, quantifiers, ticks));
+  if (!searches_.empty() && plan.width() >= best().plan.width()) return;
+  searches_.emplace_back(std::make_shared<const Formula>(with_chains(*formula_, longest, places(plan.removal_order()))),
+                         ticks);
 }
 
-void Planner::sort_tracks() {
-  std::ranges::stable_sort(tracks_, {}, [](const Track& track) { return track.best().cost.ticks; });
+void Planner::sort_searches() {
+  std::ranges::stable_sort(searches_, {}, [](const OrderSearch& search) { return search.best().cost.ticks; });
 }
 
 void Planner::suggest(std::span<const std::uint32_t> place, Ticks& ticks) {
   Ordering order(formula_->variables());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, {}, [&](Var var) { return place[var]; });
-  for (Track& track : tracks_) {
-    if (track.best().formula == formula_) track.consider(hidden_first(order, formula_->roles), ticks);
+  for (OrderSearch& search : searches_) {
+    if (search.best().formula == formula_) search.consider(hidden_first(order, formula_->quantifiers), ticks);
   }
-  sort_tracks();
+  sort_searches();
 }
 
 std::vector<std::uint32_t> Planner::best_places() const {
@@ -72,12 +72,12 @@ void Planner::improve(Ticks& ticks, double share) {
       try_chains(kShortFactor, ticks);
     } else {
       // The second graph gets a turn now and then, while it is not far behind.
-      const bool is_close = tracks_.back().best().plan.width() <= best().plan.width() * 5 / 4 + 2;
-      Track& track = attempts_ % 4 == 3 && is_close ? tracks_.back() : tracks_.front();
-      track.attempt(std::min({spent_ * 0.5, share * best().cost.ticks / 2, 2 * ticks.left()}), random_, ticks);
+      const bool is_close = searches_.back().best().plan.width() <= best().plan.width() * 5 / 4 + 2;
+      OrderSearch& search = attempts_ % 4 == 3 && is_close ? searches_.back() : searches_.front();
+      search.attempt(std::min({spent_ * 0.5, share * best().cost.ticks / 2, 2 * ticks.left()}), random_, ticks);
     }
     ticks.spend(1000);
-    sort_tracks();
+    sort_searches();
     spent_ += ticks.spent() - before;
   }
 }

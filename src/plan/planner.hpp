@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "plan/track.hpp"
+#include "plan/order_search.hpp"
 
 namespace sumout {
 
@@ -20,15 +20,15 @@ class Planner {
 
   // Works until the ticks run out, or until all that it has spent is `share` of the best plan's predicted ticks.
   void improve(Ticks& ticks, double share);
-  [[nodiscard]] const Planned& best() const { return tracks_.front().best(); }
+  [[nodiscard]] const Planned& best() const { return searches_.front().best(); }
 
  private:
-  void sort_tracks();
+  void sort_searches();
   void try_chains(std::size_t longest, Ticks& ticks);
 
   std::shared_ptr<const Formula> formula_;
   Random random_;
-  std::vector<Track> tracks_;  // One for each graph, the best first.
+  std::vector<OrderSearch> searches_;  // One for each graph, the best first.
   std::size_t attempts_ = 0;
   double spent_ = 0;
 };

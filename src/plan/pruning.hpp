@@ -1,7 +1,7 @@
 // Working bottom-up, a diagram carries rows that no model uses. A clause can rule them out before its own turn comes.
 #pragma once
 
-#include "plan/track.hpp"
+#include "plan/order_search.hpp"
 
 namespace sumout {
 

@@ -30,10 +30,10 @@ std::optional<Planned> slice_to_fit(Planned planned, double bytes, double durati
     if (best == gains.end() || *best < planned.cost.rows / 4096 || planned.plan.slices() > kMostSlices)
       return std::nullopt;
     sliced.push_back(static_cast<Var>(best - gains.begin()));
-    Track track(planned.formula, hidden_first(planned.plan.removal_order(), planned.formula->roles), std::move(sliced),
-                ticks);
-    if (track.best().cost.bytes > bytes) track.polish(duration, random, ticks);
-    planned = track.best();
+    OrderSearch search(planned.formula, hidden_first(planned.plan.removal_order(), planned.formula->quantifiers),
+                       std::move(sliced), ticks);
+    if (search.best().cost.bytes > bytes) search.polish(duration, random, ticks);
+    planned = search.best();
   }
   return planned;
 }

@@ -1,7 +1,7 @@
 // Makes a plan fit in memory by fixing some variables.
 #pragma once
 
-#include "plan/track.hpp"
+#include "plan/order_search.hpp"
 
 namespace sumout {
 

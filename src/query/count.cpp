@@ -6,8 +6,8 @@
 #include "network/conditioning.hpp"
 #include "network/encoding.hpp"
 #include "number/text.hpp"
-#include "query/ladder.hpp"
 #include "query/option_checks.hpp"
+#include "query/precision.hpp"
 #include "query/setup.hpp"
 #include "sat/sat.hpp"
 #include "sumout/sumout.hpp"
@@ -55,13 +55,13 @@ class Counts {
     Formula formula = problem_.is_network() ? plainly_conditioned(ProblemAccess::data(problem_)) : formula_;
     if (pieces_) formula = as_clauses(std::move(formula));
     const Outcome second = run("verify", formula, {other, {}, budget_, engines});
-    if (!encloses(first.estimate, second.tally.value)) {
+    if (!encloses(first.bounded, second.tally.value)) {
       const auto text = [](const Number& value) {
         return value.is_exact() ? exact_text(value) : scientific_text(value.real(), 20);
       };
       throw Disagreement(
           fmt::format("THE TWO COUNTS DISAGREE: engine {} gave {}, and engine {} gave {}. Please report this fault",
-                      engine_names(first.outcome.engines), text(first.estimate.value), engine_names(second.engines),
+                      engine_names(first.outcome.engines), text(first.bounded.value), engine_names(second.engines),
                       text(second.tally.value)));
     }
     budget_.fact("verified: an exact count without the simplifier agrees (engine {})", engine_names(second.engines));

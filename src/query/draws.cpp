@@ -1,8 +1,8 @@
 #include "query/draws.hpp"
 
 #include "evaluate/compile.hpp"
-#include "query/ladder.hpp"
 #include "query/option_checks.hpp"
+#include "query/precision.hpp"
 #include "query/setup.hpp"
 #include "sumout/sumout.hpp"
 
@@ -109,7 +109,7 @@ Context draws_context(const Formula& weighed, bool heaviest, const Options& opti
 std::vector<Assignment> samples_by(const Evaluator& evaluator, const Formula& weighed, std::size_t count,
                                    const Context& context) {
   Chooser chooser(context.arithmetic, context.options.seed ^ kSeedOfDraws);
-  return collected(count, std::ranges::count(weighed.roles, Role::shown), context.budget,
+  return collected(count, std::ranges::count(weighed.quantifiers, Quantifier::summed), context.budget,
                    [&](const SampleSink& sink) { draw(evaluator, weighed, count, chooser, context, sink); });
 }
 

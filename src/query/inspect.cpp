@@ -28,13 +28,13 @@ Plan plan_whole(const Formula& formula, const Options& options, Budget& budget) 
     const Planner planner(std::make_shared<const Formula>(formula), options.seed, ticks);
     Ordering order = planner.best().plan.removal_order();
     std::erase_if(order, [&](Var var) { return var >= formula.variables(); });  // The links of chains.
-    return plan_from_order(scopes(formula), formula.roles, hidden_first(std::move(order), formula.roles));
+    return plan_from_order(scopes(formula), formula.quantifiers, hidden_first(std::move(order), formula.quantifiers));
   }
   Random random(options.seed);
-  Track track(std::make_shared<const Formula>(formula), ticks);
-  while (!ticks.exhausted() && ticks.spent() < track.best().cost.ticks / 4)
-    track.attempt(ticks.spent() / 2, random, ticks);
-  return track.best().plan;
+  OrderSearch search(std::make_shared<const Formula>(formula), ticks);
+  while (!ticks.exhausted() && ticks.spent() < search.best().cost.ticks / 4)
+    search.attempt(ticks.spent() / 2, random, ticks);
+  return search.best().plan;
 }
 
 void add_part(Forecast& result, Preparation& preparation, const Options& options) {

@@ -4,8 +4,8 @@
 
 #include "evaluate/compile.hpp"
 #include "number/text.hpp"
-#include "query/ladder.hpp"
 #include "query/option_checks.hpp"
+#include "query/precision.hpp"
 #include "query/setup.hpp"
 #include "sumout/sumout.hpp"
 

@@ -4,9 +4,9 @@
 #include "formula/names.hpp"
 #include "number/big.hpp"
 #include "query/draws.hpp"
-#include "query/ladder.hpp"
 #include "query/marginals.hpp"
 #include "query/option_checks.hpp"
+#include "query/precision.hpp"
 #include "query/setup.hpp"
 #include "sumout/sumout.hpp"
 
@@ -23,7 +23,7 @@ class Model::Prepared {
     const Formula formula = formula_of(problem, options, budget);
     evaluator_ =
         compile(formula, {options, {Arithmetic::kDouble}, budget, Engines::of(options.engine), Purpose::reuse});
-    own_.roles = formula.roles;
+    own_.quantifiers = formula.quantifiers;
     own_.weights = formula.weights;
     own_.scale = formula.scale;
   }
@@ -110,7 +110,7 @@ class Model::Prepared {
 
   Options planning_;
   std::shared_ptr<const Evaluator> evaluator_;
-  Formula own_;  // The problem's roles, weights and scale.
+  Formula own_;  // The problem's quantifiers, weights and scale.
 };
 
 Model::Model(const Problem& problem, const Options& options)

@@ -33,7 +33,7 @@ std::vector<Component> split_components(const Formula& formula, const Lists<Lit>
     Component& component = components[index[name] = slot];
     component.variables.push_back(var);
     const Lit lit = Lit::of(var);
-    number[var] = component.formula.add_variable(formula.roles[var], formula.weight(lit), formula.weight(~lit));
+    number[var] = component.formula.add_variable(formula.quantifiers[var], formula.weight(lit), formula.weight(~lit));
   }
 
   const auto distribute = [&](const Lists<Lit>& lists, auto target) {

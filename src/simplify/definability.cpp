@@ -57,7 +57,7 @@ void show_gates(Formula& formula, Ticks& ticks) {
   while (!agenda.empty() && !ticks.exhausted()) {
     const Var var = agenda.take();
     if (find_gate(var, ready, ticks).empty()) continue;
-    formula.roles[var] = Role::shown;
+    formula.quantifiers[var] = Quantifier::summed;
     for (const Lit lit : {Lit::of(var), ~Lit::of(var)}) {
       for (const std::uint32_t clause : in_clauses[lit.code]) {
         --hidden_in[clause];
@@ -76,7 +76,7 @@ void show_by_sat(Formula& formula, Ticks& ticks) {
     const Lit lit = Lit::of(var);
     const Sat::Answer answer = models.sat.solve(std::array{lit, ~models.twin(lit)}, ticks.left() / 16);
     if (answer == Sat::Answer::no) {
-      formula.roles[var] = Role::shown;
+      formula.quantifiers[var] = Quantifier::summed;
       models.make_equal(lit);
     }
     for (Var other = var; answer == Sat::Answer::yes && other < formula.variables(); ++other) {
@@ -88,10 +88,10 @@ void show_by_sat(Formula& formula, Ticks& ticks) {
 }  // namespace
 
 bool show_defined(Formula& formula, Ticks& ticks) {
-  const std::vector<Role> before = formula.roles;
+  const std::vector<Quantifier> before = formula.quantifiers;
   if (has_hidden(formula)) show_gates(formula, ticks);
   if (has_hidden(formula) && !ticks.exhausted()) show_by_sat(formula, ticks);
-  return formula.roles != before;
+  return formula.quantifiers != before;
 }
 
 // A candidate is tested against the shown variables that have stayed and the candidates still to come.

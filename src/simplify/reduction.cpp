@@ -204,7 +204,7 @@ Reduction::Reduction(Formula input, Ticks& ticks, Keeps what, std::vector<Var> n
 void Reduction::hide(Var var) {
   if (!formula.weight(Lit::of(var)).is_one()) formula.scale.push_back(formula.weight(Lit::of(var)));
   formula.weights[Lit::of(var).code] = formula.weights[(~Lit::of(var)).code] = 1;
-  formula.roles[var] = Role::hidden;
+  formula.quantifiers[var] = Quantifier::existential;
 }
 
 void Reduction::record_repair(Lit witness, std::span<const Lit> literals, bool is_xor) {
@@ -247,7 +247,7 @@ void Reduction::settle(Ticks& ticks) {
     if (number[var] != kNone) {
       std::swap(formula.weights[Lit::of(kept).code], formula.weights[lit.code]);
       std::swap(formula.weights[(~Lit::of(kept)).code], formula.weights[(~lit).code]);
-      formula.roles[kept] = formula.roles[var];
+      formula.quantifiers[kept] = formula.quantifiers[var];
       original[kept] = original[var];
       number[var] = kept++;
     } else if (values.is_open(lit) && !formula.is_hidden(var)) {
@@ -257,7 +257,7 @@ void Reduction::settle(Ticks& ticks) {
   }
   if (kept == formula.variables()) return;
   formula.weights.resize(2 * std::size_t{kept});
-  formula.roles.resize(kept);
+  formula.quantifiers.resize(kept);
   original.resize(kept);
   formula.clauses = renumbered(formula.clauses, number);
   formula.xors = renumbered(formula.xors, number);

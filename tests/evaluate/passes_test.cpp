@@ -20,7 +20,7 @@ Planned sliced_plan(const Formula& formula, Random& random) {
   std::vector<Var> sliced = order;
   std::erase_if(sliced, [&](Var var) { return formula.is_hidden(var) || random.below(3) != 0; });
   return {std::make_shared<Formula>(formula),
-          plan_from_order(scopes(formula), formula.roles, hidden_first(order, formula.roles), sliced),
+          plan_from_order(scopes(formula), formula.quantifiers, hidden_first(order, formula.quantifiers), sliced),
           {}};
 }
 
@@ -117,7 +117,7 @@ TEST(TwoPasses, KeepFewOfALongChainsResults) {
   const Formula grid = grid_formula(20);
   Ordering by_rows(grid.variables());
   std::iota(by_rows.begin(), by_rows.end(), 0);
-  const TwoPassPlan passes(grid, plan_from_order(scopes(grid), grid.roles, by_rows), true);
+  const TwoPassPlan passes(grid, plan_from_order(scopes(grid), grid.quantifiers, by_rows), true);
   double all = 0;
   for (std::uint32_t node = 0; node < passes.plan.nodes(); ++node) all += result_bytes(passes.plan, node);
   EXPECT_LT(passes.bytes, all / 5);

@@ -17,8 +17,8 @@ Ordering shuffled(const Formula& formula, Random& random) {
 }
 
 Plan any_plan(const Formula& formula, Random& random, std::vector<Var> sliced = {}) {
-  return plan_from_order(scopes(formula), formula.roles, hidden_first(shuffled(formula, random), formula.roles),
-                         std::move(sliced));
+  return plan_from_order(scopes(formula), formula.quantifiers,
+                         hidden_first(shuffled(formula, random), formula.quantifiers), std::move(sliced));
 }
 
 Number on_diagrams(DiagramRun& run, Budget& budget, double allowance = Ticks::kUnlimited) {
@@ -106,7 +106,7 @@ TEST(Tables, GiveTheSameBitsOnAnyNumberOfThreads) {
   Unlimited run;
   const auto grid = std::make_shared<Formula>(grid_formula(15));
   const Plan plan = Planner(grid, 1, run.ticks).best().plan;
-  const Plan sliced = plan_from_order(scopes(*grid), grid->roles, plan.removal_order(), {90, 105, 120});
+  const Plan sliced = plan_from_order(scopes(*grid), grid->quantifiers, plan.removal_order(), {90, 105, 120});
   ASSERT_GT(table_cost(plan).ticks, 3e6);
   const auto count = [&](const Plan& with, int threads) {
     return count_on_tables(*grid, with, {Arithmetic::kDouble}, threads, run.budget).value;

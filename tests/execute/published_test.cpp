@@ -80,9 +80,9 @@ TEST(Published, OrdersFollowTheirDefinitions) {
     for (const auto& [order, inverse] : {std::pair(Order::mcs, Order::inv_mcs), std::pair(Order::lexp, Order::inv_lexp),
                                          std::pair(Order::lexm, Order::inv_lexm)}) {
       Ordering want = by_definition(graph, order);
-      ASSERT_EQ(published_order(graph, order, random, run.ticks), want);
+      ASSERT_EQ(addmc_order(graph, order, random, run.ticks), want);
       std::ranges::reverse(want);
-      ASSERT_EQ(published_order(graph, inverse, random, run.ticks), want);
+      ASSERT_EQ(addmc_order(graph, inverse, random, run.ticks), want);
     }
   }
 }

@@ -2,7 +2,7 @@
 
 #include "engine/search/listing.hpp"
 #include "execute/solve.hpp"
-#include "plan/track.hpp"
+#include "plan/order_search.hpp"
 #include "support/cases.hpp"
 
 namespace sumout::testing::search_run_test {
@@ -17,13 +17,13 @@ struct Searched {
 Searched search(const Formula& formula, Arithmetic arithmetic, SearchSettings settings, const Lists<Lit>& implied = {},
                 const Ordering& order = {}) {
   Unlimited run;
-  const Plan plan = order.empty() ? Track(std::make_shared<Formula>(formula), run.ticks).best().plan
-                                  : plan_from_order(scopes(formula), formula.roles, order);
+  const Plan plan = order.empty() ? OrderSearch(std::make_shared<Formula>(formula), run.ticks).best().plan
+                                  : plan_from_order(scopes(formula), formula.quantifiers, order);
   SearchRun search(formula, implied, {std::make_shared<Formula>(formula), plan, {}}, arithmetic, settings, run.budget);
   while (true) {
     Ticks ticks(run.budget, 3000);
     if (const std::optional<Tally> tally = search.resume(ticks))
-      return {tally->value, search.search().statistics(), search.team().branches_given()};
+      return {tally->value, search.search().statistics(), search.parallel().branches_given()};
   }
 }
 
@@ -102,7 +102,7 @@ Formula blocks_near_threshold(Random& random, WeightKind weights, bool projected
   Formula formula = random_formula(random, {kShared + 4 * kBlock, weights, projected});
   formula.clauses.clear();
   formula.xors.clear();
-  std::fill_n(formula.roles.begin(), kShared, Role::shown);
+  std::fill_n(formula.quantifiers.begin(), kShared, Quantifier::summed);
   for (Var first = kShared; first < formula.variables(); first += kBlock) {
     const auto own = [&] { return Lit::of(first + random.below(kBlock), random.coin()); };
     for (int i = 0; i < 12; ++i) formula.clauses.add({own(), own(), own()});
@@ -129,7 +129,7 @@ TEST(Search, AgreesWithTablesThroughManyConflicts) {
   EXPECT_GT(withdrawn, 100);
 }
 
-// Spells of a single step, so that branches change hands in every state of a search.
+// Rounds of a single step, so that branches change hands in every state of a search.
 TEST(Search, GivesTheSameCountOnThreads) {
   Unlimited run;
   run.options.engine = Engine::table;
@@ -142,7 +142,7 @@ TEST(Search, GivesTheSameCountOnThreads) {
                                 : blocks_near_threshold(random, static_cast<WeightKind>(seed / 2 % 4), seed % 3 == 0);
     SearchSettings settings = settings_for(seed % 5 == 0 ? 6000 : 1 << 20, random.below(8), random.below(4));
     settings.threads = 2 + static_cast<int>(random.below(4));
-    settings.least_ticks_to_hire = 1;
+    settings.least_ticks_to_add = 1;
     const Searched result = search(formula, {}, settings);
     ASSERT_EQ(result.count,
               seed % 2 == 0 ? enumerate(formula) : solve(formula, {run.options, {}, run.budget}).tally.value)
@@ -162,8 +162,8 @@ Formula random_circuit(Random& random, bool projected) {
   for (int gate = 0; gate < 7; ++gate) {
     const auto [a, b] = std::pair(any(), any());
     const bool hidden = projected && random.coin();
-    const Lit out = Lit::of(hidden ? formula.add_variable(Role::hidden)
-                                   : formula.add_variable(Role::shown, 3, random.below(6) == 0 ? 4 : 3));
+    const Lit out = Lit::of(hidden ? formula.add_variable(Quantifier::existential)
+                                   : formula.add_variable(Quantifier::summed, 3, random.below(6) == 0 ? 4 : 3));
     if (random.below(3) == 0) {
       formula.xors.add({out, a, b});
       continue;
@@ -201,7 +201,7 @@ TEST(Search, WithdrawsCountsMadeBesideAPartWithoutModels) {
       formula.clauses.add({~on});
     }
     // Either value of the switch sets variable 8, which cuts the small part loose, the same on both sides.
-    formula.add_variable(Role::shown);
+    formula.add_variable(Quantifier::summed);
     formula.clauses.add({Lit::of(8), on});
     formula.clauses.add({Lit::of(8), ~on});
     formula.clauses.add({Lit::of(8), a});

@@ -153,18 +153,18 @@ TEST(Cnf, ObeysAForcedFormat) {
 TEST(Cnf, ShowLinesAddUpAndHideTheRest) {
   const Result result = parsed("c ind 1 0\np cnf 4 0\nvp 3 0\nc p show 3 0\nw 1 0.1\nw 2 0.2\n");
   EXPECT_EQ(result.task, "pwmc");
-  EXPECT_EQ(result.roles, "shsh");
+  EXPECT_EQ(result.quantifiers, "shsh");
   EXPECT_EQ(result.weights, "1/10 9/10 1 1 1/2 1/2 1 1");
-  EXPECT_EQ(parsed("p cnf 2 0\nc p show 0\n").roles, "hh");
+  EXPECT_EQ(parsed("p cnf 2 0\nc p show 0\n").quantifiers, "hh");
 }
 
 TEST(Cnf, ObeysTheTask) {
   const Result unused = parsed("c t mc\np cnf 2 0\nc p show 1 0\nc p weight 1 5i 0\n");
   EXPECT_EQ(unused.task, "mc");
-  EXPECT_EQ(unused.roles, "ss");
+  EXPECT_EQ(unused.quantifiers, "ss");
   EXPECT_EQ(unused.weights, "1 1 1 1");
   EXPECT_EQ(parsed("C T WPMC\np cnf 2 0\n").task, "pwmc");
-  EXPECT_EQ(parsed("c t pmc\np cnf 2 0\n").roles, "hh");
+  EXPECT_EQ(parsed("c t pmc\np cnf 2 0\n").quantifiers, "hh");
   EXPECT_EQ(parsed("c t amc-complex\np cnf 2 0\n").task, "amc-complex");
 }
 

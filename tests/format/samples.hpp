@@ -14,9 +14,9 @@
 namespace sumout::reading {
 
 struct Result {
-  std::string factors;  // "1 -2 0 x 3 0"
-  std::string weights;  // By literal: "3/10 7/10 1 1"
-  std::string roles;    // By variable: "sh"
+  std::string factors;      // "1 -2 0 x 3 0"
+  std::string weights;      // By literal: "3/10 7/10 1 1"
+  std::string quantifiers;  // By variable: "sh"
   std::string scale;
   std::string task;
   Format format = Format::automatic;
@@ -43,7 +43,8 @@ inline Result describe(const Problem& problem) {
   }
   for (const Number& weight : formula.weights) append_word(result.weights, spell(weight));
   for (const Number& factor : formula.scale) append_word(result.scale, spell(factor));
-  for (const Role role : formula.roles) result.roles += role == Role::shown ? 's' : 'h';
+  for (const Quantifier quantifier : formula.quantifiers)
+    result.quantifiers += quantifier == Quantifier::summed ? 's' : 'h';
   result.task = task.name();
   result.format = format;
   return result;

@@ -27,7 +27,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   const Problem again = parse_problem(cnf_text(formula, task), "again");
   const Formula& copy = ProblemAccess::data(again).formula;
   if (copy.clauses != formula.clauses || copy.xors != formula.xors || copy.weights != formula.weights ||
-      copy.roles != formula.roles)
+      copy.quantifiers != formula.quantifiers)
     std::abort();
   return 0;
 }

@@ -32,7 +32,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   formula.clauses.add({Lit::of(0), Lit::of(1)});
   formula.clauses.add({Lit::of(1), ~Lit::of(2)});
   formula.xors.add({Lit::of(2), Lit::of(3), Lit::of(3)});
-  if (size % 2 == 0) formula.roles[1] = Role::hidden;
+  if (size % 2 == 0) formula.quantifiers[1] = Quantifier::existential;
   try {
     if (!fits(parse_plan({reinterpret_cast<const char*>(data), size}, "fuzz", formula), formula)) std::abort();
   } catch (const InputError&) {

@@ -1,7 +1,7 @@
 #include "plan/plan_files.hpp"
 
 #include "execute/table_count.hpp"
-#include "plan/track.hpp"
+#include "plan/order_search.hpp"
 #include "support/cases.hpp"
 
 namespace sumout::testing::plan_files_test {
@@ -9,7 +9,7 @@ namespace sumout::testing::plan_files_test {
 TEST(PlanFiles, ReadBackAsTheyWereWritten) {
   Unlimited run;
   for (const Case& problem : small_cases()) {
-    const Plan plan = Track(std::make_shared<Formula>(problem.formula), run.ticks).best().plan;
+    const Plan plan = OrderSearch(std::make_shared<Formula>(problem.formula), run.ticks).best().plan;
     for (const std::string& text : {td_text(plan, problem.formula), jt_text(plan, problem.formula)}) {
       const Plan read = parse_plan(text, "plan", problem.formula);
       ASSERT_TRUE(problem.agrees(count_on_tables(problem.formula, read, {}, 1, run.budget).value, {})) << text;
@@ -59,7 +59,7 @@ TEST(PlanFiles, SayWhereAJoinTreeDoesNotFit) {
   EXPECT_EQ(complaint("p jt 3 2 3\n3 1 2 e 1 2\n"), "p:2: the tree ends without eliminating variable 3");
   EXPECT_EQ(complaint("p jt 3 2 4\n3 1 e 1\n4 3 2 1 e 2 3\n"), "p:3: clause 1 has a parent already");
   Formula projected = path();
-  projected.roles[1] = Role::hidden;
+  projected.quantifiers[1] = Quantifier::existential;
   EXPECT_EQ(complaint("p jt 3 2 4\n3 1 e 1\n4 3 2 e 2 3\n", projected),
             "p:3: hidden variable 2 is eliminated above shown variable 1");
 }

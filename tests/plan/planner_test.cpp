@@ -14,7 +14,7 @@ std::uint32_t width_of(const Formula& formula, const Ordering& order) {
   Ordering sorted = order;
   std::ranges::sort(sorted);
   EXPECT_EQ(std::unique(sorted.begin(), sorted.end()) - sorted.begin(), formula.variables());
-  return plan_from_order(scopes(formula), formula.roles, order).width();
+  return plan_from_order(scopes(formula), formula.quantifiers, order).width();
 }
 
 TEST(Planner, EveryHeuristicGivesAValidPlan) {
@@ -23,7 +23,7 @@ TEST(Planner, EveryHeuristicGivesAValidPlan) {
   for (std::uint64_t seed = 0; seed < 40; ++seed) {
     const auto formula =
         std::make_shared<Formula>(random_formula(random, {45, WeightKind::none, seed % 2 == 0, true, true, 9}));
-    Track track(formula, run.ticks);
+    OrderSearch track(formula, run.ticks);
     const Number want = count_on_tables(*formula, track.best().plan, {}, 1, run.budget).value;
     for (int attempt = 0; attempt < 10; ++attempt) track.attempt(1e5, random, run.ticks);
     const Plan& plan = track.best().plan;
@@ -41,13 +41,11 @@ TEST(Planner, ComesCloseToTheGridsTreewidth) {
   const Graph graph = primal_graph(grid, run.ticks);
   EXPECT_LE(width_of(grid, multilevel_order(graph, random, run.ticks)), 20);
   EXPECT_LE(width_of(grid, flow_order(graph, random, run.ticks)), 20);
-  const Ordering poor = published_order(graph, Order::random, random, run.ticks);
-  EXPECT_LE(
-      width_of(
-          grid,
-          Annealer(graph, grid.roles, std::vector(graph.size(), 2U), poor, run.ticks).run(1, 5e7, random, run.ticks)),
-      width_of(grid, poor) * 3 / 4);
-  Track track(std::make_shared<Formula>(grid), run.ticks);
+  const Ordering poor = addmc_order(graph, Order::random, random, run.ticks);
+  EXPECT_LE(width_of(grid, Annealer(graph, grid.quantifiers, std::vector(graph.size(), 2U), poor, run.ticks)
+                               .run(1, 5e7, random, run.ticks)),
+            width_of(grid, poor) * 3 / 4);
+  OrderSearch track(std::make_shared<Formula>(grid), run.ticks);
   for (int attempt = 0; attempt < 8; ++attempt) track.attempt(1e6, random, run.ticks);
   EXPECT_EQ(track.best().plan.width(), 13);
 }
@@ -83,7 +81,7 @@ TEST(Slicing, FitsTheMemoryAndKeepsTheCount) {
   Unlimited run;
   Random random(1);
   const auto grid = std::make_shared<Formula>(grid_formula(12, false));
-  Track track(grid, run.ticks);
+  OrderSearch track(grid, run.ticks);
   track.polish(2e7, random, run.ticks);
   const double bytes = track.best().cost.bytes / 6;
   const std::optional<Planned> sliced = slice_to_fit(track.best(), bytes, 2e6, random, run.ticks);
@@ -98,8 +96,9 @@ TEST(Slicing, LeavesHiddenVariablesAlone) {
   Unlimited run;
   Random random(1);
   Formula grid = grid_formula(12, false);
-  std::ranges::fill(grid.roles, Role::hidden);
-  EXPECT_FALSE(slice_to_fit(Track(std::make_shared<Formula>(grid), run.ticks).best(), 100, 1e5, random, run.ticks));
+  std::ranges::fill(grid.quantifiers, Quantifier::existential);
+  EXPECT_FALSE(
+      slice_to_fit(OrderSearch(std::make_shared<Formula>(grid), run.ticks).best(), 100, 1e5, random, run.ticks));
 }
 
 }  // namespace sumout::testing::planner_test

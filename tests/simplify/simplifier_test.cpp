@@ -99,10 +99,10 @@ TEST(Simplifier, GaussianEliminationFindsUnits) {
 TEST(Simplifier, RemovesWhatNoEvidenceDependsOn) {
   Unlimited run;
   Formula formula;
-  Lit so_far = Lit::of(formula.add_variable(Role::shown, 2, 3));
+  Lit so_far = Lit::of(formula.add_variable(Quantifier::summed, 2, 3));
   for (int gate = 0; gate < 20; ++gate) {
-    const Lit input = Lit::of(formula.add_variable(Role::shown, 2, 3));
-    const Lit output = Lit::of(formula.add_variable(Role::shown));
+    const Lit input = Lit::of(formula.add_variable(Quantifier::summed, 2, 3));
+    const Lit output = Lit::of(formula.add_variable(Quantifier::summed));
     formula.clauses.add({~so_far, output});
     formula.clauses.add({~input, output});
     formula.clauses.add({so_far, input, ~output});

@@ -56,7 +56,7 @@ Formula random_formula(Random& random, const Shape& shape) {
   if (variables == 0) return formula;
   for (Var var = 0; var < variables; ++var) {
     if (shape.projected && random.coin()) {
-      formula.roles[var] = Role::hidden;
+      formula.quantifiers[var] = Quantifier::existential;
     } else if (random.below(5) != 0) {
       const Number weight = formula.weights[Lit::of(var).code] = random_weight(random, shape.weights);
       formula.weights[(~Lit::of(var)).code] = random.below(4) == 0 ? weight : random_weight(random, shape.weights);
@@ -159,7 +159,7 @@ Problem to_problem(const Formula& formula) {
   data.formula = formula;
   data.task.weighted = !std::ranges::all_of(formula.weights, &Number::is_one);
   data.task.complex = std::ranges::any_of(formula.weights, &Number::is_complex);
-  data.task.projected = std::ranges::count(formula.roles, Role::hidden) != 0;
+  data.task.projected = std::ranges::count(formula.quantifiers, Quantifier::existential) != 0;
   return problem;
 }
 

@@ -12,11 +12,11 @@
 namespace sumout::search {
 
 // An engine whose cost can be predicted.
-class Finisher {
+class Subsolver {
  public:
   static constexpr std::size_t kMostVariables = 256;
 
-  virtual ~Finisher() = default;
+  virtual ~Subsolver() = default;
   // The ticks that count() would take for this component, if they are at most `most_ticks`. The variables rise.
   virtual std::optional<double> predict(std::span<const Var> variables, const Lists<Lit>& clauses, double most_ticks,
                                         Ticks& ticks) = 0;
@@ -33,14 +33,14 @@ class HandoverPolicy {
  public:
   // Where the search of a component began.
   struct Start {
-    double predicted = 0;  // 0 if the finisher was not asked, or declined.
+    double predicted = 0;  // 0 if the subsolver was not asked, or declined.
     double spent = 0;
     double saved = 0;
   };
 
   [[nodiscard]] bool is_worth_predicting(std::uint32_t variables, double spent) {
     if (predicting_ > (spent + saved_) / 32 + saved_ / 8) return false;
-    if (variables < 8 || variables > Finisher::kMostVariables) return false;
+    if (variables < 8 || variables > Subsolver::kMostVariables) return false;
     Size& size = sizes_[variables / 8];
     return size.to_skip == 0 || --size.to_skip == 0;
   }
@@ -90,7 +90,7 @@ class HandoverPolicy {
     return std::bit_width(static_cast<std::uint64_t>(std::min(ticks * ticks, 1e19)));
   }
 
-  std::array<Size, Finisher::kMostVariables / 8 + 1> sizes_{};
+  std::array<Size, Subsolver::kMostVariables / 8 + 1> sizes_{};
   std::array<Class, 65> classes_{};
   double predicting_ = 0;  // The ticks spent on it.
   double saved_ = 0;       // An estimate of the ticks that hand-overs have saved.

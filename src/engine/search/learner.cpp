@@ -95,30 +95,30 @@ std::uint32_t Learner::glue() {
   }));
 }
 
-Learner::Lesson Learner::learn() {
-  Lesson lesson;
+Learner::Backjump Learner::learn() {
+  Backjump backjump;
   state_.for_each_in_conflict(
-      [&](Lit lit) { lesson.conflict_level = std::max(lesson.conflict_level, state_.level_of(lit.var())); });
+      [&](Lit lit) { backjump.conflict_level = std::max(backjump.conflict_level, state_.level_of(lit.var())); });
   involved_.clear();
-  if (lesson.conflict_level == 0) return lesson;
+  if (backjump.conflict_level == 0) return backjump;
   ++conflicts_;
-  derive(lesson.conflict_level);
+  derive(backjump.conflict_level);
   minimise();
   ticks_ += 300 + 20 * involved_.size();
   if (conflicts_ >= next_forgetting_) forget_some();
   if (clause_.size() == 1) {
     units_.push_back(clause_[0]);
-    return lesson;
+    return backjump;
   }
   const auto level_of = [&](Lit lit) { return state_.level_of(lit.var()); };
   std::iter_swap(clause_.begin() + 1, std::ranges::max_element(clause_.begin() + 1, clause_.end(), {}, level_of));
-  lesson.jump_level = level_of(clause_[1]);
+  backjump.jump_level = level_of(clause_[1]);
   clause_ref_ = state_.add(clause_, glue() | kUsed);
   if (clause_.size() == 2) binaries_.add(clause_);
-  return lesson;
+  return backjump;
 }
 
-void Learner::assert_lesson() {
+void Learner::assert_learnt() {
   if (clause_.size() == 1) return assert_units();
   state_.assign(clause_[0], {clause_ref_, clause_ref_ == kNone ? clause_[1] : Lit{kNone}});
 }

@@ -9,7 +9,7 @@ namespace sumout::search {
 
 class Learner {
  public:
-  struct Lesson {
+  struct Backjump {
     std::uint32_t conflict_level = 0;  // The assignment up to this level has no model.
     std::uint32_t jump_level = 0;      // From this level on, the clause forces its first literal.
   };
@@ -21,9 +21,9 @@ class Learner {
   void add_implied(std::span<const Lit> clause);
 
   // Derives the first-UIP clause from the conflict that propagation has found, and stores it.
-  Lesson learn();
+  Backjump learn();
   // Makes that clause's first literal true. The rest of it is false.
-  void assert_lesson();
+  void assert_learnt();
   // Learnt units are undone with the levels that they were found on, so each new branch repeats them.
   void assert_units();
   // Undoes the trail to this length and this level, and remembers the values.

@@ -74,13 +74,13 @@ void Satisfier::jump(std::uint32_t level) {
 Satisfier::Status Satisfier::resume(Ticks& ticks) {
   for (; !ticks.exhausted(); ticks.spend(100 + state_.take_ticks() + learner_.take_ticks())) {
     if (!state_.propagate()) {
-      lesson_ = learner_.learn();
+      backjump_ = learner_.learn();
       learner_.decay(0.99F);
-      if (lesson_.conflict_level <= base_level_) return Status::refuted;
+      if (backjump_.conflict_level <= base_level_) return Status::refuted;
       ticks.spend(60 * (conflicts_ == 0 ? variables_.size() : learner_.involved().size()));
       bump(learner_.involved());
-      jump(std::max(lesson_.jump_level, base_level_));
-      learner_.assert_lesson();
+      jump(std::max(backjump_.jump_level, base_level_));
+      learner_.assert_learnt();
     } else if (conflicts_ >= next_restart_) {  // At intervals of 1, 2, 1, 4, 1, 2, 1, 8 ... units.
       next_restart_ = conflicts_ + (kRestartUnit << std::countr_zero(++restarts_));
       jump(base_level_);

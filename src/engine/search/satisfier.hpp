@@ -21,9 +21,9 @@ class Satisfier {
 
   // The component's variables are open, and propagation is complete.
   void start(Component component);
-  // Leaves its assignments on the trail. When refuted, lesson() is about a level from before the start.
+  // Leaves its assignments on the trail. When refuted, backjump() is about a level from before the start.
   Status resume(Ticks& ticks);
-  [[nodiscard]] Learner::Lesson lesson() const { return lesson_; }
+  [[nodiscard]] Learner::Backjump backjump() const { return backjump_; }
 
  private:
   void jump(std::uint32_t level);
@@ -43,7 +43,7 @@ class Satisfier {
   std::uint64_t conflicts_ = 0;
   std::uint64_t restarts_ = 0;
   std::uint64_t next_restart_ = 0;
-  Learner::Lesson lesson_;
+  Learner::Backjump backjump_;
 };
 
 }  // namespace sumout::search

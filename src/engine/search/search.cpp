@@ -71,10 +71,10 @@ static const Formula& if_it_fits(const Formula& formula, const Budget& budget) {
 }
 
 Search::Search(const Formula& formula, const Lists<Lit>& implied, const Weights& weights, std::vector<float> priority,
-               Finisher* finisher, Settings settings, Budget& budget)
+               Subsolver* subsolver, Settings settings, Budget& budget)
     : Search(formula, Clauses(if_it_fits(formula, budget), settings.records, budget), weights, budget, settings) {
   priority_ = std::move(priority);
-  finisher_ = finisher;
+  subsolver_ = subsolver;
   for (const std::span<const Lit> clause : implied) learner_.add_implied(clause);
   learner_.assert_units();
   for (Var var = 0; var < formula.variables(); ++var) {
@@ -225,7 +225,7 @@ void Search::visit(const Pending& component, Ticks& ticks) {
   double word_ticks = 0;
   const double before = ticks.spent();
   if (has_shown && count_in_words(component, word_ticks, ticks)) return;
-  if (has_shown && finisher_ != nullptr && hand_over(component, predicted, ticks)) {
+  if (has_shown && subsolver_ != nullptr && hand_over(component, predicted, ticks)) {
     if (word_ticks != 0) word_policy_.note_both(component.variables, word_ticks, ticks.spent() - before - word_ticks);
     return;
   }
@@ -280,7 +280,8 @@ bool Search::hand_over(const Pending& component, double& predicted, Ticks& ticks
   if (fixed ? component.variables > *fixed : !policy_.is_worth_predicting(component.variables, spent_)) return false;
   const double before = ticks.spent();
   list(component, ticks);
-  const std::optional<double> cost = finisher_->predict(variables_, residual_, std::min(spent_ / 16 + 1e5, 1e8), ticks);
+  const std::optional<double> cost =
+      subsolver_->predict(variables_, residual_, std::min(spent_ / 16 + 1e5, 1e8), ticks);
   predicted = cost.value_or(0);
   const double hits_per_decision =
       static_cast<double>(statistics_.cache_hits) / static_cast<double>(statistics_.decisions + 1);
@@ -288,7 +289,7 @@ bool Search::hand_over(const Pending& component, double& predicted, Ticks& ticks
     return false;
   ++statistics_.handovers;
   ticks.spend(static_cast<std::size_t>(predicted));
-  deliver(component, finisher_->count());
+  deliver(component, subsolver_->count());
   return true;
 }
 
@@ -390,7 +391,7 @@ void Search::deliver(const Pending& component, const Number& count) {
 
 void Search::run_satisfier(Ticks& ticks) {
   const Satisfier::Status status = satisfier_.resume(ticks);
-  if (status == Satisfier::Status::refuted) recover(satisfier_.lesson());
+  if (status == Satisfier::Status::refuted) recover(satisfier_.backjump());
   if (status != Satisfier::Status::satisfied) return;
   Frame& frame = frames_.back();
   rewind(frame);
@@ -402,13 +403,13 @@ void Search::run_satisfier(Ticks& ticks) {
 
 // The branch that opened the conflict's level has no model. A second branch then simply counts 0. A first one is given
 // up, with the frames below it as far as the learnt clause allows, except that no finished work is thrown away.
-void Search::recover(Learner::Lesson lesson) {
-  if (lesson.conflict_level <= base_level_) {
+void Search::recover(Learner::Backjump backjump) {
+  if (backjump.conflict_level <= base_level_) {
     withdraw(frames_.front());
     result_ = 0;
     return;
   }
-  while (frames_.back().level >= lesson.conflict_level) frames_.pop_back();
+  while (frames_.back().level >= backjump.conflict_level) frames_.pop_back();
   withdraw(frames_.back());
   if (frames_.back().phase == Phase::second) {
     frames_.back().product = 0;
@@ -420,7 +421,7 @@ void Search::recover(Learner::Lesson lesson) {
     return &frame != frames_.data() && frame.phase != Phase::second && !frame.has_results;
   };
   const bool is_stuck = ++conflicts_in_a_row_ > settings_.patience;
-  while ((is_stuck || frames_.back().level > lesson.jump_level) && can_give_up(frames_.end()[-2])) frames_.pop_back();
+  while ((is_stuck || frames_.back().level > backjump.jump_level) && can_give_up(frames_.end()[-2])) frames_.pop_back();
   Frame& frame = frames_.back();
   rewind(frame);
   if (is_stuck) {
@@ -431,7 +432,7 @@ void Search::recover(Learner::Lesson lesson) {
   } else {
     frame.phase = Phase::forced;
     needs_expanding_ = true;
-    learner_.assert_lesson();
+    learner_.assert_learnt();
   }
 }
 

@@ -19,7 +19,7 @@ struct Settings {
   std::optional<std::uint32_t> hand_over_up_to;
   // After so many conflicts in a row, a plain SAT search looks for a model before counting goes on.
   std::uint32_t patience = 20;
-  // Record the sums and products as a circuit, and compute none. There must be no finisher.
+  // Record the sums and products as a circuit, and compute none. There must be no subsolver.
   bool records = false;
   // The same as hand_over_up_to, for the WordSearch. At most its kMostVariables.
   std::optional<std::uint32_t> words_up_to{};
@@ -43,9 +43,9 @@ struct Statistics {
 class Search {
  public:
   // The formula has no XOR. `priority` is each variable's claim to be branched on, beside its activity and frequency.
-  // The formula, the weights and the finisher, which may be null, must outlive the search.
+  // The formula, the weights and the subsolver, which may be null, must outlive the search.
   Search(const Formula& formula, const Lists<Lit>& implied, const Weights& weights, std::vector<float> priority,
-         Finisher* finisher, Settings settings, Budget& budget);
+         Subsolver* subsolver, Settings settings, Budget& budget);
 
   // The count under the weights, or nothing if the ticks run out. The next call goes on from there.
   std::optional<Number> resume(Ticks& ticks);
@@ -118,7 +118,7 @@ class Search {
   void finish_frame();
   void deliver(const Pending& component, const Number& count);
   void run_satisfier(Ticks& ticks);
-  void recover(Learner::Lesson lesson);
+  void recover(Learner::Backjump backjump);
   void rewind(Frame& frame);
   void withdraw(const Frame& frame);
 
@@ -130,7 +130,7 @@ class Search {
   std::vector<std::uint8_t> is_weighted_;  // By literal: its weight is not 1.
   std::vector<Word> shown_;
   std::vector<float> priority_;
-  Finisher* finisher_ = nullptr;
+  Subsolver* subsolver_ = nullptr;
 
   Propagator state_;
   Learner learner_;

@@ -84,8 +84,8 @@ void widen_task(const CnfFile& file, ProblemAccess::Data& data, Diagnostics& dia
 }
 
 void hide_all_but(const std::vector<CnfFile::Shown>& shown, Formula& formula) {
-  std::ranges::fill(formula.roles, Role::hidden);
-  for (const CnfFile::Shown& entry : shown) formula.roles[entry.var] = Role::shown;
+  std::ranges::fill(formula.quantifiers, Quantifier::existential);
+  for (const CnfFile::Shown& entry : shown) formula.quantifiers[entry.var] = Quantifier::summed;
 }
 
 // A comment that starts with a number may be prose. So it gives a name of several words only in a file that names most
@@ -213,7 +213,7 @@ ProblemAccess::Data interpret_cnf(CnfFile file, Format format, Diagnostics& diag
   check_format(file, format, diagnostics);
   const Task task = choose_task(file, format, diagnostics);
 
-  diagnostics.intake().keep(file.header.variables * (2 * sizeof(Number) + sizeof(Role)));
+  diagnostics.intake().keep(file.header.variables * (2 * sizeof(Number) + sizeof(Quantifier)));
   ProblemAccess::Data data{Formula(file.header.variables), task, format};
   data.formula.clauses = std::move(file.clauses);
   data.formula.xors = std::move(file.xors);

@@ -12,11 +12,11 @@ namespace {
 void add_models(Formula& formula, mpz_class count) {
   if (count == 0) return formula.clauses.close();
   const mp_bitcnt_t twos = mpz_scan1(count.get_mpz_t(), 0);
-  for (mp_bitcnt_t i = 0; i < twos; ++i) formula.add_variable(Role::shown);
+  for (mp_bitcnt_t i = 0; i < twos; ++i) formula.add_variable(Quantifier::summed);
   count = (count >> twos) - 1;
   std::vector<Lit> clause;  // Some higher bit is below the bound's.
   for (std::size_t bit = count == 0 ? 0 : mpz_sizeinbase(count.get_mpz_t(), 2); bit-- > 0;) {
-    clause.push_back(~Lit::of(formula.add_variable(Role::shown)));
+    clause.push_back(~Lit::of(formula.add_variable(Quantifier::summed)));
     if (mpz_tstbit(count.get_mpz_t(), bit) != 0) continue;
     formula.clauses.add(clause);
     clause.pop_back();
@@ -28,7 +28,8 @@ void add_weighted_units(Formula& formula) {
   constexpr std::size_t kMostBytes = 200;
   Number part = 1;
   const auto flush = [&] {
-    if (!part.is_one()) formula.clauses.add({Lit::of(formula.add_variable(Role::shown, std::exchange(part, 1), 1))});
+    if (!part.is_one())
+      formula.clauses.add({Lit::of(formula.add_variable(Quantifier::summed, std::exchange(part, 1), 1))});
   };
   for (const Number& factor : formula.scale) {
     part *= factor;

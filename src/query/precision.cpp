@@ -1,4 +1,4 @@
-#include "query/ladder.hpp"
+#include "query/precision.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -10,7 +10,7 @@ namespace {
 
 // If the value stands out from its error, the bits that are missing can be read off. If not, it may be a true 0.
 Arithmetic raised(const Proven& last, int raises, int digits, bool complex) {
-  const auto& [value, error] = last.estimate;
+  const auto& [value, error] = last.bounded;
   const Number smaller = complex ? std::min(absolute(value.real()), absolute(value.imaginary())) : absolute(value);
   const bool stands_out = error * 2 < smaller;
   if (raises >= (stands_out ? 3 : 1)) return {};
@@ -33,11 +33,11 @@ Proven count_until_proven(const Formula& formula, const Counter& counter, const 
   for (int raises = 0;; ++raises) {
     result.outcome = counter(result.arithmetic, false);
     const Number& value = result.outcome.tally.value;
-    result.estimate = {value, 0};
+    result.bounded = {value, 0};
     if (result.arithmetic.is_exact()) return result;
     if (!size) size = cancels ? counter({Arithmetic::kDouble}, true).tally.value : value.rounded(Number::kWideBits);
-    result.estimate.error = relative_error(result.outcome, result.arithmetic, complex) * *size;
-    if (supports_digits(result.estimate, options.digits, complex)) return result;
+    result.bounded.error = relative_error(result.outcome, result.arithmetic, complex) * *size;
+    if (supports_digits(result.bounded, options.digits, complex)) return result;
     result.arithmetic = raised(result, raises, options.digits, complex);
     budget.fact("too few digits are proven; counting again {}",
                 result.arithmetic.is_exact() ? "exactly" : fmt::format("with {} bits", result.arithmetic.bits));
@@ -46,18 +46,18 @@ Proven count_until_proven(const Formula& formula, const Counter& counter, const 
 
 Answer answer_of(const Proven& proven, Task task, const Options& options) {
   Answer answer;
-  answer.satisfiable = !proven.estimate.value.is_zero();
+  answer.satisfiable = !proven.bounded.value.is_zero();
   answer.task = task.name();
   answer.width = static_cast<int>(proven.outcome.width);
   answer.engine = engine_names(proven.outcome.engines);
   if (proven.is_exact) {
     const bool as_fraction = task.weighted && options.exact;
     answer.notation = as_fraction ? Answer::Notation::fraction : Answer::Notation::integer;
-    write_exact(proven.estimate.value, as_fraction, task.complex, answer);
+    write_exact(proven.bounded.value, as_fraction, task.complex, answer);
   } else {
     const bool doubles = proven.arithmetic.bits == Arithmetic::kDouble;
     answer.notation = doubles ? Answer::Notation::double_float : Answer::Notation::big_float;
-    write_rounded(proven.estimate, options.digits, task.complex, answer);
+    write_rounded(proven.bounded, options.digits, task.complex, answer);
   }
   return answer;
 }

@@ -6,7 +6,7 @@
 
 namespace sumout {
 
-struct Estimate {
+struct BoundedCount {
   Number value;
   Number error;  // At least the distance to the true count, in |real| + |imaginary|. 0 if the value is exact.
 };
@@ -15,13 +15,13 @@ struct Estimate {
 Number relative_error(const Outcome& outcome, Arithmetic arithmetic, bool complex);
 
 // Whether both parts, rounded to so many digits, are within one unit in the last place of the truth.
-bool supports_digits(const Estimate& estimate, int digits, bool complex);
+bool supports_digits(const BoundedCount& bounded, int digits, bool complex);
 
-// Whether an exact count lies within the estimate's error.
-bool encloses(const Estimate& estimate, const Number& exact);
+// Whether an exact count lies within the bounded's error.
+bool encloses(const BoundedCount& bounded, const Number& exact);
 
 // Fills in the count, the error bound and the logarithms.
-void write_rounded(const Estimate& estimate, int digits, bool complex, Answer& answer);
+void write_rounded(const BoundedCount& bounded, int digits, bool complex, Answer& answer);
 void write_exact(const Number& value, bool as_fraction, bool complex, Answer& answer);
 
 }  // namespace sumout

@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "formula/problem_data.hpp"
-#include "query/estimate.hpp"
+#include "query/bounded_count.hpp"
 
 namespace sumout {
 
@@ -12,7 +12,7 @@ namespace sumout {
 using Counter = std::function<Outcome(Arithmetic arithmetic, bool under_sizes)>;
 
 struct Proven {
-  Estimate estimate;
+  BoundedCount bounded;
   Outcome outcome;
   Arithmetic arithmetic;  // The last that was used.
   bool is_exact;          // As the user asked, and not as a last resort.

@@ -1,4 +1,4 @@
-#include "query/estimate.hpp"
+#include "query/bounded_count.hpp"
 
 #include <algorithm>
 
@@ -23,9 +23,9 @@ Answer::Magnitude magnitude_of(const Number& value, const Number& error) {
   return {value.sign() < 0, log10_text(value, decimals)};
 }
 
-void write_magnitudes(const Estimate& estimate, bool complex, Answer& answer) {
-  answer.real = magnitude_of(estimate.value.real(), estimate.error);
-  if (complex) answer.imaginary = magnitude_of(estimate.value.imaginary(), estimate.error);
+void write_magnitudes(const BoundedCount& bounded, bool complex, Answer& answer) {
+  answer.real = magnitude_of(bounded.value.real(), bounded.error);
+  if (complex) answer.imaginary = magnitude_of(bounded.value.imaginary(), bounded.error);
 }
 
 }  // namespace
@@ -38,33 +38,33 @@ Number relative_error(const Outcome& outcome, Arithmetic arithmetic, bool comple
   return times(1.01, Number::wide(others, -bits) + Number::wide(doubles, -Arithmetic::kDouble));
 }
 
-bool supports_digits(const Estimate& estimate, int digits, bool complex) {
-  return estimate.error.is_zero() || std::ranges::all_of(parts_of(estimate.value, complex), [&](const Number& part) {
-           return !part.is_zero() && estimate.error < times(0.49, last_place(part, digits));
+bool supports_digits(const BoundedCount& bounded, int digits, bool complex) {
+  return bounded.error.is_zero() || std::ranges::all_of(parts_of(bounded.value, complex), [&](const Number& part) {
+           return !part.is_zero() && bounded.error < times(0.49, last_place(part, digits));
          });
 }
 
-bool encloses(const Estimate& estimate, const Number& exact) {
-  if (estimate.error.is_zero()) return estimate.value.is_exact() && estimate.value == exact;
+bool encloses(const BoundedCount& bounded, const Number& exact) {
+  if (bounded.error.is_zero()) return bounded.value.is_exact() && bounded.value == exact;
   // So many bits that this comparison's own roundings vanish in the bound's margin.
   const std::int64_t gap =
-      estimate.value.is_zero() ? 0 : absolute(estimate.value).magnitude() - estimate.error.magnitude();
+      bounded.value.is_zero() ? 0 : absolute(bounded.value).magnitude() - bounded.error.magnitude();
   const int bits = static_cast<int>(std::max<std::int64_t>(gap, 0)) + 128;
-  return absolute(estimate.value.rounded(bits) - exact.rounded(bits)) < estimate.error;
+  return absolute(bounded.value.rounded(bits) - exact.rounded(bits)) < bounded.error;
 }
 
-void write_rounded(const Estimate& estimate, int digits, bool complex, Answer& answer) {
+void write_rounded(const BoundedCount& bounded, int digits, bool complex, Answer& answer) {
   std::vector<std::string> texts;
   Number unit;
-  for (const Number& part : parts_of(estimate.value, complex)) {
+  for (const Number& part : parts_of(bounded.value, complex)) {
     texts.push_back(part.is_zero() ? "0" : scientific_text(part, digits));
     if (!part.is_zero()) unit = std::max(unit, last_place(part, digits));
   }
   answer.count = complex ? complex_text(texts[0], texts[1]) : texts[0];
   // Three digits are within half a percent, so the factor makes their rounding an upward one.
-  const Number bound = times(1.006, estimate.error + times(0.5, unit));
+  const Number bound = times(1.006, bounded.error + times(0.5, unit));
   answer.error_bound = bound.is_zero() ? "0" : scientific_text(bound, 3);
-  write_magnitudes(estimate, complex, answer);
+  write_magnitudes(bounded, complex, answer);
 }
 
 void write_exact(const Number& value, bool as_fraction, bool complex, Answer& answer) {

@@ -1,4 +1,4 @@
-#include "execute/table_finisher.hpp"
+#include "execute/table_subsolver.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -16,7 +16,7 @@ constexpr auto kWidestMerged = 7U;
 
 }  // namespace
 
-TableFinisher::TableFinisher(const Formula& formula, const Weights& weights, Budget& budget)
+TableSubsolver::TableSubsolver(const Formula& formula, const Weights& weights, Budget& budget)
     : formula_(formula),
       budget_(budget),
       surcharge_(weights.any_complex() || weights.arithmetic().bits > Arithmetic::kDouble ? 20 : 1),
@@ -32,7 +32,7 @@ TableFinisher::TableFinisher(const Formula& formula, const Weights& weights, Bud
       roundings_(formula.variables()) {}
 
 // Finds the steps' order and widths. Each takes the variable of fewest neighbours, and the plan's order breaks ties.
-bool TableFinisher::eliminate(double most_rows) {
+bool TableSubsolver::eliminate(double most_rows) {
   const std::size_t count = variables_.size();
   const std::size_t words = (count + 63) / 64;
   const auto size_of = [&](const Set& set) {
@@ -82,14 +82,14 @@ bool TableFinisher::eliminate(double most_rows) {
 }
 
 // Joins steps to their parents where that saves more in set-up than it costs in rows. Returns the predicted ticks.
-double TableFinisher::merge_steps() {
+double TableSubsolver::merge_steps() {
   std::array<std::uint32_t, kMostVariables> removes{};
   removes.fill(1);
   double ticks = kTicksPerClause * clauses_->size();
   for (std::uint32_t index = 0; index < steps_.size(); ++index) {
     Step& step = steps_[index];
     if (step.parent != kNone &&
-        formula_.roles[variables_[order_[index]]] == formula_.roles[variables_[order_[step.parent]]]) {
+        formula_.quantifiers[variables_[order_[index]]] == formula_.quantifiers[variables_[order_[step.parent]]]) {
       Step& parent = steps_[step.parent];
       const std::uint32_t width = parent.width + removes[index];
       if (width <= kWidestMerged || (width == step.width && parent.children == 1)) {
@@ -106,8 +106,8 @@ double TableFinisher::merge_steps() {
   return ticks;
 }
 
-std::optional<double> TableFinisher::predict(std::span<const Var> variables, const Lists<Lit>& clauses,
-                                             double most_ticks, Ticks& ticks) {
+std::optional<double> TableSubsolver::predict(std::span<const Var> variables, const Lists<Lit>& clauses,
+                                              double most_ticks, Ticks& ticks) {
   variables_ = variables;
   clauses_ = &clauses;
   for (std::uint32_t position = 0; position < variables.size(); ++position) position_[variables[position]] = position;
@@ -127,7 +127,7 @@ std::optional<double> TableFinisher::predict(std::span<const Var> variables, con
   return merge_steps() * surcharge_;
 }
 
-Number TableFinisher::count() {
+Number TableSubsolver::count() {
   const auto count = static_cast<std::uint32_t>(steps_.size());
   std::array<std::uint32_t, kMostVariables> runs_in{};
   for (std::uint32_t step = count; step-- > 0;) {

@@ -16,14 +16,14 @@ struct Planned {
 };
 
 // A first order for any graph, in time close to linear.
-Ordering first_order(const Graph& graph, std::span<const Role> roles, Ticks& ticks);
+Ordering first_order(const Graph& graph, std::span<const Quantifier> quantifiers, Ticks& ticks);
 
-class Track {
+class OrderSearch {
  public:
   // Starts from a quick plan.
-  Track(std::shared_ptr<const Formula> formula, Ticks& ticks);
+  OrderSearch(std::shared_ptr<const Formula> formula, Ticks& ticks);
   // Starts from this order, with these variables sliced.
-  Track(std::shared_ptr<const Formula> formula, const Ordering& order, std::vector<Var> sliced, Ticks& ticks);
+  OrderSearch(std::shared_ptr<const Formula> formula, const Ordering& order, std::vector<Var> sliced, Ticks& ticks);
 
   [[nodiscard]] const Planned& best() const { return best_; }
 

@@ -7,9 +7,9 @@
 namespace sumout {
 
 // The formula's variables are numbered in the order in which a plan removes them.
-class TableFinisher final : public search::Finisher {
+class TableSubsolver final : public search::Subsolver {
  public:
-  TableFinisher(const Formula& formula, const Weights& weights, Budget& budget);
+  TableSubsolver(const Formula& formula, const Weights& weights, Budget& budget);
 
   std::optional<double> predict(std::span<const Var> variables, const Lists<Lit>& clauses, double most_ticks,
                                 Ticks& ticks) override;

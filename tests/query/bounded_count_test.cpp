@@ -1,12 +1,12 @@
-#include "query/estimate.hpp"
+#include "query/bounded_count.hpp"
 
 #include "execute/solve.hpp"
 #include "support/cases.hpp"
 
-namespace sumout::testing::estimate_test {
+namespace sumout::testing::bounded_count_test {
 
 // Before any rounding to decimal, which would hide an error a few times the bound.
-TEST(Estimate, EnclosesTheCountInEveryArithmetic) {
+TEST(BoundedCount, EnclosesTheCountInEveryArithmetic) {
   Unlimited run;
   int turn = 0;
   for (const Case& problem : small_cases()) {
@@ -21,8 +21,8 @@ TEST(Estimate, EnclosesTheCountInEveryArithmetic) {
   }
 }
 
-TEST(Estimate, TellsADisagreement) {
-  const Estimate third{(Number(1) / 3).rounded(53), Number::wide(1, -55)};
+TEST(BoundedCount, TellsADisagreement) {
+  const BoundedCount third{(Number(1) / 3).rounded(53), Number::wide(1, -55)};
   EXPECT_TRUE(encloses(third, Number(1) / 3));
   EXPECT_FALSE(encloses(third, Number(1) / 3 + Number(1) / Number(std::int64_t{1} << 54)));
   EXPECT_FALSE(encloses({7, 0}, 8));
@@ -55,4 +55,4 @@ TEST(Precision, GivesAThousandDigits) {
   EXPECT_EQ(count(two_weights("1/7", "4/21"), options).count, "3." + std::string(999, '3') + "e-01");
 }
 
-}  // namespace sumout::testing::estimate_test
+}  // namespace sumout::testing::bounded_count_test

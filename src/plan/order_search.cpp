@@ -1,4 +1,4 @@
-#include "plan/track.hpp"
+#include "plan/order_search.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -22,25 +22,26 @@ constexpr std::array kRound{Heuristic::polish, Heuristic::multilevel, Heuristic:
 
 }  // namespace
 
-Ordering first_order(const Graph& graph, std::span<const Role> roles, Ticks& ticks) {
+Ordering first_order(const Graph& graph, std::span<const Quantifier> quantifiers, Ticks& ticks) {
   Ticks allowance(ticks.budget(), 1e6 + 2000.0 * graph.size() + 300.0 * static_cast<double>(graph.items().size()));
-  Ordering order = quick_order(graph, roles, allowance);
+  Ordering order = quick_order(graph, quantifiers, allowance);
   ticks.spend(static_cast<std::size_t>(allowance.spent()));
   return order;
 }
 
-Track::Track(std::shared_ptr<const Formula> formula, Ticks& ticks) {
+OrderSearch::OrderSearch(std::shared_ptr<const Formula> formula, Ticks& ticks) {
   prepare(std::move(formula), ticks);
-  consider(first_order(graph_, best_.formula->roles, ticks), ticks);
+  consider(first_order(graph_, best_.formula->quantifiers, ticks), ticks);
 }
 
-Track::Track(std::shared_ptr<const Formula> formula, const Ordering& order, std::vector<Var> sliced, Ticks& ticks)
+OrderSearch::OrderSearch(std::shared_ptr<const Formula> formula, const Ordering& order, std::vector<Var> sliced,
+                         Ticks& ticks)
     : sliced_(std::move(sliced)) {
   prepare(std::move(formula), ticks);
   consider(order, ticks);
 }
 
-void Track::prepare(std::shared_ptr<const Formula> formula, Ticks& ticks) {
+void OrderSearch::prepare(std::shared_ptr<const Formula> formula, Ticks& ticks) {
   for (std::uint32_t factor = 0; factor < formula->factors(); ++factor) {
     for (const Lit lit : formula->factor(factor)) {
       if (std::ranges::find(sliced_, lit.var()) == sliced_.end()) scopes_.push(lit.var());
@@ -52,17 +53,17 @@ void Track::prepare(std::shared_ptr<const Formula> formula, Ticks& ticks) {
   best_.cost.ticks = HUGE_VAL;
 }
 
-const Core& Track::core(Ticks& ticks) {
+const Core& OrderSearch::core(Ticks& ticks) {
   if (core_) return *core_;
   Ticks allowance(ticks.budget(), 1e6 + 300.0 * static_cast<double>(graph_.size() + graph_.items().size()));
-  core_ = find_core(graph_, best_.formula->roles, allowance);
+  core_ = find_core(graph_, best_.formula->quantifiers, allowance);
   ticks.spend(static_cast<std::size_t>(allowance.spent()));
   return *core_;
 }
 
-void Track::consider(const Ordering& order, Ticks& ticks) {
+void OrderSearch::consider(const Ordering& order, Ticks& ticks) {
   ticks.spend(700 * order.size() + 30 * scopes_.items().size());
-  Plan plan = plan_from_order(scopes_, best_.formula->roles, order, sliced_);
+  Plan plan = plan_from_order(scopes_, best_.formula->quantifiers, order, sliced_);
   measure_rows(plan, scopes_, *best_.formula);
   const TableCost cost = table_cost(plan);
   if (cost.ticks >= best_.cost.ticks) return;
@@ -70,24 +71,24 @@ void Track::consider(const Ordering& order, Ticks& ticks) {
   best_.cost = cost;
 }
 
-void Track::anneal(Ordering core_order, double heat, double duration, Random& random, Ticks& ticks) {
+void OrderSearch::anneal(Ordering core_order, double heat, double duration, Random& random, Ticks& ticks) {
   const Core& small = core(ticks);
-  core_order = hidden_first(std::move(core_order), small.roles);
+  core_order = hidden_first(std::move(core_order), small.quantifiers);
   if (!core_order.empty() && core_order.size() <= Annealer::kMostVertices) {
     std::vector<std::uint32_t> states;
     states.reserve(small.vertices.size());
     for (const Var var : small.vertices) states.push_back(best_.formula->states(var));
-    core_order = Annealer(small.graph, small.roles, states, core_order, ticks).run(heat, duration, random, ticks);
+    core_order = Annealer(small.graph, small.quantifiers, states, core_order, ticks).run(heat, duration, random, ticks);
   }
   consider(small.extend(core_order), ticks);
 }
 
-void Track::polish(double duration, Random& random, Ticks& ticks) {
+void OrderSearch::polish(double duration, Random& random, Ticks& ticks) {
   const double heat = 0.3 + random.uniform();
   anneal(core(ticks).restrict(best_.plan.removal_order()), heat, duration, random, ticks);
 }
 
-void Track::attempt(double duration, Random& random, Ticks& ticks) {
+void OrderSearch::attempt(double duration, Random& random, Ticks& ticks) {
   const std::size_t turn = attempts_++;
   const Heuristic heuristic =
       turn < kOpening.size() ? kOpening[turn] : kRound[(turn - kOpening.size()) % kRound.size()];
@@ -96,7 +97,7 @@ void Track::attempt(double duration, Random& random, Ticks& ticks) {
     anneal(std::move(order), kHeatForNewOrders, share * duration, random, ticks);
   };
   const auto greedy = [&](Greed greed) {
-    if (auto order = greedy_order(small.graph, small.roles, greed, 64 * best_.cost.rows, random, ticks))
+    if (auto order = greedy_order(small.graph, small.quantifiers, greed, 64 * best_.cost.rows, random, ticks))
       from(*order, 0.25);
   };
   switch (heuristic) {
@@ -105,11 +106,11 @@ void Track::attempt(double duration, Random& random, Ticks& ticks) {
     case Heuristic::polish: polish(duration, random, ticks); break;
     case Heuristic::multilevel: from(multilevel_order(small.graph, random, ticks), 0.5); break;
     case Heuristic::flow: from(flow_order(small.graph, random, ticks), 0.5); break;
-    case Heuristic::mcs: from(published_order(small.graph, Order::inv_mcs, random, ticks), 0.25); break;
-    case Heuristic::lexp: from(published_order(small.graph, Order::inv_lexp, random, ticks), 0.25); break;
+    case Heuristic::mcs: from(addmc_order(small.graph, Order::inv_mcs, random, ticks), 0.25); break;
+    case Heuristic::lexp: from(addmc_order(small.graph, Order::inv_lexp, random, ticks), 0.25); break;
     case Heuristic::lexm:
       if (3.0 * small.graph.size() * static_cast<double>(small.graph.items().size()) > duration) break;
-      from(published_order(small.graph, Order::inv_lexm, random, ticks), 0.25);
+      from(addmc_order(small.graph, Order::inv_lexm, random, ticks), 0.25);
   }
 }
 
