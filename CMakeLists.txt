@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(Sumout VERSION 0.1.0 DESCRIPTION "An exact weighted model counter" LANGUAGES CXX)
 
 option(SUMOUT_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(SUMOUT_ASSERTS "Optimise, but keep the asserts" OFF)
 option(SUMOUT_SANITIZE "Build with AddressSanitizer, UBSan and asserts" OFF)
 option(SUMOUT_THREAD_SANITIZE "Build with ThreadSanitizer" OFF)
 option(SUMOUT_FUZZ "Build only the fuzzers" OFF)

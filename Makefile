@@ -42,9 +42,10 @@ wheel:
 package-test: all wheel
 	scripts/check-packages $(BUILD) $(BUILD)-wheel
 
-soak: test
+soak:
+	$(MAKE) test BUILD=$(BUILD)-asserts CMAKE_FLAGS="$(CMAKE_FLAGS) -DSUMOUT_ASSERTS=ON"
 	SUMOUT_RANDOM_SECONDS=1200 SUMOUT_BOUND_PROBLEMS=10000 SUMOUT_FIRST_SEED=$$(date +%s)000 \
-	  $(BUILD)/sumout_tests --gtest_filter='RandomTester.*:ErrorBound.*'
+	  $(BUILD)-asserts/sumout_tests --gtest_filter='RandomTester.*:ErrorBound.*'
 	$(MAKE) fuzz FUZZ_FLAGS=-max_total_time=300
 
 bench: configure
@@ -61,4 +62,4 @@ configure:
 	cmake -S . -B $(BUILD) $(GENERATOR) --log-level=WARNING $(CMAKE_FLAGS)
 
 clean:
-	rm -rf $(BUILD) $(BUILD)-sanitize $(BUILD)-threads $(BUILD)-fuzz $(BUILD)-wheel
+	rm -rf $(BUILD) $(BUILD)-asserts $(BUILD)-sanitize $(BUILD)-threads $(BUILD)-fuzz $(BUILD)-wheel

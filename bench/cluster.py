@@ -17,7 +17,7 @@ from sumout import _cluster, _cluster_command, _core
 SECONDS_PER_TASK = 0.005  # What Dask adds, for the projection.
 
 
-class KillingCrew(_cluster.Crew):
+class KillingCrew(_cluster.CubeExecutor):
     killed = False
 
     def wait(self, done: float) -> tuple[list[int], str] | None:
@@ -48,7 +48,7 @@ class SimulatedCrew:
 
     def submit(self, cube: list[int], ticks: float) -> None:
         start = self.now()
-        result = _core.count_piece(self._work, cube, ticks, {"threads": 1})
+        result = _core.count_cube(self._work, cube, ticks, {"threads": 1})
         heapq.heappush(self._running, (self.now() + SECONDS_PER_TASK, cube, result))
         self._offset -= self.now() - start
         self.pieces += 1
@@ -66,17 +66,17 @@ def main() -> None:
     args = parser.parse_args()
     problem = sumout.read(args.formula)
 
-    def count(crew: Any) -> str:
-        return _core.count_with_crew(problem._core, crew, {}).fields()[0]
+    def count(executor: Any) -> str:
+        return _core.count_on_cluster(problem._core, executor, {}).fields()[0]
 
     start = time.perf_counter()
     answer = sumout.count(problem, threads=1)
     print(f"one process: {answer} by {answer.engine}, {time.perf_counter() - start:.1f} s", flush=True)
-    for workers, kind in ((1, _cluster.Crew), (2, _cluster.Crew), (2, KillingCrew)):
-        with _cluster_command.connect(None, workers) as client, kind(client, {}) as crew:
+    for workers, kind in ((1, _cluster.CubeExecutor), (2, _cluster.CubeExecutor), (2, KillingCrew)):
+        with _cluster_command.connect(None, workers) as client, kind(client, {}) as executor:
             start = time.perf_counter()
-            print(f"{workers} workers: {count(crew)}, {time.perf_counter() - start:.1f} s", end="")
-            print(", one killed" if getattr(crew, "killed", False) else "", flush=True)
+            print(f"{workers} workers: {count(executor)}, {time.perf_counter() - start:.1f} s", end="")
+            print(", one killed" if getattr(executor, "killed", False) else "", flush=True)
     for workers in args.project:
         simulated = SimulatedCrew(workers)
         print(

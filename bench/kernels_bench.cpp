@@ -59,7 +59,6 @@ void table_kernel(benchmark::State& state) {
   const std::array<const double*, 2> operands{step.a.data(), step.b.data()};
   while (state.KeepRunning()) run_kernel(space, operands, {}, step.out.data(), false, step.budget);
   report_rows(state, step.rows);
-  state.SetLabel(table::vector_target());
 }
 
 // Conjoins random 3-clauses. Time is for each node made, and bytes, the cache's included, for each node stored.
@@ -77,7 +76,7 @@ void diagram_kernel(benchmark::State& state) {
   const std::uint64_t memory = budget.memory_left();
   while (state.KeepRunning()) {
     Ticks ticks(budget);
-    diagram::Diagrams diagrams(formula, weights, std::span(factors).first(variables), SIZE_MAX / 2, budget);
+    diagram::Diagrams diagrams(formula, weights, std::span(factors).first(variables), budget);
     benchmark::DoNotOptimize(diagram::Join(diagrams, factors, {}, {}, ticks).resume(ticks).has_value());
     const auto nodes = static_cast<double>(diagrams.store().size());
     state.counters["nodes"] = nodes;

@@ -4,7 +4,7 @@ add_compile_options(-O1 -g1 -UNDEBUG -fsanitize=fuzzer-no-link,address,undefined
 add_link_options(-fsanitize=fuzzer,address,undefined)
 
 file(GLOB_RECURSE parser_sources CONFIGURE_DEPENDS src/format/*.cpp src/number/*.cpp)
-list(APPEND parser_sources src/formula/problem.cpp src/formula/names.cpp src/control/journal.cpp src/control/option_table.cpp src/control/budget.cpp src/base/machine.cpp
+list(APPEND parser_sources src/formula/problem.cpp src/formula/names.cpp src/control/journal.cpp src/control/option_table.cpp src/control/budget.cpp src/control/tuning.cpp src/base/machine.cpp
   src/plan/graph.cpp src/plan/plan.cpp src/plan/plan_reading.cpp)
 add_library(sumout_parsers STATIC ${parser_sources})
 target_include_directories(sumout_parsers PUBLIC include)

@@ -9,7 +9,7 @@ ROOT = Path(__file__).resolve().parent.parent
 # In the order that data flows. "sumout" is the public interface.
 STAGES = [
     *("sumout", "base", "number", "control", "formula", "format", "sat", "network", "simplify", "plan", "engine"),
-    *("execute", "evaluate", "query", "output", "picture", "cli"),
+    *("run", "schedule", "cubes", "query", "output", "picture", "cli"),
 ]
 INCLUDE = re.compile(r'\s*#\s*include\s*(?:"([^"]+)"|<([^>]+)>)')
 
@@ -25,7 +25,7 @@ def objection(source: Path, header: Path) -> str | None:
     if STAGES.index(header.parts[0]) > STAGES.index(source.parts[0]):
         return f"{header.parts[0]}/ comes after {source.parts[0]}/"
     if source.parts[0] == "engine" and engine_of(header) not in (None, engine_of(source)):
-        return "engines meet only in execute/"
+        return "engines meet only in run/"
     return None
 
 

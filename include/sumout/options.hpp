@@ -71,6 +71,9 @@ struct Options {
   std::function<void(const Event&)> on_event;
   /// Setting the flag, from any thread or a signal handler, ends the count with Stopped.
   const std::atomic<bool>* cancel = nullptr;
+
+  /// For developers: "NAME=VALUE,NAME=VALUE" sets internal thresholds. The names may change in any release.
+  std::string tune{};
 };
 
 }  // namespace sumout

@@ -1,4 +1,4 @@
-// Counting with a crew that is written in Python, and the work of that crew's members.
+// Counting with a executor that is written in Python, and the work of that executor's members.
 #pragma once
 
 #include "call.hpp"

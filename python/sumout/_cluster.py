@@ -21,7 +21,7 @@ SECONDS_BETWEEN_CHECKS = 0.2
 SECONDS_BETWEEN_HEAD_COUNTS = 2
 
 
-def count_piece(work: str, cube: list[int], ticks: float, options: dict[str, Any], version: str) -> str:
+def count_cube(work: str, cube: list[int], ticks: float, options: dict[str, Any], version: str) -> str:
     if version != _core.version():
         raise UsageError(f"a worker has Sumout {_core.version()}, and the client {version}")
     worker = distributed.get_worker()
@@ -36,10 +36,10 @@ def count_piece(work: str, cube: list[int], ticks: float, options: dict[str, Any
     memory = worker.memory_manager.memory_limit or distributed.system.MEMORY_LIMIT
     defaults = {"threads": 1, "memory": int(0.7 * memory / worker.state.nthreads), "progress": stop_if_cancelled}
     with calling(defaults | options) as call:
-        return _core.count_piece(work, cube, ticks, call)
+        return _core.count_cube(work, cube, ticks, call)
 
 
-class Crew:
+class CubeExecutor:
     """What the core calls, one method at a time. Leaving it cancels what has not finished."""
 
     def __init__(self, client: Any, options: Mapping[str, Any]) -> None:
@@ -80,7 +80,7 @@ class Crew:
 
     def submit(self, cube: list[int], ticks: float) -> None:
         future = self._client.submit(
-            count_piece, self._work, cube, ticks, self._options, _core.version(), pure=False, retries=1
+            count_cube, self._work, cube, ticks, self._options, _core.version(), pure=False, retries=1
         )
         self._running[future] = cube
         future.add_done_callback(self._ended.put)

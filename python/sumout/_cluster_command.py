@@ -60,7 +60,7 @@ def connect(scheduler: str | None, workers: int | None) -> Iterator[Any]:
 
 
 def count(args: argparse.Namespace) -> str:
-    from ._cluster import Crew
+    from ._cluster import CubeExecutor
 
     warnings.showwarning = lambda message, *_, **__: print(f"sumout-cluster: warning: {message}", file=sys.stderr)
     options = {
@@ -69,8 +69,8 @@ def count(args: argparse.Namespace) -> str:
     with calling(options) as call:
         problem = read_within(call, args.file, args.format)
         problem.assume(args.assume)
-        with connect(args.scheduler, args.local) as client, Crew(client, options) as crew:
-            return _core.count_with_crew(problem._core, crew, call).printed(args.json)
+        with connect(args.scheduler, args.local) as client, CubeExecutor(client, options) as executor:
+            return _core.count_on_cluster(problem._core, executor, call).printed(args.json)
 
 
 def stopped(message: str, reason: str, as_json: bool) -> int:

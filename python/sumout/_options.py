@@ -28,5 +28,6 @@ class Options(TypedDict, total=False):
     clustering: str | None
     cluster_order: str | None
     diagram_order: str | None
+    tune: str
     progress: Callable[[str], object] | None
     cancel: Flag | None

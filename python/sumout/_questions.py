@@ -32,10 +32,10 @@ def count(
         problem = problem_of(call, source, weights, show, assume)
         if client is None:
             return answer_of(_core.count(problem._core, call))
-        from ._cluster import Crew
+        from ._cluster import CubeExecutor
 
-        with Crew(client, options) as crew:
-            return answer_of(_core.count_with_crew(problem._core, crew, call))
+        with CubeExecutor(client, options) as executor:
+            return answer_of(_core.count_on_cluster(problem._core, executor, call))
 
 
 def marginals(

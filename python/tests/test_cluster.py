@@ -24,13 +24,13 @@ def client():
 def cubes(monkeypatch):
     """Gives each piece so little work that small formulas need many, and lists them."""
     submitted = []
-    submit = _cluster.Crew.submit
+    submit = _cluster.CubeExecutor.submit
 
-    def submit_small(crew, cube, ticks):
+    def submit_small(executor, cube, ticks):
         submitted.append(cube)
-        submit(crew, cube, ticks * SMALL_PIECES)
+        submit(executor, cube, ticks * SMALL_PIECES)
 
-    monkeypatch.setattr(_cluster.Crew, "submit", submit_small)
+    monkeypatch.setattr(_cluster.CubeExecutor, "submit", submit_small)
     return submitted
 
 
@@ -44,14 +44,14 @@ def test_a_local_cluster_listens_on_loopback_only(client):
 def test_a_killed_worker_loses_nothing(client, cubes, monkeypatch, clauses, engine):
     client.wait_for_workers(2)
     victims = [min(client.run(os.getpid).values())]
-    wait = _cluster.Crew.wait
+    wait = _cluster.CubeExecutor.wait
 
-    def kill_and_wait(crew, done):
+    def kill_and_wait(executor, done):
         if done > 0 and victims:
             os.kill(victims.pop(), signal.SIGKILL)
-        return wait(crew, done)
+        return wait(executor, done)
 
-    monkeypatch.setattr(_cluster.Crew, "wait", kill_and_wait)
+    monkeypatch.setattr(_cluster.CubeExecutor, "wait", kill_and_wait)
     assert sumout.count(clauses, client=client, engine=engine) == sumout.count(clauses)
     assert len(cubes) > 4
     assert not victims
@@ -59,15 +59,15 @@ def test_a_killed_worker_loses_nothing(client, cubes, monkeypatch, clauses, engi
 
 def test_a_count_goes_on_from_its_checkpoint(client, cubes, monkeypatch, tmp_path):
     clauses, weights = random_clauses(56, 160), {1: 0.3, -1: -0.6, 5: "1/3"}
-    wait = _cluster.Crew.wait
+    wait = _cluster.CubeExecutor.wait
 
-    def interrupt(crew, done):
+    def interrupt(executor, done):
         if done > 0:
             raise KeyboardInterrupt
-        return wait(crew, done)
+        return wait(executor, done)
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(_cluster.Crew, "wait", interrupt)
+        patch.setattr(_cluster.CubeExecutor, "wait", interrupt)
         sumout.count(clauses, weights, client=client, checkpoint=tmp_path / "c")
     assert "\ndone " in (tmp_path / "c").read_text()
     want = float(sumout.count(clauses, weights))
@@ -81,8 +81,8 @@ def test_a_count_goes_on_from_its_checkpoint(client, cubes, monkeypatch, tmp_pat
 
 def test_the_pieces_of_a_verifying_count_are_not_simplified(client, monkeypatch):
     works, facts = [], []
-    begin = _cluster.Crew.begin
-    monkeypatch.setattr(_cluster.Crew, "begin", lambda crew, work: (works.append(work), begin(crew, work)))
+    begin = _cluster.CubeExecutor.begin
+    monkeypatch.setattr(_cluster.CubeExecutor, "begin", lambda executor, work: (works.append(work), begin(executor, work)))
     clauses = grid(12)
     answer = sumout.count(clauses, client=client, engine="table", verify=True, progress=facts.append)
     assert answer == sumout.count(clauses)
@@ -91,7 +91,7 @@ def test_the_pieces_of_a_verifying_count_are_not_simplified(client, monkeypatch)
     def result(work, **options):
         """It has the ticks that were spent, and so tells whether the simplifier ran."""
         with _call.calling({"threads": 1, **options}) as call:
-            return _core.count_piece(work, [1, 2], 1e12, call)
+            return _core.count_cube(work, [1, 2], 1e12, call)
 
     assert result(works[-1]) == result(works[-1], no_simplify=True)
 
@@ -100,14 +100,14 @@ def test_a_stopped_count_frees_the_workers(client, monkeypatch):
     def running():
         return sum(client.run(lambda dask_worker: len(dask_worker.active_keys)).values())
 
-    def interrupt_once_running(crew, done):
+    def interrupt_once_running(executor, done):
         if running():
             time.sleep(0.2)
             raise KeyboardInterrupt
 
-    submit = _cluster.Crew.submit
-    monkeypatch.setattr(_cluster.Crew, "submit", lambda crew, cube, ticks: submit(crew, cube, 1e13))
-    monkeypatch.setattr(_cluster.Crew, "wait", interrupt_once_running)
+    submit = _cluster.CubeExecutor.submit
+    monkeypatch.setattr(_cluster.CubeExecutor, "submit", lambda executor, cube, ticks: submit(executor, cube, 1e13))
+    monkeypatch.setattr(_cluster.CubeExecutor, "wait", interrupt_once_running)
     with pytest.raises(KeyboardInterrupt):
         sumout.count(ENDLESS, client=client)
     deadline = time.monotonic() + 60

@@ -1,6 +1,7 @@
 // Many short lists in one block of memory.
 #pragma once
 
+#include <cassert>
 #include <cstdint>
 #include <initializer_list>
 #include <numeric>
@@ -45,6 +46,9 @@ class Lists {
     close();
   }
   void add(std::initializer_list<T> list) { add(std::span<const T>(list.begin(), list.size())); }
+  void append(const Lists& more) {
+    for (const std::span<const T> list : more) add(list);
+  }
   // Or build the next list an item at a time, and then close it.
   void push(const T& item) { items_.push_back(item); }
   void close() { starts_.push_back(static_cast<std::uint32_t>(items_.size())); }
@@ -56,6 +60,7 @@ class Lists {
   [[nodiscard]] std::uint32_t size() const { return static_cast<std::uint32_t>(starts_.size() - 1); }
   [[nodiscard]] bool empty() const { return size() == 0; }
   std::span<const T> operator[](std::size_t i) const {
+    assert(i < size());
     return {items_.data() + starts_[i], items_.data() + starts_[i + 1]};
   }
   std::span<T> operator[](std::size_t i) { return {items_.data() + starts_[i], items_.data() + starts_[i + 1]}; }

@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <atomic>
+#include <cassert>
 #include <chrono>
 #include <cstdint>
 #include <mutex>
@@ -11,6 +12,7 @@
 #include <utility>
 
 #include "control/journal.hpp"
+#include "control/tuning.hpp"
 #include "number/meter.hpp"
 #include "sumout/options.hpp"
 
@@ -32,12 +34,16 @@ class Budget final : public Meter {
   void admit(std::uint64_t bytes) const override;
   [[nodiscard]] bool can_be_interrupted() const override { return options_.timeout > 0 || options_.cancel != nullptr; }
 
+  [[nodiscard]] const Tuning& tuning() const { return tuning_; }
   // Null unless someone wants a report.
   [[nodiscard]] Journal* journal() const { return journal_; }
 
   // Large structures reserve their memory here first; see Reservation.
   [[nodiscard]] bool try_reserve(std::uint64_t bytes);
-  void release(std::uint64_t bytes) { reserved_ -= bytes; }
+  void release(std::uint64_t bytes) {
+    assert(bytes <= reserved_);
+    reserved_ -= bytes;
+  }
   [[nodiscard]] std::uint64_t memory_left() const { return memory_ - reserved_; }
   [[noreturn]] void out_of_memory() const;
   // For the problem and the copies of it that last as long as the count. Of several calls, the largest holds.
@@ -65,6 +71,7 @@ class Budget final : public Meter {
   bool progress_is_due();
 
   const Options& options_;
+  Tuning tuning_ = parse_tuning(options_.tune);
   Journal* journal_ = Journal::of_this_thread();
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   std::uint64_t memory_;

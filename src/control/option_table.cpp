@@ -9,6 +9,7 @@
 #include <cmath>
 #include <string>
 
+#include "control/tuning.hpp"
 #include "sumout/error.hpp"
 
 namespace sumout {
@@ -117,6 +118,15 @@ std::span<const OptionEntry> option_table() {
                           &Options::cluster_order, kOrderChoices),
       choice_entry<Order>("diagram-order", kMethod, "The order within diagrams (default: mcs)", &Options::diagram_order,
                           kOrderChoices),
+      OptionEntry{"tune",
+                  "",
+                  "NAME=VALUE",
+                  "Set an internal threshold",
+                  {},
+                  [](Options& options, std::string_view text) {
+                    parse_tuning(text);
+                    options.tune += (options.tune.empty() ? "" : ",") + std::string(text);
+                  }},
   };
   return table;
 }

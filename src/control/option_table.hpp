@@ -15,7 +15,7 @@ constexpr int kMostDigits = 1'000'000;
 
 struct OptionEntry {
   std::string_view name;        // The flag without its leading dashes, like "cluster-order".
-  std::string_view group;       // Its heading in the help.
+  std::string_view group;       // Its heading in the help. Empty hides it.
   std::string_view value_name;  // Like "SIZE". Empty for a switch, which takes "true" or "false".
   std::string_view help;
   std::vector<std::string_view> choices;  // Empty unless these are the only values.

@@ -19,6 +19,15 @@
 
 namespace sumout {
 
+static std::exception_ptr error_of(const std::function<void()>& work) {
+  try {
+    work();
+  } catch (...) {
+    return std::current_exception();
+  }
+  return nullptr;
+}
+
 #ifndef __SANITIZE_THREAD__
 
 // More threads than cores would gain nothing, and oneTBB would print a warning.
@@ -60,14 +69,15 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& tas
   });
 }
 
-void side_by_side(const std::function<void()>& here, const std::function<void()>& elsewhere) {
+std::exception_ptr side_by_side(const std::function<void()>& here, const std::function<void()>& elsewhere) {
   tbb::task_group group;
   group.run([&, meter = Meter::of_this_thread()] {
     const MeterScope scope(meter);
     elsewhere();
   });
-  here();
+  std::exception_ptr error = error_of(here);
   group.wait();
+  return error;
 }
 
 #else
@@ -86,10 +96,11 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& tas
   odd.get();
 }
 
-void side_by_side(const std::function<void()>& here, const std::function<void()>& elsewhere) {
+std::exception_ptr side_by_side(const std::function<void()>& here, const std::function<void()>& elsewhere) {
   std::future<void> other = std::async(std::launch::async, elsewhere);
-  here();
+  std::exception_ptr error = error_of(here);
   other.get();
+  return error;
 }
 
 #endif

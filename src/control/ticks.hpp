@@ -28,6 +28,7 @@ class Ticks {
   [[nodiscard]] bool was_enough() const { return !short_ && !exhausted(); }
   [[nodiscard]] double spent() const { return static_cast<double>(spent_); }
   [[nodiscard]] double left() const { return exhausted() ? 0 : static_cast<double>(limit_ - spent_); }
+  [[nodiscard]] const Tuning& tuning() const { return budget_.tuning(); }
   [[nodiscard]] Budget& budget() const { return budget_; }
 
  private:

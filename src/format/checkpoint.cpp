@@ -12,7 +12,7 @@
 namespace sumout {
 namespace {
 
-using PieceState = Checkpoint::Piece::State;
+using NodeState = Checkpoint::Node::State;
 
 constexpr std::string_view kMagic = "sumout-checkpoint";
 constexpr std::int64_t kMostExponent = std::int64_t{1} << 50;
@@ -71,12 +71,12 @@ class Writer {
   void put_component(const Checkpoint::Component& component) {
     put("component {} {}\n", component.spent, component.least_depth);
     put_formula(component.formula);
-    for (const Checkpoint::Piece& piece : component.pieces) {
-      if (piece.state == PieceState::open) put("open");
-      if (piece.state == PieceState::split) put("split {}", piece.var + 1);
-      if (piece.state == PieceState::done) {
-        put("done {} {} {} {}", piece.double_roundings, piece.other_roundings, piece.width, piece.engines);
-        put_number(piece.count);
+    for (const Checkpoint::Node& node : component.nodes) {
+      if (node.state == NodeState::open) put("open");
+      if (node.state == NodeState::split) put("split {}", node.var + 1);
+      if (node.state == NodeState::done) {
+        put("done {} {} {} {}", node.count.roundings.doubles, node.count.roundings.others, node.width, node.engines);
+        put_number(node.count.value);
       }
       put("\n");
     }
@@ -142,22 +142,22 @@ class Reader {
     result.spent = integer(0, INT64_MAX / 4);
     result.least_depth = integer(0, INT32_MAX);
     result.formula = formula();
-    result.pieces.clear();
+    result.nodes.clear();
     for (std::size_t missing = 1; missing > 0; --missing) {
-      Checkpoint::Piece& piece = result.pieces.emplace_back();
+      Checkpoint::Node& node = result.nodes.emplace_back();
       if (accept("split")) {
-        piece.state = PieceState::split;
-        piece.var = integer(1, result.formula.variables()) - 1;
-        if (result.formula.is_hidden(piece.var)) scanner_.fail("a hidden variable cannot split a count");
+        node.state = NodeState::split;
+        node.var = integer(1, result.formula.variables()) - 1;
+        if (result.formula.is_hidden(node.var)) scanner_.fail("a hidden variable cannot split a count");
         missing += 2;
       } else if (!accept("open")) {
         expect("done");
-        piece.state = PieceState::done;
-        piece.double_roundings = integer(0, kMostExponent);
-        piece.other_roundings = integer(0, kMostExponent);
-        piece.width = integer(0, INT32_MAX);
-        piece.engines = integer(0, 7);
-        piece.count = number(exact);
+        node.state = NodeState::done;
+        node.count.roundings.doubles = integer(0, kMostExponent);
+        node.count.roundings.others = integer(0, kMostExponent);
+        node.width = integer(0, INT32_MAX);
+        node.engines = integer(0, 7);
+        node.count.value = number(exact);
       }
     }
     return result;

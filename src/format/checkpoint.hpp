@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "formula/formula.hpp"
+#include "number/rounded_count.hpp"
 
 namespace sumout {
 
@@ -14,23 +15,21 @@ struct Checkpoint {
   static constexpr int kVersion = 1;
 
   // The nodes of a binary tree, in pre-order, the branch with the true literal first.
-  struct Piece {
+  struct Node {
     enum class State { open, split, done };
     State state = State::open;
     Var var = 0;  // Of a split: a shown variable.
-    // Of a piece that is done: its count, and what the error bound and the answer need to know.
-    Number count;
-    std::uint64_t double_roundings = 0;
-    std::uint64_t other_roundings = 0;
+    // Of a cube that is done: its count, and what the error bound and the answer need to know.
+    RoundedCount count;
     std::uint32_t width = 0;
     std::uint32_t engines = 0;  // 1 diagram, 2 search, 4 table.
   };
 
   struct Component {
     Formula formula;
-    std::vector<Piece> pieces{1};
+    std::vector<Node> nodes{1};
     std::uint64_t spent = 0;        // Ticks.
-    std::uint32_t least_depth = 0;  // A piece above this depth is split without a try.
+    std::uint32_t least_depth = 0;  // A cube above this depth is split without a try.
   };
 
   // One count. An answer can need several: with more precision, under absolute weights, or to verify.

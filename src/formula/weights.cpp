@@ -16,10 +16,6 @@ Number common_denominator(std::span<const Number> numbers) {
 
 }  // namespace
 
-Number Arithmetic::convert(const Number& weight) const {
-  return is_exact() ? exact_value(weight) : weight.rounded(bits);
-}
-
 Weights::Weights(const Formula& formula, Arithmetic arithmetic)
     : formula_(&formula), table_rows_(formula.table_rows), arithmetic_(arithmetic) {
   by_literal_.reserve(formula.weights.size());
@@ -30,7 +26,7 @@ Weights::Weights(const Formula& formula, Arithmetic arithmetic)
   }
   for (Number& row : table_rows_.items()) row = arithmetic.convert(row);
   if (!arithmetic.is_exact()) return;
-  Product divisor;
+  Product<Number> divisor;
   const auto make_whole = [&](std::span<Number> numbers) {
     const Number common = common_denominator(numbers);
     for (Number& number : numbers) number *= common;
@@ -50,9 +46,9 @@ Number Weights::sum(Var var) const {
   return arithmetic_.convert(arithmetic_.add(if_true, if_false));
 }
 
-Number Weights::unscaled_derivative(const Number& derivative, Var var) const {
+RoundedCount Weights::unscaled_derivative(const RoundedCount& derivative, Var var) const {
   if (divisor_.is_one()) return derivative;
-  return unscaled(derivative * common_denominator(std::span(formula_->weights).subspan(Lit::of(var).code, 2)));
+  return unscaled({derivative.value * common_denominator(std::span(formula_->weights).subspan(Lit::of(var).code, 2))});
 }
 
 Weights Weights::absolute_floats() const {

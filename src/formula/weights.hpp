@@ -4,23 +4,9 @@
 #include <vector>
 
 #include "formula/formula.hpp"
+#include "number/rounded_count.hpp"
 
 namespace sumout {
-
-struct Arithmetic {
-  static constexpr int kExact = 0;
-  static constexpr int kDouble = 53;  // Wide floats, and doubles in tables.
-
-  int bits = kExact;
-  // Take the heaviest model in place of the sum over all. No weight is negative then.
-  bool maximum = false;
-
-  [[nodiscard]] Number add(const Number& a, const Number& b) const { return maximum ? std::max(a, b) : a + b; }
-  [[nodiscard]] bool is_exact() const { return bits == kExact; }
-  // A weight may be a wide float, which then stands for its exact value. It must pass through here before any
-  // operation, or that would round to 63 bits whatever the arithmetic.
-  [[nodiscard]] Number convert(const Number& weight) const;
-};
 
 // Exact weights are scaled to integers, so that no engine pays for a greatest common divisor.
 class Weights {
@@ -29,6 +15,9 @@ class Weights {
 
   const Number& operator[](Lit lit) const { return by_literal_[lit.code]; }
   [[nodiscard]] const Number& of(Var var, State state) const { return (*this)[Lit::of(var, state != 0)]; }
+  [[nodiscard]] RoundedCount rounded(Var var, State state) const {
+    return {of(var, state), is_weighted(var) ? Roundings::of_conversion(false) : Roundings()};
+  }
   [[nodiscard]] std::span<const Number> table(std::uint32_t factor) const { return table_rows_[factor]; }
   // False if the variable's weights are all 1, as in a tabular formula. Converted weights cannot tell: is_one() does
   // not know MPFR's 1.
@@ -42,9 +31,11 @@ class Weights {
   [[nodiscard]] bool any_negative_or_complex() const { return mixed_; }
   [[nodiscard]] bool any_complex() const { return complex_; }
   // The formula's count without its scale, from an engine's count under these weights.
-  [[nodiscard]] Number unscaled(const Number& count) const { return divisor_.is_one() ? count : count / divisor_; }
+  [[nodiscard]] RoundedCount unscaled(const RoundedCount& count) const {
+    return divisor_.is_one() ? count : RoundedCount{count.value / divisor_};
+  }
   // The same for the count's derivative by a weight of this variable.
-  [[nodiscard]] Number unscaled_derivative(const Number& derivative, Var var) const;
+  [[nodiscard]] RoundedCount unscaled_derivative(const RoundedCount& derivative, Var var) const;
   // The same weights as floats without their signs, for tables only: sum() does not follow.
   [[nodiscard]] Weights absolute_floats() const;
 

@@ -304,37 +304,4 @@ Number absolute(const Number& value) {
   return value.sign() < 0 ? -value : value;
 }
 
-void products_of_others(std::span<const Number> factors, Number common, std::vector<Number>& products) {
-  products.resize(factors.size());
-  for (std::size_t i = 0; i < factors.size(); ++i) {
-    if (factors[i].is_one()) continue;
-    products[i] = common;
-    common *= factors[i];
-  }
-  std::optional<Number> later;
-  for (std::size_t i = factors.size(); i-- > 0;) {
-    if (factors[i].is_one()) {
-      products[i] = common;
-    } else if (!later) {
-      later = factors[i];
-    } else {
-      products[i] *= *later;
-      *later *= factors[i];
-    }
-  }
-}
-
-void Product::multiply(Number factor) {
-  if (factor.is_one()) return;
-  const int carries = std::countr_one(count_++);
-  for (int i = 0; i < carries; ++i) factor *= std::exchange(partial_[i], {});
-  partial_[carries] = std::move(factor);
-}
-
-Number Product::value() const {
-  Number result = 1;
-  for (std::uint64_t left = count_; left != 0; left &= left - 1) result *= partial_[std::countr_zero(left)];
-  return result;
-}
-
 }  // namespace sumout

@@ -8,6 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "number/products.hpp"
+
 namespace sumout {
 
 struct Box;
@@ -173,19 +175,5 @@ Number common_factor(const Number& a, const Number& b);
 
 // |real| + |imaginary|: at least the absolute value, and equal to it for a real number.
 Number absolute(const Number& value);
-
-// For each factor, `common` times all the others. Nothing is divided, so factors may be 0.
-void products_of_others(std::span<const Number> factors, Number common, std::vector<Number>& products);
-
-// Multiplies many numbers in a balanced tree, so that long exact products cost little more than their last step.
-class Product {
- public:
-  void multiply(Number factor);
-  [[nodiscard]] Number value() const;
-
- private:
-  std::array<Number, 64> partial_;  // Entry i is a product of 2^i factors if bit i of count_ is set.
-  std::uint64_t count_ = 0;
-};
 
 }  // namespace sumout

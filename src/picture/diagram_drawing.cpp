@@ -2,7 +2,6 @@
 #include <set>
 
 #include "engine/diagram/join.hpp"
-#include "execute/published.hpp"
 #include "formula/names.hpp"
 #include "network/encoding.hpp"
 #include "number/text.hpp"
@@ -10,6 +9,7 @@
 #include "picture/markup.hpp"
 #include "query/option_checks.hpp"
 #include "query/setup.hpp"
+#include "schedule/addmc.hpp"
 
 namespace sumout {
 namespace {
@@ -100,9 +100,9 @@ std::string diagram_drawing(const Problem& problem, const Options& options) {
   Budget budget(options);
   const NamedClauses clauses(problem, options, budget);
   Ticks ticks(budget, kTicksForPlan);
-  const PublishedMethod method = published_method(clauses.formula, options, ticks);
+  const AddmcMethod method = addmc_method(clauses.formula, options, ticks);
   const Weights weights(clauses.formula, {Arithmetic::kDouble});
-  diagram::Diagrams engine(clauses.formula, weights, method.diagram_order, DiagramSettings().collect_at, budget);
+  diagram::Diagrams engine(clauses.formula, weights, method.diagram_order, budget);
 
   std::vector<std::uint32_t> factors(clauses.formula.factors());
   std::iota(factors.begin(), factors.end(), 0);

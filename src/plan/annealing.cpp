@@ -144,6 +144,7 @@ Ordering Annealer::order_of(std::span<const Var> parent) const {
       if (parent[vertex] != kNone) --waiting[parent[vertex]];
     }
   }
+  assert(order.size() == parent.size());
   return hidden_first(std::move(order), quantifiers_);
 }
 

@@ -13,9 +13,6 @@ namespace sumout {
 // operations, and accepted as in simulated annealing.
 class Annealer {
  public:
-  // Its memory grows with the square of the vertices.
-  static constexpr Var kMostVertices = 6000;
-
   // Hidden vertices are before shown ones in the order, and stay below them.
   Annealer(const Graph& graph, std::span<const Quantifier> quantifiers, std::span<const std::uint32_t> states,
            std::span<const Var> order, Ticks& ticks);

@@ -12,8 +12,6 @@ namespace {
 
 enum class Heuristic { min_fill, min_degree, polish, multilevel, flow, mcs, lexp, lexm };
 
-constexpr double kHeatForNewOrders = 0.6;
-
 // After the opening, the second list repeats.
 constexpr std::array kOpening{Heuristic::min_fill, Heuristic::polish, Heuristic::multilevel, Heuristic::mcs,
                               Heuristic::flow,     Heuristic::lexp,   Heuristic::min_degree, Heuristic::lexm};
@@ -64,6 +62,7 @@ const Core& OrderSearch::core(Ticks& ticks) {
 void OrderSearch::consider(const Ordering& order, Ticks& ticks) {
   ticks.spend(700 * order.size() + 30 * scopes_.items().size());
   Plan plan = plan_from_order(scopes_, best_.formula->quantifiers, order, sliced_);
+  assert(is_valid(plan, *best_.formula));
   measure_rows(plan, scopes_, *best_.formula);
   const TableCost cost = table_cost(plan);
   if (cost.ticks >= best_.cost.ticks) return;
@@ -74,7 +73,7 @@ void OrderSearch::consider(const Ordering& order, Ticks& ticks) {
 void OrderSearch::anneal(Ordering core_order, double heat, double duration, Random& random, Ticks& ticks) {
   const Core& small = core(ticks);
   core_order = hidden_first(std::move(core_order), small.quantifiers);
-  if (!core_order.empty() && core_order.size() <= Annealer::kMostVertices) {
+  if (!core_order.empty() && core_order.size() <= ticks.tuning().annealed_vertices) {
     std::vector<std::uint32_t> states;
     states.reserve(small.vertices.size());
     for (const Var var : small.vertices) states.push_back(best_.formula->states(var));
@@ -92,9 +91,10 @@ void OrderSearch::attempt(double duration, Random& random, Ticks& ticks) {
   const std::size_t turn = attempts_++;
   const Heuristic heuristic =
       turn < kOpening.size() ? kOpening[turn] : kRound[(turn - kOpening.size()) % kRound.size()];
+  if (!ticks.tuning().dissection && (heuristic == Heuristic::multilevel || heuristic == Heuristic::flow)) return;
   const Core& small = core(ticks);
   const auto from = [&](Ordering order, double share) {
-    anneal(std::move(order), kHeatForNewOrders, share * duration, random, ticks);
+    anneal(std::move(order), ticks.tuning().annealing_heat, share * duration, random, ticks);
   };
   const auto greedy = [&](Greed greed) {
     if (auto order = greedy_order(small.graph, small.quantifiers, greed, 64 * best_.cost.rows, random, ticks))

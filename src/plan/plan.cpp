@@ -231,6 +231,32 @@ Lists<Var> bags(const Plan& plan, const Lists<Var>& scopes) {
   return result;
 }
 
+bool is_valid(const Plan& plan, const Formula& formula) {
+  std::vector<std::uint32_t> removed_at(formula.variables(), kNone);
+  std::vector<bool> has_shown_below(plan.nodes() + 1);
+  for (const Var var : plan.sliced) removed_at[var] = formula.is_hidden(var) ? kNone : plan.nodes();
+  for (std::uint32_t node = 0; node < plan.nodes(); ++node) {
+    for (const Var var : plan.removed[node]) {
+      if (std::exchange(removed_at[var], node) != kNone || (formula.is_hidden(var) && has_shown_below[node]))
+        return false;
+      has_shown_below[node] = !formula.is_hidden(var);
+    }
+    if (plan.parent[node] <= node) return false;
+    if (has_shown_below[node]) has_shown_below[std::min(plan.parent[node], plan.nodes())] = true;
+  }
+  std::vector<bool> is_used(formula.factors());
+  for (std::uint32_t node = 0; node < plan.nodes(); ++node) {
+    for (const std::uint32_t factor : plan.factors[node]) {
+      is_used[factor] = std::ranges::all_of(formula.factor(factor), [&](Lit lit) {
+        const std::uint32_t top = removed_at[lit.var()];
+        return top == plan.nodes() || (top != kNone && plan.first[top] <= node && node <= top);
+      });
+      if (!is_used[factor]) return false;
+    }
+  }
+  return std::ranges::count(removed_at, kNone) == 0;
+}
+
 void measure_rows(Plan& plan, const Lists<Var>& scopes, const Formula& formula) {
   if (!formula.is_tabular()) return;
   const auto rows_over = [&](std::span<const Var> vars) {

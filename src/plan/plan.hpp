@@ -40,6 +40,17 @@ struct Plan {
   // The variables in the order of their removal, the sliced ones last.
   [[nodiscard]] Ordering removal_order() const;
 
+  // The nodes to compute for this one's result, if only those with `has_result` have theirs. The first to do comes
+  // last.
+  template <class HasResult>
+  [[nodiscard]] std::vector<std::uint32_t> missing_for(std::uint32_t top, HasResult has_result) const {
+    std::vector<std::uint32_t> missing;
+    for (std::uint32_t end = top + 1; end > first[top]; end = has_result(end - 1) ? first[end - 1] : end - 1) {
+      if (!has_result(end - 1)) missing.push_back(end - 1);
+    }
+    return missing;
+  }
+
   // Last child first.
   template <class Visit>
   void for_each_child(std::uint32_t node, Visit visit) const {
@@ -71,6 +82,9 @@ Plan plan_from_order(const Lists<Var>& scopes, std::span<const Quantifier> quant
 
 // The variables in each node's product, the removed ones first.
 Lists<Var> bags(const Plan& plan, const Lists<Var>& scopes);
+
+// For asserts: each variable is sliced or removed once, above all of its factors, and no hidden one above a shown one.
+bool is_valid(const Plan& plan, const Formula& formula);
 
 // Lets the plan know the states of a tabular formula's variables. Other formulas need nothing.
 void measure_rows(Plan& plan, const Lists<Var>& scopes, const Formula& formula);

@@ -7,8 +7,6 @@
 namespace sumout {
 namespace {
 
-constexpr std::size_t kShortFactor = 4;
-
 Lists<Var> edges_of(const Graph& graph) {
   Lists<Var> edges;
   for (Var vertex = 0; vertex < graph.size(); ++vertex) {
@@ -24,16 +22,17 @@ Lists<Var> edges_of(const Graph& graph) {
 Planner::Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Ticks& ticks)
     : formula_(std::move(formula)), random_(seed) {
   const double before = ticks.spent();
-  if (has_small_primal_graph(*formula_)) {
+  if (!ticks.tuning().chains || has_small_primal_graph(*formula_)) {
     searches_.emplace_back(formula_, ticks);
   } else {
-    try_chains(kShortFactor, ticks);
+    try_chains(ticks);
   }
   spent_ = ticks.spent() - before;
 }
 
 // Opens a search with chains, if a quick plan for the incidence graph suggests that it can win.
-void Planner::try_chains(std::size_t longest, Ticks& ticks) {
+void Planner::try_chains(Ticks& ticks) {
+  const auto longest = static_cast<std::size_t>(ticks.tuning().longest_unchained);
   const std::vector<Quantifier> quantifiers = incidence_quantifiers(*formula_, longest);
   if (quantifiers.size() == formula_->variables()) return;
   const Graph graph = incidence_graph(*formula_, longest, ticks);
@@ -68,8 +67,8 @@ void Planner::improve(Ticks& ticks, double share) {
   while (!ticks.exhausted() && spent_ < share * best().cost.ticks) {
     ticks.budget().progress("planning: width {}", best().plan.width());
     const double before = ticks.spent();
-    if (attempts_++ == 0 && best().formula == formula_ && !formula_->is_tabular()) {
-      try_chains(kShortFactor, ticks);
+    if (attempts_++ == 0 && ticks.tuning().chains && best().formula == formula_ && !formula_->is_tabular()) {
+      try_chains(ticks);
     } else {
       // The second graph gets a turn now and then, while it is not far behind.
       const bool is_close = searches_.back().best().plan.width() <= best().plan.width() * 5 / 4 + 2;

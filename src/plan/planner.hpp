@@ -24,7 +24,7 @@ class Planner {
 
  private:
   void sort_searches();
-  void try_chains(std::size_t longest, Ticks& ticks);
+  void try_chains(Ticks& ticks);
 
   std::shared_ptr<const Formula> formula_;
   Random random_;

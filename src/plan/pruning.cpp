@@ -6,6 +6,7 @@ namespace sumout {
 
 Planned with_pruning(const Planned& planned, const Lists<Lit>& implied, std::uint32_t least_width, Ticks& ticks) {
   const Plan& plan = planned.plan;
+  assert(plan.sliced.empty());
   if (planned.cost.rows > 0x1p200) return planned;  // Its bags alone would be a burden.
   auto formula = std::make_shared<Formula>(*planned.formula);
   const std::uint32_t own_clauses = formula->clauses.size();

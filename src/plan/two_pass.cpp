@@ -109,7 +109,9 @@ double peak_bytes(const TwoPassPlan& passes) {
   for (std::uint32_t node = plan.nodes(); node-- > 0;) {
     set(node, false);
     if (!passes.has_shown[node]) continue;
-    for (const std::uint32_t missing : passes.missing_below(node, is_present)) set(missing, true);
+    const std::vector<std::uint32_t> missing =
+        plan.missing_for(node, [&](std::uint32_t each) { return is_present[each]; });
+    for (std::size_t i = missing.size(); i-- > 1;) set(missing[i], true);
     plan.for_each_child(node,
                         [&](std::uint32_t child) { held += passes.has_shown[child] ? result_bytes(plan, child) : 0; });
     set(node, false);
@@ -136,19 +138,6 @@ TwoPassPlan::TwoPassPlan(const Formula& formula, const Plan& given, bool saves_m
     if (!has_shown[node]) is_kept[node] = has_shown[plan.parent[node]];
   }
   if (saves_memory) bytes = 1.25 * peak_bytes(*this);  // Blocks of rows are rounded up.
-}
-
-std::vector<std::uint32_t> TwoPassPlan::missing_below(std::uint32_t node, const std::vector<bool>& is_present) const {
-  std::vector<std::uint32_t> missing;
-  for (std::uint32_t end = node; end > plan.first[node];) {
-    if (is_present[end - 1]) {
-      end = plan.first[end - 1];
-    } else {
-      missing.push_back(--end);
-    }
-  }
-  std::ranges::reverse(missing);
-  return missing;
 }
 
 }  // namespace sumout

@@ -17,8 +17,6 @@ struct TwoPassPlan {
   [[nodiscard]] std::span<const Var> result_vars(std::uint32_t node) const {
     return bags[node].subspan(plan.removed[node].size());
   }
-  // The nodes to compute, in order, before the node's children are all present.
-  [[nodiscard]] std::vector<std::uint32_t> missing_below(std::uint32_t node, const std::vector<bool>& is_present) const;
 
   Plan plan;
   Lists<Var> bags;

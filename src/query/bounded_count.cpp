@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "number/big.hpp"
 #include "number/text.hpp"
 
 namespace sumout {
@@ -30,14 +31,6 @@ void write_magnitudes(const BoundedCount& bounded, bool complex, Answer& answer)
 
 }  // namespace
 
-Number relative_error(const Outcome& outcome, Arithmetic arithmetic, bool complex) {
-  if (arithmetic.is_exact()) return 0;
-  const int bits = std::max(arithmetic.bits, Number::kWideBits);
-  const auto others = static_cast<std::int64_t>(outcome.other_roundings * (complex ? 2 : 1));
-  const auto doubles = static_cast<std::int64_t>(outcome.tally.roundings);
-  return times(1.01, Number::wide(others, -bits) + Number::wide(doubles, -Arithmetic::kDouble));
-}
-
 bool supports_digits(const BoundedCount& bounded, int digits, bool complex) {
   return bounded.error.is_zero() || std::ranges::all_of(parts_of(bounded.value, complex), [&](const Number& part) {
            return !part.is_zero() && bounded.error < times(0.49, last_place(part, digits));
@@ -45,7 +38,9 @@ bool supports_digits(const BoundedCount& bounded, int digits, bool complex) {
 }
 
 bool encloses(const BoundedCount& bounded, const Number& exact) {
-  if (bounded.error.is_zero()) return bounded.value.is_exact() && bounded.value == exact;
+  if (bounded.error.is_zero())
+    return to_rational(bounded.value.real()) == to_rational(exact.real()) &&
+           to_rational(bounded.value.imaginary()) == to_rational(exact.imaginary());
   // So many bits that this comparison's own roundings vanish in the bound's margin.
   const std::int64_t gap =
       bounded.value.is_zero() ? 0 : absolute(bounded.value).magnitude() - bounded.error.magnitude();

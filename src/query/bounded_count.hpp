@@ -1,7 +1,7 @@
 // A count with a proven bound on its error, and the digits that the bound supports. See docs/accuracy.md.
 #pragma once
 
-#include "execute/outcome.hpp"
+#include "run/counted.hpp"
 #include "sumout/answer.hpp"
 
 namespace sumout {
@@ -10,9 +10,6 @@ struct BoundedCount {
   Number value;
   Number error;  // At least the distance to the true count, in |real| + |imaginary|. 0 if the value is exact.
 };
-
-// The error of the outcome, as a share of the count under absolute weights. It has a margin for its own roundings.
-Number relative_error(const Outcome& outcome, Arithmetic arithmetic, bool complex);
 
 // Whether both parts, rounded to so many digits, are within one unit in the last place of the truth.
 bool supports_digits(const BoundedCount& bounded, int digits, bool complex);

@@ -1,8 +1,6 @@
 #include "query/count.hpp"
 
-#include "execute/pieces.hpp"
-#include "execute/published.hpp"
-#include "execute/solve.hpp"
+#include "cubes/cube_counter.hpp"
 #include "network/conditioning.hpp"
 #include "network/encoding.hpp"
 #include "number/text.hpp"
@@ -10,6 +8,8 @@
 #include "query/precision.hpp"
 #include "query/setup.hpp"
 #include "sat/sat.hpp"
+#include "schedule/addmc.hpp"
+#include "schedule/pipeline.hpp"
 #include "sumout/sumout.hpp"
 
 namespace sumout {
@@ -18,15 +18,15 @@ namespace {
 // The counts that one answer needs.
 class Counts {
  public:
-  Counts(const Problem& problem, const Options& options, Crew* crew, Budget& budget)
+  Counts(const Problem& problem, const Options& options, CubeExecutor* executor, Budget& budget)
       : problem_(problem), formula_(formula_of(problem, options, budget)), options_(options), budget_(budget) {
-    const bool in_pieces = crew != nullptr || !options.checkpoint.empty();
-    if (in_pieces && (asks_for_published_method(options) || !options.plan.empty())) {
+    const bool in_cubes = executor != nullptr || !options.checkpoint.empty();
+    if (in_cubes && (asks_for_addmc(options) || !options.plan.empty())) {
       throw UsageError(
           "a checkpoint or a cluster plans its own pieces, so it cannot go with a given plan or ADDMC's method");
     }
-    if (in_pieces || asks_for_published_method(options)) formula_ = as_clauses(std::move(formula_));
-    if (in_pieces) pieces_.emplace(options.checkpoint, formula_, Pieces::kLeastTicks, crew);
+    if (in_cubes) formula_ = as_clauses(std::move(formula_));
+    if (in_cubes) cubes_.emplace(options.checkpoint, formula_, CubeCounter::kLeastTicks, executor);
   }
 
   Proven prove() {
@@ -44,27 +44,24 @@ class Counts {
     other.threads = options_.threads;
     other.seed = options_.seed + 1;
     other.no_simplify = true;
-    Engines engines{.tables = true, .diagrams = true, .search = true, .table_steps = true};
-    if ((first.outcome.engines & kSearchBit) != 0) {
-      engines.search = false;
-    } else if ((first.outcome.engines & kDiagramBit) != 0) {
-      engines.diagrams = false;
-    } else if (first.outcome.engines != 0) {
-      engines.tables = engines.table_steps = false;
-    }
+    const EngineSet used = first.counted.engines;
+    const std::uint32_t barred = used.has(EngineSet::search)     ? EngineSet::search
+                                 : used.has(EngineSet::diagrams) ? EngineSet::diagrams
+                                 : used.has(EngineSet::tables)   ? EngineSet::tables | EngineSet::table_steps
+                                                                 : 0U;
+    const EngineSet engines{EngineSet::of(Engine::automatic).bits & ~barred};
     Formula formula = problem_.is_network() ? plainly_conditioned(ProblemAccess::data(problem_)) : formula_;
-    if (pieces_) formula = as_clauses(std::move(formula));
-    const Outcome second = run("verify", formula, {other, {}, budget_, engines});
-    if (!encloses(first.bounded, second.tally.value)) {
+    if (cubes_) formula = as_clauses(std::move(formula));
+    const Counted second = run("verify", formula, {other, {}, budget_, engines});
+    if (!encloses(first.bounded, second.count.value)) {
       const auto text = [](const Number& value) {
         return value.is_exact() ? exact_text(value) : scientific_text(value.real(), 20);
       };
-      throw Disagreement(
-          fmt::format("THE TWO COUNTS DISAGREE: engine {} gave {}, and engine {} gave {}. Please report this fault",
-                      engine_names(first.outcome.engines), text(first.bounded.value), engine_names(second.engines),
-                      text(second.tally.value)));
+      throw Disagreement(fmt::format(
+          "THE TWO COUNTS DISAGREE: engine {} gave {}, and engine {} gave {}. Please report this fault",
+          first.counted.engines.names(), text(first.bounded.value), second.engines.names(), text(second.count.value)));
     }
-    budget_.fact("verified: an exact count without the simplifier agrees (engine {})", engine_names(second.engines));
+    budget_.fact("verified: an exact count without the simplifier agrees (engine {})", second.engines.names());
   }
 
   // For a count of 0. With positive weights only a formula without models has that.
@@ -74,29 +71,25 @@ class Counts {
   }
 
  private:
-  Outcome run(std::string_view purpose, const Formula& formula, const Context& context) {
-    if (pieces_) return pieces_->count(purpose, formula, context);
-    if (!asks_for_published_method(context.options)) return solve(formula, context);
-    Outcome outcome = count_as_published(formula, context.options, context.arithmetic, budget_);
-    outcome.multiply(scale_outcome(formula.scale, context.arithmetic));
-    return outcome;
+  Counted run(std::string_view purpose, const Formula& formula, const Context& context) {
+    return cubes_ ? cubes_->count(purpose, formula, context) : count_formula(formula, context);
   }
 
   const Problem& problem_;
   Formula formula_;
   const Options& options_;
   Budget& budget_;
-  std::optional<Pieces> pieces_;
+  std::optional<CubeCounter> cubes_;
 };
 
 }  // namespace
 
 Answer count(const Problem& problem, const Options& options) { return count(problem, options, nullptr); }
 
-Answer count(const Problem& problem, const Options& options, Crew* crew) {
+Answer count(const Problem& problem, const Options& options, CubeExecutor* executor) {
   check_options(options);
   Budget budget(options);
-  Counts counts(problem, options, crew, budget);
+  Counts counts(problem, options, executor, budget);
   const Proven proven = counts.prove();
   if (options.verify) counts.verify(proven);
   Answer answer = answer_of(proven, ProblemAccess::data(problem).task, options);

@@ -1,9 +1,9 @@
 #include "query/draws.hpp"
 
-#include "evaluate/compile.hpp"
 #include "query/option_checks.hpp"
 #include "query/precision.hpp"
 #include "query/setup.hpp"
+#include "schedule/pipeline.hpp"
 #include "sumout/sumout.hpp"
 
 namespace sumout {
@@ -56,7 +56,9 @@ std::vector<Assignment> collected(std::size_t count, std::size_t variables, Budg
 Answer product_of(std::vector<Number> factors, Task task, const Options& options, Budget& budget) {
   Formula product;
   product.scale = std::move(factors);
-  const Counter counter = [&](Arithmetic arithmetic, bool) { return scale_outcome(product.scale, arithmetic); };
+  const Counter counter = [&](Arithmetic arithmetic, bool) {
+    return Counted{RoundedCount::of_product(product.scale, arithmetic)};
+  };
   return answer_of(count_until_proven(product, counter, options, budget), task, options);
 }
 
@@ -103,7 +105,7 @@ Context draws_context(const Formula& weighed, bool heaviest, const Options& opti
                              : "models cannot be drawn in proportion to weights that are negative or complex");
   }
   const Arithmetic arithmetic{options.exact ? Arithmetic::kExact : Arithmetic::kDouble, heaviest};
-  return {options, arithmetic, budget, Engines::of(options.engine), Purpose::models};
+  return {options, arithmetic, budget, EngineSet::of(options.engine), Purpose::models};
 }
 
 std::vector<Assignment> samples_by(const Evaluator& evaluator, const Formula& weighed, std::size_t count,

@@ -1,7 +1,5 @@
 #include "query/inspect.hpp"
 
-#include "execute/preparation.hpp"
-#include "execute/published.hpp"
 #include "format/bytes.hpp"
 #include "format/cnf/writing.hpp"
 #include "network/encoding.hpp"
@@ -9,6 +7,8 @@
 #include "plan/plan_files.hpp"
 #include "query/option_checks.hpp"
 #include "query/setup.hpp"
+#include "schedule/addmc.hpp"
+#include "schedule/pipeline.hpp"
 
 namespace sumout {
 namespace {
@@ -22,7 +22,7 @@ constexpr double kTicksWithinReach = 60e9;
 
 Plan plan_whole(const Formula& formula, const Options& options, Budget& budget) {
   Ticks ticks(budget, kMostTicks / 2);
-  if (asks_for_published_method(options)) return published_method(formula, options, ticks).plan;
+  if (asks_for_addmc(options)) return addmc_method(formula, options, ticks).plan;
   if (!options.plan.empty()) return parse_plan(read_bytes(options.plan), input_name(options.plan), formula);
   if (!has_small_primal_graph(formula)) {
     const Planner planner(std::make_shared<const Formula>(formula), options.seed, ticks);
@@ -38,7 +38,7 @@ Plan plan_whole(const Formula& formula, const Options& options, Budget& budget) 
 }
 
 void add_part(Forecast& result, Preparation& preparation, const Options& options) {
-  const Planned* for_tables = preparation.plan_for_tables();
+  const Planned* for_tables = preparation.plan_within(preparation.affordable_table_ticks());
   if (for_tables == nullptr) for_tables = preparation.plan_within(kTicksWorthSlicing);
   const Planned& planned = for_tables != nullptr ? *for_tables : preparation.best();
   result.after.variables += planned.formula->variables();
@@ -65,11 +65,11 @@ Forecast forecast(const Problem& problem, const Options& options) {
   Formula formula = problem.is_network() && data.evidence.empty()
                         ? restricted(data, std::vector(data.formula.variables(), true), options, budget).formula
                         : formula_of(problem, options, budget);
-  if (asks_for_published_method(options)) formula = as_clauses(std::move(formula));
+  if (asks_for_addmc(options)) formula = as_clauses(std::move(formula));
   const Plan whole = plan_whole(formula, options, budget);
   Forecast result;
   result.before = {formula.variables(), formula.factors(), whole.width()};
-  if (asks_for_published_method(options)) {
+  if (asks_for_addmc(options)) {
     const TableCost cost = table_cost(whole);
     return {result.before, result.before, "diagram", 0, cost.ticks / 1e9, cost.bytes};
   }

@@ -2,11 +2,11 @@
 
 #include <cmath>
 
-#include "evaluate/compile.hpp"
 #include "number/text.hpp"
 #include "query/option_checks.hpp"
 #include "query/precision.hpp"
 #include "query/setup.hpp"
+#include "schedule/pipeline.hpp"
 #include "sumout/sumout.hpp"
 
 namespace sumout {
@@ -15,13 +15,13 @@ namespace {
 // Writes quotients of two results of one pass, with the digits that its error bound supports.
 class Quotients {
  public:
-  Quotients(const Outcome& pass, const Context& context)
+  Quotients(const Derivatives& pass, const Context& context)
       : digits_(context.options.digits),
         as_fractions_(context.options.exact),
         bits_(digits_ <= kDigitsInDouble ? Number::kWideBits : 4 * digits_ + 64) {
-    // Each side has the pass's error and a few more roundings. Printing through a double adds one of that.
-    Outcome both{{0, 2 * pass.tally.roundings + (digits_ <= kDigitsInDouble ? 1 : 0)}, 2 * pass.other_roundings + 8};
-    const Number error = relative_error(both, context.arithmetic, false);
+    Roundings worst = pass.total.count.roundings;
+    for (const RoundedCount& each : pass.by_state.items()) worst = worst.worst(each.roundings);
+    const Number error = worst.in_quotient(digits_ <= kDigitsInDouble).relative_error(context.arithmetic, false);
     while (digits_ > 1 && power_of_ten(-digits_) * Number::from_double(0.49) < error) --digits_;
   }
 
@@ -47,9 +47,9 @@ class Quotients {
 
 Derivatives scaled_derivatives(const Evaluator& evaluator, const Formula& weighed, const Context& context) {
   Derivatives derivatives = evaluator.differentiate(weighed.weights, context);
-  const Outcome scale = scale_outcome(weighed.scale, context.arithmetic);
-  derivatives.total.multiply(scale);
-  for (Number& derivative : derivatives.by_state.items()) derivative *= scale.tally.value;
+  const RoundedCount scale = RoundedCount::of_product(weighed.scale, context.arithmetic);
+  derivatives.total.count *= scale;
+  for (RoundedCount& derivative : derivatives.by_state.items()) derivative *= scale;
   return derivatives;
 }
 
@@ -58,22 +58,25 @@ Derivatives masses_by(const Evaluator& evaluator, const Formula& weighed, const 
   Derivatives result = scaled_derivatives(evaluator, weighed, context);
   for (Var var = 0; var < weighed.variables() && !weighed.is_tabular(); ++var) {
     for (const int state : {0, 1})
-      result.by_state[var][state] *= context.arithmetic.convert(weighed.weight(Lit::of(var, state != 0)));
+      result.by_state[var][state] *=
+          RoundedCount::of_weight(weighed.weight(Lit::of(var, state != 0)), context.arithmetic);
   }
   return result;
 }
 
-std::optional<int> only_state(std::span<const Number> masses) {
-  if (std::ranges::count_if(masses, &Number::is_zero) + 1 != std::ssize(masses)) return std::nullopt;
-  return static_cast<int>(std::ranges::find_if_not(masses, &Number::is_zero) - masses.begin());
+std::optional<int> only_state(std::span<const RoundedCount> masses) {
+  if (std::ranges::count_if(masses, &Number::is_zero, &RoundedCount::value) + 1 != std::ssize(masses))
+    return std::nullopt;
+  return static_cast<int>(std::ranges::find_if_not(masses, &Number::is_zero, &RoundedCount::value) - masses.begin());
 }
 
-Answer total_of(const Outcome& total, const Formula& weighed, Task task, const Context& context, int digits) {
+Answer total_of(const Counted& total, const Formula& weighed, Task task, const Context& context, int digits) {
   Options options;
   options.exact = context.options.exact;
   options.digits = digits;
-  const Number& value = total.tally.value;
-  const Number error = relative_error(total, context.arithmetic, false) * value.rounded(Number::kWideBits);
+  const Number& value = total.count.value;
+  const Number error =
+      total.count.roundings.relative_error(context.arithmetic, false) * value.rounded(Number::kWideBits);
   return answer_of({{value, error}, total, context.arithmetic, options.exact || is_unweighted(weighed)}, task, options);
 }
 
@@ -83,17 +86,18 @@ Marginals network_marginals(const ProblemAccess::Data& network, const Options& o
   const Formula& formula = restriction.formula;
   const Context context = derivatives_context(formula, options, budget);
   const Derivatives masses = masses_by(*compile(formula, context), formula, context);
-  const Number& total = masses.total.tally.value;
+  const Number& total = masses.total.count.value;
   if (total.is_zero()) throw Undefined("the evidence has probability 0, so there are no marginals");
-  const Quotients quotients(masses.total, context);
+  const Quotients quotients(masses, context);
   Marginals result{total_of(masses.total, formula, network.task, context, quotients.digits()), quotients.digits(), {}};
   for (Var var = 0; var < network.formula.variables(); ++var) {
-    std::vector<Number> by_state(network.formula.sizes[var]);
+    std::vector<RoundedCount> by_state(network.formula.sizes[var]);
     const Var number = restriction.number[var];
     for (std::size_t place = 0; const State state : restriction.states[var])
-      by_state[state] = number == kNone ? total : masses.by_state[number][place++];
+      by_state[state] = number == kNone ? masses.total.count : masses.by_state[number][place++];
     result.variables.push_back({static_cast<int>(var) + 1, {}, {}, only_state(by_state)});
-    for (const Number& mass : by_state) result.variables.back().probabilities.push_back(quotients(mass, total));
+    for (const RoundedCount& mass : by_state)
+      result.variables.back().probabilities.push_back(quotients(mass.value, total));
   }
   return result;
 }
@@ -106,12 +110,12 @@ Context derivatives_context(const Formula& weighed, const Options& options, Budg
   // A quotient has twice the error of a count, and no second run mends it. So more digits than usual get bits to spare.
   if (!arithmetic.is_exact() && options.digits > Options().digits) arithmetic.bits = options.digits * 10 / 3 + 48;
   if (!all_weights(weighed, [](const Number& weight) { return weight.is_nonnegative(); })) arithmetic = {};
-  return {options, arithmetic, budget, Engines::of(options.engine), Purpose::derivatives};
+  return {options, arithmetic, budget, EngineSet::of(options.engine), Purpose::derivatives};
 }
 
 Marginals marginals_by(const Evaluator& evaluator, const Formula& weighed, Task task, const Context& context) {
   const Derivatives masses = masses_by(evaluator, weighed, context);
-  const Number& total = masses.total.tally.value;
+  const Number& total = masses.total.count.value;
   if (total.is_zero()) throw Undefined("the count is 0, so there are no marginals");
   // Where weights cancel, a mass of 0 does not mean that no model has the state.
   std::optional<Derivatives> sizes;
@@ -119,7 +123,7 @@ Marginals marginals_by(const Evaluator& evaluator, const Formula& weighed, Task 
     sizes =
         masses_by(evaluator, with_absolute_weights(weighed), {context.options, {Arithmetic::kDouble}, context.budget});
   }
-  const Quotients quotients(masses.total, context);
+  const Quotients quotients(masses, context);
   const bool has_counts = is_unweighted(weighed);
   Marginals result{total_of(masses.total, weighed, task, context, quotients.digits()), quotients.digits(), {}};
   for (Var var = 0; var < weighed.variables(); ++var) {
@@ -128,7 +132,7 @@ Marginals marginals_by(const Evaluator& evaluator, const Formula& weighed, Task 
     Marginals::Variable& entry = result.variables.emplace_back();
     entry.variable = static_cast<int>(var) + 1;
     entry.fixed_state = only_state((sizes ? *sizes : masses).by_state[var]);
-    for (const Number& mass : masses.by_state[var]) {
+    for (const auto& [mass, roundings] : masses.by_state[var]) {
       entry.probabilities.push_back(quotients(mass, total));
       if (has_counts) entry.counts.push_back(exact_text(mass));
     }
@@ -139,14 +143,14 @@ Marginals marginals_by(const Evaluator& evaluator, const Formula& weighed, Task 
 std::vector<Value> gradient_by(const Evaluator& evaluator, const Formula& weighed, bool relative,
                                const Context& context) {
   const Derivatives derivatives = scaled_derivatives(evaluator, weighed, context);
-  const Number divisor = relative ? derivatives.total.tally.value : 1;
+  const Number divisor = relative ? derivatives.total.count.value : 1;
   if (divisor.is_zero()) throw Undefined("the count is 0, so its logarithm has no gradient");
-  const Quotients quotients(derivatives.total, context);
+  const Quotients quotients(derivatives, context);
   std::vector<Value> result;
   result.reserve(weighed.weights.size());
   for (Var var = 0; var < weighed.variables(); ++var) {
     for (const int state : {1, 0})
-      result.push_back(quotients(weighed.is_hidden(var) ? 0 : derivatives.by_state[var][state], divisor));
+      result.push_back(quotients(weighed.is_hidden(var) ? 0 : derivatives.by_state[var][state].value, divisor));
   }
   return result;
 }

@@ -1,6 +1,5 @@
 #include "sumout/model.hpp"
 
-#include "evaluate/compile.hpp"
 #include "formula/names.hpp"
 #include "number/big.hpp"
 #include "query/draws.hpp"
@@ -8,6 +7,7 @@
 #include "query/option_checks.hpp"
 #include "query/precision.hpp"
 #include "query/setup.hpp"
+#include "schedule/pipeline.hpp"
 #include "sumout/sumout.hpp"
 
 namespace sumout {
@@ -22,7 +22,7 @@ class Model::Prepared {
     Budget budget(options);
     const Formula formula = formula_of(problem, options, budget);
     evaluator_ =
-        compile(formula, {options, {Arithmetic::kDouble}, budget, Engines::of(options.engine), Purpose::reuse});
+        compile(formula, {options, {Arithmetic::kDouble}, budget, EngineSet::of(options.engine), Purpose::reuse});
     own_.quantifiers = formula.quantifiers;
     own_.weights = formula.weights;
     own_.scale = formula.scale;
@@ -59,7 +59,7 @@ class Model::Prepared {
       Formula formula = formula_of(problem, planning_, budget);
       for (const std::span<const Lit> unit : about_hidden) formula.clauses.add(unit);
       question.evaluator =
-          compile(formula, {planning_, {Arithmetic::kDouble}, budget, Engines::of(planning_.engine), Purpose::reuse});
+          compile(formula, {planning_, {Arithmetic::kDouble}, budget, EngineSet::of(planning_.engine), Purpose::reuse});
     }
     return question;
   }
@@ -123,9 +123,9 @@ Answer Model::count(const Scenario& scenario, const Options& options) const {
   Budget budget(options);
   const Prepared::Question question = prepared_->ask(scenario, options, budget, true);
   const auto count_under = [&](const Formula& weighed, Arithmetic arithmetic) {
-    Outcome outcome = question.evaluator->count(weighed.weights, {options, arithmetic, budget});
-    outcome.multiply(scale_outcome(weighed.scale, arithmetic));
-    return outcome;
+    Counted counted = question.evaluator->count(weighed.weights, {options, arithmetic, budget});
+    counted.count *= RoundedCount::of_product(weighed.scale, arithmetic);
+    return counted;
   };
   const Counter counter = [&](Arithmetic arithmetic, bool under_sizes) {
     return under_sizes ? count_under(with_absolute_weights(question.weighed), arithmetic)
@@ -135,7 +135,7 @@ Answer Model::count(const Scenario& scenario, const Options& options) const {
   if (!answer.satisfiable) {
     Formula unweighted(question.weighed.variables());
     for (const Lit lit : question.excluded) unweighted.weights[lit.code] = 0;
-    answer.satisfiable = !count_under(unweighted, {Arithmetic::kDouble}).tally.value.is_zero();
+    answer.satisfiable = !count_under(unweighted, {Arithmetic::kDouble}).count.value.is_zero();
   }
   return answer;
 }

@@ -1,7 +1,7 @@
 #include "query/option_checks.hpp"
 
 #include "control/option_table.hpp"
-#include "execute/published.hpp"
+#include "schedule/addmc.hpp"
 #include "sumout/error.hpp"
 
 namespace sumout {
@@ -11,7 +11,7 @@ void check_options(const Options& options) {
   if (!(options.timeout >= 0)) throw UsageError("the time limit cannot be negative");
   if (options.digits < 1 || options.digits > kMostDigits)
     throw UsageError(fmt::format("the number of digits must be from 1 to {}", kMostDigits));
-  if (!asks_for_published_method(options)) return;
+  if (!asks_for_addmc(options)) return;
   if (options.engine != Engine::automatic && options.engine != Engine::diagram) {
     throw UsageError("ADDMC's method (a clustering or an order was given) runs on the diagram engine only");
   }

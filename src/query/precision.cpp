@@ -17,7 +17,8 @@ Arithmetic raised(const Proven& last, int raises, int digits, bool complex) {
   const auto wanted = static_cast<int>(std::ceil(digits * std::log2(10))) + 3;
   if (!stands_out) return {last.arithmetic.bits + wanted + 256};
   const std::int64_t missing = wanted - (smaller.magnitude() - error.magnitude());
-  if (last.outcome.tally.roundings > last.outcome.other_roundings / 64 && missing <= 6) return {Number::kWideBits};
+  if (last.counted.count.roundings.doubles > last.counted.count.roundings.others / 64 && missing <= 6)
+    return {Number::kWideBits};
   return {std::max(last.arithmetic.bits, Number::kWideBits) + static_cast<int>(std::max<std::int64_t>(missing, 0)) +
           32};
 }
@@ -31,12 +32,12 @@ Proven count_until_proven(const Formula& formula, const Counter& counter, const 
   Proven result{{}, {}, first, first.is_exact()};
   std::optional<Number> size;  // The count under absolute weights, to within the margin of relative_error().
   for (int raises = 0;; ++raises) {
-    result.outcome = counter(result.arithmetic, false);
-    const Number& value = result.outcome.tally.value;
+    result.counted = counter(result.arithmetic, false);
+    const Number& value = result.counted.count.value;
     result.bounded = {value, 0};
     if (result.arithmetic.is_exact()) return result;
-    if (!size) size = cancels ? counter({Arithmetic::kDouble}, true).tally.value : value.rounded(Number::kWideBits);
-    result.bounded.error = relative_error(result.outcome, result.arithmetic, complex) * *size;
+    if (!size) size = cancels ? counter({Arithmetic::kDouble}, true).count.value : value.rounded(Number::kWideBits);
+    result.bounded.error = result.counted.count.roundings.relative_error(result.arithmetic, complex) * *size;
     if (supports_digits(result.bounded, options.digits, complex)) return result;
     result.arithmetic = raised(result, raises, options.digits, complex);
     budget.fact("too few digits are proven; counting again {}",
@@ -48,8 +49,8 @@ Answer answer_of(const Proven& proven, Task task, const Options& options) {
   Answer answer;
   answer.satisfiable = !proven.bounded.value.is_zero();
   answer.task = task.name();
-  answer.width = static_cast<int>(proven.outcome.width);
-  answer.engine = engine_names(proven.outcome.engines);
+  answer.width = static_cast<int>(proven.counted.width);
+  answer.engine = proven.counted.engines.names();
   if (proven.is_exact) {
     const bool as_fraction = task.weighted && options.exact;
     answer.notation = as_fraction ? Answer::Notation::fraction : Answer::Notation::integer;

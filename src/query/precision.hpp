@@ -9,11 +9,11 @@
 namespace sumout {
 
 // Counts once, with the scale: under the formula's weights, or under their sizes.
-using Counter = std::function<Outcome(Arithmetic arithmetic, bool under_sizes)>;
+using Counter = std::function<Counted(Arithmetic arithmetic, bool under_sizes)>;
 
 struct Proven {
   BoundedCount bounded;
-  Outcome outcome;
+  Counted counted;
   Arithmetic arithmetic;  // The last that was used.
   bool is_exact;          // As the user asked, and not as a last resort.
 };

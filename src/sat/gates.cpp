@@ -70,7 +70,6 @@ std::vector<std::uint32_t> grow_gate(Var var, std::uint32_t seed, std::span<cons
 }  // namespace
 
 std::vector<std::uint32_t> find_gate(Var var, ClauseSet& clauses, Ticks& ticks) {
-  constexpr std::size_t kMostSeeds = 8;
   const Lit lit = Lit::of(var);
   ticks.spend(200 + 40 * (clauses.most_with(lit) + clauses.most_with(~lit)));
   std::vector<std::uint32_t> gate = find_and(lit, clauses);
@@ -79,7 +78,7 @@ std::vector<std::uint32_t> find_gate(Var var, ClauseSet& clauses, Ticks& ticks) 
   for (const Lit side : {lit, ~lit}) std::ranges::copy(clauses.with(side), std::back_inserter(candidates));
   const std::span<const std::uint32_t> seeds =
       clauses.with(clauses.most_with(lit) < clauses.most_with(~lit) ? lit : ~lit);
-  for (std::size_t i = 0; gate.empty() && i < std::min(seeds.size(), kMostSeeds); ++i) {
+  for (std::size_t i = 0; gate.empty() && i < seeds.size() && i < ticks.tuning().gate_seeds; ++i) {
     ticks.spend(100 + 80 * candidates.size());
     gate = grow_gate(var, seeds[i], candidates, clauses);
   }

@@ -21,6 +21,7 @@ void Propagator::watch(Ref ref) {
 }
 
 Propagator::Ref Propagator::add(std::span<const Lit> clause, std::uint32_t tag) {
+  assert(clause.size() >= 2 && clause[0].var() != clause[1].var());
   ticks_ += 80 + 2 * clause.size();
   if (clause.size() == 2) {
     partners_[clause[0].code].push_back(clause[1]);
@@ -38,6 +39,7 @@ Propagator::Ref Propagator::add(std::span<const Lit> clause, std::uint32_t tag) 
 void Propagator::remove(std::span<const Lit> clause, Ref ref) {
   const auto take_out = [&](auto& list, auto found) {
     ticks_ += 20 + (found - list.begin());
+    assert(found != list.end());
     *found = list.back();
     list.pop_back();
   };
@@ -123,7 +125,19 @@ bool Propagator::propagate() {
   return true;
 }
 
+bool Propagator::has_valid_watches() {
+  for (Ref ref = 0; ref < end(); ref = next(ref)) {
+    const std::span<const Lit> clause = literals(ref);
+    if (std::ranges::all_of(clause, [&](Lit lit) { return is_false(lit); })) return false;
+    for (std::size_t i = 0; i < clause.size(); ++i) {
+      if (std::ranges::count(watches_[clause[i].code], ref, &Watch::clause) != (i < 2 ? 1 : 0)) return false;
+    }
+  }
+  return true;
+}
+
 void Propagator::undo(std::uint32_t trail_size, std::uint32_t to_level) {
+  assert(trail_size <= assigned_ && to_level <= level());
   for (const Lit lit : trail().subspan(trail_size)) values_[lit.code] = values_[(~lit).code] = 0;
   ticks_ += 10 + 4 * (assigned_ - trail_size);
   assigned_ = trail_size;

@@ -47,6 +47,7 @@ class Propagator {
   [[nodiscard]] std::span<const Lit> latest() const { return trail().subspan(level() == 0 ? 0 : level_starts_.back()); }
 
   void assign(Lit lit, Reason why) {
+    assert(is_open(lit));
     values_[lit.code] = 1;
     values_[(~lit).code] = -1;
     levels_[lit.var()] = level();
@@ -84,6 +85,9 @@ class Propagator {
     for_each_in(reasons_[var], var, visit);
   }
   [[nodiscard]] Ref conflict_clause() const { return conflict_.clause; }
+
+  // For asserts: each long clause is watched by just its first two literals, and no clause is false.
+  [[nodiscard]] bool has_valid_watches();
 
   // The ticks of work since the last call.
   std::size_t take_ticks() { return std::exchange(ticks_, 0); }

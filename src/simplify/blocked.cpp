@@ -8,7 +8,6 @@ namespace sumout {
 // A clause is blocked on a literal if all its resolvents on it are tautologies. Flipping that literal then mends the
 // clause and breaks no other, so for a hidden variable the shown parts of the models stay the same.
 bool drop_blocked(Reduction& reduction, Ticks& ticks) {
-  constexpr std::size_t kMostPairs = 100'000;
   Formula& formula = reduction.formula;
   if (!has_hidden(formula)) return false;
   ticks.spend(40 * formula.literals());
@@ -22,7 +21,7 @@ bool drop_blocked(Reduction& reduction, Ticks& ticks) {
     if (!formula.is_hidden(var) || clauses.is_in_xor(var)) continue;
     for (const Lit pivot : {Lit::of(var), ~Lit::of(var)}) {
       const std::span<const std::uint32_t> opposite = clauses.with(~pivot);
-      if (opposite.size() * clauses.most_with(pivot) > kMostPairs) break;
+      if (opposite.size() * clauses.most_with(pivot) > ticks.tuning().blocking_pairs) break;
       for (const std::uint32_t clause : clauses.with(pivot)) {
         for (const Lit lit : clauses[clause]) marked_by[(~lit).code] = clause;
         const auto clashes = [&](std::uint32_t other) {

@@ -12,6 +12,7 @@ std::vector<Component> split_components(const Formula& formula, const Lists<Lit>
   Pacer pacer;
   UnionFind sets(formula.variables());
   for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
+    assert(!formula.factor(factor).empty());
     pacer.pass(formula.factor(factor).size());
     for (const Lit lit : formula.factor(factor)) sets.join(lit.var(), formula.factor(factor)[0].var());
   }

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "formula/formula.hpp"
+#include "simplify/simplifier.hpp"
 
 namespace sumout {
 
@@ -11,6 +11,8 @@ struct Component {
   Formula formula;             // With no scale.
   Lists<Lit> implied;          // Those that lie wholly in it.
   std::vector<Var> variables;  // Each one's number in the whole formula.
+  Simplifier::Done done;
+  double spent = 0;  // Ticks, on it or on its share of the formula that it came from.
 };
 
 // The smallest comes first. No factor is empty. Tiny parts share a component, since planning each alone would cost more

@@ -10,10 +10,6 @@
 namespace sumout {
 namespace {
 
-constexpr std::size_t kMostPairs = 4000;
-constexpr std::size_t kLongestResolvent = 40;
-constexpr std::size_t kGrowthForHidden = 4;  // Clauses. A hidden variable is worth more to be rid of.
-
 class Eliminator {
  public:
   Eliminator(Reduction& reduction, bool asks_sat, Ticks& ticks)
@@ -67,7 +63,7 @@ class Eliminator {
 
   bool can_eliminate(Var var) {
     const bool hidden = formula_.is_hidden(var);
-    if (pairs(var) > kMostPairs || (pairs(var) == 0 && !hidden)) return false;
+    if (pairs(var) > ticks_.tuning().resolution_pairs || (pairs(var) == 0 && !hidden)) return false;
     find_neighbours(var);
     if (neighbours_.empty()) return false;
     if (!hidden && std::ranges::any_of(neighbours_, [&](Var other) { return formula_.is_hidden(other); })) return false;
@@ -83,7 +79,8 @@ class Eliminator {
     const Lit pivot = Lit::of(var);
     const std::span<const std::uint32_t> positive = clauses_.with(pivot);
     const std::span<const std::uint32_t> negative = clauses_.with(~pivot);
-    const std::size_t most = positive.size() + negative.size() + (formula_.is_hidden(var) ? kGrowthForHidden : 0);
+    const double most =
+        positive.size() + negative.size() + (formula_.is_hidden(var) ? ticks_.tuning().growth_for_hidden : 0);
     resolvents_.clear();
     for (const std::uint32_t first : positive) {
       ++stamp_;
@@ -101,7 +98,8 @@ class Eliminator {
           if (lit != ~pivot && mark_[lit.code] != stamp_) resolvents_.push(lit);
         }
         resolvents_.close();
-        if (resolvents_.size() > most || resolvents_[resolvents_.size() - 1].size() > kLongestResolvent) return false;
+        if (resolvents_.size() > most || resolvents_[resolvents_.size() - 1].size() > ticks_.tuning().longest_resolvent)
+          return false;
       }
     }
     return true;

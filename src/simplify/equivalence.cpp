@@ -59,7 +59,7 @@ void multiply_weights(Formula& formula, std::span<const Lit> representative) {
   });
   for (std::uint32_t code = 0; code < members.size(); ++code) {
     if (members[code].size() < 2) continue;
-    Product product;
+    Product<Number> product;
     for (const Lit member : members[code]) product.multiply(std::exchange(formula.weights[member.code], 1));
     formula.weights[code] = product.value();
   }

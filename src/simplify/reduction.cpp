@@ -198,16 +198,31 @@ Lists<std::uint32_t> occurrences(const Lists<Lit>& clauses, Var variables) {
 Reduction::Reduction(Formula input, Ticks& ticks, Keeps what, std::vector<Var> names)
     : formula(std::move(input)), original(std::move(names)), keeps(what) {
   while (original.size() < formula.variables()) original.push_back(static_cast<Var>(original.size()));
+  assert(!formula.is_tabular() &&
+         (keeps == Keeps::literals || std::ranges::all_of(formula.weights, &Number::is_exact)));
   settle(ticks);
 }
 
+bool Reduction::is_settled() const {
+  std::vector<bool> occurs(formula.variables());
+  for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
+    const std::span<const Lit> literals = formula.factor(factor);
+    if (literals.size() < (formula.is_xor(factor) ? 3 : 2)) return is_refuted();
+    if (std::ranges::adjacent_find(literals, std::greater_equal{}, &Lit::var) != literals.end()) return false;
+    for (const Lit lit : literals) occurs[lit.var()] = !formula.is_hidden(lit.var()) || formula.weight(lit).is_one();
+  }
+  return std::ranges::count(occurs, false) == 0 && std::ranges::none_of(formula.weights, &Number::is_zero);
+}
+
 void Reduction::hide(Var var) {
+  assert(formula.weight(Lit::of(var)) == formula.weight(~Lit::of(var)));
   if (!formula.weight(Lit::of(var)).is_one()) formula.scale.push_back(formula.weight(Lit::of(var)));
   formula.weights[Lit::of(var).code] = formula.weights[(~Lit::of(var)).code] = 1;
   formula.quantifiers[var] = Quantifier::existential;
 }
 
 void Reduction::record_repair(Lit witness, std::span<const Lit> literals, bool is_xor) {
+  assert(std::ranges::count(literals, witness) == 1);
   std::vector<Lit> repair{witness};
   std::ranges::copy_if(literals, std::back_inserter(repair), [&](Lit lit) { return lit != witness; });
   for (Lit& lit : repair) lit = Lit::of(original[lit.var()], lit.positive());

@@ -26,6 +26,7 @@ struct Reduction {
 
   // Propagates units, moves fixed and free variables into the scale, and renumbers the rest.
   void settle(Ticks& ticks);
+  [[nodiscard]] bool is_settled() const;  // For asserts.
   [[nodiscard]] bool is_refuted() const { return formula.variables() == 0 && !formula.clauses.empty(); }
 
   // Makes a variable hidden. It must be defined by the shown ones that remain, and have equal weights.

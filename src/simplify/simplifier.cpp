@@ -9,18 +9,18 @@ namespace sumout {
 // Cheap ones come first. A technique that finds equivalences leaves them as clauses for the first to merge.
 std::span<const Technique> techniques() {
   static constexpr std::array<Technique, 12> kTechniques{{
-      {"equivalent literals", merge_equivalent, 0},
-      {"XOR variables", eliminate_in_xors, 0},
-      {"gates", eliminate_gates, 0},
-      {"blocked clauses", drop_blocked, 0},
-      {"subsumption", subsume, 50},
-      {"probing", probe, 100},
-      {"XOR systems", solve_xors, 100},
-      {"vivification", vivify, 300},
-      {"sweeping", sweep, 1500},
-      {"implied clauses", sparsify, 300},
-      {"defined shown variables", hide_defined, 3000},
-      {"defined variables", eliminate_defined, 3000},
+      {"equivalent literals", merge_equivalent, 0, &Tuning::equivalent_literals},
+      {"XOR variables", eliminate_in_xors, 0, &Tuning::xor_variables},
+      {"gates", eliminate_gates, 0, &Tuning::gates},
+      {"blocked clauses", drop_blocked, 0, &Tuning::blocked_clauses},
+      {"subsumption", subsume, 50, &Tuning::subsumption},
+      {"probing", probe, 100, &Tuning::probing},
+      {"XOR systems", solve_xors, 100, &Tuning::xor_systems},
+      {"vivification", vivify, 300, &Tuning::vivification},
+      {"sweeping", sweep, 1500, &Tuning::sweeping},
+      {"implied clauses", sparsify, 300, &Tuning::implied_clauses},
+      {"defined shown variables", hide_defined, 3000, &Tuning::hide_defined},
+      {"defined variables", eliminate_defined, 3000, &Tuning::defined_variables},
   }};
   return kTechniques;
 }
@@ -36,10 +36,11 @@ bool Simplifier::run(Ticks& ticks) {
   size_when_done.fill(size_of(formula));
   bool changed = false;
   const auto apply = [&](std::size_t index) {
+    assert(reduction_.is_settled() && !reduction_.is_refuted());
     Ticks allowance(ticks.budget(), share);
     bool found = false;
     as_technique(all[index].name, formula, ticks.budget().journal(), [&]() -> const Formula& {
-      found = all[index].apply(reduction_, allowance);
+      found = ticks.tuning().*all[index].is_on && all[index].apply(reduction_, allowance);
       if (found) reduction_.settle(ticks);
       return formula;
     });

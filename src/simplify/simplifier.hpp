@@ -13,6 +13,7 @@ struct Technique {
   std::string_view name;
   bool (*apply)(Reduction&, Ticks&);
   double least_ticks_per_literal;  // With fewer, its set-up would leave nothing for the work.
+  bool Tuning::*is_on;
 };
 
 std::span<const Technique> techniques();

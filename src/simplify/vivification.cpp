@@ -121,6 +121,7 @@ bool vivify(Reduction& reduction, Ticks& ticks) {
         std::ranges::reverse(clause);
         ticks.spend(100 + state.take_ticks());
       }
+      std::ranges::sort(clause);
       formula.clauses.add(clause);
     }
   }

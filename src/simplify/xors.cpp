@@ -107,7 +107,6 @@ class Equations {
 }  // namespace
 
 bool solve_xors(Reduction& reduction, Ticks& ticks) {
-  constexpr double kMostBits = 2e8;
   Formula& formula = reduction.formula;
   Lists<Lit> xors = recognise(formula.clauses, ticks);
   for (const std::span<const Lit> parity : formula.xors) xors.add(parity);
@@ -125,7 +124,7 @@ bool solve_xors(Reduction& reduction, Ticks& ticks) {
     double literals = 0;
     for (const std::uint32_t index : system) literals += static_cast<double>(xors[index].size());
     ticks.spend(100 * static_cast<std::size_t>(literals));
-    if (literals * static_cast<double>(system.size()) < kMostBits)
+    if (literals * static_cast<double>(system.size()) < ticks.tuning().gauss_bits)
       Equations(xors, system).solve(formula.clauses, ticks);
   }
   return formula.clauses.size() != before;

@@ -46,7 +46,8 @@ TEST(CommandLine, HelpListsEveryOptionAndExamples) {
   const Outcome outcome = run_command({"--help"});
   EXPECT_EQ(outcome.status, 0);
   EXPECT_THAT(outcome.out, HasSubstr("Examples:"));
-  for (const OptionEntry& entry : option_table()) EXPECT_THAT(outcome.out, HasSubstr("--" + std::string(entry.name)));
+  for (const OptionEntry& entry : option_table())
+    EXPECT_EQ(outcome.out.find("--" + std::string(entry.name)) == std::string::npos, entry.group.empty()) << entry.name;
 }
 
 TEST(CommandLine, PrintsTheVersion) {

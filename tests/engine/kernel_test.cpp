@@ -34,9 +34,9 @@ table::Space random_space(Random& random) {
 }
 
 TEST(Kernel, VectorsAgreeWithScalarsOnEveryLayout) {
-  Unlimited run;
   constexpr std::int64_t kPrime = 1'000'003;
   for (std::uint64_t seed = 0; seed < 900; ++seed) {
+    Unlimited run(fmt::format("instruction_set={}", seed / 3 % 3));
     Random random(seed);
     const table::Space space = random_space(random);
     const Operation operation{static_cast<Operation::Kind>(seed % 3), kPrime};

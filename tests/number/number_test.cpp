@@ -168,7 +168,7 @@ TEST_F(Numbers, ExponentsReachBeyondThoseOfMpfrByDefault) {
 }
 
 TEST_F(Numbers, ProductMultipliesAllItsFactors) {
-  Product product;
+  Product<Number> product;
   mpq_class expected = 1;
   for (int i = 1; i < 70; ++i) {
     ASSERT_EQ(product.value(), from_rational(expected));

@@ -1,7 +1,7 @@
 #include "plan/plan_files.hpp"
 
-#include "execute/table_count.hpp"
 #include "plan/order_search.hpp"
+#include "run/table_run.hpp"
 #include "support/cases.hpp"
 
 namespace sumout::testing::plan_files_test {
@@ -12,7 +12,7 @@ TEST(PlanFiles, ReadBackAsTheyWereWritten) {
     const Plan plan = OrderSearch(std::make_shared<Formula>(problem.formula), run.ticks).best().plan;
     for (const std::string& text : {td_text(plan, problem.formula), jt_text(plan, problem.formula)}) {
       const Plan read = parse_plan(text, "plan", problem.formula);
-      ASSERT_TRUE(problem.agrees(count_on_tables(problem.formula, read, {}, 1, run.budget).value, {})) << text;
+      ASSERT_TRUE(problem.agrees(count_on_tables(problem.formula, read, run.context({}, 1)).count.value, {})) << text;
       if (has_hidden(problem.formula) && text.starts_with("s td")) continue;
       ASSERT_LE(read.width(), plan.width()) << text;
     }

@@ -1,11 +1,11 @@
 #include "plan/planner.hpp"
 
-#include "execute/table_count.hpp"
 #include "plan/annealing.hpp"
 #include "plan/dissection.hpp"
 #include "plan/flow_cut.hpp"
 #include "plan/orders.hpp"
 #include "plan/slicing.hpp"
+#include "run/table_run.hpp"
 #include "support/cases.hpp"
 
 namespace sumout::testing::planner_test {
@@ -24,10 +24,10 @@ TEST(Planner, EveryHeuristicGivesAValidPlan) {
     const auto formula =
         std::make_shared<Formula>(random_formula(random, {45, WeightKind::none, seed % 2 == 0, true, true, 9}));
     OrderSearch track(formula, run.ticks);
-    const Number want = count_on_tables(*formula, track.best().plan, {}, 1, run.budget).value;
+    const Number want = count_on_tables(*formula, track.best().plan, run.context({}, 1)).count.value;
     for (int attempt = 0; attempt < 10; ++attempt) track.attempt(1e5, random, run.ticks);
     const Plan& plan = track.best().plan;
-    ASSERT_EQ(count_on_tables(*formula, plan, {}, 1, run.budget).value, want);
+    ASSERT_EQ(count_on_tables(*formula, plan, run.context({}, 1)).count.value, want);
     const Lists<Var> bag_of = bags(plan, scopes(*formula));
     for (std::uint32_t node = 0; node < plan.nodes(); ++node) ASSERT_EQ(plan.widths[node], bag_of[node].size());
   }
@@ -73,7 +73,7 @@ TEST(Planner, LongFactorsDoNotForceAWideTable) {
   Planner planner(std::make_shared<Formula>(formula), 1, run.ticks);
   planner.improve(run.ticks, 0.2);
   ASSERT_LE(planner.best().plan.width(), 8);
-  EXPECT_EQ(exact_text(count_on_tables(*planner.best().formula, planner.best().plan, {}, 1, run.budget).value),
+  EXPECT_EQ(exact_text(count_on_tables(*planner.best().formula, planner.best().plan, run.context({}, 1)).count.value),
             "604462909807314587353088");
 }
 
@@ -89,7 +89,8 @@ TEST(Slicing, FitsTheMemoryAndKeepsTheCount) {
   EXPECT_FALSE(sliced->plan.sliced.empty());
   EXPECT_LE(sliced->cost.bytes, bytes);
   // The number of independent sets of the 12 by 12 grid graph, OEIS A006506.
-  EXPECT_EQ(exact_text(count_on_tables(*grid, sliced->plan, {}, 2, run.budget).value), "162481813349792588536582997");
+  EXPECT_EQ(exact_text(count_on_tables(*grid, sliced->plan, run.context({}, 2)).count.value),
+            "162481813349792588536582997");
 }
 
 TEST(Slicing, LeavesHiddenVariablesAlone) {

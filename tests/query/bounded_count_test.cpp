@@ -1,6 +1,6 @@
 #include "query/bounded_count.hpp"
 
-#include "execute/solve.hpp"
+#include "schedule/pipeline.hpp"
 #include "support/cases.hpp"
 
 namespace sumout::testing::bounded_count_test {
@@ -13,10 +13,10 @@ TEST(BoundedCount, EnclosesTheCountInEveryArithmetic) {
     for (const Arithmetic arithmetic : std::span(kArithmetics).subspan(1)) {
       run.options.engine = static_cast<Engine>(++turn % 4);
       run.options.no_simplify = turn % 5 != 0;
-      const Outcome outcome = solve(problem.formula, {run.options, arithmetic, run.budget});
+      const Counted counted = count_formula(problem.formula, {run.options, arithmetic, run.budget});
       const bool complex = std::ranges::any_of(problem.formula.weights, &Number::is_complex);
-      const Number error = relative_error(outcome, arithmetic, complex) * problem.absolute_count;
-      ASSERT_TRUE(encloses({outcome.tally.value, error}, problem.count)) << describe(problem.formula);
+      const Number error = counted.count.roundings.relative_error(arithmetic, complex) * problem.absolute_count;
+      ASSERT_TRUE(encloses({counted.count.value, error}, problem.count)) << describe(problem.formula);
     }
   }
 }

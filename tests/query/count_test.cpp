@@ -1,4 +1,4 @@
-#include "execute/solve.hpp"
+#include "schedule/pipeline.hpp"
 #include "support/cases.hpp"
 
 namespace sumout::testing::count_test {
@@ -10,8 +10,8 @@ TEST(Count, EveryEngineAgreesWithEnumeration) {
       run.options.engine = engine;
       for (const Arithmetic arithmetic : kArithmetics) {
         run.options.no_simplify = arithmetic.bits > Arithmetic::kDouble;
-        ASSERT_TRUE(
-            problem.agrees(solve(problem.formula, {run.options, arithmetic, run.budget}).tally.value, arithmetic));
+        ASSERT_TRUE(problem.agrees(count_formula(problem.formula, {run.options, arithmetic, run.budget}).count.value,
+                                   arithmetic));
       }
     }
   }

@@ -10,12 +10,14 @@ TEST(RandomTester, FindsNoFault) {
   const std::uint64_t first = setting("SUMOUT_FIRST_SEED", 0);
   const auto until = std::chrono::steady_clock::now() + std::chrono::seconds(setting("SUMOUT_RANDOM_SECONDS", 0));
   std::uint64_t seed = first;
+  std::uint64_t answered = 0;
   for (; seed < first + 400 || std::chrono::steady_clock::now() < until; ++seed) {
-    if (fault_of(draw_trial(seed)).empty()) continue;
+    if (fault_of(draw_trial(seed), &answered).empty()) continue;
     const Trial small = shrink(draw_trial(seed), [](const Trial& trial) { return !fault_of(trial).empty(); });
     FAIL() << "seed " << seed << ": " << fault_of(small) << "\n" << describe(small);
   }
-  fmt::print("{} random trials\n", seed - first);
+  fmt::print("{} random trials, {} answered\n", seed - first, answered);
+  EXPECT_GT(answered, (seed - first) * 3 / 4);
 }
 
 TEST(RandomTester, ShrinksToWhatMatters) {

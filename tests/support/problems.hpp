@@ -4,6 +4,7 @@
 #include <string>
 
 #include "base/random.hpp"
+#include "control/context.hpp"
 #include "control/ticks.hpp"
 #include "formula/formula.hpp"
 #include "sumout/sumout.hpp"
@@ -44,6 +45,18 @@ std::string describe(const Formula& formula);
 
 // Options, a budget and ticks without limits.
 struct Unlimited {
+  explicit Unlimited(std::string tune = "") : options(tuned(std::move(tune))) {}
+  static Options tuned(std::string tune) {
+    Options result;
+    result.tune = std::move(tune);
+    return result;
+  }
+  // On so many threads.
+  Context context(Arithmetic arithmetic = {}, int threads = 1) {
+    options.threads = threads;
+    return {options, arithmetic, budget};
+  }
+
   Options options;
   Budget budget{options};
   Ticks ticks{budget};

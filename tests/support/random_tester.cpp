@@ -1,15 +1,16 @@
 #include "support/random_tester.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <cstdlib>
 
 #include "control/option_table.hpp"
-#include "execute/solve.hpp"
 #include "format/cnf/writing.hpp"
 #include "format/reading.hpp"
 #include "number/big.hpp"
 #include "number/parse.hpp"
 #include "number/text.hpp"
+#include "schedule/pipeline.hpp"
 
 namespace sumout::testing {
 namespace {
@@ -25,13 +26,21 @@ std::string draw_value(const OptionEntry& entry, Random& random) {
   return "";
 }
 
+// Uniform in the logarithm, with the ends of the range more often.
+std::string draw_tuning(const TuningEntry& entry, Random& random) {
+  const double least = std::max(entry.least, 0.0) == 0 ? std::min(1.0, entry.most / 100) : entry.least;
+  double value = std::clamp(least * std::pow(entry.most / least, random.uniform()), entry.least, entry.most);
+  if (entry.is_on != nullptr || random.below(4) == 0) value = entry.least;
+  return fmt::format("{}={}", entry.name, value);
+}
+
 Number reference_count(const Formula& formula) {
   if (formula.variables() <= kMostEnumerated) return enumerate(formula);
   Unlimited run;
   run.options.engine = Engine::table;
   run.options.no_simplify = true;
   run.options.threads = 1;
-  return solve(formula, {run.options, {}, run.budget}).tally.value;
+  return count_formula(formula, {run.options, {}, run.budget}).count.value;
 }
 
 // Without the item at `index`, or if `whole` is false, without the last literal of it.
@@ -85,6 +94,10 @@ Trial draw_trial(std::uint64_t seed) {
       continue;
     trial.options.emplace_back(entry.name, value);
   }
+  const std::uint32_t one_in = std::array{4, 16, 1'000'000}[random.below(3)];
+  for (const TuningEntry& entry : tuning_table()) {
+    if (random.below(one_in) == 0) trial.options.emplace_back("tune", draw_tuning(entry, random));
+  }
   return trial;
 }
 
@@ -104,13 +117,15 @@ std::string fault_of(const Answer& answer, const Number& count, int digits) {
   return count.is_zero() || answer.satisfiable ? "" : "called unsatisfiable";
 }
 
-std::string fault_of(const Trial& trial) {
+std::string fault_of(const Trial& trial, std::uint64_t* answered) {
   Options options;
   for (const auto& [name, value] : trial.options)
     std::ranges::find(option_table(), name, &OptionEntry::name)->set(options, value);
   const std::string text = cnf_text(trial.formula, ProblemAccess::data(to_problem(trial.formula)).task);
   try {
-    return fault_of(count(parse_problem(text, "trial"), options), reference_count(trial.formula), options.digits);
+    const Answer answer = count(parse_problem(text, "trial"), options);
+    if (answered != nullptr) ++*answered;
+    return fault_of(answer, reference_count(trial.formula), options.digits);
   } catch (const UsageError& error) {
     return options.clustering || options.cluster_order || options.diagram_order ? "" : error.what();
   } catch (const Stopped& error) {

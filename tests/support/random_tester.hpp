@@ -18,7 +18,8 @@ struct Trial {
 Trial draw_trial(std::uint64_t seed);
 
 // What is wrong with the answer, or nothing. The reference is enumeration, or beyond it, exact tables alone.
-std::string fault_of(const Trial& trial);
+// A trial may be refused or stopped by its options. If it is not, it adds one to `answered`.
+std::string fault_of(const Trial& trial, std::uint64_t* answered = nullptr);
 
 // What is wrong with an answer to a formula of this exact count: it must lie within the answer's error bound, and that
 // within one unit in the last place.

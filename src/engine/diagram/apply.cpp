@@ -124,6 +124,7 @@ inline bool Apply::hand_up(Task& task, Scaled& result) {
 }
 
 void Apply::start(Scaled f, Scaled g, std::span<const Removal> removals) {
+  assert(std::ranges::is_sorted(removals, {}, &Removal::level));
   if (end_op_ > UINT32_MAX / 2) {
     forget();
     end_op_ = kOr + 1;

@@ -28,8 +28,7 @@ Diagram::~Diagram() {
 
 Edge Diagram::edge() const { return engine_->roots_[root_]; }
 
-Diagrams::Diagrams(const Formula& formula, const Weights& weights, std::span<const Var> order, std::size_t collect_at,
-                   Budget& budget)
+Diagrams::Diagrams(const Formula& formula, const Weights& weights, std::span<const Var> order, Budget& budget)
     : formula_(formula),
       weights_(weights),
       budget_(budget),
@@ -37,7 +36,8 @@ Diagrams::Diagrams(const Formula& formula, const Weights& weights, std::span<con
       level_(formula.variables()),
       store_(budget),
       apply_(store_, weights.arithmetic(), budget),
-      least_to_collect_(collect_at) {
+      least_to_collect_(static_cast<std::size_t>(budget.tuning().diagram_garbage)) {
+  assert(order.size() == formula.variables() && !formula.is_tabular());
   for (std::uint32_t place = 0; place < order.size(); ++place) level_[order[place]] = Level{place};
 }
 
@@ -86,7 +86,6 @@ void Diagrams::collect_if_due(Ticks& ticks) {
   store_.collect(roots_);
   apply_.forget();
   live_ = store_.size();
-  ++collections_;
 }
 
 Diagram Diagrams::from_rows(std::span<const Var> vars, const std::function<Number(std::size_t)>& row) {

@@ -41,17 +41,10 @@ class Diagram {
   Number weight_;
 };
 
-// The most roundings that one step adds to the weights on edges. On each level of a pass, a weight is divided and
-// multiplied on the way down, and again on the way up. The factors take one pass, and so does each removed variable.
-constexpr std::uint64_t edge_roundings(std::uint64_t width, std::uint64_t operand_passes, std::uint64_t removed) {
-  return 4 * width * (operand_passes + removed + 1);
-}
-
 class Diagrams {
  public:
-  // `order` lists every variable, the top one first. Garbage is first collected at `collect_at` nodes.
-  Diagrams(const Formula& formula, const Weights& weights, std::span<const Var> order, std::size_t collect_at,
-           Budget& budget);
+  // `order` lists every variable, the top one first.
+  Diagrams(const Formula& formula, const Weights& weights, std::span<const Var> order, Budget& budget);
 
   // Bit i of a row's index is the value of vars[i].
   Diagram from_rows(std::span<const Var> vars, const std::function<Number(std::size_t)>& row);
@@ -62,7 +55,6 @@ class Diagrams {
 
   std::size_t count_nodes(const Diagram& diagram) { return store_.count_nodes(diagram.edge()); }
   [[nodiscard]] const Store& store() const { return store_; }
-  [[nodiscard]] std::size_t collections() const { return collections_; }
 
  private:
   friend class Diagram;
@@ -84,7 +76,6 @@ class Diagrams {
   std::vector<std::uint32_t> free_roots_;
   std::size_t least_to_collect_;
   std::size_t live_ = 0;  // The store's size after the last collection.
-  std::size_t collections_ = 0;
 };
 
 }  // namespace sumout::diagram

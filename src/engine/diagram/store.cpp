@@ -20,6 +20,7 @@ Store::Store(Budget& budget) : nodes_(budget), ratios_(budget), boxes_(budget) {
 }
 
 Scaled Store::node(Level level, Scaled low, Scaled high) {
+  assert(!low.weight.is_zero() && !high.weight.is_zero());
   if (low.edge == kZero) return {node(level, kZero, high.edge), std::move(high.weight)};
   if (high.edge == kZero) return {node(level, low.edge, kZero), std::move(low.weight)};
   Ratio ratio{std::move(low.weight), std::move(high.weight)};

@@ -2,6 +2,7 @@
 // a node, so a product of literal weights is a chain, where numbers at the leaves would make it a tree.
 #pragma once
 
+#include <cassert>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -134,6 +135,7 @@ class Store {
   Scaled node(Level level, Scaled low, Scaled high);
   // With weights of 1.
   Edge node(Level level, Edge low, Edge high) {
+    assert(level < (*this)[low].level && level < (*this)[high].level);
     return low == high ? low : Edge{nodes_.find_or_add({level, low, high, 0})};
   }
 
@@ -141,6 +143,7 @@ class Store {
   // The node's function where the variable at this level, which is not below the node, has this value.
   [[nodiscard]] Scaled branch(Edge edge, Level level, bool value) const {
     const Node& node = (*this)[edge];
+    assert(level <= node.level);
     if (node.level != level) return {edge};
     if (node.ratio == 0) return {value ? node.high : node.low};
     return value ? Scaled{node.high, ratios_[node.ratio].high} : Scaled{node.low, ratios_[node.ratio].low};

@@ -82,6 +82,7 @@ void Cache::rebuild_index(std::size_t slots) {
 
 // No entry has been placed past the newest one's slot, so that can simply be emptied.
 void Cache::truncate(std::size_t mark) {
+  assert(mark <= entries_.size());
   for (; entries_.size() > mark; entries_.pop_back()) {
     const Entry& newest = entries_.back();
     std::size_t at = newest.hash;
@@ -93,6 +94,7 @@ void Cache::truncate(std::size_t mark) {
 }
 
 void Cache::evict(std::span<std::size_t* const> marks) {
+  assert(std::ranges::is_sorted(marks, {}, [](const std::size_t* mark) { return *mark; }));
   // The newest quarter stays, and so do the newest used entries before it, up to another quarter.
   const std::size_t count = entries_.size();
   std::size_t first_spared = count - count / 4;

@@ -47,6 +47,17 @@ class Component {
   }
   [[nodiscard]] std::span<const Word> key() const { return {data_, length_for(variable_words() + clause_words())}; }
 
+  // For asserts: the key has the one form that equal components share, and so many variables.
+  [[nodiscard]] bool is_canonical(std::uint32_t size) const {
+    for (const SparseBits set : {variables(), clauses()}) {
+      for (std::uint32_t i = 0; i < set.size; ++i) {
+        if (set.words[i] == 0 || (i > 0 && set.index(i - 1) >= set.index(i))) return false;
+      }
+    }
+    variables().for_each([&](std::uint32_t) { --size; });
+    return size == 0;
+  }
+
  private:
   [[nodiscard]] std::uint32_t variable_words() const { return static_cast<std::uint32_t>(data_[0]); }
   [[nodiscard]] std::uint32_t clause_words() const { return static_cast<std::uint32_t>(data_[0] >> 32); }

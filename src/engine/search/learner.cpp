@@ -13,13 +13,14 @@ constexpr std::uint32_t kGlueKeptWhileUsed = 6;
 
 }  // namespace
 
-Learner::Learner(Propagator& state, Var variables)
+Learner::Learner(Propagator& state, Var variables, std::uint64_t forgetting_interval)
     : state_(state),
       first_learnt_(state.end()),
       marks_(variables, Mark::none),
       level_seen_at_(variables + 2, 0),
       phase_(variables, 0),
-      activity_(variables, 0) {}
+      activity_(variables, 0),
+      forgetting_interval_(forgetting_interval) {}
 
 void Learner::add_implied(std::span<const Lit> clause) {
   if (clause.size() == 1) {
@@ -104,6 +105,7 @@ Learner::Backjump Learner::learn() {
   ++conflicts_;
   derive(backjump.conflict_level);
   minimise();
+  assert(std::ranges::all_of(clause_, [&](Lit lit) { return state_.is_false(lit); }));
   ticks_ += 300 + 20 * involved_.size();
   if (conflicts_ >= next_forgetting_) forget_some();
   if (clause_.size() == 1) {
@@ -113,6 +115,7 @@ Learner::Backjump Learner::learn() {
   const auto level_of = [&](Lit lit) { return state_.level_of(lit.var()); };
   std::iter_swap(clause_.begin() + 1, std::ranges::max_element(clause_.begin() + 1, clause_.end(), {}, level_of));
   backjump.jump_level = level_of(clause_[1]);
+  assert(backjump.jump_level < backjump.conflict_level);
   clause_ref_ = state_.add(clause_, glue() | kUsed);
   if (clause_.size() == 2) binaries_.add(clause_);
   return backjump;
@@ -144,7 +147,7 @@ void Learner::decay(float factor) {
 
 // Of the clauses that are not protected, the better half stays: those used lately, and then those of low glue.
 void Learner::forget_some() {
-  next_forgetting_ = conflicts_ + 1500 + static_cast<std::uint64_t>(8 * std::sqrt(conflicts_));
+  next_forgetting_ = conflicts_ + forgetting_interval_ + static_cast<std::uint64_t>(8 * std::sqrt(conflicts_));
   const auto is_protected = [](std::uint32_t tag) {
     return (tag & ~kUsed) <= ((tag & kUsed) != 0 ? kGlueKeptWhileUsed : kGlueKeptForGood);
   };

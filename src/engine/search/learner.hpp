@@ -15,7 +15,7 @@ class Learner {
   };
 
   // The clauses that `state` has by now are never forgotten.
-  Learner(Propagator& state, Var variables);
+  Learner(Propagator& state, Var variables, std::uint64_t forgetting_interval);
 
   // Adds a clause that follows from the formula, while nothing is assigned.
   void add_implied(std::span<const Lit> clause);
@@ -65,7 +65,8 @@ class Learner {
   std::vector<float> activity_;
   float activity_unit_ = 1;
   std::uint64_t conflicts_ = 0;
-  std::uint64_t next_forgetting_ = 2000;
+  std::uint64_t forgetting_interval_;
+  std::uint64_t next_forgetting_ = forgetting_interval_ * 4 / 3;
   std::size_t ticks_ = 0;
 };
 

@@ -89,8 +89,6 @@ class Lister {
   Lists<Test> tests_;  // By the literal that settles them.
 };
 
-}  // namespace
-
 bool is_worth_listing(const Formula& formula) {
   constexpr double kMostModels = 3000;
   const Var variables = formula.variables();
@@ -103,10 +101,16 @@ bool is_worth_listing(const Formula& formula) {
   return models < kMostModels;
 }
 
-std::optional<Number> list_models(const Formula& formula, const Weights& weights, Ticks& ticks) {
-  Number count = Lister(formula, weights, ticks).count();
+}  // namespace
+
+std::optional<RoundedCount> list_models(const Formula& formula, Arithmetic arithmetic, Budget& budget) {
+  constexpr double kMostTicks = 2e5;
+  if (!budget.tuning().listing || !is_worth_listing(formula)) return std::nullopt;
+  const Weights weights(formula, arithmetic);
+  Ticks ticks(budget, kMostTicks);
+  const RoundedCount count{Lister(formula, weights, ticks).count(), Roundings::of_search(formula.variables())};
   if (ticks.exhausted()) return std::nullopt;
-  return count;
+  return weights.unscaled(count) * RoundedCount::of_product(formula.scale, arithmetic);
 }
 
 }  // namespace sumout::search

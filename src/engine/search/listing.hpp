@@ -9,10 +9,8 @@
 
 namespace sumout::search {
 
-// Whether the formula is tiny, of clauses over shown variables, and likely to have few models.
-bool is_worth_listing(const Formula& formula);
-
-// Its count under the weights, 64 assignments at a time, or nothing if the ticks run out.
-std::optional<Number> list_models(const Formula& formula, const Weights& weights, Ticks& ticks);
+// The count with its scale, 64 assignments at a time. Empty unless the formula is tiny, of clauses over shown
+// variables, and has few models.
+std::optional<RoundedCount> list_models(const Formula& formula, Arithmetic arithmetic, Budget& budget);
 
 }  // namespace sumout::search

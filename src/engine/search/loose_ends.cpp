@@ -67,7 +67,7 @@ LooseEnds::LooseEnds(const Formula& formula, const Lists<Lit>& binaries, const L
     const bool is_gate =
         !gate.empty() && is_total(var, gate, clauses) &&
         (formula.is_hidden(var) || (std::ranges::none_of(gate, has_hidden_input) && shown_gates.admit(gate)));
-    conditions[var] = is_gate ? 1 : formula.is_hidden(var) ? 2 : 0;
+    conditions[var] = !ticks.tuning().loose_ends ? 0 : is_gate ? 1 : formula.is_hidden(var) ? 2 : 0;
     const auto hold = [&](Lit lit) {
       for (const std::uint32_t clause : clauses.with(lit)) {
         if (is_gate && std::ranges::binary_search(gate, clause)) continue;

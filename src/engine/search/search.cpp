@@ -46,10 +46,11 @@ Search::Search(const Formula& formula, Clauses clauses, const Weights& weights, 
     : formula_(formula),
       weights_(weights),
       settings_(settings),
+      tuning_(budget.tuning()),
       one_(weights.one()),
       shown_((formula.variables() + 63) / 64),
       state_(std::move(clauses.state)),
-      learner_(state_, formula.variables()),
+      learner_(state_, formula.variables(), static_cast<std::uint64_t>(tuning_.conflicts_before_forgetting)),
       satisfier_(state_, learner_, formula.variables()),
       splitter_(formula.variables(), clauses.binaries, std::move(clauses.longer), *clauses.loose_ends),
       cache_(settings.cache_bytes, budget),
@@ -73,6 +74,7 @@ static const Formula& if_it_fits(const Formula& formula, const Budget& budget) {
 Search::Search(const Formula& formula, const Lists<Lit>& implied, const Weights& weights, std::vector<float> priority,
                Subsolver* subsolver, Settings settings, Budget& budget)
     : Search(formula, Clauses(if_it_fits(formula, budget), settings.records, budget), weights, budget, settings) {
+  assert(formula.xors.empty() && priority.size() == formula.variables() && !(settings.records && subsolver != nullptr));
   priority_ = std::move(priority);
   subsolver_ = subsolver;
   for (const std::span<const Lit> clause : implied) learner_.add_implied(clause);
@@ -123,6 +125,7 @@ std::pair<std::size_t, double> Search::frame_to_share() const {
 
 Search::Branch Search::give_away() {
   const auto [index, share] = frame_to_share();
+  assert(index != 0 && !settings_.records);
   Frame& frame = frames_[index];
   const std::span<const Lit> trail = state_.trail().first(frame.trail_size);
   const std::span<const Word> words = view(frame.component).key();
@@ -163,6 +166,7 @@ void Search::step(Ticks& ticks) {
   const Frame& frame = frames_.back();
   if (frame.phase == Phase::satisfy || frame.phase == Phase::probe) return run_satisfier(ticks);
   if (needs_expanding_) return state_.propagate() ? expand() : recover(learner_.learn());
+  assert(pending_.size() >= frame.pending_size && state_.level() >= frame.level);
   if (frame.product.is_zero() || pending_.size() == frame.pending_size) return end_branch();
   const Pending component = pending_.back();
   pending_.pop_back();
@@ -209,6 +213,7 @@ void Search::multiply(const Number& count) {
 }
 
 void Search::visit(const Pending& component, Ticks& ticks) {
+  assert(component.variables >= 2 && view(component).is_canonical(component.variables));
   ticks.spend(100 + 2 * view(component).key().size());
   const Number* const count = cache_.find(view(component), component.hash);
   word_policy_.note_visit(component.variables, count != nullptr);
@@ -258,8 +263,8 @@ void Search::list(const Pending& component, Ticks& ticks) {
 bool Search::count_in_words(const Pending& component, double& word_ticks, Ticks& ticks) {
   using Way = WordPolicy::Way;
   if (settings_.records) return false;
-  const std::optional<std::uint32_t> fixed = settings_.words_up_to;
-  if (fixed && component.variables > *fixed) return false;
+  const bool fixed = tuning_.forced_words >= 0;
+  if (fixed && component.variables > tuning_.forced_words) return false;
   const Way way = fixed ? Way::words : word_policy_.choose(component.variables, spent_);
   if (way == Way::search) return false;
   if (!words_) words_.emplace(formula_, weights_, settings_.cache_bytes / 8, ticks.budget());
@@ -276,8 +281,10 @@ bool Search::count_in_words(const Pending& component, double& word_ticks, Ticks&
 }
 
 bool Search::hand_over(const Pending& component, double& predicted, Ticks& ticks) {
-  const std::optional<std::uint32_t> fixed = settings_.hand_over_up_to;
-  if (fixed ? component.variables > *fixed : !policy_.is_worth_predicting(component.variables, spent_)) return false;
+  const bool fixed = tuning_.forced_handovers >= 0;
+  if (fixed ? component.variables > tuning_.forced_handovers
+            : !policy_.is_worth_predicting(component.variables, spent_))
+    return false;
   const double before = ticks.spent();
   list(component, ticks);
   const std::optional<double> cost =
@@ -294,7 +301,7 @@ bool Search::hand_over(const Pending& component, double& predicted, Ticks& ticks
 }
 
 Var Search::choose_variable(Component component) {
-  constexpr float kScorePerConflict = 10;  // An occurrence in a clause scores 1.
+  const auto score_per_conflict = static_cast<float>(tuning_.conflict_score);
   splitter_.load(component);
   const SparseBits variables = component.variables();
   Var best = kNone;
@@ -306,12 +313,13 @@ Var Search::choose_variable(Component component) {
       const int bit = 63 - std::countl_zero(bits);
       bits ^= Word{1} << bit;
       const Var var = 64 * index + bit;
-      float score = priority_[var] + kScorePerConflict * learner_.activity(var);
+      float score = priority_[var] + score_per_conflict * learner_.activity(var);
       if (score + static_cast<float>(splitter_.most_frequency(var)) <= best_score) continue;
       score += static_cast<float>(splitter_.frequency(var));
       if (score > best_score) std::tie(best, best_score) = std::pair(var, score);
     }
   }
+  assert(best != kNone && state_.is_open(Lit::of(best)));
   splitter_.unload();
   return best;
 }
@@ -319,7 +327,8 @@ Var Search::choose_variable(Component component) {
 void Search::branch() {
   Frame& frame = frames_.back();
   ++statistics_.decisions;
-  learner_.decay(0.995F);
+  learner_.decay(static_cast<float>(tuning_.activity_decay));
+  assert(!std::has_single_bit(statistics_.decisions) || state_.has_valid_watches());
   frame.phase = Phase::first;
   frame.decision = learner_.saved_phase(choose_variable(view(frame.component)));
   state_.decide(frame.decision);
@@ -420,7 +429,7 @@ void Search::recover(Learner::Backjump backjump) {
   const auto can_give_up = [&](const Frame& frame) {
     return &frame != frames_.data() && frame.phase != Phase::second && !frame.has_results;
   };
-  const bool is_stuck = ++conflicts_in_a_row_ > settings_.patience;
+  const bool is_stuck = ++conflicts_in_a_row_ > tuning_.conflicts_before_sat;
   while ((is_stuck || frames_.back().level > backjump.jump_level) && can_give_up(frames_.end()[-2])) frames_.pop_back();
   Frame& frame = frames_.back();
   rewind(frame);

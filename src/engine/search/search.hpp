@@ -15,14 +15,8 @@ namespace sumout::search {
 
 struct Settings {
   std::uint64_t cache_bytes = 0;
-  // If set, exactly the components of up to so many variables are handed over, whatever it costs.
-  std::optional<std::uint32_t> hand_over_up_to;
-  // After so many conflicts in a row, a plain SAT search looks for a model before counting goes on.
-  std::uint32_t patience = 20;
   // Record the sums and products as a circuit, and compute none. There must be no subsolver.
   bool records = false;
-  // The same as hand_over_up_to, for the WordSearch. At most its kMostVariables.
-  std::optional<std::uint32_t> words_up_to{};
 };
 
 struct Statistics {
@@ -125,6 +119,7 @@ class Search {
   const Formula& formula_;
   const Weights& weights_;
   Settings settings_;
+  const Tuning& tuning_;
   Number one_;
   std::vector<Number> free_weights_;
   std::vector<std::uint8_t> is_weighted_;  // By literal: its weight is not 1.

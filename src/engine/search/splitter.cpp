@@ -75,6 +75,7 @@ Splitter::Splitter(Var variables, const Lists<Lit>& binaries, Lists<Lit> long_cl
 }
 
 void Splitter::load(Component component) {
+  assert(std::ranges::all_of(variable_indices_, [&](std::uint32_t index) { return variables_[index] == 0; }));
   load_set(component.variables(), variables_, variable_indices_);
   load_set(component.clauses(), clauses_, clause_indices_);
   ticks_ += 20 + 2 * component.key().size();

@@ -32,6 +32,7 @@ WordSearch::WordSearch(const Formula& formula, const Weights& weights, std::uint
       memory_(budget) {}
 
 bool WordSearch::load(std::span<const Var> variables, const Lists<Lit>& clauses) {
+  assert(variables.size() <= kMostVariables);
   hidden_ = weighted_ = 0;
   for (std::uint32_t position = 0; position < variables.size(); ++position) {
     const Var var = variables[position];

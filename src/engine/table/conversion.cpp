@@ -29,10 +29,11 @@ void measure(Table& table) {
 
 }  // namespace
 
-Table Tables::from_numbers(std::vector<Var> vars, std::span<const Number> rows) {
+Table Tables::from_numbers(std::vector<Var> vars, std::span<const Number> rows, Roundings roundings) {
   assert(static_cast<double>(rows.size()) == rows_over(vars));
   Table table;
   table.vars = std::move(vars);
+  table.roundings = roundings;
   const bool keeps_numbers = settings_.rows == Settings::Rows::numbers || settings_.least_rows_for_doubles != 0;
   if (keeps_numbers || !narrow(table, rows)) table.numbers.assign(rows.begin(), rows.end());
   return table;
@@ -45,11 +46,11 @@ Number Tables::row(const Table& table, std::size_t index) const {
   return static_cast<std::int64_t>(value);
 }
 
-Number Tables::value(const Table& table, std::span<const State> states) const {
+RoundedCount Tables::value(const Table& table, std::span<const State> states) const {
   std::size_t index = 0;
   for (std::size_t axis = table.vars.size(); axis-- > 0;)
     index = index * size_of(table.vars[axis]) + states[table.vars[axis]];
-  return row(table, index);
+  return {row(table, index), table.roundings};
 }
 
 Table& Tables::changeable(Table*& operand) {
@@ -94,7 +95,7 @@ bool Tables::narrow(Table& table, std::span<const Number> rows) {
     return modular ? residue(row, settings_.modulus) : row.to_double(exponent);
   });
   table.exponent = exponent;
-  table.roundings += rounds ? 1 : 0;
+  if (rounds) table.roundings += Roundings::of_conversion(true);
   table.numbers = std::vector<Number>();
   table.numbers_memory.reset();
   measure(table);

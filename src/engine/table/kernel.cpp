@@ -30,6 +30,11 @@ constexpr Block kOnes = [] {
 
 Source dense(const double* rows) { return {.kind = Source::Kind::dense, .rows = rows}; }
 
+const Lanes& lanes_for(const Budget& budget) {
+  static const std::vector<Lanes> all = supported_lanes();
+  return all[std::min(static_cast<std::size_t>(budget.tuning().instruction_set), all.size() - 1)];
+}
+
 // How a block reads one operand.
 struct Reader {
   enum class Way { constant, vectors, row_by_row };
@@ -148,7 +153,7 @@ class Worker {
     layout_ = &layout;
     operation_ = operation;
     budget_ = &budget;
-    loop_ = best_lanes().loops[static_cast<std::size_t>(operation.kind)];
+    loop_ = lanes_for(budget).loops[static_cast<std::size_t>(operation.kind)];
     at_.assign(operands.begin(), operands.end());
     values_ = 0;
     std::fill_n(position_.begin(), space.sizes.size(), 0);
@@ -342,7 +347,7 @@ void run_kernel(const Space& space, std::span<const double* const> operands, Ope
                 bool threaded, Budget& budget) {
   // Most steps are tiny, and reuse a layout's memory. One that waits for other threads needs its own.
   thread_local Layout reused;
-  reused.prepare(space, best_lanes().count);
+  reused.prepare(space, lanes_for(budget).count);
   const std::size_t grain = std::max<std::size_t>(kRowsOfTask / (reused.block_rows * reused.terms), 1);
   if (reused.blocks <= grain) {
     return this_threads_worker().run(space, reused, operands, operation, 0, reused.blocks, out, budget);
@@ -358,8 +363,6 @@ void run_kernel(const Space& space, std::span<const double* const> operands, Ope
   for (std::size_t task = 0; task < tasks; ++task) run_task(task);
 }
 
-int modulus_bits() { return best_lanes().fused ? 49 : 26; }
-
-const char* vector_target() { return best_lanes().name; }
+int modulus_bits(const Budget& budget) { return lanes_for(budget).fused ? 49 : 26; }
 
 }  // namespace sumout::table

@@ -36,6 +36,17 @@ struct Space {
   std::vector<Filter> filters;   // Only if all sizes are 2.
 
   [[nodiscard]] bool is_summed(std::size_t axis) const { return (summed >> axis & 1) != 0; }
+  // The most additions that one term meets. Each axis is added up in a row, and the vector kernel does so for two at
+  // once.
+  [[nodiscard]] std::uint64_t depth_of_sum(bool in_vectors) const {
+    std::uint64_t depth = 0;
+    std::uint64_t longest = 0;
+    for (std::uint64_t axes = summed; axes != 0; axes &= axes - 1) {
+      depth += sizes[std::countr_zero(axes)] - 1;
+      longest = std::max<std::uint64_t>(longest, sizes[std::countr_zero(axes)] - 1);
+    }
+    return depth + (in_vectors && std::popcount(summed) > 1 ? longest * longest : 0);
+  }
 };
 
 struct Operation {
@@ -53,8 +64,6 @@ void run_kernel(const Space& space, std::span<const double* const> operands, Ope
 void run_scalar_kernel(const Space& space, std::span<const Number* const> operands, bool maximum, Number* out,
                        Reservation& grown, Budget& budget);
 
-int modulus_bits();
-// The instruction set chosen for this processor, like "AVX2".
-const char* vector_target();
+int modulus_bits(const Budget& budget);
 
 }  // namespace sumout::table

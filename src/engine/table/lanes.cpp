@@ -121,7 +121,6 @@ void block_loop(const Source& a, const Source& b, double scale, bool accumulate,
 [[maybe_unused]] Lanes describe() {
   return {hn::Lanes(Tag()),
           HWY_NATIVE_FMA != 0 && HWY_TARGET == HWY_AVX2,
-          hwy::TargetName(HWY_TARGET),
           {block_loop<Sum>, block_loop<Maximum>, block_loop<Modular>}};
 }
 
@@ -131,26 +130,18 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace sumout::table {
-namespace {
 
 // Highway's own dispatch lives in libhwy, whose version 1.0.3 spends 8 ms of every process on calibrating a timer.
-Lanes choose_lanes() {
-#if HWY_TARGETS & HWY_AVX2
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2")) {
-    return N_AVX2::describe();
-  }
-#endif
+std::vector<Lanes> supported_lanes() {
+  std::vector<Lanes> all{HWY_STATIC_DISPATCH(describe)()};
 #if HWY_TARGETS & HWY_SSE4
-  if (__builtin_cpu_supports("sse4.2")) return N_SSE4::describe();
+  if (__builtin_cpu_supports("sse4.2")) all.push_back(N_SSE4::describe());
 #endif
-  return HWY_STATIC_DISPATCH(describe)();
-}
-
-}  // namespace
-
-const Lanes& best_lanes() {
-  static const Lanes lanes = choose_lanes();
-  return lanes;
+#if HWY_TARGETS & HWY_AVX2
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2"))
+    all.push_back(N_AVX2::describe());
+#endif
+  return all;
 }
 
 }  // namespace sumout::table

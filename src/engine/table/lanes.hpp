@@ -33,12 +33,11 @@ using BlockLoop = void (*)(const Source& a, const Source& b, double scale, bool 
 
 struct Lanes {
   std::size_t count;
-  bool fused;  // Multiply-add rounds once.
-  const char* name;
+  bool fused;                      // Multiply-add rounds once.
   std::array<BlockLoop, 3> loops;  // By Operation::Kind.
 };
 
-// The best that this processor runs.
-const Lanes& best_lanes();
+// All that this processor runs, the best last.
+std::vector<Lanes> supported_lanes();
 
 }  // namespace sumout::table

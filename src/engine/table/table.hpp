@@ -7,6 +7,7 @@
 
 #include "engine/table/rows.hpp"
 #include "formula/formula.hpp"
+#include "number/rounded_count.hpp"
 
 namespace sumout::table {
 
@@ -23,8 +24,7 @@ struct Table {
   std::vector<Number> numbers;
   std::optional<Reservation> numbers_memory;
 
-  // The most roundings to double that any one model's weight has been through on its way here.
-  std::uint64_t roundings = 0;
+  Roundings roundings;
   bool shared = false;  // Several steps read it, perhaps at once.
 
   [[nodiscard]] std::size_t bytes() const { return doubles.size() * sizeof(double) + numbers.size() * sizeof(Number); }

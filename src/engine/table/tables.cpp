@@ -163,6 +163,7 @@ void Tables::run_on_doubles(const Step& step, double terms, Table& result) {
   result.most = step.maximum ? 1 : terms;
   std::uint64_t rounded_factors = 0;
   for (const Table* operand : step.operands) {
+    assert(operand->has_doubles() && operand->least <= operand->most);
     operand_rows_.push_back(operand->doubles.data());
     result.exponent += operand->exponent;
     result.least *= operand->least;
@@ -171,18 +172,8 @@ void Tables::run_on_doubles(const Step& step, double terms, Table& result) {
     if (operand->least != operand->most || (std::bit_cast<std::uint64_t>(operand->most) << 12) != 0) ++rounded_factors;
   }
   if (settings_.may_cancel && settings_.rows == Settings::Rows::floats) result.least *= 0x1p-106;
-  if (settings_.rows == Settings::Rows::floats) {
-    result.roundings = rounded_factors - std::min<std::uint64_t>(rounded_factors, 1);
-    if (!step.maximum) {
-      std::uint64_t longest = 0;
-      for (const Var var : step.removed) {
-        result.roundings += size_of(var) - 1;
-        longest = std::max<std::uint64_t>(longest, size_of(var) - 1);
-      }
-      // The kernel adds the terms of two axes in a row, and not pairwise.
-      if (step.removed.size() > 1) result.roundings += longest * longest;
-    }
-  }
+  if (settings_.rows == Settings::Rows::floats)
+    result.roundings = Roundings::of_table_step(rounded_factors, step.maximum ? 0 : space_.depth_of_sum(true), true);
 
   Operation operation{step.maximum ? Operation::Kind::maximum : Operation::Kind::sum, settings_.modulus};
   if (settings_.rows == Settings::Rows::residues && !step.maximum) operation.kind = Operation::Kind::modular;
@@ -197,6 +188,7 @@ void Tables::run_on_numbers(const Step& step, Table& result) {
     if (operand->has_doubles()) widen(changeable(operand));
     operands.push_back(operand->numbers.data());
   }
+  result.roundings = Roundings::of_table_step(operands.size(), step.maximum ? 0 : space_.depth_of_sum(false), false);
   if (operands.empty()) {
     operands.push_back(&settings_.one);
     space_.strides.emplace_back();

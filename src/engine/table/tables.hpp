@@ -49,10 +49,10 @@ class Tables {
   Table join(const Step& step);
 
   // The variables may be in any order.
-  Table from_numbers(std::vector<Var> vars, std::span<const Number> rows);
+  Table from_numbers(std::vector<Var> vars, std::span<const Number> rows, Roundings roundings);
   [[nodiscard]] Number row(const Table& table, std::size_t index) const;
   // `states` is by variable.
-  [[nodiscard]] Number value(const Table& table, std::span<const State> states) const;
+  [[nodiscard]] RoundedCount value(const Table& table, std::span<const State> states) const;
 
  private:
   [[nodiscard]] std::uint32_t size_of(Var var) const { return sizes_.empty() ? 2 : sizes_[var]; }

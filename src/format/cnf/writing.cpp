@@ -44,7 +44,7 @@ std::string cnf_text(Formula formula, Task task) {
   if (task.weighted) {
     add_weighted_units(formula);
   } else {
-    Product scale;
+    Product<Number> scale;
     for (const Number& factor : formula.scale) scale.multiply(factor);
     add_models(formula, to_integer(scale.value()));
   }

@@ -1,0 +1,36 @@
+// Counts in cubes, here or on a cluster, and records each finished one in a checkpoint.
+#pragma once
+
+#include <string>
+
+#include "cubes/executor.hpp"
+
+namespace sumout {
+
+// The formula is simplified and planned once. A cube is one of its components under a cube. It gets a number of ticks,
+// and is split on a variable if they do not suffice. All that decides the next step is in the file, so without a
+// executor a resumed count takes the same steps as an uninterrupted one.
+class CubeCounter {
+ public:
+  static constexpr double kLeastTicks = 1e9;
+
+  // Reads the file if there is one. Throws InputError if it is damaged or for another formula. With no path, nothing
+  // is recorded, and with no executor, the cubes are counted here.
+  CubeCounter(std::string path, const Formula& formula, double least_ticks = kLeastTicks,
+              CubeExecutor* executor = nullptr);
+
+  // Like count_formula(). `purpose`, one word, and the arithmetic tell this count from the others in the file.
+  Counted count(std::string_view purpose, const Formula& formula, const Context& context);
+
+ private:
+  Checkpoint::Pass& find_pass(std::string_view purpose, const Formula& formula, const Context& context);
+  void finish(Checkpoint::Component& component, const Context& context);
+  void save() const;
+
+  std::string path_;
+  double least_ticks_;
+  CubeExecutor* executor_;
+  Checkpoint state_;
+};
+
+}  // namespace sumout

@@ -1,0 +1,56 @@
+#include "cubes/executor.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "schedule/pipeline.hpp"
+
+namespace sumout {
+
+constexpr const char* kMessageName = "a message between workers";
+
+Formula under_cube(Formula formula, const Cube& cube) {
+  for (const Lit lit : cube) formula.clauses.add({lit});
+  return formula;
+}
+
+CubeResult count_cube(const Work& work, const Cube& cube, double ticks, const Options& options, Budget& budget) {
+  Options own = options;
+  own.no_simplify = options.no_simplify || work.no_simplify;
+  own.seed = work.seed;
+  Ticks allowance(budget, ticks);
+  const OrderHint hint{work.places, ticks < Ticks::kUnlimited ? ticks : 0};
+  const std::optional<Counted> counted =
+      count_within(under_cube(work.formula, cube),
+                   {own, work.arithmetic, budget, work.engines, Purpose::count, hint, false}, allowance);
+  CubeResult result{{}, std::min(allowance.spent(), ticks)};
+  if (counted) result.node = {Checkpoint::Node::State::done, 0, counted->count, counted->width, counted->engines.bits};
+  return result;
+}
+
+std::string work_text(const Work& work) {
+  const nlohmann::json settings{work.places, work.arithmetic.bits, work.engines.bits, work.no_simplify, work.seed};
+  return settings.dump() + '\n' + checkpoint_text({work.formula, {}});
+}
+
+Work parse_work(const std::string& text) {
+  const std::size_t end = text.find('\n');
+  const auto settings = nlohmann::json::parse(text.substr(0, end));
+  return {parse_checkpoint(text.substr(end + 1), kMessageName).formula,
+          settings.at(0),
+          {settings.at(1)},
+          {settings.at(2)},
+          settings.at(3),
+          settings.at(4)};
+}
+
+std::string result_text(const CubeResult& result, Arithmetic arithmetic) {
+  const Checkpoint::Component cube{Formula(), {result.node}, static_cast<std::uint64_t>(std::min(result.spent, 1e17))};
+  return checkpoint_text({Formula(), {{"cube", arithmetic.bits, {}, {cube}}}});
+}
+
+CubeResult parse_result(const std::string& text) {
+  const Checkpoint::Component cube = parse_checkpoint(text, kMessageName).passes.at(0).components.at(0);
+  return {cube.nodes[0], static_cast<double>(cube.spent)};
+}
+
+}  // namespace sumout

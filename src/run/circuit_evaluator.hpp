@@ -1,0 +1,14 @@
+// Answers from the circuit that a search has recorded.
+#pragma once
+
+#include <memory>
+
+#include "engine/search/circuit.hpp"
+#include "run/evaluator.hpp"
+
+namespace sumout {
+
+// The circuit has a model. `width` is that of the plan which the search followed.
+std::unique_ptr<Evaluator> circuit_evaluator(search::Circuit circuit, std::uint32_t width);
+
+}  // namespace sumout

@@ -1,0 +1,22 @@
+// A count, and what the answer says about how it was found.
+#pragma once
+
+#include "control/context.hpp"
+#include "number/rounded_count.hpp"
+
+namespace sumout {
+
+struct Counted {
+  RoundedCount count{1};
+  std::uint32_t width = 0;  // Of the widest plan.
+  EngineSet engines{};
+
+  // Returns the count of a part that has helped to find this one.
+  RoundedCount credit(const Counted& part) {
+    width = std::max(width, part.width);
+    engines.bits |= part.engines.bits;
+    return part.count;
+  }
+};
+
+}  // namespace sumout

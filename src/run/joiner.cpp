@@ -1,0 +1,67 @@
+#include "run/joiner.hpp"
+
+namespace sumout {
+
+Joiner::Joiner(PlanSetup& setup, std::span<const State> slice)
+    : setup_(setup), steps_(setup.formula, setup.weights, setup.ranks, setup.settings, setup.pool) {
+  assert(setup.diagrams == nullptr || setup.plan.sliced.empty());
+  for (std::size_t i = 0; i < slice.size(); ++i) steps_.fix(setup.plan.sliced[i], slice[i]);
+  if (setup.diagrams != nullptr) diagrams_.emplace(setup.formula, setup.weights, setup.diagrams->order, setup.budget);
+}
+
+table::Table& Joiner::as_table(Message& message) {
+  if (const auto* given = std::get_if<RoundedDiagram>(&message)) {
+    const std::vector<Var> vars = diagrams_->support(given->function);
+    message = steps_.engine().from_numbers(vars, diagrams_->to_rows(given->function, vars), given->roundings);
+  }
+  return std::get<table::Table>(message);
+}
+
+// One pass builds the diagram, and another may read it.
+RoundedDiagram& Joiner::as_diagram(Message& message) {
+  if (const auto* given = std::get_if<table::Table>(&message)) {
+    const Roundings pass = Roundings::of_diagram_pass(given->vars.size());
+    const auto row = [&](std::size_t index) { return steps_.engine().row(*given, index); };
+    message = RoundedDiagram{diagrams_->from_rows(given->vars, row), given->roundings + pass + pass};
+  }
+  return std::get<RoundedDiagram>(message);
+}
+
+std::optional<Message> Joiner::join(const Step& step, Ticks& ticks) {
+  if (!diagrams_ || step.width < setup_.diagrams->tables_below) {
+    constexpr std::size_t kTicksPerStep = 1000;
+    used_.bits |= EngineSet::tables;
+    if (diagrams_) ticks.spend(kTicksPerStep + (std::size_t{2} << step.width));
+    tables_.clear();
+    for (Message* operand : step.operands) tables_.push_back(&as_table(*operand));
+    return steps_.run(step.factors, tables_, step.removed, step.weighs);
+  }
+  used_.bits |= EngineSet::diagrams;
+  if (!paused_) {
+    paused_roundings_ = Roundings::of_diagram_step(step.width, step.operands.size(), step.removed.size());
+    std::vector<diagram::Diagram> operands;
+    for (Message* operand : step.operands) {
+      auto& [function, roundings] = as_diagram(*operand);
+      operands.push_back(step.consumes ? std::move(function) : function);
+      paused_roundings_ += roundings;
+    }
+    paused_.emplace(*diagrams_, step.factors, std::move(operands), step.removed, ticks, step.weighs);
+  }
+  std::optional<diagram::Diagram> result = paused_->resume(ticks);
+  if (!result) return std::nullopt;
+  paused_.reset();
+  return RoundedDiagram{std::move(*result), paused_roundings_};
+}
+
+RoundedCount Joiner::value(const Message& message, std::span<const State> states) {
+  if (const auto* table = std::get_if<table::Table>(&message)) return steps_.engine().value(*table, states);
+  const auto& [function, roundings] = std::get<RoundedDiagram>(message);
+  return {diagrams_->value(function, [&](Var var) { return states[var] != 0; }), roundings};
+}
+
+std::size_t Joiner::bytes(const Message& message) const {
+  const auto* table = std::get_if<table::Table>(&message);
+  return table != nullptr ? table->bytes() : diagrams_->store().bytes();
+}
+
+}  // namespace sumout

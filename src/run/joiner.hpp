@@ -1,0 +1,75 @@
+// Runs single steps of a plan, on tables or on diagrams, and passes results between the two.
+#pragma once
+
+#include <variant>
+
+#include "engine/diagram/join.hpp"
+#include "run/counted.hpp"
+#include "run/run_record.hpp"
+#include "run/table_steps.hpp"
+
+namespace sumout {
+
+struct DiagramSettings {
+  Ordering order;                  // Of all variables, the top one first.
+  std::uint32_t tables_below = 0;  // Steps of fewer variables run on tables.
+};
+
+// What all slices and threads of one plan's run share. The arguments must outlive it.
+struct PlanSetup {
+  const Formula& formula;
+  const Plan& plan;
+  const Weights& weights;
+  Budget& budget;
+  const DiagramSettings* diagrams = nullptr;  // Null for tables alone. Only those take slices.
+  table::Settings settings = table_settings(formula, weights);
+  std::vector<std::uint32_t> ranks = table_ranks(plan);
+  table::RowPool pool{budget};
+  RunRecord record{diagrams != nullptr ? "diagram" : "table", formula, plan, budget};
+};
+
+// The result of a step: a function of some variables. A diagram must not outlive its joiner.
+struct RoundedDiagram {
+  diagram::Diagram function;
+  Roundings roundings;
+};
+using Message = std::variant<table::Table, RoundedDiagram>;
+
+// For one slice and one thread.
+class Joiner {
+ public:
+  struct Step {
+    std::span<const std::uint32_t> factors;
+    std::span<Message* const> operands;
+    std::span<const Var> removed;
+    std::uint32_t width = 0;
+    bool weighs = false;    // The removed variables' weights take part.
+    bool consumes = false;  // Nothing needs the operands afterwards.
+  };
+
+  // `slice` has the states of the plan's sliced variables.
+  Joiner(PlanSetup& setup, std::span<const State> slice);
+
+  // Empty if the ticks run out. The next call must be for the same step, and goes on from there.
+  std::optional<Message> join(const Step& step, Ticks& ticks);
+  Message weights_of(Var var) { return steps_.weights_of(var); }
+  // `states` is by variable.
+  RoundedCount value(const Message& message, std::span<const State> states);
+
+  [[nodiscard]] EngineSet used() const { return used_; }
+  [[nodiscard]] std::size_t bytes(const Message& message) const;
+
+ private:
+  table::Table& as_table(Message& message);
+  RoundedDiagram& as_diagram(Message& message);
+
+  PlanSetup& setup_;
+  TableSteps steps_;
+  std::vector<table::Table*> tables_;
+  std::optional<diagram::Diagrams> diagrams_;
+  std::optional<diagram::Join> paused_;
+  Roundings paused_roundings_;
+  EngineSet used_;
+};
+
+}  // namespace sumout

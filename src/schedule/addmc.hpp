@@ -1,0 +1,21 @@
+// ADDMC's method as published: a clustering and two orders, on diagrams, with no other preparation.
+#pragma once
+
+#include "plan/plan.hpp"
+#include "run/run.hpp"
+
+namespace sumout {
+
+inline bool asks_for_addmc(const Options& options) {
+  return options.clustering || options.cluster_order || options.diagram_order;
+}
+
+struct AddmcMethod {
+  Plan plan;
+  Ordering diagram_order;
+};
+AddmcMethod addmc_method(const Formula& formula, const Options& options, Ticks& ticks);
+
+std::unique_ptr<Run> addmc_run(Formula formula, const Context& context);
+
+}  // namespace sumout

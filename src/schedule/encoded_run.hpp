@@ -1,0 +1,11 @@
+// Counts a tabular formula as clauses, with the whole pipeline.
+#pragma once
+
+#include "run/run.hpp"
+
+namespace sumout {
+
+// Each turn starts afresh. If the run is not finished, count() and evaluator() finish it.
+std::unique_ptr<Run> encoded_run(const Formula& tabular, const Context& context);
+
+}  // namespace sumout

@@ -1,0 +1,124 @@
+#include "schedule/pipeline.hpp"
+
+#include "engine/search/listing.hpp"
+#include "run/reduced_evaluator.hpp"
+#include "schedule/addmc.hpp"
+#include "schedule/encoded_run.hpp"
+#include "schedule/recounting_evaluator.hpp"
+#include "schedule/scheduler.hpp"
+
+namespace sumout {
+namespace {
+
+// Shows each component's winner to `take`. False if the ticks run out.
+bool run_pipeline(ComponentQueue& queue, const Context& context, Ticks& ticks,
+                  const std::function<void(Run&, const std::vector<Var>& original, Preparation*)>& take) {
+  while (!queue.empty()) {
+    Component component = queue.take();
+    const bool is_addmc = asks_for_addmc(context.options);
+    if (component.formula.is_tabular() && (is_addmc || !context.engines.has(EngineSet::tables)) &&
+        context.prepares_only == 0) {
+      take(*encoded_run(component.formula, context), component.variables, nullptr);
+    } else if (is_addmc) {
+      take(*addmc_run(std::move(component.formula), context), component.variables, nullptr);
+    } else if (Preparation preparation(std::move(component), context, ticks);
+               auto winner = find_winner(preparation, context)) {
+      take(*winner, preparation.original(), &preparation);
+    } else if (preparation.has_shrunk()) {
+      preparation.hand_back(queue);
+    } else {
+      assert(ticks.exhausted());
+      return false;
+    }
+  }
+  return true;
+}
+
+// The simplifier and the engines drop what counts 0, so they see weights under which only a lack of models does.
+// Literals of weight 0 may go if the weights will stay: their own derivatives are then wrong, but not their marginals.
+// If the weights will change, they see arbitrary ones, so that diagrams do not win by a luck that will not last.
+Formula with_telling_weights(Formula formula, Purpose purpose) {
+  formula.scale.clear();
+  Random random(1);
+  for (Lit lit; lit.code < formula.weights.size(); ++lit.code) {
+    Number& weight = formula.weights[lit.code];
+    const bool will_change = purpose == Purpose::reuse && !formula.is_hidden(lit.var());
+    weight = will_change ? Number::from_double(0.5 + random.uniform()) : absolute(weight);
+  }
+  return formula;
+}
+
+}  // namespace
+
+std::optional<Counted> count_within(Formula formula, const Context& context, Ticks& ticks) {
+  ComponentQueue queue(std::move(formula), context, ticks);
+  Counted total;
+  Product<RoundedCount> product;
+  const bool is_finished = run_pipeline(queue, context, ticks, [&](Run& winner, const auto&, Preparation*) {
+    RoundedCount count = total.credit(winner.count());
+    if (count.value.is_zero()) queue.clear();
+    product.multiply(std::move(count));
+  });
+  if (!is_finished) return std::nullopt;
+  total.count = product.value() * RoundedCount::of_product(queue.scale, context.arithmetic);
+  return total;
+}
+
+Counted count_formula(Formula formula, const Context& context) {
+  if (context.engines.bits == EngineSet::of(Engine::automatic).bits && context.options.plan.empty() &&
+      !asks_for_addmc(context.options)) {
+    if (const std::optional<RoundedCount> count = search::list_models(formula, context.arithmetic, context.budget))
+      return {*count, formula.variables(), {EngineSet::search}};
+  }
+  Ticks ticks(context.budget);
+  std::optional<Counted> counted = count_within(std::move(formula), context, ticks);
+  if (!counted) context.budget.out_of_memory();  // Only a plan far beyond any machine is predicted to take so long.
+  return std::move(*counted);
+}
+
+std::unique_ptr<Evaluator> compile_within(const Formula& formula, const Context& context, Ticks& ticks) {
+  ComponentQueue queue(with_telling_weights(formula, context.purpose), context, ticks);
+  std::vector<EvaluatedComponent> components;
+  const bool is_finished = run_pipeline(queue, context, ticks, [&](Run& winner, const auto& original, Preparation*) {
+    if (!components.emplace_back(winner.evaluator(), original).evaluator) queue.refute();
+  });
+  if (!is_finished) return nullptr;
+  if (queue.is_refuted) return refuted_evaluator(formula.variables());
+  if (formula.is_tabular()) return std::move(components[0].evaluator);
+  return reduced_evaluator(formula.quantifiers, std::move(queue.undo), std::move(components));
+}
+
+// Keeping every literal bars the strongest simplifications, and some formulas are easy only through those. So if a
+// first try fails where a plain count is quick, a second may take only as long as counting for each literal would.
+std::unique_ptr<Evaluator> compile(const Formula& formula, const Context& context) {
+  const auto within = [&](double limit) {
+    Ticks ticks(context.budget, limit);
+    return compile_within(formula, context, ticks);
+  };
+  const Options& options = context.options;
+  if (context.purpose != Purpose::models && !formula.is_tabular() && !options.no_simplify && options.plan.empty()) {
+    const double first_try = context.budget.tuning().ticks_before_recounting;
+    if (std::unique_ptr<Evaluator> evaluator = within(first_try)) return evaluator;
+    Ticks counting(context.budget, first_try / 4);
+    if (count_within(formula, {options, context.arithmetic, context.budget, context.engines}, counting)) {
+      const double recounts = 2.0 * formula.variables() * counting.spent();
+      std::unique_ptr<Evaluator> evaluator = recounts > 2 * first_try ? within(recounts) : nullptr;
+      return evaluator ? std::move(evaluator) : recounting_evaluator(formula, context.engines);
+    }
+  }
+  std::unique_ptr<Evaluator> evaluator = within(Ticks::kUnlimited);
+  if (!evaluator) context.budget.out_of_memory();
+  return evaluator;
+}
+
+std::vector<Number> prepare_all(Formula formula, Context context, double most_ticks,
+                                const std::function<void(Preparation&)>& visit) {
+  assert(most_ticks > 0 && !asks_for_addmc(context.options));
+  context.prepares_only = most_ticks;
+  Ticks ticks(context.budget);
+  ComponentQueue queue(std::move(formula), context, ticks);
+  run_pipeline(queue, context, ticks, [&](Run&, const auto&, Preparation* preparation) { visit(*preparation); });
+  return std::move(queue.scale);
+}
+
+}  // namespace sumout

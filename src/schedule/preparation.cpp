@@ -1,0 +1,172 @@
+#include "schedule/preparation.hpp"
+
+#include <algorithm>
+#include <cfloat>
+#include <cmath>
+
+#include "format/bytes.hpp"
+#include "formula/footprint.hpp"
+#include "plan/plan_files.hpp"
+#include "plan/slicing.hpp"
+#include "plan/two_pass.hpp"
+#include "run/run_record.hpp"
+#include "simplify/techniques.hpp"
+
+namespace sumout {
+
+constexpr double kLeastSpent = 2e5;
+
+Preparation::Preparation(Component component, const Context& context, Ticks& ticks)
+    : context_(context),
+      ticks_(ticks),
+      component_(std::move(component)),
+      formula_(std::make_shared<const Formula>(std::move(component_.formula))),
+      arithmetic_cost_(arithmetic_cost(*formula_, context.arithmetic, context.budget)),
+      planning_memory_(reserve_for(Footprint::planning, *formula_, context.budget)),
+      memory_(0.9 * static_cast<double>(context.budget.memory_left())),
+      spent_(component_.spent + kLeastSpent) {
+  // The pass down costs about so many times the walk up.
+  arithmetic_cost_.ticks *= context.purpose == Purpose::models ? 1.5 : context.purpose == Purpose::derivatives ? 3 : 1;
+  if (const std::string& path = context.options.plan; !path.empty()) {
+    given_ = {formula_, parse_plan(read_bytes(path), input_name(path), *formula_), {}};
+    given_->cost = table_cost(given_->plan);
+  } else {
+    start_planning();
+  }
+}
+
+void Preparation::start_planning() {
+  const StageTimer timer("planning", context_.budget.journal());
+  Ticks ticks(context_.budget);
+  planner_.emplace(formula_, context_.options.seed, ticks);
+  if (!context_.hint.places.empty()) planner_->suggest(places_of(original(), context_.hint.places), ticks);
+  // The next attempt is the one with chains, which can turn a dear plan into a trivial one before any simplifying.
+  Ticks one_attempt(context_.budget, 1);
+  if (predicted_ticks(best()) > table_threshold() * (spent_ + ticks.spent())) planner_->improve(one_attempt, HUGE_VAL);
+  charge(ticks.spent() + one_attempt.spent());
+  planning_share_ = tuning_.planning_share;
+  sliced_.reset();
+  sliced_at_ = 0;
+}
+
+// Tiny steps spend their time on set-up, whatever the arithmetic.
+double Preparation::predicted_ticks(const Planned& planned) const {
+  const bool is_narrow = planned.cost.rows < 32.0 * planned.plan.nodes();
+  return planned.cost.ticks * (is_narrow ? std::min(arithmetic_cost_.ticks, 2.0) : arithmetic_cost_.ticks);
+}
+
+double Preparation::predicted_bytes(const Planned& planned) const {
+  if (context_.purpose == Purpose::count) return planned.cost.bytes * arithmetic_cost_.bytes;
+  const double at_most = 4 * sizeof(double) * planned.cost.rows * arithmetic_cost_.bytes;
+  return at_most < memory_ ? at_most : TwoPassPlan(*planned.formula, planned.plan, true).bytes * arithmetic_cost_.bytes;
+}
+
+double Preparation::table_threshold() const {
+  return context_.purpose == Purpose::reuse && spent_ < tuning_.reuse_ticks ? tuning_.reuse_threshold
+                                                                            : tuning_.table_threshold;
+}
+
+double Preparation::affordable_table_ticks() const {
+  if (given_ && context_.engines.has_only_tables()) return DBL_MAX;
+  return std::max(table_threshold() * spent_, context_.hint.table_ticks);
+}
+
+const Planned* Preparation::plan_within(double affordable) {
+  if (!context_.engines.has(EngineSet::tables) || predicted_ticks(best()) > affordable) return nullptr;
+  if (predicted_bytes(best()) <= memory_) return &best();
+  if (spent_ > 2 * sliced_at_) {
+    Ticks ticks(context_.budget);
+    Random random(context_.options.seed + static_cast<std::uint64_t>(spent_));
+    std::optional<Planned> sliced = best();
+    while (sliced && predicted_bytes(*sliced) > memory_) {
+      const double bytes = 0.999 * sliced->cost.bytes * memory_ / predicted_bytes(*sliced);
+      sliced = slice_to_fit(std::move(*sliced), bytes, std::min(spent_ / 40, 1e8), random, ticks);
+    }
+    if (!sliced && !sliced_ && context_.engines.has_only_tables()) context_.budget.out_of_memory();
+    if (sliced && (!sliced_ || sliced->cost.ticks < sliced_->cost.ticks)) sliced_ = std::move(sliced);
+    if (sliced_)
+      context_.budget.detail("{} sliced variables, 2^{:.1f} ticks on tables", sliced_->plan.sliced.size(),
+                             std::log2(predicted_ticks(*sliced_)));
+    sliced_at_ = spent_;
+    charge(ticks.spent());
+  }
+  return sliced_ && predicted_ticks(*sliced_) <= affordable ? &*sliced_ : nullptr;
+}
+
+// A share of what has been spent, but little beside the predicted run.
+double Preparation::allowance(double share) const {
+  return std::min(share * spent_, predicted_ticks(best()) / table_threshold());
+}
+
+double Preparation::ticks_to_simplify() const {
+  if (context_.options.no_simplify || formula_->is_tabular() || (simplifier_ && simplifier_->is_finished())) return 0;
+  return std::max(allowance(spent_ < tuning_.young_ticks ? tuning_.first_simplifying_share : tuning_.simplifying_share),
+                  300.0 * static_cast<double>(formula_->literals() + 1));
+}
+
+// Planning gets less while it gains little, and far beyond the reach of tables, a better plan is worth less.
+double Preparation::ticks_to_plan() const {
+  return (best().plan.width() < tuning_.reachable_width ? 1 : 0.5) * planning_share_ * spent_;
+}
+
+double Preparation::ticks_until_tables() const {
+  const bool is_sliced = sliced_ && predicted_bytes(best()) > memory_;
+  return context_.engines.has(EngineSet::tables)
+             ? predicted_ticks(is_sliced ? *sliced_ : best()) / table_threshold() - spent_
+             : HUGE_VAL;
+}
+
+void Preparation::simplify() {
+  const StageTimer timer("simplifying", context_.budget.journal());
+  Ticks setup(context_.budget);
+  if (!simplifier_) {
+    // A count can do without it.
+    if (!simplifying_memory_.try_resize(bytes_for(Footprint::simplifying, *formula_))) return;
+    Reduction reduction(*formula_, setup, what_to_keep(context_.purpose), original());
+    reduction.implied = implied();
+    simplifier_.emplace(std::move(reduction), component_.done);
+  }
+  Ticks ticks(context_.budget, ticks_to_simplify());
+  simplifier_->run(ticks);
+  charge(setup.spent() + ticks.spent());
+  const Formula& simpler = simplifier_->reduction().formula;
+  has_shrunk_ =
+      size_of(simpler) <
+      (spent_ < tuning_.ticks_worth_keeping ? tuning_.first_shrinking : tuning_.later_shrinking) * size_of(*formula_);
+}
+
+void Preparation::show_more() {
+  if (all_shown_that_can_be_ || !tuning_.show_defined || !has_hidden(*formula_)) return;
+  Formula formula = *formula_;
+  Ticks ticks(context_.budget, allowance(tuning_.simplifying_share));
+  const bool changed = show_defined(formula, ticks);
+  charge(ticks.spent());
+  all_shown_that_can_be_ = ticks.was_enough();
+  if (!changed) return;
+  context_.budget.detail("{} variables stay hidden", std::ranges::count(formula.quantifiers, Quantifier::existential));
+  formula_ = std::make_shared<const Formula>(std::move(formula));
+  start_planning();
+}
+
+void Preparation::improve() {
+  assert(!has_shrunk_);
+  note_best_plan(best(), predicted_ticks(best()), context_.budget);
+  if (given_) return charge(spent_ / 2);
+  if (ticks_to_simplify() > 0) simplify();
+  if (has_shrunk_) return;
+  if (!context_.options.no_simplify) show_more();
+  const StageTimer timer("planning", context_.budget.journal());
+  const double before = best().cost.ticks;
+  Ticks ticks(context_.budget, ticks_to_plan());
+  planner_->improve(ticks, arithmetic_cost_.ticks / table_threshold());
+  const bool gained = std::log2(before / best().cost.ticks) > tuning_.planning_gain * best().plan.width();
+  if (spent_ > tuning_.early_ticks)
+    planning_share_ =
+        std::clamp(planning_share_ * (gained ? 1.5 : 0.35), tuning_.planning_share / 10, tuning_.planning_share);
+  charge(std::max(ticks.spent(), spent_ / 16));
+  context_.budget.detail("plan of width {} for {} variables, 2^{:.1f} ticks on tables; {:.0f} M ticks spent",
+                         best().plan.width(), best().formula->variables(), std::log2(predicted_ticks(best())),
+                         spent_ / 1e6);
+}
+
+}  // namespace sumout

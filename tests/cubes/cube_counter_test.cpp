@@ -1,0 +1,122 @@
+#include "cubes/cube_counter.hpp"
+
+#include "format/bytes.hpp"
+#include "format/files.hpp"
+#include "schedule/pipeline.hpp"
+#include "support/cases.hpp"
+#include "support/scratch.hpp"
+
+namespace sumout::testing::cube_counter_test {
+
+constexpr double kTinyPieces = 3e4;
+
+TEST(CubeCounter, AddUpForEveryEngineAndArithmetic) {
+  Unlimited run;
+  std::size_t splits = 0;
+  for (std::size_t i = 0; i < 96; i += i % 2 == 0 ? 1 : 3) {
+    const Scratch scratch;
+    const Case& problem = small_cases()[i];
+    const Arithmetic arithmetic = kArithmetics[i / 24];
+    run.options.engine = static_cast<Engine>(i / 6 % 4);
+    run.options.no_simplify = i % 5 != 0;
+    const Context context{run.options, arithmetic, run.budget};
+    const Number count =
+        CubeCounter(scratch.path("c"), problem.formula, 20'000).count("count", problem.formula, context).count.value;
+    ASSERT_TRUE(problem.agrees(count, arithmetic));
+    ASSERT_EQ(CubeCounter(scratch.path("c"), problem.formula).count("count", problem.formula, context).count.value,
+              count);
+    splits += read_bytes(scratch.path("c")).find("split") != std::string::npos ? 1 : 0;
+  }
+  EXPECT_GT(splits, 10);
+}
+
+TEST(CubeCounter, ResumeAfterEveryPieceToTheSameBits) {
+  const Formula grid = grid_formula(7);
+  const Scratch scratch;
+  Unlimited whole;
+  const Arithmetic doubles{Arithmetic::kDouble};
+  const Number want = CubeCounter(scratch.path("whole"), grid, kTinyPieces)
+                          .count("count", grid, {whole.options, doubles, whole.budget})
+                          .count.value;
+  int interruptions = 0;
+  for (std::optional<Number> got; !got;) {
+    Unlimited run;
+    run.options.threads = 1 + interruptions % 2;
+    run.options.on_event = [](const Event& event) {
+      if (event.text.find("pieces, the last") != std::string_view::npos) throw Stopped(Stopped::Reason::cancelled, "");
+    };
+    try {
+      got = CubeCounter(scratch.path("cut"), grid, kTinyPieces)
+                .count("count", grid, {run.options, doubles, run.budget})
+                .count.value;
+      EXPECT_EQ(*got, want);
+    } catch (const Stopped&) {
+      ++interruptions;
+    }
+  }
+  EXPECT_GT(interruptions, 5);
+  EXPECT_EQ(read_bytes(scratch.path("cut")), read_bytes(scratch.path("whole")));
+}
+
+// Every release must open this file. The stored piece says 5 where a count would say 1, which shows that it is used.
+const std::string kVersion1 = with_checksum(R"(sumout-checkpoint 1
+formula 3 1 0
+shown 1/2 3
+shown 1 1
+hidden
+1 2 0
+scale 0
+pass count 53
+scale 1 2
+component 1000 0
+formula 2 1 0
+shown 1/2 3
+shown 1 1
+1 2 0
+scale 0
+split 1
+done 4 6 2 4 f 63 5764607523034234880 -60
+open
+)");
+
+Problem version_1_problem() {
+  Problem problem(3);
+  problem.add_clause({1, 2});
+  problem.set_weight(1, "0.5");
+  problem.set_weight(-1, "3");
+  problem.show({1, 2});
+  return problem;
+}
+
+TEST(Checkpoint, OfVersion1GoesOn) {
+  const Scratch scratch;
+  Options options;
+  options.checkpoint = scratch.path("c");
+  write_file(options.checkpoint, kVersion1);
+  EXPECT_EQ(count(version_1_problem(), options).count, "1.60000000000e+01");
+  options.verify = true;
+  EXPECT_THROW(count(version_1_problem(), options), Disagreement);
+}
+
+TEST(Checkpoint, IsRefusedAndKeptIfItDoesNotFit) {
+  const Scratch scratch;
+  Options options;
+  options.checkpoint = scratch.path("c");
+  const auto expect_refusal = [&](const Problem& problem, const std::string& text) {
+    write_file(options.checkpoint, text);
+    EXPECT_THROW(count(problem, options), InputError) << text;
+    EXPECT_EQ(read_bytes(options.checkpoint), text);
+  };
+  Problem other = version_1_problem();
+  other.set_weight(-1, "3.000000000000000000001");
+  expect_refusal(other, kVersion1);
+  expect_refusal(version_1_problem(), with_checksum("sumout-checkpoint 2\n"));
+  for (std::size_t at = 0; at < kVersion1.size(); at += 7) {
+    std::string damaged = kVersion1;
+    damaged[at] ^= 1;
+    expect_refusal(version_1_problem(), damaged);
+    expect_refusal(version_1_problem(), kVersion1.substr(0, at));
+  }
+}
+
+}  // namespace sumout::testing::cube_counter_test

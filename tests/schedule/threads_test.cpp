@@ -1,0 +1,33 @@
+// The scheduler with search on a second thread, beside the simplifier, the planner and diagrams.
+#include "control/parallel.hpp"
+#include "schedule/pipeline.hpp"
+#include "support/cases.hpp"
+
+namespace sumout::testing::threads_test {
+
+TEST(SchedulerThreads, RunSearchBesideTheSimplifier) {
+  Unlimited reference;
+  reference.options.engine = Engine::table;
+  int beside = 0;
+  for (std::uint64_t seed = 0; seed < 12; ++seed) {
+    Random random(seed);
+    Formula formula = random_formula(random, {60, static_cast<WeightKind>(seed % 4), false, false, true, 9});
+    for (int i = 0; i < 12; ++i)
+      formula.clauses.add({Lit{random.below(120)}, Lit{random.below(120)}, Lit{random.below(120)}});
+    Unlimited run(
+        "ticks_before_turns=1,ticks_worth_search_threads=1,ticks_to_add_worker=1,table_threshold=0.1,early_share=0.2,"
+        "first_shrinking=0.5,first_simplifying_share=0.1,planning_share=0.05");
+    int events_since_turn = -1;
+    run.options.on_event = [&](const Event& event) {
+      // Search reports twice in a round only if it has run beside something else.
+      if (event.text.find("plan of width") != std::string_view::npos) events_since_turn = 0;
+      if (event.text.find("search:") != std::string_view::npos && events_since_turn >= 0 && ++events_since_turn == 2)
+        ++beside;
+    };
+    ASSERT_EQ(count_formula(formula, run.context({}, 2)).count.value,
+              count_formula(formula, reference.context()).count.value);
+  }
+  EXPECT_TRUE(beside > 0 || usable_threads(2) == 1);
+}
+
+}  // namespace sumout::testing::threads_test
