@@ -76,4 +76,11 @@ class Lists {
   std::vector<std::uint32_t> starts_{0};
 };
 
+// 0 to count - 1.
+inline std::vector<std::uint32_t> numbers_below(std::size_t count) {
+  std::vector<std::uint32_t> numbers(count);
+  std::iota(numbers.begin(), numbers.end(), 0);
+  return numbers;
+}
+
 }  // namespace sumout

@@ -6,14 +6,13 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <filesystem>
-#include <vector>
 
 #include "cli/addmc.hpp"
 #include "cli/paths.hpp"
 #include "control/option_table.hpp"
 #include "format/dialect.hpp"
 #include "formula/names.hpp"
-#include "query/option_checks.hpp"
+#include "query/setup.hpp"
 #include "sumout/sumout.hpp"
 
 namespace sumout::cli {

@@ -1,7 +1,6 @@
 #include "format/scanner.hpp"
 
 #include <algorithm>
-#include <cstring>
 #include <functional>
 
 #include "format/text.hpp"

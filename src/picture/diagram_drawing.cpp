@@ -7,7 +7,6 @@
 #include "number/text.hpp"
 #include "picture/drawings.hpp"
 #include "picture/markup.hpp"
-#include "query/option_checks.hpp"
 #include "query/setup.hpp"
 #include "schedule/addmc.hpp"
 
@@ -104,8 +103,7 @@ std::string diagram_drawing(const Problem& problem, const Options& options) {
   const Weights weights(clauses.formula, {Arithmetic::kDouble});
   diagram::Diagrams engine(clauses.formula, weights, method.diagram_order, budget);
 
-  std::vector<std::uint32_t> factors(clauses.formula.factors());
-  std::iota(factors.begin(), factors.end(), 0);
+  std::vector<std::uint32_t> factors = numbers_below(clauses.formula.factors());
   Ticks for_whole(budget, kTicksForWhole);
   if (const std::optional<Diagram> whole = diagram::Join(engine, factors, {}, {}, for_whole).resume(for_whole);
       whole && engine.count_nodes(*whole) <= 25 * kMostNodesDrawn) {

@@ -60,8 +60,7 @@ class PlanDrawing {
 
  private:
   void choose_steps() {
-    std::vector<std::uint32_t> nodes(plan_.nodes());
-    std::iota(nodes.begin(), nodes.end(), 0);
+    std::vector<std::uint32_t> nodes = numbers_below(plan_.nodes());
     std::ranges::stable_sort(nodes, std::greater{}, [&](std::uint32_t node) {
       return std::pair(plan_.widths[node], node - plan_.first[node]);
     });

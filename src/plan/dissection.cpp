@@ -43,8 +43,7 @@ void add_parts(const Graph& graph, std::span<const Var> cut, std::span<const Var
 template <class FindCut>
 Ordering dissect(const Graph& graph, Ticks& ticks, FindCut find_cut) {
   constexpr std::size_t kSmallestToCut = 6;
-  Ordering everything(graph.size());
-  std::iota(everything.begin(), everything.end(), 0);
+  Ordering everything = numbers_below(graph.size());
   std::vector<Ordering> parts;
   add_parts(graph, {}, everything, parts);
   std::vector<Var> number(graph.size(), kNone);

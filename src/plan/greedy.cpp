@@ -201,8 +201,7 @@ Ordering Core::extend(std::span<const Var> core_order) const {
 
 Ordering Core::restrict(std::span<const Var> order) const {
   const std::vector<std::uint32_t> place = places(order);
-  Ordering core_order(vertices.size());
-  std::iota(core_order.begin(), core_order.end(), 0);
+  Ordering core_order = numbers_below(vertices.size());
   std::ranges::sort(core_order, {}, [&](Var vertex) { return place[vertices[vertex]]; });
   return core_order;
 }

@@ -28,8 +28,7 @@ struct CoarseGraph {
 
 // Pairs each vertex with the free neighbour that it shares most edges with. `coarse` gets each vertex's new number.
 CoarseGraph coarsened(const CoarseGraph& fine, std::int32_t most_weight, std::vector<Var>& coarse, Random& random) {
-  Ordering order(fine.edges.size());
-  std::iota(order.begin(), order.end(), 0);
+  Ordering order = numbers_below(fine.edges.size());
   random.shuffle(order);
   std::ranges::stable_sort(order, {}, [&](Var vertex) { return std::bit_width(fine.edges[vertex].size()); });
   coarse.assign(order.size(), kNone);

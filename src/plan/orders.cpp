@@ -7,17 +7,11 @@
 namespace sumout {
 namespace {
 
-Ordering by_number(const Graph& graph) {
-  Ordering order(graph.size());
-  std::iota(order.begin(), order.end(), 0);
-  return order;
-}
-
 // Next is the vertex with most chosen neighbours. A vertex enters a bucket for each count that it reaches, and its
 // stale entries are skipped.
 Ordering maximum_cardinality(const Graph& graph, Ticks& ticks) {
   using Bucket = std::priority_queue<Var, std::vector<Var>, std::greater<>>;
-  std::vector<Bucket> buckets{Bucket(std::greater<>(), by_number(graph))};
+  std::vector<Bucket> buckets{Bucket(std::greater<>(), numbers_below(graph.size()))};
   std::vector<std::uint32_t> count(graph.size(), 0);
   Ordering order;
   while (order.size() < graph.size()) {
@@ -135,7 +129,7 @@ Ordering addmc_order(const Graph& graph, Order order, Random& random, Ticks& tic
   Ordering result;
   switch (order) {
     case Order::random:
-      result = by_number(graph);
+      result = numbers_below(graph.size());
       random.shuffle(result);
       break;
     case Order::mcs:
@@ -144,7 +138,7 @@ Ordering addmc_order(const Graph& graph, Order order, Random& random, Ticks& tic
     case Order::inv_lexp: result = lexicographic(graph, false, ticks); break;
     case Order::lexm:
     case Order::inv_lexm: result = lexicographic(graph, true, ticks); break;
-    default: result = by_number(graph);
+    default: result = numbers_below(graph.size());
   }
   constexpr std::array kInverses{Order::inv_mcs, Order::inv_lexp, Order::inv_lexm, Order::inv_declaration};
   if (std::ranges::count(kInverses, order) != 0) std::ranges::reverse(result);
@@ -158,7 +152,7 @@ Ordering addmc_order(const Formula& formula, const Graph& graph, Order order, Ra
   for (const std::span<const Var> scope : scopes(formula)) {
     for (const Var var : scope) first_seen[var] = std::min(first_seen[var], next++);
   }
-  Ordering result = by_number(graph);
+  Ordering result = numbers_below(graph.size());
   std::ranges::stable_sort(result, {}, [&](Var var) { return first_seen[var]; });
   if (order == Order::inv_appearance) std::ranges::reverse(result);
   return result;

@@ -41,12 +41,6 @@ Plan in_post_order(const Plan& plan, std::span<const std::uint32_t> siblings) {
   return result;
 }
 
-std::vector<std::uint32_t> all_nodes(const Plan& plan) {
-  std::vector<std::uint32_t> nodes(plan.nodes());
-  std::iota(nodes.begin(), nodes.end(), 0);
-  return nodes;
-}
-
 // A variable is in the nodes on the paths from its factors up to its removal. Counting +1 at each start, -1 where a
 // path meets the one before it and -1 above the end makes every width a sum over a subtree, in near-linear time.
 void find_widths(Plan& plan, Var variables, const Lists<Var>& scopes) {
@@ -197,7 +191,7 @@ std::uint32_t PlanBuilder::add_node(std::span<const std::uint32_t> factors, std:
 }
 
 Plan PlanBuilder::finish(Var variables, const Lists<Var>& scopes) && {
-  Plan plan = in_post_order(plan_, all_nodes(plan_));
+  Plan plan = in_post_order(plan_, numbers_below(plan_.nodes()));
   find_widths(plan, variables, scopes);
   return with_least_peak(plan);
 }
@@ -205,7 +199,7 @@ Plan PlanBuilder::finish(Var variables, const Lists<Var>& scopes) && {
 Plan plan_from_order(const Lists<Var>& scopes, std::span<const Quantifier> quantifiers, std::span<const Var> order,
                      std::vector<Var> sliced) {
   Plan plan = bucket_tree(scopes, order, std::move(sliced));
-  plan = in_post_order(plan, all_nodes(plan));
+  plan = in_post_order(plan, numbers_below(plan.nodes()));
   find_widths(plan, static_cast<Var>(order.size()), scopes);
   return with_least_peak(with_chains_merged(plan, quantifiers));
 }

@@ -48,8 +48,7 @@ void Planner::sort_searches() {
 }
 
 void Planner::suggest(std::span<const std::uint32_t> place, Ticks& ticks) {
-  Ordering order(formula_->variables());
-  std::iota(order.begin(), order.end(), 0);
+  Ordering order = numbers_below(formula_->variables());
   std::ranges::stable_sort(order, {}, [&](Var var) { return place[var]; });
   for (OrderSearch& search : searches_) {
     if (search.best().formula == formula_) search.consider(hidden_first(order, formula_->quantifiers), ticks);

@@ -4,7 +4,6 @@
 #include "network/conditioning.hpp"
 #include "network/encoding.hpp"
 #include "number/text.hpp"
-#include "query/option_checks.hpp"
 #include "query/precision.hpp"
 #include "query/setup.hpp"
 #include "sat/sat.hpp"

@@ -1,6 +1,5 @@
 #include "query/draws.hpp"
 
-#include "query/option_checks.hpp"
 #include "query/precision.hpp"
 #include "query/setup.hpp"
 #include "schedule/pipeline.hpp"

@@ -5,7 +5,6 @@
 #include "network/encoding.hpp"
 #include "plan/chains.hpp"
 #include "plan/plan_files.hpp"
-#include "query/option_checks.hpp"
 #include "query/setup.hpp"
 #include "schedule/addmc.hpp"
 #include "schedule/pipeline.hpp"
@@ -97,8 +96,7 @@ std::string simplified_text(const Problem& problem, const Options& options) {
     formula.clauses.add({Lit::of(0)});
     formula.clauses.add({~Lit::of(0)});
   }
-  std::vector<std::uint32_t> place(formula.variables());
-  std::iota(place.begin(), place.end(), 0);
+  std::vector<std::uint32_t> place = numbers_below(formula.variables());
   return cnf_text(without_xors(formula, place), ProblemAccess::data(problem).task);
 }
 

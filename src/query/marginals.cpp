@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "number/text.hpp"
-#include "query/option_checks.hpp"
 #include "query/precision.hpp"
 #include "query/setup.hpp"
 #include "schedule/pipeline.hpp"

@@ -4,7 +4,6 @@
 #include "number/big.hpp"
 #include "query/draws.hpp"
 #include "query/marginals.hpp"
-#include "query/option_checks.hpp"
 #include "query/precision.hpp"
 #include "query/setup.hpp"
 #include "schedule/pipeline.hpp"

@@ -1,4 +1,4 @@
-// The formula and the arithmetic that a query starts from.
+// What a question starts from: checked options, a formula and an arithmetic.
 #pragma once
 
 #include "control/budget.hpp"
@@ -8,6 +8,11 @@
 #include "sumout/options.hpp"
 
 namespace sumout {
+
+// Throws UsageError for options that are out of range, or contradict each other.
+void check_options(const Options& options);
+// The same, for a question other than the count.
+void check_query_options(const Options& options);
 
 // See restrict_network(). Throws UsageError for options that suit no network.
 Restriction restricted(const ProblemAccess::Data& network, const std::vector<bool>& needed, const Options& options,

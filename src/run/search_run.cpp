@@ -6,17 +6,10 @@
 #include "plan/chains.hpp"
 #include "plan/depth.hpp"
 #include "run/circuit_evaluator.hpp"
+#include "simplify/reduction.hpp"
 
 namespace sumout {
 namespace {
-
-Lists<Lit> renamed(const Lists<Lit>& clauses, std::span<const Var> name) {
-  Lists<Lit> result = clauses;
-  for (std::uint32_t clause = 0; clause < result.size(); ++clause) {
-    for (Lit& lit : result[clause]) lit = Lit::of(name[lit.var()], lit.positive());
-  }
-  return result;
-}
 
 Lists<Lit> by_first_variable(const Lists<Lit>& clauses) {
   std::vector<std::pair<Lit, std::uint32_t>> order;
@@ -64,8 +57,8 @@ SearchRun::Numbered::Numbered(const Formula& given, const Lists<Lit>& given_impl
     priority.push_back(old_priority[var]);
   }
   const std::vector<Var> name = places(old_variables);
-  formula.clauses = by_first_variable(renamed(plain.clauses, name));
-  implied = renamed(given_implied, name);
+  formula.clauses = by_first_variable(renumbered(plain.clauses, name));
+  implied = renumbered(given_implied, name);
 }
 
 SearchRun::Worker::Worker(SearchRun& run, const Lists<Lit>& implied)
@@ -133,7 +126,7 @@ std::unique_ptr<Evaluator> SearchRun::evaluator() {
 
 Lists<Lit> SearchRun::learnt_clauses() const {
   Lists<Lit> result;
-  for (const std::span<const Lit> clause : renamed(search().learner().best_clauses(), numbered_.old_variables)) {
+  for (const std::span<const Lit> clause : renumbered(search().learner().best_clauses(), numbered_.old_variables)) {
     if (std::ranges::max(clause).var() < given_variables_) result.add(clause);
   }
   return result;

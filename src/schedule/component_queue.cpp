@@ -22,8 +22,7 @@ ComponentQueue::ComponentQueue(Formula formula, const Context& context, Ticks& t
   }
   Component& whole = waiting_.emplace_back();
   scale = std::exchange(formula.scale, {});
-  whole.variables.resize(formula.variables());
-  std::iota(whole.variables.begin(), whole.variables.end(), 0);
+  whole.variables = numbers_below(formula.variables());
   whole.formula = std::move(formula);
 }
 

@@ -23,8 +23,7 @@ class Eliminator {
   }
 
   bool run() {
-    std::vector<Var> vars(formula_.variables());
-    std::iota(vars.begin(), vars.end(), 0);
+    std::vector<Var> vars = numbers_below(formula_.variables());
     std::ranges::stable_sort(vars, {}, [&](Var var) { return pairs(var); });
     Agenda agenda(formula_.variables());
     for (const Var var : vars) agenda.add(var);

@@ -167,7 +167,8 @@ void apply(const Propagation& values, Formula& formula, Lists<Lit>& implied) {
   }
 }
 
-// Lists with a variable that has no new number are dropped.
+}  // namespace
+
 Lists<Lit> renumbered(const Lists<Lit>& lists, std::span<const Var> number) {
   Lists<Lit> result;
   for (Pacer pacer; const std::span<const Lit> list : lists) {
@@ -178,8 +179,6 @@ Lists<Lit> renumbered(const Lists<Lit>& lists, std::span<const Var> number) {
   }
   return result;
 }
-
-}  // namespace
 
 bool normalise_clause(std::vector<Lit>& clause) {
   std::ranges::sort(clause);

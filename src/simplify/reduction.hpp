@@ -64,6 +64,9 @@ void as_technique(std::string_view name, const Formula& formula, Journal* journa
 // Sorts a clause and drops its repeats. False for a tautology.
 bool normalise_clause(std::vector<Lit>& clause);
 
+// Lists with a variable whose new number is kNone are dropped.
+Lists<Lit> renumbered(const Lists<Lit>& lists, std::span<const Var> number);
+
 // For each literal, the clauses that have it.
 Lists<std::uint32_t> occurrences(const Lists<Lit>& clauses, Var variables);
 

@@ -11,8 +11,7 @@ bool subsume(Reduction& reduction, Ticks& ticks) {
   ticks.spend(40 * std::size_t{formula.variables()} + 25 * formula.literals());
   std::vector<std::uint32_t> frequency(formula.variables(), 0);
   for (const Lit lit : formula.clauses.items()) ++frequency[lit.var()];
-  std::vector<std::uint32_t> by_length(formula.clauses.size());
-  std::iota(by_length.begin(), by_length.end(), 0);
+  std::vector<std::uint32_t> by_length = numbers_below(formula.clauses.size());
   std::ranges::stable_sort(by_length, {}, [&](std::uint32_t clause) { return formula.clauses[clause].size(); });
 
   struct Listed {

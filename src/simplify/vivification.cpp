@@ -82,8 +82,7 @@ std::vector<std::uint32_t> widest_first(const Formula& formula, Ticks& ticks) {
     busy = frequency[clause.front().var()] * frequency[clause.back().var()];
   }
   ticks.spend(60 * formula.literals());
-  std::vector<std::uint32_t> order(formula.clauses.size());
-  std::iota(order.begin(), order.end(), 0);
+  std::vector<std::uint32_t> order = numbers_below(formula.clauses.size());
   std::ranges::stable_sort(order, std::greater{}, [&](std::uint32_t clause) { return harm[clause]; });
   return order;
 }

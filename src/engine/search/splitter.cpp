@@ -13,8 +13,7 @@ void load_set(SparseBits set, std::vector<Word>& dense, std::vector<std::uint32_
 void load_all(std::size_t members, std::vector<Word>& dense, std::vector<std::uint32_t>& indices) {
   std::ranges::fill(dense, ~Word{0});
   if (members % 64 != 0) dense.back() >>= 64 - members % 64;
-  indices.resize(dense.size());
-  std::iota(indices.begin(), indices.end(), 0);
+  indices = numbers_below(dense.size());
 }
 
 }  // namespace
