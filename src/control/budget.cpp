@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/machine.hpp"
+#include "control/tuning.hpp"
 #include "sumout/error.hpp"
 
 namespace sumout {
@@ -20,7 +21,8 @@ std::uint64_t reservable(const Options& options) {
 
 }  // namespace
 
-Budget::Budget(const Options& options) : options_(options), memory_(reservable(options)) {}
+Budget::Budget(const Options& options)
+    : options_(options), tuning_(std::make_shared<Tuning>(parse_tuning(options.tune))), memory_(reservable(options)) {}
 
 double Budget::seconds() const {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();

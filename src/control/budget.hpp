@@ -12,11 +12,12 @@
 #include <utility>
 
 #include "control/journal.hpp"
-#include "control/tuning.hpp"
 #include "number/meter.hpp"
 #include "sumout/options.hpp"
 
 namespace sumout {
+
+struct Tuning;
 
 // Shared by all threads of a count. While it lives it is the meter of the thread that made it, so it belongs on that
 // thread's stack.
@@ -34,7 +35,7 @@ class Budget final : public Meter {
   void admit(std::uint64_t bytes) const override;
   [[nodiscard]] bool can_be_interrupted() const override { return options_.timeout > 0 || options_.cancel != nullptr; }
 
-  [[nodiscard]] const Tuning& tuning() const { return tuning_; }
+  [[nodiscard]] const Tuning& tuning() const { return *tuning_; }
   // Null unless someone wants a report.
   [[nodiscard]] Journal* journal() const { return journal_; }
 
@@ -71,7 +72,7 @@ class Budget final : public Meter {
   bool progress_is_due();
 
   const Options& options_;
-  Tuning tuning_ = parse_tuning(options_.tune);
+  std::shared_ptr<const Tuning> tuning_;
   Journal* journal_ = Journal::of_this_thread();
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   std::uint64_t memory_;

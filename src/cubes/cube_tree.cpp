@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "control/tuning.hpp"
 #include "plan/planner.hpp"
 #include "plan/slicing.hpp"
 #include "run/residues.hpp"

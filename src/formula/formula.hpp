@@ -46,6 +46,9 @@ struct Formula {
   std::vector<Number> weights;          // By literal code.
   std::vector<Quantifier> quantifiers;  // By variable.
   std::vector<Number> scale;            // The count is multiplied by all of these.
+  // By variable, or empty if nothing is known. In any model, the values of the shown variables that are not *defined*
+  // fix those of the defined ones, which are all shown. So the first are an independent support.
+  std::vector<bool> is_defined;
 
   std::vector<std::uint32_t> sizes;  // The states of each variable. Empty unless tabular.
   Lists<Lit> table_scopes;           // Positive literals of distinct variables. The first varies fastest.

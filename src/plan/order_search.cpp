@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "control/tuning.hpp"
 #include "plan/annealing.hpp"
 #include "plan/dissection.hpp"
 #include "plan/orders.hpp"

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "control/tuning.hpp"
 #include "plan/chains.hpp"
 
 namespace sumout {

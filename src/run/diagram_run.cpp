@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "control/tuning.hpp"
 #include "formula/footprint.hpp"
 #include "plan/orders.hpp"
 #include "plan/pruning.hpp"

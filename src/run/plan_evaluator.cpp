@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "control/tuning.hpp"
 #include "run/diagram_run.hpp"
 #include "run/pass_down.hpp"
 #include "run/residues.hpp"

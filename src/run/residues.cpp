@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "control/tuning.hpp"
 #include "number/big.hpp"
 #include "plan/cost.hpp"
 

@@ -13,15 +13,7 @@ class Run {
   virtual ~Run() = default;
 
   // Works on until the ticks run out. Returns whether the run has finished.
-  bool take_turn(Ticks& ticks) {
-    const double before = ticks.spent();
-    const bool is_finished = resume(ticks);
-    const double done = progress();
-    spent_ += ticks.spent() - before;
-    recent_ticks_ = ticks.tuning().pace_memory * recent_ticks_ + ticks.spent() - before;
-    recent_gain_ = ticks.tuning().pace_memory * recent_gain_ + std::max(done - std::exchange(done_, done), 0.0);
-    return is_finished;
-  }
+  bool take_turn(Ticks& ticks);
   [[nodiscard]] double spent() const { return spent_; }
   // The share of the work that is done, by the engine's own guess.
   [[nodiscard]] virtual double progress() const { return 0; }

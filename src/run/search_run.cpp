@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "control/tuning.hpp"
 #include "plan/chains.hpp"
 #include "plan/depth.hpp"
 #include "run/circuit_evaluator.hpp"

@@ -1,5 +1,6 @@
 #include "run/table_run.hpp"
 
+#include "control/tuning.hpp"
 #include "run/plan_evaluator.hpp"
 #include "run/residues.hpp"
 #include "run/walk.hpp"

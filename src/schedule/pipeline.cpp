@@ -1,5 +1,6 @@
 #include "schedule/pipeline.hpp"
 
+#include "control/tuning.hpp"
 #include "engine/search/listing.hpp"
 #include "run/reduced_evaluator.hpp"
 #include "schedule/addmc.hpp"

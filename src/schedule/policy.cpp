@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "control/tuning.hpp"
+
 namespace sumout {
 namespace {
 

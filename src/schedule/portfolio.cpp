@@ -2,6 +2,7 @@
 
 #include "base/machine.hpp"
 #include "control/parallel.hpp"
+#include "control/tuning.hpp"
 #include "run/diagram_run.hpp"
 #include "run/search_run.hpp"
 #include "schedule/encoded_run.hpp"

@@ -4,6 +4,7 @@
 #include <cfloat>
 #include <cmath>
 
+#include "control/tuning.hpp"
 #include "format/bytes.hpp"
 #include "formula/footprint.hpp"
 #include "plan/plan_files.hpp"

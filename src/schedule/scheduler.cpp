@@ -2,6 +2,7 @@
 
 #include "base/machine.hpp"
 #include "control/parallel.hpp"
+#include "control/tuning.hpp"
 #include "run/diagram_run.hpp"
 #include "run/table_run.hpp"
 #include "schedule/policy.hpp"

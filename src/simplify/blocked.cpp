@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "control/tuning.hpp"
 #include "sat/clause_set.hpp"
 #include "simplify/techniques.hpp"
 

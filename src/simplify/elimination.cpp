@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <memory>
 
+#include "control/tuning.hpp"
 #include "sat/gates.hpp"
 #include "sat/sat.hpp"
 #include "simplify/techniques.hpp"

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "control/tuning.hpp"
 #include "simplify/techniques.hpp"
 
 namespace sumout {

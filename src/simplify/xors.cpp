@@ -3,6 +3,7 @@
 #include <map>
 
 #include "base/union_find.hpp"
+#include "control/tuning.hpp"
 #include "simplify/techniques.hpp"
 
 namespace sumout {

@@ -4,6 +4,8 @@
 
 #include <map>
 
+#include "control/tuning.hpp"
+
 namespace sumout::testing::policy_test {
 
 // Engines that need so many ticks and advance evenly, and a planner that never gains.

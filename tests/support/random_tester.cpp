@@ -5,6 +5,7 @@
 #include <cstdlib>
 
 #include "control/option_table.hpp"
+#include "control/tuning.hpp"
 #include "format/cnf/writing.hpp"
 #include "format/reading.hpp"
 #include "number/big.hpp"

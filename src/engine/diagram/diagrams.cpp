@@ -5,6 +5,8 @@
 #include <set>
 #include <unordered_set>
 
+#include "control/tuning.hpp"
+
 namespace sumout::diagram {
 
 Diagram::Diagram(Diagrams& engine, Scaled function) : engine_(&engine), weight_(std::move(function.weight)) {

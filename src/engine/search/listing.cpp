@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/truth_table.hpp"
+#include "control/tuning.hpp"
 
 namespace sumout::search {
 namespace {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "control/tuning.hpp"
 #include "sat/gates.hpp"
 
 namespace sumout::search {

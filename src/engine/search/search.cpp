@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cfloat>
 
+#include "control/tuning.hpp"
 #include "simplify/reduction.hpp"
 
 namespace sumout::search {

@@ -8,6 +8,7 @@
 
 #include "base/truth_table.hpp"
 #include "control/parallel.hpp"
+#include "control/tuning.hpp"
 #include "engine/table/lanes.hpp"
 
 namespace sumout::table {
