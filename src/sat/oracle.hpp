@@ -1,0 +1,112 @@
+// Answers many small SAT questions about one satisfiable formula.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "base/min_tree.hpp"
+#include "sat/propagator.hpp"
+#include "sat/sat.hpp"
+
+namespace sumout {
+
+// A general solver assigns every variable before it can say yes, and most of the simplifier's questions end in yes. The
+// oracle keeps a model, and *mends* it: it assigns the assumptions, and then decides only in clauses that the changed
+// values have broken. All other variables keep their values, so an answer costs about as much as it changes. Conflicts
+// are analysed and learnt from as usual, and the variables of a question's conflicts are decided first.
+class Oracle {
+ public:
+  using Answer = Sat::Answer;
+
+  // Clauses and XORs have two or more distinct variables, and `model` satisfies them. The oracle can answer so many
+  // calls of solve_with(). Null if there is not enough memory.
+  static std::unique_ptr<Oracle> make(const Lists<Lit>& clauses, const Lists<Lit>& xors, std::vector<State> model,
+                                      Ticks& ticks, Var calls_with_clauses = 0);
+
+  // Whether a model has all these literals. Unknown after so many conflicts, or when the ticks run out.
+  Answer solve(std::span<const Lit> assumptions, double conflicts, Ticks& ticks);
+  // Whether a model also satisfies these clauses.
+  Answer solve_with(const Lists<Lit>& clauses, double conflicts, Ticks& ticks);
+  // Drops one of the clauses given to make() if the others imply it. Each clause may be tried once. What the oracle
+  // learns may rest on a clause that goes later, so it keeps nothing, and must not be asked anything else.
+  Answer drop_if_implied(std::uint32_t clause, double conflicts, Ticks& ticks);
+
+  // After a no: assumptions that no model has together.
+  [[nodiscard]] std::span<const Lit> core() const { return core_; }
+  // After a yes: the literals of the model found that the kept model does not have. Some may be of variables beyond
+  // those given to make().
+  [[nodiscard]] std::span<const Lit> flips() const { return flips_; }
+  // After a yes of solve(): keeps that model in place of the old one.
+  void adopt();
+  // The variable's true literal in the kept model.
+  [[nodiscard]] Lit kept(Var var) const { return Lit::of(var, model_[var] != 0); }
+
+  // The clause has distinct variables and follows from the formula, or it is a unit that the kept model satisfies.
+  void add_fact(std::span<const Lit> clause);
+  // The units that have been added or learnt.
+  [[nodiscard]] std::span<const Lit> units() const { return state_.trail(); }
+  [[nodiscard]] bool is_fixed(Var var) const { return !state_.is_open(Lit::of(var)); }
+
+ private:
+  // How far a question has got. It is saved at each decision, since undoing that may break later clauses again.
+  struct Place {
+    std::uint32_t assumed = 0;
+    std::uint32_t on_trail = 0;    // The clauses that earlier literals of the trail falsify hold.
+    std::uint32_t occurrence = 0;  // And so many of this literal's.
+  };
+  struct Learnt {
+    Propagator::Ref ref;
+    std::array<Lit, 2> watched;
+  };
+  static constexpr Lit kNoLit{kNone};
+
+  Oracle(Lists<Lit> clauses, std::vector<State> model, Var first_spare, Reservation memory);
+
+  Answer search(std::span<const Lit> assumptions, double conflicts, Ticks& ticks);
+  Lit most_active();
+  Lit next_repair();
+  Lit repair_of(std::span<const Lit> clause);
+  void backtrack(std::uint32_t level);
+  void learn();
+  bool is_redundant(Lit lit, int depth);
+  void bump(Lit falsified);
+  void enqueue(Var var);
+  void mark(Var var, std::uint8_t as);
+  void clear_marks();
+  void find_core(Lit failed);
+  void forget_worst();
+  void forget_all();
+
+  Reservation memory_;
+  std::uint64_t standing_bytes_;
+  Lists<Lit> clauses_;
+  Lists<std::uint32_t> occurs_;  // By literal.
+  std::vector<Propagator::Ref> refs_;
+  std::vector<std::uint8_t> is_dropped_;
+  std::vector<State> model_;
+  Var next_spare_;
+  Propagator state_;  // Between questions it is at level 0. A learnt clause's tag is its number of levels.
+  Propagator::Ref first_learnt_ = 0;
+
+  Lists<Lit> goals_;  // The further clauses of this question.
+  Place place_;
+  std::vector<Place> places_;  // By level.
+  std::vector<Lit> core_;
+  std::vector<Lit> flips_;
+
+  std::vector<double> activity_;
+  double increment_ = 1;
+  std::vector<Lit> phase_;   // kNoLit unless the variable has been in a conflict of this question.
+  std::vector<Var> active_;  // Those that have.
+  MinTree queue_;
+  std::vector<std::uint8_t> marks_;
+  std::vector<Var> marked_;
+  std::vector<Lit> learnt_;
+  bool keeps_learnt_ = true;
+  std::vector<Learnt> to_forget_;
+  std::size_t conflicts_since_forgetting_ = 0;
+  std::size_t work_ = 0;  // Ticks not yet spent.
+};
+
+}  // namespace sumout
