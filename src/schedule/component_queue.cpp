@@ -33,6 +33,7 @@ void ComponentQueue::add(const Simplifier& simplifier, double spent) {
   if (reduction.keeps != Keeps::count) undo.append(reduction.undo);
   std::vector<Component> components = split_components(reduction.formula, reduction.implied);
   for (auto component = components.rbegin(); component != components.rend(); ++component) {
+    component->notes = reduction.notes.of_part(component->variables);
     for (Var& var : component->variables) var = reduction.original[var];
     component->done = simplifier.done();
     component->spent = spent * size_of(component->formula) / size_of(reduction.formula);

@@ -11,7 +11,7 @@
 #include "plan/slicing.hpp"
 #include "plan/two_pass.hpp"
 #include "run/run_record.hpp"
-#include "simplify/techniques.hpp"
+#include "schedule/leeway_trial.hpp"
 
 namespace sumout {
 
@@ -41,6 +41,11 @@ void Preparation::start_planning() {
   Ticks ticks(context_.budget);
   planner_.emplace(formula_, context_.options.seed, ticks);
   if (!context_.hint.places.empty()) planner_->suggest(places_of(original(), context_.hint.places), ticks);
+  if (const auto& noted = component_.notes.variables; !noted.empty() && noted[0].place != kNone) {
+    std::vector<std::uint32_t> place;
+    for (const VariableNotes& variable : noted) place.push_back(variable.place);
+    planner_->suggest(place, ticks);
+  }
   // The next attempt is the one with chains, which can turn a dear plan into a trivial one before any simplifying.
   Ticks one_attempt(context_.budget, 1);
   if (predicted_ticks(best()) > table_threshold() * (spent_ + ticks.spent())) planner_->improve(one_attempt, HUGE_VAL);
@@ -125,6 +130,7 @@ void Preparation::simplify() {
     if (!simplifying_memory_.try_resize(bytes_for(Footprint::simplifying, *formula_))) return;
     Reduction reduction(*formula_, setup, what_to_keep(context_.purpose), original());
     reduction.implied = implied();
+    if (component_.notes.variables.size() == reduction.formula.variables()) reduction.notes = component_.notes;
     simplifier_.emplace(std::move(reduction), component_.done);
   }
   Ticks ticks(context_.budget, ticks_to_simplify());
@@ -136,17 +142,36 @@ void Preparation::simplify() {
       (spent_ < tuning_.ticks_worth_keeping ? tuning_.first_shrinking : tuning_.later_shrinking) * size_of(*formula_);
 }
 
-void Preparation::show_more() {
-  if (all_shown_that_can_be_ || !tuning_.show_defined || !has_hidden(*formula_)) return;
-  Formula formula = *formula_;
+void Preparation::try_leeways() {
+  if (!tuning_.wide_elimination || spent_ < tuning_.ticks_before_leeway || !simplifier_) return;
+  if (spent_ < tuning_.ticks_before_leeway / 1e5 * static_cast<double>(formula_->literals())) return;
+  if (!has_untried_leeway(*simplifier_)) return;
+  const StageTimer timer("simplifying", context_.budget.journal());
   Ticks ticks(context_.budget, allowance(tuning_.simplifying_share));
-  const bool changed = show_defined(formula, ticks);
+  std::optional<Simplifier> simpler = try_leeway(*simplifier_, *planner_, original(), ticks);
   charge(ticks.spent());
-  all_shown_that_can_be_ = ticks.was_enough();
+  has_shrunk_ = simpler.has_value();
+  if (has_shrunk_) simplifier_.emplace(std::move(*simpler));
+}
+
+// Showing hidden variables helps every engine. The support itself only helps search, which easy formulas never reach.
+void Preparation::find_support() {
+  if (formula_->is_tabular() || (support_ && support_->is_finished())) return;
+  const bool is_for_search =
+      tuning_.independent_support && context_.engines.has(EngineSet::search) && spent_ > tuning_.ticks_before_support;
+  const bool may_show = support_ ? support_->may_show_more() : has_hidden(*formula_);
+  if (has_hidden(*formula_) && !tuning_.show_defined) return;
+  if (!may_show && !is_for_search) return;
+  if (!support_) support_.emplace(formula_, component_.notes);
+  Ticks ticks(context_.budget, allowance(may_show ? tuning_.simplifying_share : tuning_.support_share));
+  const bool changed = support_->run(ticks);
+  charge(ticks.spent());
   if (!changed) return;
-  context_.budget.detail("{} variables stay hidden", std::ranges::count(formula.quantifiers, Quantifier::existential));
-  formula_ = std::make_shared<const Formula>(std::move(formula));
-  start_planning();
+  const auto before = std::exchange(formula_, std::make_shared<const Formula>(support_->result()));
+  const std::ptrdiff_t hidden = std::ranges::count(formula_->quantifiers, Quantifier::existential);
+  context_.budget.detail("independent support of {} variables; {} stay hidden",
+                         std::ranges::count(formula_->is_defined, false) - hidden, hidden);
+  if (formula_->quantifiers != before->quantifiers) start_planning();
 }
 
 void Preparation::improve() {
@@ -155,7 +180,7 @@ void Preparation::improve() {
   if (given_) return charge(spent_ / 2);
   if (ticks_to_simplify() > 0) simplify();
   if (has_shrunk_) return;
-  if (!context_.options.no_simplify) show_more();
+  if (!context_.options.no_simplify) find_support();
   const StageTimer timer("planning", context_.budget.journal());
   const double before = best().cost.ticks;
   Ticks ticks(context_.budget, ticks_to_plan());
@@ -168,6 +193,7 @@ void Preparation::improve() {
   context_.budget.detail("plan of width {} for {} variables, 2^{:.1f} ticks on tables; {:.0f} M ticks spent",
                          best().plan.width(), best().formula->variables(), std::log2(predicted_ticks(best())),
                          spent_ / 1e6);
+  try_leeways();
 }
 
 }  // namespace sumout

@@ -4,6 +4,7 @@
 #include "plan/planner.hpp"
 #include "run/residues.hpp"
 #include "schedule/component_queue.hpp"
+#include "simplify/support.hpp"
 
 namespace sumout {
 
@@ -48,7 +49,8 @@ class Preparation {
   [[nodiscard]] double ticks_to_simplify() const;
   [[nodiscard]] double ticks_to_plan() const;
   void simplify();
-  void show_more();
+  void try_leeways();
+  void find_support();
   void start_planning();
 
   const Context& context_;
@@ -63,7 +65,7 @@ class Preparation {
   double spent_;
   std::optional<Simplifier> simplifier_;
   bool has_shrunk_ = false;
-  bool all_shown_that_can_be_ = false;
+  std::optional<SupportFinder> support_;
   std::optional<Planner> planner_;
   std::optional<Planned> given_;  // The user's. The formula then stays as it is.
   std::optional<Planned> sliced_;

@@ -12,6 +12,7 @@ struct Component {
   Lists<Lit> implied;          // Those that lie wholly in it.
   std::vector<Var> variables;  // Each one's number in the whole formula.
   Simplifier::Done done;
+  Notes notes;       // Or none.
   double spent = 0;  // Ticks, on it or on its share of the formula that it came from.
 };
 

@@ -1,7 +1,6 @@
 // Padoa's method: some variables define another if two models that agree on them cannot differ in it.
 #include <algorithm>
 
-#include "sat/gates.hpp"
 #include "sat/sat.hpp"
 #include "simplify/techniques.hpp"
 
@@ -36,63 +35,7 @@ class TwoModels {
   std::vector<Lit> twins_;
 };
 
-// Shows each hidden variable whose clauses over shown variables contain a gate, for as long as that finds more.
-void show_gates(Formula& formula, Ticks& ticks) {
-  ticks.spend(60 * formula.literals());
-  const auto in_clauses = occurrences(formula.clauses, formula.variables());
-  std::vector<std::uint32_t> hidden_in(formula.clauses.size());
-  Formula none(formula.variables());
-  ClauseSet ready(none);  // The clauses that have had exactly one hidden variable.
-  Agenda agenda(formula.variables());
-  const auto is_hidden = [&](Lit lit) { return formula.is_hidden(lit.var()); };
-  const auto review = [&](std::uint32_t clause) {
-    if (hidden_in[clause] != 1) return;
-    ready.add(formula.clauses[clause]);
-    agenda.add(std::ranges::find_if(formula.clauses[clause], is_hidden)->var());
-  };
-  for (std::uint32_t clause = 0; clause < formula.clauses.size(); ++clause) {
-    hidden_in[clause] = std::ranges::count_if(formula.clauses[clause], is_hidden);
-    review(clause);
-  }
-  while (!agenda.empty() && !ticks.exhausted()) {
-    const Var var = agenda.take();
-    if (find_gate(var, ready, ticks).empty()) continue;
-    formula.quantifiers[var] = Quantifier::summed;
-    for (const Lit lit : {Lit::of(var), ~Lit::of(var)}) {
-      for (const std::uint32_t clause : in_clauses[lit.code]) {
-        --hidden_in[clause];
-        review(clause);
-      }
-    }
-  }
-}
-
-void show_by_sat(Formula& formula, Ticks& ticks) {
-  TwoModels models(
-      formula, [&](Var var) { return !formula.is_hidden(var); }, ticks);
-  std::vector<bool> can_differ(formula.variables());
-  for (Var var = 0; var < formula.variables() && !ticks.exhausted(); ++var) {
-    if (!formula.is_hidden(var) || can_differ[var]) continue;
-    const Lit lit = Lit::of(var);
-    const Sat::Answer answer = models.sat.solve(std::array{lit, ~models.twin(lit)}, ticks.left() / 16);
-    if (answer == Sat::Answer::no) {
-      formula.quantifiers[var] = Quantifier::summed;
-      models.make_equal(lit);
-    }
-    for (Var other = var; answer == Sat::Answer::yes && other < formula.variables(); ++other) {
-      if (models.sat.value(Lit::of(other)) != models.sat.value(models.twin(Lit::of(other)))) can_differ[other] = true;
-    }
-  }
-}
-
 }  // namespace
-
-bool show_defined(Formula& formula, Ticks& ticks) {
-  const std::vector<Quantifier> before = formula.quantifiers;
-  if (has_hidden(formula)) show_gates(formula, ticks);
-  if (has_hidden(formula) && !ticks.exhausted()) show_by_sat(formula, ticks);
-  return formula.quantifiers != before;
-}
 
 // A candidate is tested against the shown variables that have stayed and the candidates still to come.
 bool hide_defined(Reduction& reduction, Ticks& ticks) {

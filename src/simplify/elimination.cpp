@@ -5,7 +5,7 @@
 
 #include "control/tuning.hpp"
 #include "sat/gates.hpp"
-#include "sat/sat.hpp"
+#include "simplify/models.hpp"
 #include "simplify/techniques.hpp"
 
 namespace sumout {
@@ -19,6 +19,7 @@ class Eliminator {
         ticks_(ticks),
         clauses_(formula_),
         asks_sat_(asks_sat),
+        is_undecided_(formula_.variables()),
         mark_(formula_.weights.size(), 0) {
     ticks.spend(40 * formula_.literals());
   }
@@ -36,11 +37,13 @@ class Eliminator {
       for (const Var neighbour : neighbours_) agenda.add(neighbour);
       changed = true;
     }
+    if (asks_sat_ && agenda.empty()) reduction_.notes.cursors.defining.review(ticks_);
     if (changed) formula_.clauses = clauses_.remaining();
     return changed;
   }
 
  private:
+  VariableNotes& notes(Var var) { return reduction_.notes.variables[var]; }
   std::size_t pairs(Var var) { return clauses_.with(Lit::of(var)).size() * clauses_.with(~Lit::of(var)).size(); }
 
   template <class Visit>
@@ -68,7 +71,7 @@ class Eliminator {
     if (neighbours_.empty()) return false;
     if (!hidden && std::ranges::any_of(neighbours_, [&](Var other) { return formula_.is_hidden(other); })) return false;
     const std::vector<std::uint32_t> gate = find_gate(var, clauses_, ticks_);
-    if (!hidden && gate.empty() && !asks_sat_) return false;
+    if (!hidden && gate.empty() && (!asks_sat_ || is_undecided_[var] || notes(var).is_undefined)) return false;
     if (!resolve(var, gate)) return false;
     return hidden || (keeps_graph_narrow() && (!gate.empty() || is_defined(var)));
   }
@@ -79,8 +82,8 @@ class Eliminator {
     const Lit pivot = Lit::of(var);
     const std::span<const std::uint32_t> positive = clauses_.with(pivot);
     const std::span<const std::uint32_t> negative = clauses_.with(~pivot);
-    const double most =
-        positive.size() + negative.size() + (formula_.is_hidden(var) ? ticks_.tuning().growth_for_hidden : 0);
+    const double most = positive.size() + negative.size() +
+                        (formula_.is_hidden(var) ? ticks_.tuning().growth_for_hidden : reduction_.leeway.clauses);
     resolvents_.clear();
     for (const std::uint32_t first : positive) {
       ++stamp_;
@@ -105,7 +108,8 @@ class Eliminator {
     return true;
   }
 
-  // True if one neighbour is an end of every new edge: the new graph is then a minor of the old one.
+  // True if one neighbour is an end of every new edge: the new graph is then a minor of the old one. Or if the
+  // leeway allows the new edges.
   bool keeps_graph_narrow() {
     std::vector<std::pair<Var, Var>> edges;
     for (const std::span<const Lit> resolvent : resolvents_) {
@@ -118,7 +122,9 @@ class Eliminator {
     ticks_.spend(40 * edges.size());
     std::ranges::sort(edges);
     std::vector<Var> centres = neighbours_;
-    for (std::size_t i = 0; i < edges.size() && !centres.empty(); ++i) {
+    edges.erase(std::unique(edges.begin(), edges.end()), edges.end());
+    double spare_edges = reduction_.leeway.edges;
+    for (std::size_t i = 0; i < edges.size() && (!centres.empty() || spare_edges >= 0); ++i) {
       const auto [from, to] = edges[i];
       if (i == 0 || edges[i - 1].first != from) {
         ++stamp_;
@@ -127,9 +133,10 @@ class Eliminator {
         });
       }
       if (mark_[Lit::of(to).code] == stamp_) continue;
+      --spare_edges;
       std::erase_if(centres, [&ends = edges[i]](Var centre) { return centre != ends.first && centre != ends.second; });
     }
-    return !centres.empty();
+    return !centres.empty() || spare_edges >= 0;
   }
 
   [[nodiscard]] std::pair<std::size_t, Var> busyness(Var var) const {
@@ -137,19 +144,26 @@ class Eliminator {
   }
 
   // The variable is not defined if some model allows both of its values: one in which its clauses hold without it.
-  // The solver has the formula from before any elimination, which says the same about the variables that remain.
+  // The oracle has the formula from before any elimination, which says the same about the variables that remain.
   bool is_defined(Var var) {
-    if (!sat_) sat_ = std::make_unique<Sat>(formula_, ticks_);
-    const Lit active = sat_->add_variable();
-    std::vector<Lit> rest;
+    if (!oracle_)
+      oracle_ =
+          Oracle::make(formula_.clauses, formula_.xors, noted_model(reduction_.notes), ticks_, formula_.variables());
+    asks_sat_ = oracle_ != nullptr;
+    if (!asks_sat_) return false;
+    Lists<Lit> rests;
     for_each_clause(var, [&](std::uint32_t clause, Lit own) {
-      rest.assign(clauses_[clause].begin(), clauses_[clause].end());
-      std::ranges::replace(rest, own, ~active);
-      sat_->add_clause(rest);
+      for (const Lit lit : clauses_[clause]) {
+        if (lit != own) rests.push(lit);
+      }
+      rests.close();
     });
-    const bool defined = sat_->solve(std::span(&active, 1), ticks_.left() / 16) == Sat::Answer::no;
-    sat_->add_clause({~active});
-    return defined;
+    Cursor& cursor = reduction_.notes.cursors.defining;
+    const Sat::Answer answer = oracle_->solve_with(rests, cursor.conflicts(ticks_), ticks_);
+    notes(var).is_undefined = answer == Sat::Answer::yes;
+    is_undecided_[var] = answer == Sat::Answer::unknown;
+    if (is_undecided_[var]) cursor.put_off();
+    return answer == Sat::Answer::no;
   }
 
   void eliminate(Var var) {
@@ -167,7 +181,8 @@ class Eliminator {
   Ticks& ticks_;
   ClauseSet clauses_;
   bool asks_sat_;
-  std::unique_ptr<Sat> sat_;
+  std::unique_ptr<Oracle> oracle_;
+  std::vector<bool> is_undecided_;  // The oracle could not tell whether it is defined.
   std::vector<Var> neighbours_;
   Lists<Lit> resolvents_;
   std::vector<std::uint64_t> mark_;  // By literal.
@@ -188,7 +203,8 @@ bool eliminate_gates(Reduction& reduction, Ticks& ticks) {
 }
 
 bool eliminate_defined(Reduction& reduction, Ticks& ticks) {
-  return has_neutral(reduction) && Eliminator(reduction, true, ticks).run();
+  if (!has_neutral(reduction)) return false;
+  return has_model(reduction, ticks) ? Eliminator(reduction, true, ticks).run() : has_empty_clause(reduction);
 }
 
 }  // namespace sumout

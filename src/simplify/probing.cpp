@@ -22,9 +22,10 @@ bool probe(Reduction& reduction, Ticks& ticks) {
       formula.clauses.add({~lit, ~forced});
     }
   };
-  for (Var var = 0; var < formula.variables() && !ticks.exhausted(); ++var) {
+  bool is_refuted = false;
+  reduction.notes.cursors.probing.resume(formula.variables(), ticks, [&](Var var) {
     const Lit lit = Lit::of(var);
-    if (!state.is_open(lit) || is_merged[var]) continue;
+    if (is_refuted || !state.is_open(lit) || is_merged[var]) return;
     units.clear();
     for (const Lit side : {lit, ~lit}) {
       state.decide(side);
@@ -42,10 +43,11 @@ bool probe(Reduction& reduction, Ticks& ticks) {
       formula.clauses.add({unit});
       if (state.is_open(unit)) state.assign(unit, {});
       if (state.is_true(unit) && state.propagate()) continue;
-      formula.clauses.close();
-      return true;
+      is_refuted = true;
+      return;
     }
-  }
+  });
+  if (is_refuted) formula.clauses.close();
   // Implied clauses took part, so settling alone might not find all that follows.
   for (const Lit unit : state.trail()) formula.clauses.add({unit});
   return formula.clauses.size() != before;

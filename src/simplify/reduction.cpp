@@ -199,6 +199,8 @@ Reduction::Reduction(Formula input, Ticks& ticks, Keeps what, std::vector<Var> n
   while (original.size() < formula.variables()) original.push_back(static_cast<Var>(original.size()));
   assert(!formula.is_tabular() &&
          (keeps == Keeps::literals || std::ranges::all_of(formula.weights, &Number::is_exact)));
+  formula.is_defined.clear();
+  notes.variables.resize(formula.variables());
   settle(ticks);
 }
 
@@ -230,6 +232,7 @@ void Reduction::record_repair(Lit witness, std::span<const Lit> literals, bool i
 
 void Reduction::settle(Ticks& ticks) {
   ticks.spend(200 + 40 * (formula.literals() + implied.items().size() + formula.variables()));
+  oracle.reset();
   normalise(formula);
   ticks.budget().check();
   Propagation values(formula);
@@ -238,6 +241,7 @@ void Reduction::settle(Ticks& ticks) {
     formula.clauses.close();
     implied.clear();
     original.clear();
+    notes.variables.clear();
     return;
   }
   const auto scale_by = [&](Number factor) {
@@ -263,6 +267,7 @@ void Reduction::settle(Ticks& ticks) {
       std::swap(formula.weights[(~Lit::of(kept)).code], formula.weights[(~lit).code]);
       formula.quantifiers[kept] = formula.quantifiers[var];
       original[kept] = original[var];
+      notes.variables[kept] = notes.variables[var];
       number[var] = kept++;
     } else if (values.is_open(lit) && !formula.is_hidden(var)) {
       scale_by(formula.free_weight(var));
@@ -273,6 +278,7 @@ void Reduction::settle(Ticks& ticks) {
   formula.weights.resize(2 * std::size_t{kept});
   formula.quantifiers.resize(kept);
   original.resize(kept);
+  notes.variables.resize(kept);
   formula.clauses = renumbered(formula.clauses, number);
   formula.xors = renumbered(formula.xors, number);
   implied = renumbered(implied, number);

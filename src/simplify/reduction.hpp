@@ -6,6 +6,8 @@
 
 #include "control/ticks.hpp"
 #include "formula/formula.hpp"
+#include "sat/oracle.hpp"
+#include "simplify/notes.hpp"
 #include "simplify/undo.hpp"
 
 namespace sumout {
@@ -15,6 +17,12 @@ enum class Keeps {
   count,
   models,    // The shown part of a model follows from the shown variables that remain, by Undo alone.
   literals,  // A shown variable that leaves is fixed, free or equal to another, whatever the weights.
+};
+
+// What resolving a defined variable away may add. With none, the formula's graph cannot get wider.
+struct Leeway {
+  double clauses = 0;
+  double edges = 0;
 };
 
 // A technique edits `formula` and then calls settle(). Between techniques the formula is settled: every clause is
@@ -45,6 +53,9 @@ struct Reduction {
   std::vector<Var> original;  // Each variable's number in the input.
   Undo undo;
   Keeps keeps;
+  Notes notes;
+  Leeway leeway;
+  std::shared_ptr<Oracle> oracle;  // See oracle_of().
 };
 
 // Does the work, and notes for the report what it has removed from the formula.

@@ -14,6 +14,7 @@ struct Technique {
   bool (*apply)(Reduction&, Ticks&);
   double least_ticks_per_literal;  // With fewer, its set-up would leave nothing for the work.
   bool Tuning::*is_on;
+  double share = 1;  // Of a usual turn.
 };
 
 std::span<const Technique> techniques();
@@ -24,18 +25,22 @@ double size_of(const Formula& formula);
 class Simplifier {
  public:
   // The techniques that have nothing more to find, as indices into techniques().
-  using Done = std::bitset<16>;
+  using Done = std::bitset<kMostTechniques>;
 
   explicit Simplifier(Reduction reduction, Done done = {}) : reduction_(std::move(reduction)), done_(done) {}
 
   // Returns whether the formula changed. A later call with more ticks does the work that this one left.
-  bool run(Ticks& ticks);
+  bool run(Ticks& ticks, Done left_out = {});
+
+  // A copy that has been simplified with this leeway, for at most half of the ticks.
+  [[nodiscard]] Simplifier with_leeway(Leeway leeway, Ticks& ticks) const;
 
   [[nodiscard]] bool is_finished() const {
     return reduction_.formula.variables() == 0 || done_.count() == techniques().size();
   }
   [[nodiscard]] Done done() const { return done_; }
   [[nodiscard]] const Reduction& reduction() const { return reduction_; }
+  Notes& notes() { return reduction_.notes; }
 
  private:
   Reduction reduction_;

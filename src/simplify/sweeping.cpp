@@ -1,11 +1,11 @@
-// Every model that the solver finds rules out candidates: a variable that has had both values is not in the backbone,
-// and two that have both agreed and differed are not equivalent. Only neighbours are merged, since that contracts an
-// edge, while merging strangers can widen the graph.
+// Every model that the oracle finds rules out candidates: a variable that has changed is not in the backbone, and two
+// are not equivalent if one has changed without the other. The notes remember that, so no question is asked twice.
 #include <algorithm>
+#include <unordered_map>
 
-#include "base/random.hpp"
 #include "base/union_find.hpp"
-#include "sat/sat.hpp"
+#include "control/tuning.hpp"
+#include "simplify/models.hpp"
 #include "simplify/techniques.hpp"
 
 namespace sumout {
@@ -14,96 +14,100 @@ namespace {
 class Sweeper {
  public:
   Sweeper(Reduction& reduction, Ticks& ticks)
-      : formula_(reduction.formula),
+      : reduction_(reduction),
+        formula_(reduction.formula),
+        oracle_(*reduction.oracle),
+        cursor_(reduction.notes.cursors.sweeping),
         ticks_(ticks),
-        sat_(formula_, ticks),
-        model_(formula_.variables()),
-        varies_(formula_.variables()),
-        history_(formula_.variables(), 0),
-        merged_(formula_.variables()) {
-    for (const std::span<const Lit> clause : reduction.implied) sat_.add_clause(clause);
-  }
+        merged_(formula_.variables()),
+        is_hard_(formula_.variables()) {}
 
+  // One pass goes over the variables for the backbone, and then over the clauses for equivalent neighbours.
   Lists<Lit> run() {
-    const Sat::Answer answer = sat_.solve({});
-    if (answer == Sat::Answer::no) found_.close();
-    if (answer != Sat::Answer::yes) return found_;
-    for (Var var = 0; var < formula_.variables(); ++var) first_model_.push_back(Lit::of(var, sat_.value(Lit::of(var))));
-    take_model();
-    for (Var var = 0; var < formula_.variables() && !ticks_.exhausted(); ++var) {
-      if (!varies_[var]) prove({first_model_[var]});
+    const Var variables = formula_.variables();
+    const bool has_ended = cursor_.resume(variables + formula_.clauses.size(), ticks_, [&](std::uint32_t item) {
+      ticks_.spend(20);
+      item < variables ? try_fixing(item) : try_merging_within(formula_.clauses[item - variables]);
+    });
+    while (ticks_.tuning().distant_equivalences && !ticks_.exhausted() && try_merging_strangers()) continue;
+    if (has_ended) cursor_.review(ticks_);
+    for (const Lit unit : oracle_.units()) {
+      if (unit.var() < variables) found_.add({unit});
     }
-    constexpr std::size_t kLongest = 4;
-    for (const std::span<const Lit> clause : formula_.clauses) {
-      for (std::size_t i = 1; i < clause.size() && clause.size() <= kLongest && !ticks_.exhausted(); ++i) {
-        for (std::size_t j = 0; j < i; ++j) try_merging(clause[i].var(), clause[j].var());
-      }
-    }
-    return found_;
+    return std::move(found_);
   }
 
  private:
-  bool prove(std::initializer_list<Lit> clause) {
-    std::vector<Lit> negation;
-    for (const Lit lit : clause) negation.push_back(~lit);
-    const Sat::Answer answer = sat_.solve(negation, ticks_.left() / 4);
-    if (answer == Sat::Answer::yes) take_model();
+  [[nodiscard]] std::uint64_t history(Var var) const { return reduction_.notes.variables[var].history; }
+
+  // Proves that no model has all these literals.
+  bool refute(std::initializer_list<Lit> literals) {
+    const Sat::Answer answer = ask_oracle(reduction_, literals, cursor_, ticks_);
+    if (answer == Sat::Answer::unknown) is_hard_[literals.begin()->var()] = true;
     if (answer != Sat::Answer::no) return false;
-    sat_.add_clause(clause);
-    if (clause.size() == 1) found_.add(clause);
+    std::vector<Lit> clause;
+    for (const Lit lit : oracle_.core()) clause.push_back(~lit);
+    oracle_.add_fact(clause);
     return true;
   }
 
+  void try_fixing(Var var) {
+    if (history(var) == 0 && !oracle_.is_fixed(var)) refute({~oracle_.kept(var)});
+  }
+
+  [[nodiscard]] bool is_candidate(Var var) const { return history(var) != 0 && !is_hard_[var]; }
+
   void try_merging(Var a, Var b) {
-    if (!varies_[a] || history_[a] != history_[b] || merged_.find(a) == merged_.find(b)) return;
-    const Lit x = first_model_[a];
-    const Lit y = first_model_[b];
-    if (!prove({x, ~y}) || !prove({~x, y})) return;
+    if (history(a) != history(b) || !is_candidate(a) || merged_.find(a) == merged_.find(b)) return;
+    const Lit x = oracle_.kept(a);
+    const Lit y = oracle_.kept(b);
+    if (!refute({x, ~y}) || !refute({~x, y})) return;
     merged_.join(a, b);
     found_.add({x, ~y});
     found_.add({~x, y});
   }
 
-  // A variable that no factor needs in this model could be flipped alone, which gives a further model for nothing.
-  void take_model() {
-    ticks_.spend(40 * model_.size() + 3 * formula_.literals());
-    for (Var var = 0; var < model_.size(); ++var) model_[var] = sat_.value(Lit::of(var)) ? 1 : 0;
-    const auto holds = [&](Lit lit) { return (model_[lit.var()] != 0) == lit.positive(); };
-    std::vector<std::uint8_t> is_needed(model_.size(), 0);
-    for (const Lit lit : formula_.xors.items()) is_needed[lit.var()] = 1;
-    for (const std::span<const Lit> clause : formula_.clauses) {
-      const auto first = std::ranges::find_if(clause, holds);
-      if (std::none_of(first + 1, clause.end(), holds)) is_needed[first->var()] = 1;
-    }
-    const std::uint64_t mark = random_.next();
-    for (Var var = 0; var < model_.size(); ++var) {
-      const bool differs = !holds(first_model_[var]);
-      if (differs) history_[var] += mark;
-      if (is_needed[var] == 0) history_[var] += random_.next();
-      if (differs || is_needed[var] == 0) varies_[var] = true;
-      // The next model should differ from the first in the candidates, and at random elsewhere.
-      sat_.prefer(first_model_[var] ^ (!varies_[var] || random_.coin()));
+  // Merging neighbours contracts an edge, so it cannot widen the graph.
+  void try_merging_within(std::span<const Lit> clause) {
+    constexpr std::size_t kLongest = 4;
+    for (std::size_t i = 1; i < clause.size() && clause.size() <= kLongest; ++i) {
+      for (std::size_t j = 0; j < i; ++j) try_merging(clause[i].var(), clause[j].var());
     }
   }
 
+  // Pairs each variable with the first that has its history. True if there was a pair, which is now merged, told apart
+  // or put off.
+  bool try_merging_strangers() {
+    std::unordered_map<std::uint64_t, Var> first_with;
+    bool has_asked = false;
+    for (Var var = 0; var < formula_.variables() && !ticks_.exhausted(); ++var) {
+      if (!is_candidate(var)) continue;
+      ticks_.spend(60);
+      Var& first = first_with.try_emplace(history(var), var).first->second;
+      if (history(first) != history(var)) first = var;
+      if (merged_.find(first) == merged_.find(var)) continue;
+      try_merging(var, first);
+      has_asked = true;
+    }
+    return has_asked;
+  }
+
+  Reduction& reduction_;
   const Formula& formula_;
+  Oracle& oracle_;
+  Cursor& cursor_;
   Ticks& ticks_;
-  Sat sat_;
-  Random random_{1};
-  std::vector<Lit> first_model_;
-  std::vector<std::uint8_t> model_;
-  std::vector<bool> varies_;
-  std::vector<std::uint64_t>
-      history_;  // A hash of the models in which it differed from the first. It only picks candidates.
   UnionFind merged_;
+  std::vector<bool> is_hard_;  // A question about it has been put off in this turn.
   Lists<Lit> found_;
 };
 
 }  // namespace
 
 bool sweep(Reduction& reduction, Ticks& ticks) {
+  if (oracle_of(reduction, ticks) == nullptr) return has_empty_clause(reduction);
   const Lists<Lit> found = Sweeper(reduction, ticks).run();
-  for (const std::span<const Lit> clause : found) reduction.formula.clauses.add(clause);
+  reduction.formula.clauses.append(found);
   return !found.empty();
 }
 

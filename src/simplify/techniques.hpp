@@ -16,11 +16,14 @@ bool subsume(Reduction& reduction, Ticks& ticks);
 bool vivify(Reduction& reduction, Ticks& ticks);
 // Moves clauses that propagation derives from the others to the implied ones.
 bool sparsify(Reduction& reduction, Ticks& ticks);
+// The same two, asking the SAT oracle, which finds all such literals and clauses if it has the ticks.
+bool vivify_completely(Reduction& reduction, Ticks& ticks);
+bool sparsify_completely(Reduction& reduction, Ticks& ticks);
 // Recognises XORs among the clauses, and finds units and equivalences by Gaussian elimination.
 bool solve_xors(Reduction& reduction, Ticks& ticks);
 // Removes variables that occur only in one or two XORs, where their weights allow it.
 bool eliminate_in_xors(Reduction& reduction, Ticks& ticks);
-// Asks the SAT solver for the backbone, and for equivalences between neighbours.
+// Asks the SAT oracle for the backbone, and for equivalent literals.
 bool sweep(Reduction& reduction, Ticks& ticks);
 // Resolves away hidden variables, and shown ones with equal weights that a gate defines.
 bool eliminate_gates(Reduction& reduction, Ticks& ticks);
@@ -30,9 +33,5 @@ bool eliminate_defined(Reduction& reduction, Ticks& ticks);
 bool drop_blocked(Reduction& reduction, Ticks& ticks);
 // Hides shown variables with equal weights that the other shown ones define.
 bool hide_defined(Reduction& reduction, Ticks& ticks);
-
-// Shows the hidden variables that the shown ones define. Their weights are 1, so the count stays, and the engines may
-// then remove them in any order. It is the last step, since hidden variables allow more of the techniques above.
-bool show_defined(Formula& formula, Ticks& ticks);
 
 }  // namespace sumout

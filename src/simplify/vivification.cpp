@@ -1,9 +1,10 @@
-// Both techniques here take one clause out, assume its literals false, and see what the other clauses say.
+// The techniques here take one clause out, assume its literals false, and see what the other clauses say.
 #include <algorithm>
 #include <bit>
 #include <optional>
 
 #include "sat/propagator.hpp"
+#include "simplify/models.hpp"
 #include "simplify/techniques.hpp"
 
 namespace sumout {
@@ -94,6 +95,37 @@ std::vector<Propagator::Ref> add_all(const Lists<Lit>& clauses, Propagator& stat
   return refs;
 }
 
+// Goes on with a pass in which `shorten` may take literals out of each clause. Returns whether the pass has ended.
+template <class Shorten>
+bool shorten_each(Lists<Lit>& clauses, Cursor& cursor, Ticks& ticks, Shorten shorten) {
+  Lists<Lit> shorter;
+  std::vector<std::uint32_t> replacement(clauses.size(), kNone);
+  std::vector<Lit> clause;
+  const bool has_ended = cursor.resume(clauses.size(), ticks, [&](std::uint32_t index) {
+    if (clauses[index].size() <= 2) return;
+    clause.assign(clauses[index].begin(), clauses[index].end());
+    shorten(clause);
+    if (clause.size() == clauses[index].size()) return;
+    std::ranges::sort(clause);
+    replacement[index] = shorter.size();
+    shorter.add(clause);
+  });
+  if (shorter.empty()) return has_ended;
+  const Lists<Lit> old = std::exchange(clauses, {});
+  for (std::uint32_t index = 0; index < old.size(); ++index)
+    clauses.add(replacement[index] == kNone ? old[index] : std::as_const(shorter)[replacement[index]]);
+  return has_ended;
+}
+
+bool move_to_implied(Reduction& reduction, const std::vector<bool>& is_implied) {
+  if (std::ranges::find(is_implied, true) == is_implied.end()) return false;
+  const Lists<Lit> clauses = std::exchange(reduction.formula.clauses, {});
+  for (std::uint32_t index = 0; index < clauses.size(); ++index) {
+    (is_implied[index] ? reduction.implied : reduction.formula.clauses).add(clauses[index]);
+  }
+  return true;
+}
+
 }  // namespace
 
 // With the clause itself among the others, the last literal is always forced, and only the causes tell what was needed.
@@ -107,8 +139,7 @@ bool vivify(Reduction& reduction, Ticks& ticks) {
   // A shorter clause often lets a neighbour shrink in turn, so passes repeat while they gain.
   for (std::size_t before = SIZE_MAX; formula.clauses.items().size() < before - before / 256 && !ticks.exhausted();) {
     before = formula.clauses.items().size();
-    for (const std::span<const Lit> old : std::exchange(formula.clauses, {})) {
-      std::vector<Lit> clause(old.begin(), old.end());
+    shorten_each(formula.clauses, reduction.notes.cursors.vivifying, ticks, [&](std::vector<Lit>& clause) {
       // Each direction finds the literals that those before them make needless.
       for (int in_vain = 0; in_vain < 2 && clause.size() > 2 && !ticks.exhausted(); ++in_vain) {
         std::optional<std::vector<Lit>> part = derive(clause, state, causes);
@@ -120,9 +151,7 @@ bool vivify(Reduction& reduction, Ticks& ticks) {
         std::ranges::reverse(clause);
         ticks.spend(100 + state.take_ticks());
       }
-      std::ranges::sort(clause);
-      formula.clauses.add(clause);
-    }
+    });
   }
   return formula.clauses.items().size() != at_first;
 }
@@ -133,20 +162,58 @@ bool sparsify(Reduction& reduction, Ticks& ticks) {
   const std::vector<Propagator::Ref> refs = add_all(formula.clauses, state);
   Causes causes(formula.variables());
   std::vector<bool> is_implied(formula.clauses.size());
-  for (const std::uint32_t index : widest_first(formula, ticks)) {
-    if (ticks.exhausted()) break;
+  const std::vector<std::uint32_t> order = widest_first(formula, ticks);
+  reduction.notes.cursors.sparsifying.resume(order.size(), ticks, [&](std::uint32_t place) {
+    const std::uint32_t index = order[place];
     const std::span<const Lit> clause = formula.clauses[index];
     state.remove(clause, refs[index]);
     is_implied[index] = derive(clause, state, causes).has_value();
     if (!is_implied[index]) state.add(clause);
     ticks.spend(100 + state.take_ticks());
-  }
-  if (std::ranges::find(is_implied, true) == is_implied.end()) return false;
-  const Lists<Lit> clauses = std::exchange(formula.clauses, {});
-  for (std::uint32_t index = 0; index < clauses.size(); ++index) {
-    (is_implied[index] ? reduction.implied : formula.clauses).add(clauses[index]);
-  }
-  return true;
+  });
+  return move_to_implied(reduction, is_implied);
+}
+
+// A literal is needed if some model has no other literal of the clause.
+bool vivify_completely(Reduction& reduction, Ticks& ticks) {
+  Oracle* const oracle = oracle_of(reduction, ticks);
+  if (oracle == nullptr) return has_empty_clause(reduction);
+  Lists<Lit>& clauses = reduction.formula.clauses;
+  Cursor& cursor = reduction.notes.cursors.complete_vivifying;
+  const std::size_t at_first = clauses.items().size();
+  std::vector<Lit> others;
+  const bool has_ended = shorten_each(clauses, cursor, ticks, [&](std::vector<Lit>& clause) {
+    for (const Lit tried : std::vector(clause)) {
+      if (clause.size() <= 2 || ticks.exhausted()) break;
+      others.clear();
+      for (const Lit lit : clause) {
+        if (lit != tried) others.push_back(~lit);
+      }
+      if (others.size() == clause.size() || ask_oracle(reduction, others, cursor, ticks) != Sat::Answer::no) continue;
+      clause.clear();
+      for (const Lit lit : oracle->core()) clause.push_back(~lit);
+      oracle->add_fact(clause);
+    }
+  });
+  if (has_ended) cursor.review(ticks);
+  return clauses.items().size() != at_first;
+}
+
+bool sparsify_completely(Reduction& reduction, Ticks& ticks) {
+  const Formula& formula = reduction.formula;
+  if (!has_model(reduction, ticks)) return has_empty_clause(reduction);
+  const auto oracle = Oracle::make(formula.clauses, formula.xors, noted_model(reduction.notes), ticks);
+  if (!oracle) return false;
+  Cursor& cursor = reduction.notes.cursors.complete_sparsifying;
+  std::vector<bool> is_implied(formula.clauses.size());
+  const std::vector<std::uint32_t> order = widest_first(formula, ticks);
+  const bool has_ended = cursor.resume(order.size(), ticks, [&](std::uint32_t place) {
+    const Sat::Answer answer = oracle->drop_if_implied(order[place], cursor.conflicts(ticks), ticks);
+    is_implied[order[place]] = answer == Sat::Answer::yes;
+    if (answer == Sat::Answer::unknown) cursor.put_off();
+  });
+  if (has_ended) cursor.review(ticks);
+  return move_to_implied(reduction, is_implied);
 }
 
 }  // namespace sumout

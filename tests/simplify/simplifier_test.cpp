@@ -1,7 +1,9 @@
 #include "simplify/simplifier.hpp"
 
 #include <cmath>
+#include <map>
 
+#include "simplify/support.hpp"
 #include "simplify/techniques.hpp"
 #include "support/cases.hpp"
 
@@ -71,15 +73,51 @@ TEST(Simplifier, AllTogetherKeepTheCount) {
   }
 }
 
-TEST(Simplifier, ShowingDefinedVariablesKeepsTheCount) {
+TEST(Simplifier, LeewayRemovesMoreAndKeepsTheCount) {
   Unlimited run;
-  int changes = 0;
+  int smaller = 0;
   for (const Case& problem : small_cases()) {
-    Formula formula = Reduction(problem.formula, run.ticks).formula;
-    changes += show_defined(formula, run.ticks) ? 1 : 0;
-    ASSERT_TRUE(problem.agrees(enumerate(formula), {}));
+    Simplifier strict(Reduction(problem.formula, run.ticks));
+    strict.run(run.ticks);
+    const Simplifier loose = strict.with_leeway({8, 1000}, run.ticks);
+    smaller += loose.reduction().formula.variables() < strict.reduction().formula.variables() ? 1 : 0;
+    ASSERT_NO_FATAL_FAILURE(check(problem, loose.reduction()));
   }
-  EXPECT_GT(changes, 10);
+  EXPECT_GT(smaller, 0);
+}
+
+// No two models agree on the support and differ in a defined variable.
+void check_support(const Formula& formula) {
+  std::map<std::vector<bool>, std::vector<bool>> shown_by_support;
+  for_each_model(formula, [&](std::vector<bool> shown) {
+    std::vector<bool> support;
+    for (Var var = 0; var < formula.variables(); ++var) {
+      if (formula.is_hidden(var)) shown[var] = false;
+      if (!formula.is_defined[var]) support.push_back(shown[var]);
+    }
+    ASSERT_EQ(shown_by_support.try_emplace(support, shown).first->second, shown) << describe(formula);
+  });
+}
+
+TEST(Simplifier, TheSupportFixesTheDefinedVariablesAfterEveryTurn) {
+  Unlimited run;
+  int shown = 0;
+  int later_finds = 0;
+  for (const Case& problem : small_cases()) {
+    const auto formula = std::make_shared<const Formula>(Reduction(problem.formula, run.ticks).formula);
+    if (formula->variables() == 0) continue;
+    SupportFinder finder(formula, {});
+    for (double most = 1; !finder.is_finished(); most *= 1.5) {
+      Ticks ticks(run.budget, most);
+      if (!finder.run(ticks)) continue;
+      later_finds += most > 1 ? 1 : 0;
+      ASSERT_NO_FATAL_FAILURE(check_support(finder.result()));
+    }
+    shown += finder.result().quantifiers != formula->quantifiers ? 1 : 0;
+    ASSERT_TRUE(problem.agrees(enumerate(finder.result()), {}));
+  }
+  EXPECT_GT(shown, 10);
+  EXPECT_GT(later_finds, 10);
 }
 
 // Propagation cannot see that these XORs add up to x0 = 1.

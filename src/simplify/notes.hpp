@@ -1,0 +1,68 @@
+// What the techniques remember from one turn to the next. It guides their work, and no count depends on it.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "control/ticks.hpp"
+#include "formula/formula.hpp"
+
+namespace sumout {
+
+constexpr std::size_t kMostTechniques = 16;
+
+// How far a technique has got in its pass over the variables or clauses.
+class Cursor {
+ public:
+  // Goes on with the pass over so many items, and says whether it has ended. The next call then starts a new one. If
+  // their number has changed, the pass goes once round from about where it was.
+  template <class Visit>
+  bool resume(std::uint32_t items, Ticks& ticks, Visit visit) {
+    if (items != items_) next_ = items_ == 0 ? 0 : static_cast<std::uint32_t>(std::uint64_t{next_} * items / items_);
+    if (std::exchange(items_, items) != items || left_ == 0) left_ = items;
+    for (; left_ != 0 && !ticks.exhausted(); --left_, next_ = (next_ + 1) % items) visit(next_);
+    if (left_ == 0) next_ = 0;
+    return left_ == 0;
+  }
+
+  // The conflicts that a question to the oracle may take in this pass.
+  [[nodiscard]] double conflicts(const Ticks& ticks) const;
+  // Records a question that they were not enough for.
+  void put_off() { has_put_off_ = true; }
+  // Call at the end of a pass. If a question was put off, the technique is not done, and the next pass tries harder.
+  // Returns whether that is so.
+  bool review(Ticks& ticks);
+
+ private:
+  std::uint32_t items_ = 0;
+  std::uint32_t next_ = 0;
+  std::uint32_t left_ = 0;
+  double effort_ = 1;
+  bool has_put_off_ = false;
+};
+
+struct VariableNotes {
+  // A hash of the steps from one model to the next at which the variable has changed. It is 0 for the backbone, and the
+  // same for equivalent variables.
+  std::uint64_t history = 0;
+  std::uint32_t place = kNone;  // In the order of a plan for this formula, or for one that it came from.
+  bool value = false;           // In the last model found. Simplifying turns a model into one of the simpler formula.
+  bool is_undefined = false;    // Some model allows both of its values.
+};
+
+struct Notes {
+  // The same notes for a part of the formula.
+  [[nodiscard]] Notes of_part(std::span<const Var> part) const;
+
+  std::vector<VariableNotes> variables;
+  struct Cursors {
+    Cursor probing, vivifying, sparsifying, sweeping, defining, complete_vivifying, complete_sparsifying;
+  } cursors;
+  // By technique: its share of the ticks is halved so many times. That grows while its turns find nothing.
+  std::array<std::uint8_t, kMostTechniques> thrift{};
+  std::size_t leeways_tried = 0;
+  double ticks_without_model = 0;  // What the last search for a first model had, if it failed.
+  std::uint64_t models = 0;        // How many the histories have seen.
+};
+
+}  // namespace sumout

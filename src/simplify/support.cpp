@@ -1,0 +1,251 @@
+#include "simplify/support.hpp"
+
+#include <algorithm>
+
+#include "control/tuning.hpp"
+#include "sat/gates.hpp"
+#include "simplify/models.hpp"
+
+namespace sumout {
+namespace {
+
+// A set of known variables that grows by every variable which a gate over known ones defines.
+class GateClosure {
+ public:
+  GateClosure(const Formula& formula, Ticks& ticks)
+      : formula_(formula),
+        ticks_(ticks),
+        in_clauses_(occurrences(formula.clauses, formula.variables())),
+        in_xors_(occurrences(formula.xors, formula.variables())),
+        is_known_(formula.variables()),
+        ends_xor_(formula.variables()),
+        ready_(Formula(formula.variables())),
+        agenda_(formula.variables()) {
+    ticks.spend(60 * formula.literals());
+    for (std::uint32_t factor = 0; factor < formula.factors(); ++factor)
+      unknown_in_.push_back(static_cast<std::uint32_t>(formula.factor(factor).size()));
+  }
+
+  [[nodiscard]] bool is_known(Var var) const { return is_known_[var]; }
+  [[nodiscard]] std::size_t frequency(Var var) const {
+    return in_clauses_[Lit::of(var).code].size() + in_clauses_[(~Lit::of(var)).code].size();
+  }
+
+  // Calls `on_defined` for each variable that follows.
+  template <class OnDefined>
+  void add(Var member, OnDefined on_defined) {
+    know(member);
+    while (!agenda_.empty() && !ticks_.exhausted()) {
+      const Var var = agenda_.take();
+      if (is_known_[var] || (!ends_xor_[var] && !has_ready_gate(var))) continue;
+      on_defined(var);
+      know(var);
+    }
+  }
+
+ private:
+  bool has_ready_gate(Var var) {
+    return ready_.most_with(Lit::of(var)) != 0 && ready_.most_with(~Lit::of(var)) != 0 &&
+           !find_gate(var, ready_, ticks_).empty();
+  }
+
+  void know(Var var) {
+    is_known_[var] = true;
+    for (const Lit lit : {Lit::of(var), ~Lit::of(var)}) {
+      for (const std::uint32_t clause : in_clauses_[lit.code]) count_down(clause);
+      for (const std::uint32_t parity : in_xors_[lit.code]) count_down(formula_.clauses.size() + parity);
+    }
+  }
+
+  void count_down(std::uint32_t factor) {
+    if (--unknown_in_[factor] != 1) return;
+    const std::span<const Lit> literals = formula_.factor(factor);
+    const Var last = std::ranges::find_if(literals, [&](Lit lit) { return !is_known_[lit.var()]; })->var();
+    formula_.is_xor(factor) ? void(ends_xor_[last] = true) : ready_.add(literals);
+    agenda_.add(last);
+  }
+
+  const Formula& formula_;
+  Ticks& ticks_;
+  Lists<std::uint32_t> in_clauses_;
+  Lists<std::uint32_t> in_xors_;
+  std::vector<std::uint32_t> unknown_in_;  // By factor.
+  std::vector<bool> is_known_;
+  std::vector<bool> ends_xor_;  // It is the only unknown variable of an XOR.
+  ClauseSet ready_;             // The clauses that have had exactly one unknown variable.
+  Agenda agenda_;
+};
+
+}  // namespace
+
+// The formula twice. Some variables define another if two models that agree on them cannot differ in it. Each variable
+// has a selector, which makes its two copies equal. The selectors have the highest numbers, so the oracle's first way
+// to mend a difference is to allow it.
+class SupportFinder::Twins {
+ public:
+  Twins(const Formula& formula, const Notes& notes, Ticks& ticks) : variables_(formula.variables()) {
+    const auto twice = [&](const Lists<Lit>& once) {
+      Lists<Lit> lists = once;
+      for (const std::span<const Lit> list : once) {
+        for (const Lit lit : list) lists.push(twin(lit));
+        lists.close();
+      }
+      return lists;
+    };
+    Lists<Lit> clauses = twice(formula.clauses);
+    std::vector<State> model(3 * std::size_t{variables_}, 1);
+    for (Var var = 0; var < variables_; ++var) {
+      const Lit lit = Lit::of(var);
+      clauses.add({lit, ~twin(lit), ~selector(var)});
+      clauses.add({~lit, twin(lit), ~selector(var)});
+      model[var] = model[twin(lit).var()] = notes.variables[var].value ? 1 : 0;
+    }
+    oracle = Oracle::make(clauses, twice(formula.xors), std::move(model), ticks);
+  }
+
+  // The kept model has equal copies throughout, so it allows this.
+  void make_equal(Var var) const { oracle->add_fact(std::array{selector(var)}); }
+
+  Sat::Answer can_differ(Var var, Cursor& cursor, Ticks& ticks) const {
+    const Lit lit = oracle->kept(var);
+    const Sat::Answer answer = oracle->solve(std::array{~twin(lit), lit}, cursor.conflicts(ticks), ticks);
+    if (answer == Sat::Answer::unknown) cursor.put_off();
+    return answer;
+  }
+
+  // After a yes, visits the variables whose copies differ.
+  template <class Visit>
+  void for_each_difference(Visit visit) const {
+    std::vector<Var> flipped;
+    for (const Lit lit : oracle->flips()) {
+      if (lit.var() < 2 * variables_) flipped.push_back(lit.var() % variables_);
+    }
+    std::ranges::sort(flipped);
+    for (std::size_t i = 0; i < flipped.size(); ++i) {
+      const bool has_both = i + 1 < flipped.size() && flipped[i + 1] == flipped[i];
+      has_both ? void(++i) : visit(flipped[i]);
+    }
+  }
+
+  std::unique_ptr<Oracle> oracle;
+
+ private:
+  [[nodiscard]] Lit twin(Lit lit) const { return Lit::of(variables_ + lit.var(), lit.positive()); }
+  [[nodiscard]] Lit selector(Var var) const { return Lit::of(2 * variables_ + var); }
+
+  Var variables_;
+};
+
+SupportFinder::SupportFinder(std::shared_ptr<const Formula> formula, Notes notes)
+    : formula_(std::move(formula)),
+      notes_(std::move(notes)),
+      is_defined_(formula_->variables()),
+      is_undefined_(formula_->variables()) {
+  notes_.variables.resize(formula_->variables());
+}
+
+SupportFinder::~SupportFinder() = default;
+
+bool SupportFinder::run(Ticks& ticks) {
+  const std::ptrdiff_t before = std::ranges::count(is_defined_, true);
+  if (stage_ == Stage::gates) order_by_gates(ticks);
+  while (stage_ != Stage::finished && !ticks.exhausted() && (twins_ || make_twins(ticks)))
+    stage_ == Stage::hidden ? test_hidden(ticks) : test_members(ticks);
+  return std::ranges::count(is_defined_, true) != before;
+}
+
+Formula SupportFinder::result() const {
+  Formula formula = *formula_;
+  formula.is_defined = is_defined_;
+  for (Var var = 0; var < formula.variables(); ++var) {
+    if (is_defined_[var]) formula.quantifiers[var] = Quantifier::summed;
+  }
+  return formula;
+}
+
+// Members are first taken from the variables that have no gate, which are likely a circuit's inputs, and then from
+// the frequent ones. So it is the rare ones that end up defined. This stage is short, and has ticks of its own.
+void SupportFinder::order_by_gates(Ticks& ticks) {
+  constexpr double kMostTicksPerLiteral = 1000;
+  const Formula& formula = *formula_;
+  Ticks own(ticks.budget(), kMostTicksPerLiteral * static_cast<double>(formula.literals()));
+  GateClosure closure(formula, own);
+  ClauseSet clauses(formula);
+  own.spend(40 * formula.literals());
+  std::vector<std::tuple<bool, std::ptrdiff_t, Var>> candidates;
+  for (Var var = 0; var < formula.variables(); ++var) {
+    if (formula.is_hidden(var)) continue;
+    const bool is_plain = formula.weight(Lit::of(var)) == formula.weight(~Lit::of(var));
+    candidates.emplace_back(is_plain && !find_gate(var, clauses, own).empty(),
+                            -static_cast<std::ptrdiff_t>(closure.frequency(var)), var);
+  }
+  std::ranges::sort(candidates);
+  for (const auto& candidate : candidates) {
+    const Var member = std::get<Var>(candidate);
+    if (closure.is_known(member)) continue;
+    order_.push_back(member);
+    closure.add(member, [&](Var var) {
+      order_.push_back(var);
+      is_defined_[var] = true;
+    });
+  }
+  ticks.spend(static_cast<std::size_t>(own.spent()));
+  stage_ = order_.size() < formula.variables() ? Stage::hidden : Stage::members;
+}
+
+bool SupportFinder::make_twins(Ticks& ticks) {
+  constexpr double kLeastTicksPerLiteral = 200;
+  if (stage_ == Stage::members && !ticks.tuning().independent_support) stage_ = Stage::finished;
+  if (is_finished() || ticks.left() < kLeastTicksPerLiteral * static_cast<double>(formula_->literals())) return false;
+  const Sat::Answer answer = find_model(*formula_, notes_, ticks);
+  if (answer == Sat::Answer::unknown) return false;
+  if (answer == Sat::Answer::yes) twins_ = std::make_unique<Twins>(*formula_, notes_, ticks);
+  if (!twins_ || !twins_->oracle) {
+    twins_.reset();
+    stage_ = Stage::finished;
+    return false;
+  }
+  if (stage_ == Stage::hidden) {
+    for (const Var var : order_) twins_->make_equal(var);
+  }
+  return true;
+}
+
+void SupportFinder::test_hidden(Ticks& ticks) {
+  const bool has_ended = cursor_.resume(formula_->variables(), ticks, [&](Var var) {
+    ticks.spend(5);
+    if (!formula_->is_hidden(var) || is_defined_[var] || is_undefined_[var]) return;
+    const Sat::Answer answer = twins_->can_differ(var, cursor_, ticks);
+    if (answer == Sat::Answer::yes) twins_->for_each_difference([&](Var other) { is_undefined_[other] = true; });
+    if (answer != Sat::Answer::no) return;
+    is_defined_[var] = true;
+    twins_->make_equal(var);
+  });
+  if (has_ended) end_pass(Stage::members, ticks);
+}
+
+// Each member is tested against all that come before it. Their copies stay equal, so a further pass needs new twins.
+void SupportFinder::test_members(Ticks& ticks) {
+  const bool has_ended = cursor_.resume(order_.size(), ticks, [&](std::uint32_t place) {
+    const Var var = order_[place];
+    ticks.spend(50);
+    if (!is_defined_[var] && !is_undefined_[var]) {
+      const Sat::Answer answer = twins_->can_differ(var, cursor_, ticks);
+      is_defined_[var] = answer == Sat::Answer::no;
+      is_undefined_[var] = answer == Sat::Answer::yes;
+    }
+    twins_->make_equal(var);
+  });
+  if (!has_ended) return;
+  twins_.reset();
+  end_pass(Stage::finished, ticks);
+}
+
+void SupportFinder::end_pass(Stage next, Ticks& ticks) {
+  if (cursor_.review(ticks)) return;
+  cursor_ = {};
+  twins_.reset();
+  stage_ = next;
+}
+
+}  // namespace sumout
