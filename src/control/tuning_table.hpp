@@ -90,5 +90,18 @@ SWITCH(residues, "Count exactly on tables modulo several primes")
 SWITCH(loose_ends, "Drop gates that nothing reads during search")
 SWITCH(listing, "List the models of tiny formulas")
 
+// Enumeration, and groups of hidden variables.
+TUNE(enumeration_share, 0.1, 0.01, 5, "The claim of enumeration to turns")
+TUNE(enumeration_promise, 25, 1, 100, "The factor on that claim where cubes are few, or models are hard to find")
+TUNE(ticks_before_enumerating, 2e7, 1, 1e10, "It starts after so many, and as many again for each 20,000 literals")
+TUNE(forced_blocking, -1, -1, 1, "From 0 on, the share of its ticks that go to blocking clauses")
+TUNE(group_share, 0.1, 0.01, 5, "The claim of the formula in which automata replace groups of hidden variables")
+TUNE(group_gain_bits, 4, -100, 100, "That formula is counted if its plan is so many bits cheaper")
+TUNE(group_promise, 30, 1, 100, "The factor on its claim then")
+TUNE(group_diagram_nodes, 1e5, 10, 1e6, "A group stays if its diagrams need more nodes and operations")
+TUNE(widest_automaton, 32, 1, 256, "Or if its automaton has more states in one layer")
+SWITCH(enumeration, "Cover the models with cubes, as a contender")
+SWITCH(hidden_groups, "Replace groups of hidden variables by automata, as a contender")
+
 #undef TUNE
 #undef SWITCH

@@ -21,6 +21,8 @@ class Run {
   [[nodiscard]] double predicted_ticks() const { return recent_ticks_ * (1 - done_) / (recent_gain_ + 1e-30); }
   // Clauses that follow from the formula, and are worth giving to its next run.
   [[nodiscard]] virtual Lists<Lit> learnt_clauses() const { return {}; }
+  // What the run has seen of the formula, as a factor on its claim to turns.
+  [[nodiscard]] virtual double promise() const { return 1; }
 
   // The winner is asked for one of the next two. Tables win on their prediction, and do their work only here.
   // The count leaves out the formula's scale.
