@@ -6,13 +6,15 @@
 namespace sumout {
 
 Propagator::Propagator(Var variables)
-    : values_(2 * std::size_t{variables}),
+    : values_(2 * std::size_t{variables} + 1),
       levels_(variables),
       reasons_(variables),
       trail_(variables),
-      partners_(values_.size()),
-      watches_(values_.size()),
-      ticks_(40 * std::size_t{variables}) {}
+      partners_(2 * std::size_t{variables}),
+      watches_(partners_.size()),
+      ticks_(40 * std::size_t{variables}) {
+  values_.back() = -1;
+}
 
 void Propagator::watch(Ref ref) {
   const std::span<const Lit> clause = literals(ref);
@@ -28,12 +30,32 @@ Propagator::Ref Propagator::add(std::span<const Lit> clause, std::uint32_t tag) 
     partners_[clause[1].code].push_back(clause[0]);
     return kNone;
   }
+  const Ref ref = store(clause, tag);
+  watch(ref);
+  return ref;
+}
+
+Propagator::Ref Propagator::store(std::span<const Lit> clause, std::uint32_t tag) {
   if (arena_.size() + clause.size() + kHeader >= kNone) throw std::bad_alloc();
   const Ref ref = end();
   arena_.insert(arena_.end(), {Lit{static_cast<std::uint32_t>(clause.size())}, Lit{tag}});
   arena_.insert(arena_.end(), clause.begin(), clause.end());
-  watch(ref);
   return ref;
+}
+
+void Propagator::add_for_good(std::span<const Lit> clause) {
+  if (clause.size() == 2 || clause.size() > kLongestListed) {
+    add(clause);
+    return;
+  }
+  ticks_ += 40 * clause.size();
+  listed_.resize(partners_.size());
+  Listed entry{{}, store(clause, 0)};
+  entry.others.fill(Lit{static_cast<std::uint32_t>(values_.size() - 1)});
+  for (const Lit lit : clause) {
+    std::ranges::remove_copy(clause, entry.others.begin(), lit);
+    listed_[lit.code].push_back(entry);
+  }
 }
 
 void Propagator::remove(std::span<const Lit> clause, Ref ref) {
@@ -69,7 +91,25 @@ inline bool Propagator::propagate_binaries(Lit falsified) {
   return true;
 }
 
-// A clause that forces a literal has it first.
+// The values of the three other literals add up to -2 just if one is open and two are false, and to -3 in a conflict.
+inline bool Propagator::propagate_listed(Lit falsified) {
+  const std::vector<Listed>& list = listed_[falsified.code];
+  const std::int8_t* const values = values_.data();
+  ticks_ += 8 + list.size();
+  for (const auto& [others, clause] : list) {
+    const int sum = values[others[0].code] + values[others[1].code] + values[others[2].code];
+    if (sum > -2) [[likely]]
+      continue;
+    if (sum == -3) {
+      conflict_ = {clause};
+      return false;
+    }
+    assign(others[(values[others[1].code] + 1) + 2 * (values[others[2].code] + 1)], {clause});
+  }
+  return true;
+}
+
+// A watched clause that forces a literal has it first.
 inline bool Propagator::propagate_long(Lit falsified) {
   std::vector<Watch>& list = watches_[falsified.code];
   const std::int8_t* const values = values_.data();
@@ -114,13 +154,16 @@ inline bool Propagator::propagate_long(Lit falsified) {
   return consistent;
 }
 
-// Binary clauses go first: they are cheaper, and make shorter reasons.
+// Short clauses go first: they are cheaper, and make shorter reasons.
 bool Propagator::propagate() {
-  for (std::uint32_t binaries_done = propagated_; propagated_ < assigned_;) {
-    while (binaries_done < assigned_) {
-      if (!propagate_binaries(~trail_[binaries_done++])) return false;
+  std::uint32_t binaries_done = propagated_;
+  std::uint32_t listed_done = listed_.empty() ? kNone : propagated_;
+  while (propagated_ < assigned_) {
+    for (; binaries_done < assigned_; ++binaries_done) {
+      if (!propagate_binaries(~trail_[binaries_done])) return false;
     }
-    if (!propagate_long(~trail_[propagated_++])) return false;
+    if (listed_done < assigned_ ? !propagate_listed(~trail_[listed_done++]) : !propagate_long(~trail_[propagated_++]))
+      return false;
   }
   return true;
 }
@@ -129,6 +172,7 @@ bool Propagator::has_valid_watches() {
   for (Ref ref = 0; ref < end(); ref = next(ref)) {
     const std::span<const Lit> clause = literals(ref);
     if (std::ranges::all_of(clause, [&](Lit lit) { return is_false(lit); })) return false;
+    if (!listed_.empty() && std::ranges::count(listed_[clause[0].code], ref, &Listed::clause) == 1) continue;
     for (std::size_t i = 0; i < clause.size(); ++i) {
       if (std::ranges::count(watches_[clause[i].code], ref, &Watch::clause) != (i < 2 ? 1 : 0)) return false;
     }

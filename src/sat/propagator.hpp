@@ -1,6 +1,7 @@
 // Unit propagation with two watched literals, for the simplifier's probes and for search.
 #pragma once
 
+#include <array>
 #include <span>
 #include <vector>
 
@@ -24,6 +25,9 @@ class Propagator {
 
   // The first two literals are watched: they are not false, or the last to have become so. Returns kNone for a binary.
   Ref add(std::span<const Lit> clause, std::uint32_t tag = 0);
+  // For a clause that is never removed or collected, while none of its literals has been propagated. A short one is
+  // listed under all its literals and not watched, since one sum of values then shows whether it needs any work.
+  void add_for_good(std::span<const Lit> clause);
   // Takes a clause out of propagation. It must not be a reason.
   void remove(std::span<const Lit> clause, Ref ref);
   // Drops the long clauses from `first` on for which `drop(ref)` holds and that are not reasons, and moves the others.
@@ -86,7 +90,7 @@ class Propagator {
   }
   [[nodiscard]] Ref conflict_clause() const { return conflict_.clause; }
 
-  // For asserts: each long clause is watched by just its first two literals, and no clause is false.
+  // For asserts: each long clause is listed, or watched by just its first two literals, and no clause is false.
   [[nodiscard]] bool has_valid_watches();
 
   // The ticks of work since the last call.
@@ -97,6 +101,12 @@ class Propagator {
   static constexpr std::uint32_t kHeader = 2;  // The size and the tag.
   struct Watch {
     Lit blocker;  // If it is true, the clause need not be read.
+    Ref clause;
+  };
+
+  static constexpr std::size_t kLongestListed = 4;
+  struct Listed {
+    std::array<Lit, kLongestListed - 1> others;  // Filled up with a literal that is always false.
     Ref clause;
   };
 
@@ -111,10 +121,12 @@ class Propagator {
     }
   }
   bool propagate_binaries(Lit falsified);
+  bool propagate_listed(Lit falsified);
   bool propagate_long(Lit falsified);
+  Ref store(std::span<const Lit> clause, std::uint32_t tag);
   void watch(Ref ref);
 
-  std::vector<std::int8_t> values_;  // By literal.
+  std::vector<std::int8_t> values_;  // By literal, and last the one that is always false.
   std::vector<std::uint32_t> levels_;
   std::vector<Reason> reasons_;
   std::vector<Lit> trail_;
@@ -123,6 +135,7 @@ class Propagator {
   std::vector<std::uint32_t> level_starts_;
   std::vector<std::vector<Lit>> partners_;  // By literal: the other literal of each binary clause.
   std::vector<std::vector<Watch>> watches_;
+  std::vector<std::vector<Listed>> listed_;  // By literal, or empty.
   std::vector<Lit> arena_;
   Reason conflict_;
   Lit conflict_literal_;
