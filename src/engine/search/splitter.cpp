@@ -5,6 +5,13 @@
 namespace sumout::search {
 namespace {
 
+// In words. A longer row would not stay in registers.
+constexpr std::size_t kLongestRow = 16;
+// Exploring looks at what is new after about so many ticks.
+constexpr std::size_t kTicksInBatch = 150;
+// A region becomes the bulk once so many of its variables wait to be explored for each one that it has not reached.
+constexpr std::uint32_t kWaitingPerUnreached = 2;
+
 void load_set(SparseBits set, std::vector<Word>& dense, std::vector<std::uint32_t>& indices) {
   indices.resize(set.size);
   for (std::uint32_t i = 0; i < set.size; ++i) dense[indices[i] = set.index(i)] = set.words[i];
@@ -34,6 +41,14 @@ Lists<Splitter::Mask> Splitter::masks_of(const Lists<std::uint32_t>& sets) {
   return result;
 }
 
+std::vector<Word> Splitter::rows_of(const Lists<Mask>& sets) const {
+  std::vector<Word> rows(row_words_ * sets.size());
+  for (std::uint32_t set = 0; set < sets.size(); ++set) {
+    for (const Mask& mask : sets[set]) rows[row_words_ * set + mask.index] = mask.bits;
+  }
+  return rows;
+}
+
 Splitter::Splitter(Var variables, const Lists<Lit>& binaries, Lists<Lit> long_clauses, const LooseEnds& loose_ends)
     : long_clauses_(std::move(long_clauses)),
       most_frequency_(variables, 0),
@@ -45,7 +60,13 @@ Splitter::Splitter(Var variables, const Lists<Lit>& binaries, Lists<Lit> long_cl
       clauses_((long_clauses_.size() + 63) / 64),
       taken_variables_{variables_, {}},
       taken_clauses_{clauses_, {}},
+      bulk_(variables_),
+      reached_variables_(variables_),
+      reached_clauses_(clauses_),
+      found_variables_(variables),
+      found_clauses_(long_clauses_.size()),
       queue_(variables) {
+  witnesses_.assign(variables, {Witness{variables_.data(), 0}, Witness{variables_.data(), 0}});
   const auto from_long_clauses = [&](std::size_t lists, auto entry) {
     return masks_of(Lists<std::uint32_t>::grouped(lists, [&](auto put) {
       for (std::uint32_t clause = 0; clause < long_clauses_.size(); ++clause) {
@@ -64,6 +85,11 @@ Splitter::Splitter(Var variables, const Lists<Lit>& binaries, Lists<Lit> long_cl
       put(pair[1].var(), pair[0].var());
     }
   }));
+  if (variables_.size() <= kLongestRow) {
+    row_words_ = std::max<std::size_t>(std::bit_ceil(variables_.size()), 4);
+    neighbour_rows_ = rows_of(neighbours_);
+    member_rows_ = rows_of(members_);
+  }
   partners_ = Lists<Lit>::grouped(2 * std::size_t{variables}, [&](auto put) {
     for (const std::span<const Lit> pair : binaries) put(std::min(pair[0], pair[1]).code, std::max(pair[0], pair[1]));
   });
@@ -81,7 +107,7 @@ void Splitter::load(Component component) {
 }
 
 void Splitter::load_everything() {
-  load_all(queue_.size(), variables_, variable_indices_);
+  load_all(conditions_.size(), variables_, variable_indices_);
   load_all(long_clauses_.size(), clauses_, clause_indices_);
 }
 
@@ -90,16 +116,23 @@ void Splitter::unload() {
   for (const std::uint32_t index : clause_indices_) clauses_[index] = 0;
 }
 
-inline bool Splitter::is_loose(Var var) {
-  const auto meets = [](std::span<const Mask> masks, const std::vector<Word>& set) {
-    return std::ranges::any_of(masks, [&](const Mask& mask) { return (set[mask.index] & mask.bits) != 0; });
+bool Splitter::is_loose(Var var) {
+  const auto meets = [&](std::span<const Mask> masks, const std::vector<Word>& set, Witness& witness) {
+    const auto met = std::ranges::find_if(masks, [&](const Mask& mask) { return (set[mask.index] & mask.bits) != 0; });
+    ticks_ += 5 + (met - masks.begin());
+    if (met != masks.end()) witness = {&set[met->index], met->bits};
+    return met != masks.end();
   };
-  ticks_ += 12;
-  for (std::uint32_t code = 2 * var; code < 2 * var + conditions_[var]; ++code) {
+  for (std::uint32_t condition = 0; condition < conditions_[var]; ++condition) {
+    Witness& witness = witnesses_[var][condition];
+    if (witness.holds() || meets(held_by_partners_[2 * var + condition], variables_, witness) ||
+        meets(held_by_clauses_[2 * var + condition], clauses_, witness))
+      continue;
     // One with no clause at all is free, which counts otherwise.
-    if (!meets(held_by_clauses_[code], clauses_) && !meets(held_by_partners_[code], variables_))
-      return meets(occurs_in_[var], clauses_) || meets(neighbours_[var], variables_);
+    Witness unused{};
+    return meets(neighbours_[var], variables_, unused) || meets(occurs_in_[var], clauses_, unused);
   }
+  if (conditions_[var] == 1) witnesses_[var][1] = witnesses_[var][0];
   return false;
 }
 
@@ -111,8 +144,7 @@ void Splitter::drop_loose_ends(std::vector<Var>& loose) {
         to_review_.push_back(64 * mask.index + std::countr_zero(bits));
     }
   };
-  const auto review = [&](Var var) {
-    if (!has(var) || !is_loose(var)) return;
+  const auto drop = [&](Var var) {
     loose.push_back(var);
     variables_[var / 64] ^= Word{1} << var % 64;
     review_later(neighbours_[var]);
@@ -121,6 +153,11 @@ void Splitter::drop_loose_ends(std::vector<Var>& loose) {
         review_later(members_[64 * mask.index + std::countr_zero(bits)]);
       clauses_[mask.index] &= ~mask.bits;
     }
+  };
+  const auto review = [&](Var var) __attribute__((always_inline)) {
+    ticks_ += 2;
+    if (witnesses_[var][0].holds() && witnesses_[var][1].holds()) return;
+    if (has(var) && is_loose(var)) drop(var);
   };
   for (const std::uint32_t index : variable_indices_) {
     for (Word bits = variables_[index] & may_loosen_[index]; bits != 0; bits &= bits - 1)
@@ -133,52 +170,137 @@ void Splitter::drop_loose_ends(std::vector<Var>& loose) {
   }
 }
 
-// Takes all that is connected to a variable out of the current sets, and returns how many variables that is. Once it
-// has all that are left, it has no need to look at the other clauses.
-std::uint32_t Splitter::gather(Var start, std::uint32_t left) {
-  Word* const variables = variables_.data();
-  Word* const clauses = clauses_.data();
-  Var* end = queue_.data();
-  std::size_t looked_at = 0;
-  const auto record = [](Taken& taken, std::uint32_t index, Word bits) {
-    if (taken.words[index] == 0) taken.indices.push_back(index);
-    taken.words[index] |= bits;
-  };
-  const auto reach = [&](std::span<const Mask> masks) __attribute__((always_inline)) {
-    looked_at += masks.size();
+class Splitter::Union {
+ public:
+  explicit Union(std::vector<Word>& words) : words_(words.data()) {}
+
+  void add(std::span<const Mask> masks) {
+    if (masks.empty()) return;
+    lowest_ = std::min(lowest_, masks.front().index);
+    highest_ = std::max(highest_, masks.back().index);
     for (const Mask& mask : masks) {
-      Word found = variables[mask.index] & mask.bits;
-      if (found == 0) continue;
-      variables[mask.index] ^= found;
-      record(taken_variables_, mask.index, found);
-      for (; found != 0; found &= found - 1) *end++ = 64 * mask.index + std::countr_zero(found);
-    }
-  };
-  const Mask first{Word{1} << start % 64, start / 64};
-  reach({&first, 1});
-  const Var* next = queue_.data();
-  for (; next != end && end != queue_.data() + left; ++next) {
-    reach(neighbours_[*next]);
-    const std::span<const Mask> masks = occurs_in_[*next];
-    looked_at += masks.size();
-    for (const Mask& mask : masks) {
-      Word found = clauses[mask.index] & mask.bits;
-      if (found == 0) continue;
-      clauses[mask.index] ^= found;
-      record(taken_clauses_, mask.index, found);
-      for (; found != 0; found &= found - 1) reach(members_[64 * mask.index + std::countr_zero(found)]);
+      residues_ |= Word{1} << mask.index % 64;
+      words_[mask.index] |= mask.bits;
     }
   }
-  ticks_ += 9 * looked_at + 25 * (next - queue_.data());
-  return static_cast<std::uint32_t>(end - queue_.data());
+
+  // Visits the words, with their indices, and empties the union.
+  template <class Visit>
+  __attribute__((always_inline)) void drain(Visit visit) {
+    for (Word left = std::rotr(residues_, static_cast<int>(lowest_ % 64)); left != 0; left &= left - 1) {
+      for (std::uint32_t index = lowest_ + std::countr_zero(left); index <= highest_; index += 64)
+        visit(index, std::exchange(words_[index], 0));
+    }
+    residues_ = highest_ = 0;
+    lowest_ = kNone;
+  }
+
+ private:
+  Word* words_;
+  Word residues_ = 0;  // Of the indices, modulo 64.
+  std::uint32_t lowest_ = kNone;
+  std::uint32_t highest_ = 0;
+};
+
+// Takes what is connected to a variable out of the current sets, breadth first. It stops early when it meets the bulk,
+// or, if there is none yet, when so few of the `left` variables remain that it is cheaper to start from those.
+//
+// Whether one mask finds anything new cannot be predicted. So we unite those of a batch of variables first, and then
+// those of their clauses, and only then look at what is new.
+template <std::size_t RowWords>
+Splitter::Region Splitter::explore(Var start, std::uint32_t left, bool has_bulk) {
+  Union near_variables(reached_variables_);
+  Union near_clauses(reached_clauses_);
+  std::array<Word, RowWords> near_row{};
+  Mask* variables_end = found_variables_.data();
+  Mask* clauses_end = found_clauses_.data();
+  Var* const queue = queue_.data();
+  std::uint32_t reached = 0;
+  Word in_bulk = 0;
+  std::size_t ticks = 0;
+  const auto reach = [&](const std::vector<Word>& rows, const Lists<Mask>& masks, std::uint32_t set)
+      __attribute__((always_inline)) {
+    if constexpr (RowWords != 0) {
+      const Word* const row = &rows[RowWords * set];
+#pragma GCC unroll 16
+      for (std::size_t i = 0; i < RowWords; ++i) near_row[i] |= row[i];
+      ticks += 1 + RowWords / 8;
+    } else {
+      near_variables.add(masks[set]);
+      ticks += 3 + masks[set].size();
+    }
+  };
+  const auto take_variables = [&](std::uint32_t index, Word bits) __attribute__((always_inline)) {
+    ticks += 3;
+    if ((bits &= variables_[index]) == 0) return;
+    variables_[index] ^= bits;
+    in_bulk |= bits & bulk_[index];
+    *variables_end++ = {bits, index};
+    for (; bits != 0; bits &= bits - 1) queue[reached++] = 64 * index + std::countr_zero(bits);
+  };
+  const auto take_clauses = [&](std::uint32_t index, Word bits) __attribute__((always_inline)) {
+    ticks += 3;
+    if ((bits &= clauses_[index]) == 0) return;
+    clauses_[index] ^= bits;
+    *clauses_end++ = {bits, index};
+    for (; bits != 0; bits &= bits - 1) reach(member_rows_, members_, 64 * index + std::countr_zero(bits));
+  };
+
+  take_variables(start / 64, Word{1} << start % 64);
+  bool is_bulk = false;
+  for (std::uint32_t next = 0; next != reached && !is_bulk;) {
+    for (const std::size_t batch_end = ticks + kTicksInBatch; next != reached && ticks < batch_end; ++next) {
+      reach(neighbour_rows_, neighbours_, queue[next]);
+      near_clauses.add(occurs_in_[queue[next]]);
+      ticks += 3 + occurs_in_[queue[next]].size();
+    }
+    near_clauses.drain(take_clauses);
+    if constexpr (RowWords != 0) {
+      const std::array row = near_row;  // Indexing the original would keep it out of registers.
+      for (const std::uint32_t index : variable_indices_) take_variables(index, row[index]);
+    } else {
+      near_variables.drain(take_variables);
+    }
+    ticks += 15;
+    is_bulk = has_bulk ? in_bulk != 0 : reached > 1 && kWaitingPerUnreached * (left - reached) <= reached - next;
+  }
+  ticks_ += ticks;
+  return {{found_variables_.data(), variables_end}, {found_clauses_.data(), clauses_end}, reached, !is_bulk};
 }
 
-void Splitter::take_the_other_clauses() {
-  taken_clauses_.indices.clear();
-  for (const std::uint32_t index : clause_indices_) {
-    taken_clauses_.words[index] |= std::exchange(clauses_[index], 0);
-    if (taken_clauses_.words[index] != 0) taken_clauses_.indices.push_back(index);
+void Splitter::add_to_bulk(const Region& region) {
+  for (const Mask& mask : region.variables) {
+    variables_[mask.index] |= mask.bits;
+    bulk_[mask.index] |= mask.bits;
   }
+  for (const Mask& mask : region.clauses) clauses_[mask.index] |= mask.bits;
+}
+
+void Splitter::take(const Region& region) {
+  const auto record = [](std::span<const Mask> masks, Taken& taken) {
+    for (const Mask& mask : masks) {
+      if (taken.words[mask.index] == 0) taken.indices.push_back(mask.index);
+      taken.words[mask.index] |= mask.bits;
+    }
+    std::ranges::sort(taken.indices);
+  };
+  record(region.variables, taken_variables_);
+  record(region.clauses, taken_clauses_);
+}
+
+void Splitter::take_the_rest() {
+  const auto move = [](std::span<const std::uint32_t> indices, std::vector<Word>& set, Taken& taken) {
+    taken.indices.resize(indices.size());
+    std::size_t size = 0;
+    for (const std::uint32_t index : indices) {
+      taken.indices[size] = index;
+      size += (taken.words[index] = std::exchange(set[index], 0)) != 0 ? 1 : 0;
+    }
+    taken.indices.resize(size);
+  };
+  for (const std::uint32_t index : variable_indices_) bulk_[index] = 0;
+  move(variable_indices_, variables_, taken_variables_);
+  move(clause_indices_, clauses_, taken_clauses_);
 }
 
 Pending Splitter::pack(std::vector<Word>& stack, std::uint32_t variables) {
@@ -190,7 +312,6 @@ Pending Splitter::pack(std::vector<Word>& stack, std::uint32_t variables) {
   char* indices = reinterpret_cast<char*>(word + words);
   Word hash = 0;
   for (Taken* taken : {&taken_variables_, &taken_clauses_}) {
-    if (!std::ranges::is_sorted(taken->indices)) std::ranges::sort(taken->indices);
     for (const std::uint32_t index : taken->indices) {
       *word = std::exchange(taken->words[index], 0);
       hash = (std::rotl(hash, 29) + index + (*word ^ *word >> 32)) * 0x9e3779b97f4a7c15;
@@ -199,7 +320,7 @@ Pending Splitter::pack(std::vector<Word>& stack, std::uint32_t variables) {
     }
     taken->indices.clear();
   }
-  ticks_ += 60 + 10 * words;
+  ticks_ += 40 + 4 * words;
   return {offset, variables, static_cast<std::uint32_t>(hash >> 32)};
 }
 
@@ -207,21 +328,32 @@ Pending Splitter::pack(std::vector<Word>& stack, std::uint32_t variables) {
 void Splitter::split(std::vector<Word>& stack, std::vector<Pending>& parts, std::vector<Var>& free) {
   std::uint32_t left = 0;
   for (const std::uint32_t index : variable_indices_) left += std::popcount(variables_[index]);
+  const auto explore_from = row_words_ == 0   ? &Splitter::explore<0>
+                            : row_words_ == 4 ? &Splitter::explore<4>
+                            : row_words_ == 8 ? &Splitter::explore<8>
+                                              : &Splitter::explore<kLongestRow>;
+  bool has_bulk = false;
   for (const std::uint32_t index : variable_indices_) {
-    while (variables_[index] != 0) {
-      const Var start = 64 * index + std::countr_zero(variables_[index]);
-      const std::uint32_t size = gather(start, left);
-      left -= size;
-      if (size == 1) {
-        free.push_back(start);
-        taken_variables_.words[index] = 0;
-        taken_variables_.indices.clear();
+    while (const Word unplaced = variables_[index] & ~bulk_[index]) {
+      const Var start = 64 * index + std::countr_zero(unplaced);
+      const Region region = (this->*explore_from)(start, left, has_bulk);
+      if (!region.is_closed) {
+        add_to_bulk(region);
+        has_bulk = true;
         continue;
       }
-      if (left == 0) take_the_other_clauses();
-      parts.push_back(pack(stack, size));
+      left -= region.size;
+      if (region.size == 1) {
+        free.push_back(start);
+      } else {
+        take(region);
+        parts.push_back(pack(stack, region.size));
+      }
     }
   }
+  if (!has_bulk) return;
+  take_the_rest();
+  parts.push_back(pack(stack, left));
 }
 
 std::uint32_t Splitter::frequency(Var var) {

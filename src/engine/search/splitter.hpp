@@ -1,6 +1,7 @@
 // Finds the components that remain of one after some of its variables are assigned.
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "engine/search/component.hpp"
@@ -14,6 +15,8 @@ class Splitter {
  public:
   // The clauses have distinct variables.
   Splitter(Var variables, const Lists<Lit>& binaries, Lists<Lit> long_clauses, const LooseEnds& loose_ends);
+  Splitter(const Splitter&) = delete;
+  Splitter& operator=(const Splitter&) = delete;
 
   // Makes a component the current one. What follows works on it, and split() or unload() ends that.
   void load(Component component);
@@ -57,11 +60,31 @@ class Splitter {
     std::vector<std::uint32_t> indices;
   };
 
+  // What last showed that a condition for a loose end does not hold. It usually still does.
+  struct Witness {
+    const Word* word;
+    Word bits;
+    [[nodiscard]] bool holds() const { return (*word & bits) != 0; }
+  };
+  // A union of masks that is being collected, and where its words that are not 0 can be.
+  class Union;
+  // What explore() has taken out of the current sets.
+  struct Region {
+    std::span<const Mask> variables;
+    std::span<const Mask> clauses;
+    std::uint32_t size;  // In variables.
+    bool is_closed;      // It is a whole component. Otherwise it is a part of the bulk.
+  };
+
   static Lists<Mask> masks_of(const Lists<std::uint32_t>& sets);
   [[nodiscard]] bool has(Var var) const { return (variables_[var / 64] >> var % 64 & 1) != 0; }
   bool is_loose(Var var);
-  std::uint32_t gather(Var start, std::uint32_t left);
-  void take_the_other_clauses();
+  [[nodiscard]] std::vector<Word> rows_of(const Lists<Mask>& sets) const;
+  template <std::size_t RowWords>
+  Region explore(Var start, std::uint32_t left, bool has_bulk);
+  void add_to_bulk(const Region& region);
+  void take(const Region& region);
+  void take_the_rest();
   Pending pack(std::vector<Word>& stack, std::uint32_t variables);
 
   Lists<Lit> long_clauses_;
@@ -70,11 +93,16 @@ class Splitter {
   Lists<Mask> occurs_in_;     // By variable.
   Lists<Mask> satisfied_by_;  // By literal.
   Lists<Mask> members_;       // By clause.
+  // In a small formula, each set of variables is also kept whole, as a row of so many words. Otherwise this is 0.
+  std::size_t row_words_ = 0;
+  std::vector<Word> neighbour_rows_;
+  std::vector<Word> member_rows_;
   std::vector<std::uint32_t> most_frequency_;
   std::vector<std::uint8_t> conditions_;  // As in LooseEnds.
   std::vector<Word> may_loosen_;
   Lists<Mask> held_by_partners_;
   Lists<Mask> held_by_clauses_;
+  std::vector<std::array<Witness, 2>> witnesses_;  // By variable and condition.
 
   std::vector<Word> variables_;  // The current component; all 0 while there is none.
   std::vector<Word> clauses_;
@@ -82,6 +110,11 @@ class Splitter {
   std::vector<std::uint32_t> clause_indices_;
   Taken taken_variables_;
   Taken taken_clauses_;
+  std::vector<Word> bulk_;  // Variables that are known to be connected, and that will be the last component.
+  std::vector<Word> reached_variables_;  // All 0 outside explore(), as is the next.
+  std::vector<Word> reached_clauses_;
+  std::vector<Mask> found_variables_;
+  std::vector<Mask> found_clauses_;
   std::vector<Var> queue_;
   std::vector<Var> to_review_;
   std::size_t ticks_ = 0;
