@@ -82,12 +82,17 @@ TUNE(conflict_score, 10, 0, 1000, "A recent conflict's claim to be branched on, 
 TUNE(activity_decay, 0.995, 0.5, 1, "At each decision")
 TUNE(centre_score, 100, 0, 1e5, "The claim of the plan's centre, before it is scaled by the plan's narrowness")
 TUNE(conflicts_before_forgetting, 1500, 1, 1e5, "Half of the learnt clauses go at about this interval")
+TUNE(forgotten_share, 0.5, 0.1, 0.99, "The share of the unprotected learnt clauses that goes each time")
+TUNE(protected_glue, 6, 0, 30, "A learnt clause over so few levels stays for as long as it is used")
+TUNE(restart_conflicts, 100, 1, 1e5, "The shortest interval between two restarts of a search for one model")
+TUNE(ticks_worth_sharing, 2e4, 0, 1e9, "A count that took so long is copied to the other threads' caches")
 TUNE(ticks_to_add_worker, 1e6, 1, 1e9, "The least that a further thread of search is taken to cost")
 TUNE(forced_handovers, -1, -1, 256, "From 0 on, exactly the components of up to so many variables go to the tables")
 TUNE(forced_words, -1, -1, 64, "The same for the search in words")
 SWITCH(pruning, "Multiply clauses into diagrams before their turn")
 SWITCH(residues, "Count exactly on tables modulo several primes")
 SWITCH(loose_ends, "Drop gates that nothing reads during search")
+SWITCH(sat_mode, "Look for just one model of a component with no variable of the independent support")
 SWITCH(listing, "List the models of tiny formulas")
 
 // Enumeration, and groups of hidden variables.

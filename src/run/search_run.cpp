@@ -57,6 +57,11 @@ SearchRun::Numbered::Numbered(const Formula& given, const Lists<Lit>& given_impl
     formula.add_variable(plain.quantifiers[var], plain.weight(Lit::of(var)), plain.weight(~Lit::of(var)));
     priority.push_back(old_priority[var]);
   }
+  // The inputs of an XOR fix its links.
+  if (!given.is_defined.empty()) {
+    for (const Var var : old_variables)
+      formula.is_defined.push_back(var < given.variables() ? given.is_defined[var] : !plain.is_hidden(var));
+  }
   const std::vector<Var> name = places(old_variables);
   formula.clauses = by_first_variable(renumbered(plain.clauses, name));
   implied = renumbered(given_implied, name);

@@ -1,5 +1,7 @@
 #include "run/search_run.hpp"
 
+#include <set>
+
 #include "engine/search/listing.hpp"
 #include "plan/order_search.hpp"
 #include "schedule/pipeline.hpp"
@@ -192,6 +194,92 @@ TEST(Search, DropsLooseEndsWithoutChangingTheCount) {
     dropped += result.statistics.loose_ends;
   }
   EXPECT_GT(dropped, 1000);
+}
+
+// Marks variables as defined in a random order, for as long as the others still tell all shown assignments apart.
+void mark_defined(Formula& formula, Random& random) {
+  std::uint32_t shown = 0;
+  for (Var var = 0; var < formula.variables(); ++var) shown |= formula.is_hidden(var) ? 0 : 1U << var;
+  std::set<std::uint32_t> models;
+  std::vector<bool> values(formula.variables());
+  for (std::uint32_t bits = 0; bits >> formula.variables() == 0; ++bits) {
+    for (Var var = 0; var < formula.variables(); ++var) values[var] = (bits >> var & 1) != 0;
+    if (is_model(formula, values)) models.insert(bits & shown);
+  }
+  formula.is_defined.assign(formula.variables(), false);
+  std::uint32_t support = shown;
+  for (Var tries = 0; tries < 3 * formula.variables(); ++tries) {
+    const Var var = random.below(formula.variables());
+    std::set<std::uint32_t> told_apart;
+    for (const std::uint32_t model : models) told_apart.insert(model & support & ~(1U << var));
+    if (formula.is_hidden(var) || told_apart.size() != models.size()) continue;
+    support &= ~(1U << var);
+    formula.is_defined[var] = true;
+  }
+}
+
+// Its clauses are too long for propagation alone to find the values of the defined variables.
+Formula with_few_models(Random& random, std::uint64_t seed) {
+  constexpr Var kVariables = 10;
+  Formula formula = random_formula(random, {kVariables, static_cast<WeightKind>(seed % 4), seed % 3 == 0});
+  formula.clauses.clear();
+  formula.xors.clear();
+  const auto any = [&] { return Lit::of(random.below(kVariables), random.coin()); };
+  for (int clause = 0; clause < 110; ++clause) formula.clauses.add({any(), any(), any(), any()});
+  return formula;
+}
+
+// The support often has the outputs of gates in place of their inputs, and those outputs leave as loose ends.
+TEST(Search, WeighsOneModelWhereNoSupportIsLeft) {
+  std::uint64_t calls_without_hidden = 0;
+  for (std::uint64_t seed = 0; seed < 1200; ++seed) {
+    Random random(seed);
+    Formula formula = seed % 3 == 0 ? with_few_models(random, seed / 3) : random_circuit(random, seed % 4 == 0);
+    mark_defined(formula, random);
+    SearchSettings settings = settings_for(seed % 5 == 0 ? 2000 : 1 << 20, random.below(3), 1000);
+    settings.threads = 1 + static_cast<int>(random.below(3));
+    const Searched result = search(formula, {}, settings);
+    ASSERT_EQ(result.count, enumerate(formula)) << describe(formula);
+    if (!has_hidden(formula)) calls_without_hidden += result.statistics.sat_calls;
+  }
+  EXPECT_GT(calls_without_hidden, 100);
+}
+
+// Once the output has left, nothing ties down the two equal variables, though neither was in the support.
+TEST(Search, LetsTheInputsOfALooseEndJoinTheSupport) {
+  Formula formula(2);
+  const auto [output, other] = std::pair(Lit::of(0), Lit::of(1));
+  const Lit input = Lit::of(formula.add_variable(Quantifier::summed, 2, 3));
+  const Lit copy = Lit::of(formula.add_variable(Quantifier::summed, 5, 7));
+  formula.weights[other.code] = 4;
+  formula.xors.add({output, other, input});
+  formula.clauses.add({input, ~copy});
+  formula.clauses.add({~input, copy});
+  formula.is_defined = {false, false, true, true};
+  const Searched result = search(formula, {}, settings_for(1 << 20, 0));
+  EXPECT_EQ(result.count, (4 + 1) * (2 * 5 + 3 * 7));
+  EXPECT_GT(result.statistics.loose_ends, 0);
+}
+
+// Each size takes another way through the splitter.
+TEST(Search, AgreesWithTablesAtEverySizeOfRow) {
+  Unlimited run;
+  run.options.engine = Engine::table;
+  run.options.no_simplify = true;
+  for (const Var variables : {200, 400, 900, 1500, 5000}) {
+    Random random(variables);
+    Formula formula = random_formula(random, {variables, WeightKind::none, variables == 400});
+    formula.clauses.clear();
+    formula.xors.clear();
+    for (Var first = 0; first + 5 <= variables; ++first) {
+      for (std::uint32_t size = 1 + random.below(4); size > 0; --size)
+        formula.clauses.push(Lit::of(first + random.below(5), random.coin()));
+      formula.clauses.add({Lit::of(first + random.below(5))});
+    }
+    const Number want = count_formula(formula, {run.options, {}, run.budget}).count.value;
+    ASSERT_NE(want, 0);
+    EXPECT_EQ(search(formula, {}, settings_for(1 << 26, 0)).count, want) << variables << " variables";
+  }
 }
 
 // With the switch at one value, the large part has no model, which only branching shows. So any clause with the other

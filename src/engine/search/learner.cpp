@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "control/tuning.hpp"
+
 namespace sumout::search {
 namespace {
 
@@ -13,14 +15,15 @@ constexpr std::uint32_t kGlueKeptWhileUsed = 6;
 
 }  // namespace
 
-Learner::Learner(Propagator& state, Var variables, std::uint64_t forgetting_interval)
+Learner::Learner(Propagator& state, Var variables, const Tuning& tuning)
     : state_(state),
+      tuning_(tuning),
       first_learnt_(state.end()),
       marks_(variables, Mark::none),
       level_seen_at_(variables + 2, 0),
       phase_(variables, 0),
       activity_(variables, 0),
-      forgetting_interval_(forgetting_interval) {}
+      next_forgetting_(static_cast<std::uint64_t>(tuning.conflicts_before_forgetting)) {}
 
 void Learner::add_implied(std::span<const Lit> clause) {
   if (clause.size() == 1) {
@@ -127,14 +130,16 @@ void Learner::assert_learnt() {
 }
 
 void Learner::assert_units() {
-  ticks_ += units_.size();
-  for (const Lit unit : units_) {
+  for (const Lit unit : std::span(units_).subspan(settled_at_.size())) {
+    ticks_ += 3;
     if (state_.is_open(unit)) state_.assign_fact(unit);
+    settled_at_.push_back(static_cast<std::uint32_t>(state_.trail().size()));
   }
 }
 
 void Learner::undo(std::uint32_t trail_size, std::uint32_t level) {
   for (const Lit lit : state_.trail().subspan(trail_size)) phase_[lit.var()] = lit.positive() ? 1 : 0;
+  while (!settled_at_.empty() && settled_at_.back() > trail_size) settled_at_.pop_back();
   state_.undo(trail_size, level);
 }
 
@@ -145,11 +150,12 @@ void Learner::decay(float factor) {
   activity_unit_ = 1;
 }
 
-// Of the clauses that are not protected, the better half stays: those used lately, and then those of low glue.
+// Of the clauses that are not protected, the better ones stay: those used lately, and then those of low glue.
 void Learner::forget_some() {
-  next_forgetting_ = conflicts_ + forgetting_interval_ + static_cast<std::uint64_t>(8 * std::sqrt(conflicts_));
-  const auto is_protected = [](std::uint32_t tag) {
-    return (tag & ~kUsed) <= ((tag & kUsed) != 0 ? kGlueKeptWhileUsed : kGlueKeptForGood);
+  next_forgetting_ =
+      conflicts_ + static_cast<std::uint64_t>(tuning_.conflicts_before_forgetting + 8 * std::sqrt(conflicts_));
+  const auto is_protected = [&](std::uint32_t tag) {
+    return (tag & ~kUsed) <= ((tag & kUsed) != 0 ? tuning_.protected_glue : kGlueKeptForGood);
   };
   const auto badness = [&](Propagator::Ref ref) {
     return std::pair(state_.tag(ref) ^ kUsed, state_.literals(ref).size());
@@ -159,7 +165,8 @@ void Learner::forget_some() {
     if (!is_protected(state_.tag(ref))) candidates.push_back(badness(ref));
   }
   if (candidates.empty()) return;
-  const auto middle = candidates.begin() + std::ssize(candidates) / 2;
+  const auto middle = candidates.begin() + static_cast<std::ptrdiff_t>((1 - tuning_.forgotten_share) *
+                                                                       static_cast<double>(candidates.size()));
   std::ranges::nth_element(candidates, middle);
   state_.collect(first_learnt_,
                  [&](Propagator::Ref ref) { return !is_protected(state_.tag(ref)) && badness(ref) >= *middle; });

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "control/ticks.hpp"
 #include "sat/propagator.hpp"
 
 namespace sumout::search {
@@ -15,7 +16,7 @@ class Learner {
   };
 
   // The clauses that `state` has by now are never forgotten.
-  Learner(Propagator& state, Var variables, std::uint64_t forgetting_interval);
+  Learner(Propagator& state, Var variables, const Tuning& tuning);
 
   // Adds a clause that follows from the formula, while nothing is assigned.
   void add_implied(std::span<const Lit> clause);
@@ -52,10 +53,12 @@ class Learner {
   void forget_some();
 
   Propagator& state_;
+  const Tuning& tuning_;
   Propagator::Ref first_learnt_;
   std::vector<Lit> clause_;
   Propagator::Ref clause_ref_ = kNone;
   std::vector<Lit> units_;
+  std::vector<std::uint32_t> settled_at_;  // For the first units: a length of the trail at which each has a value.
   Lists<Lit> binaries_;
   std::vector<Mark> marks_;
   std::vector<Var> involved_;
@@ -65,8 +68,7 @@ class Learner {
   std::vector<float> activity_;
   float activity_unit_ = 1;
   std::uint64_t conflicts_ = 0;
-  std::uint64_t forgetting_interval_;
-  std::uint64_t next_forgetting_ = forgetting_interval_ * 4 / 3;
+  std::uint64_t next_forgetting_;
   std::size_t ticks_ = 0;
 };
 

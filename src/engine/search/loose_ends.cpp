@@ -69,6 +69,14 @@ LooseEnds::LooseEnds(const Formula& formula, const Lists<Lit>& binaries, const L
         !gate.empty() && is_total(var, gate, clauses) &&
         (formula.is_hidden(var) || (std::ranges::none_of(gate, has_hidden_input) && shown_gates.admit(gate)));
     conditions[var] = !ticks.tuning().loose_ends ? 0 : is_gate ? 1 : formula.is_hidden(var) ? 2 : 0;
+    if (is_gate && !formula.is_hidden(var) && !formula.is_defined.empty()) {
+      for (const std::uint32_t clause : gate) {
+        for (const Lit lit : clauses[clause]) {
+          if (lit.var() != var) gate_inputs.push(lit.var());
+        }
+      }
+    }
+    gate_inputs.close();
     const auto hold = [&](Lit lit) {
       for (const std::uint32_t clause : clauses.with(lit)) {
         if (is_gate && std::ranges::binary_search(gate, clause)) continue;

@@ -20,6 +20,7 @@ struct LooseEnds {
   std::vector<std::uint8_t> conditions;  // By variable: 0, 1 or 2.
   Lists<Var> held_by_partners;           // The other variables of binary clauses.
   Lists<std::uint32_t> held_by_clauses;
+  Lists<Var> gate_inputs;  // Of each shown variable that can become loose, with repeats.
 };
 
 }  // namespace sumout::search

@@ -5,7 +5,6 @@
 namespace sumout::search {
 namespace {
 
-constexpr auto kRestartUnit = std::uint64_t{100};
 constexpr auto kScoreGrowth = 1.05;
 
 }  // namespace
@@ -20,7 +19,7 @@ void Satisfier::start(Component component) {
   unsearched_ = variables_.size();
   base_level_ = state_.level();
   conflicts_ = restarts_ = 0;
-  next_restart_ = kRestartUnit;
+  next_restart_ = restart_unit_;
 }
 
 // Positive doubles are ordered as their bits are.
@@ -82,7 +81,7 @@ Satisfier::Status Satisfier::resume(Ticks& ticks) {
       jump(std::max(backjump_.jump_level, base_level_));
       learner_.assert_learnt();
     } else if (conflicts_ >= next_restart_) {  // At intervals of 1, 2, 1, 4, 1, 2, 1, 8 ... units.
-      next_restart_ = conflicts_ + (kRestartUnit << std::countr_zero(++restarts_));
+      next_restart_ = conflicts_ + (restart_unit_ << std::countr_zero(++restarts_));
       jump(base_level_);
       learner_.assert_units();
     } else if (const Var var = choose(); var != kNone) {

@@ -16,8 +16,8 @@ class Satisfier {
  public:
   enum class Status { satisfied, refuted, paused };
 
-  Satisfier(Propagator& state, Learner& learner, Var variables)
-      : state_(state), learner_(learner), place_(variables, kNone) {}
+  Satisfier(Propagator& state, Learner& learner, Var variables, std::uint64_t restart_unit)
+      : state_(state), learner_(learner), restart_unit_(restart_unit), place_(variables, kNone) {}
 
   // The component's variables are open, and propagation is complete.
   void start(Component component);
@@ -33,6 +33,7 @@ class Satisfier {
 
   Propagator& state_;
   Learner& learner_;
+  std::uint64_t restart_unit_;  // In conflicts.
   std::uint32_t base_level_ = 0;
   std::vector<Var> variables_;
   std::vector<std::uint32_t> place_;  // Among those; kNone outside the component.

@@ -24,7 +24,7 @@ struct Search::Clauses {
       literals.assign(clause.begin(), clause.end());
       if (!normalise_clause(literals)) continue;
       if (literals.size() >= 2) {
-        state.add(literals);
+        state.add_for_good(literals);
         (literals.size() == 2 ? binaries : longer).add(literals);
       } else if (literals.empty() || state.is_false(literals[0])) {
         is_refuted = true;
@@ -51,9 +51,10 @@ Search::Search(const Formula& formula, Clauses clauses, const Weights& weights, 
       one_(weights.one()),
       shown_((formula.variables() + 63) / 64),
       state_(std::move(clauses.state)),
-      learner_(state_, formula.variables(), static_cast<std::uint64_t>(tuning_.conflicts_before_forgetting)),
-      satisfier_(state_, learner_, formula.variables()),
+      learner_(state_, formula.variables(), tuning_),
+      satisfier_(state_, learner_, formula.variables(), static_cast<std::uint64_t>(tuning_.restart_conflicts)),
       splitter_(formula.variables(), clauses.binaries, std::move(clauses.longer), *clauses.loose_ends),
+      support_(formula, tuning_.sat_mode, std::move(clauses.loose_ends->gate_inputs)),
       cache_(settings.cache_bytes, budget),
       memory_(budget),
       frames_(1),
@@ -63,7 +64,7 @@ Search::Search(const Formula& formula, Clauses clauses, const Weights& weights, 
 
 // What search holds for the clauses and variables of a formula.
 static std::uint64_t bytes_to_search(const Formula& formula) {
-  return 60 * formula.literals() + 300 * std::size_t{formula.variables()};
+  return 100 * formula.literals() + 400 * std::size_t{formula.variables()};
 }
 
 // Refuses before those structures are built.
@@ -130,7 +131,9 @@ Search::Branch Search::give_away() {
   Frame& frame = frames_[index];
   const std::span<const Lit> trail = state_.trail().first(frame.trail_size);
   const std::span<const Word> words = view(frame.component).key();
-  Branch branch{{trail.begin(), trail.end()}, {words.begin(), words.end()}, factor_, share};
+  const std::span<const Var> added = support_.added().first(frame.support_size);
+  Branch branch{
+      {trail.begin(), trail.end()}, {words.begin(), words.end()}, {added.begin(), added.end()}, factor_, share};
   branch.assignment.push_back(~frame.decision);
   for (Frame& above : std::span(frames_).first(index)) {
     branch.factor *= above.product;
@@ -158,6 +161,9 @@ void Search::take(Branch branch) {
   stack_ = std::move(branch.component);
   pending_.clear();
   frames_.assign(1, {});
+  support_.truncate(0);
+  support_.add(branch.added_support);
+  frames_[0].support_size = support_.added().size();
   frames_[0].stack_size = stack_.size();
   frames_[0].cache_size = cache_.size();
   needs_expanding_ = true;
@@ -182,17 +188,13 @@ void Search::expand() {
   stack_.empty() ? splitter_.load_everything() : splitter_.load(view(frame.component));
   frame.product = one_;
   for (const Lit lit : state_.trail().subspan(frame.trail_size)) {
-    if (!splitter_.assign(lit) || is_weighted_[lit.code] == 0) continue;
-    if (settings_.records) {
-      terms_.push_back(Circuit::literal(lit));
-    } else {
-      frame.product *= weights_[lit];
-    }
+    if (splitter_.assign(lit)) weigh(lit);
   }
   variables_.clear();
   splitter_.drop_loose_ends(variables_);
   statistics_.loose_ends += variables_.size();
   for (const Var var : variables_) {
+    support_.note_loose_end(var);
     if (is_weighted_[Lit::of(var).code] != 0) frame.product *= weights_[Lit::of(var)];
   }
   variables_.clear();
@@ -203,6 +205,28 @@ void Search::expand() {
   const std::span<Pending> parts = std::span(pending_).subspan(frame.pending_size);
   for (const Pending& part : parts) cache_.prefetch(part.hash);
   std::ranges::sort(parts, std::greater{}, [](const Pending& part) { return std::pair(part.variables, part.offset); });
+}
+
+inline void Search::weigh(Lit lit) {
+  if (is_weighted_[lit.code] == 0) return;
+  if (settings_.records) {
+    terms_.push_back(Circuit::literal(lit));
+  } else {
+    frames_.back().product *= weights_[lit];
+  }
+}
+
+void Search::weigh_model() {
+  Frame& frame = frames_.back();
+  frame.product = one_;
+  const SparseBits variables = view(frame.component).variables();
+  for (std::uint32_t i = 0; i < variables.size; ++i) {
+    const std::uint32_t index = variables.index(i);
+    for (Word bits = variables.words[i] & shown_[index]; bits != 0; bits &= bits - 1) {
+      const Lit lit = Lit::of(64 * index + std::countr_zero(bits));
+      weigh(lit ^ state_.is_false(lit));
+    }
+  }
 }
 
 void Search::multiply(const Number& count) {
@@ -223,15 +247,12 @@ void Search::visit(const Pending& component, Ticks& ticks) {
     multiply(*count);
     return;
   }
-  const SparseBits variables = view(component).variables();
-  bool has_shown = false;
-  for (std::uint32_t i = 0; i < variables.size && !has_shown; ++i)
-    has_shown = (variables.words[i] & shown_[variables.index(i)]) != 0;
+  const bool has_support = support_.meets(view(component).variables());
   double predicted = 0;
   double word_ticks = 0;
   const double before = ticks.spent();
-  if (has_shown && count_in_words(component, word_ticks, ticks)) return;
-  if (has_shown && subsolver_ != nullptr && hand_over(component, predicted, ticks)) {
+  if (has_support && count_in_words(component, word_ticks, ticks)) return;
+  if (has_support && subsolver_ != nullptr && hand_over(component, predicted, ticks)) {
     if (word_ticks != 0) word_policy_.note_both(component.variables, word_ticks, ticks.spent() - before - word_ticks);
     return;
   }
@@ -243,10 +264,11 @@ void Search::visit(const Pending& component, Ticks& ticks) {
   frame.stack_size = stack_.size();
   frame.pending_size = pending_.size();
   frame.terms_size = terms_.size();
+  frame.support_size = support_.added().size();
   frame.cache_size = cache_.size();
   frame.start = policy_.start(predicted, spent_ + word_ticks);
   frame.word_ticks = word_ticks;
-  if (has_shown) return branch();
+  if (has_support) return branch();
   frame.phase = Phase::satisfy;
   ++statistics_.sat_calls;
   satisfier_.start(view(component));
@@ -342,6 +364,7 @@ void Search::rewind(Frame& frame) {
   stack_.resize(frame.stack_size);
   pending_.resize(frame.pending_size);
   terms_.resize(frame.terms_size);
+  support_.truncate(frame.support_size);
   frame.cache_size = cache_.size();
   frame.has_results = false;
 }
@@ -404,11 +427,13 @@ void Search::run_satisfier(Ticks& ticks) {
   if (status == Satisfier::Status::refuted) recover(satisfier_.backjump());
   if (status != Satisfier::Status::satisfied) return;
   Frame& frame = frames_.back();
-  rewind(frame);
   conflicts_in_a_row_ = 0;
-  if (frame.phase == Phase::probe) return branch();
-  frame.product = settings_.records ? as_count(circuit_.add_product({})) : one_;
-  finish_frame();
+  if (frame.phase == Phase::probe) {
+    rewind(frame);
+    return branch();
+  }
+  weigh_model();
+  end_branch();
 }
 
 // The branch that opened the conflict's level has no model. A second branch then simply counts 0. A first one is given

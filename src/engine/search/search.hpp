@@ -9,6 +9,7 @@
 #include "engine/search/handover.hpp"
 #include "engine/search/satisfier.hpp"
 #include "engine/search/splitter.hpp"
+#include "engine/search/support.hpp"
 #include "formula/weights.hpp"
 
 namespace sumout::search {
@@ -51,6 +52,7 @@ class Search {
   struct Branch {
     std::vector<Lit> assignment;
     std::vector<Word> component;
+    std::vector<Var> added_support;
     Number factor;
     double share;
   };
@@ -70,7 +72,7 @@ class Search {
     first,    // Counts the models with the decision.
     second,   // And those with its negation.
     forced,   // Counts all models, under literals that a conflict has shown to hold. It opens no level.
-    satisfy,  // Only hidden variables are left, so one model is enough.
+    satisfy,  // No variable of the support is left, so one model is enough.
     probe,    // Looks for a model, whose values then lead the branching past the conflicts.
   };
 
@@ -87,6 +89,7 @@ class Search {
     std::size_t stack_size = 0;
     std::size_t pending_size = 0;
     std::size_t terms_size = 0;
+    std::size_t support_size = 0;
     std::size_t cache_size = 0;  // At the start of the current branch.
     Number earlier;              // The count of the first branch.
     Number product;              // Of the current branch so far.
@@ -107,6 +110,8 @@ class Search {
   void branch();
   Var choose_variable(Component component);
   void expand();
+  void weigh(Lit lit);
+  void weigh_model();
   void multiply(const Number& count);
   void end_branch();
   void finish_frame();
@@ -131,6 +136,7 @@ class Search {
   Learner learner_;
   Satisfier satisfier_;
   Splitter splitter_;
+  Support support_;
   Cache cache_;
   HandoverPolicy policy_;
   std::optional<WordSearch> words_;
