@@ -78,7 +78,7 @@ double EnumerationRun::promise() const {
 // Of the ticks that both methods have spent.
 double EnumerationRun::blocking_share() const {
   constexpr double kLeastShare = 0.05;
-  constexpr double kMostShare = 0.85;
+  constexpr double kMostShare = 0.92;
   constexpr double kTicksWorthBlocking = 2e7;
   if (const double forced = budget_.tuning().forced_blocking; forced >= 0) return has_dropped_blocking_ ? 0 : forced;
   const double set_up = kTicksToLoadALiteral * static_cast<double>(task_.clauses.items().size());

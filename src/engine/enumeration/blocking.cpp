@@ -1,6 +1,7 @@
 #include "engine/enumeration/blocking.hpp"
 
 #include <cadical.hpp>
+#include <cmath>
 
 namespace sumout::enumeration {
 
@@ -71,8 +72,10 @@ bool Blocking::ask_solver(Ticks& ticks) {
   constexpr double kMostConflictsInACall = 1e9;
   CaDiCaL::Solver& solver = cadical_->solver;
   const auto literals = static_cast<double>(task_.clauses.items().size());
-  const double ticks_per_conflict = 12'000 + 3.0 * task_.variables + static_cast<double>(literals_) / 10;
   const std::uint64_t conflicts_before = cadical_->conflicts;
+  // The learnt clauses that the solver keeps grow with the root of its conflicts.
+  const double ticks_per_conflict = 8000 + 50 * std::sqrt(static_cast<double>(conflicts_before)) +
+                                    3.0 * task_.variables + static_cast<double>(literals_) / 10;
   solver.limit("conflicts", static_cast<int>(std::min(1 + ticks.left() / ticks_per_conflict, kMostConflictsInACall)));
   const int status = solver.solve();
   ticks.budget().check();
