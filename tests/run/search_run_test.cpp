@@ -144,20 +144,24 @@ TEST(Search, GivesTheSameCountOnThreads) {
   run.options.engine = Engine::table;
   run.options.no_simplify = true;
   std::uint64_t given = 0;
+  std::uint64_t received = 0;
   for (std::uint64_t seed = 0; seed < 240; ++seed) {
     Random random(seed);
     const Formula formula = seed % 2 == 0
                                 ? any_formula(seed / 2, 14)
                                 : blocks_near_threshold(random, static_cast<WeightKind>(seed / 2 % 4), seed % 3 == 0);
     SearchSettings settings = settings_for(seed % 5 == 0 ? 6000 : 1 << 20, random.below(8), random.below(4));
+    settings.tune += ",ticks_worth_sharing=0";
     settings.threads = 2 + static_cast<int>(random.below(4));
     const Searched result = search(formula, {}, settings);
     ASSERT_EQ(result.count,
               seed % 2 == 0 ? enumerate(formula) : count_formula(formula, {run.options, {}, run.budget}).count.value)
         << describe(formula);
     given += result.branches_given;
+    received += result.statistics.counts_received;
   }
   EXPECT_GT(given, 1000);
+  EXPECT_GT(received, 200);
 }
 
 // Gates over earlier variables, and a few clauses that read them.

@@ -8,6 +8,7 @@ namespace sumout::search {
 namespace {
 
 constexpr std::size_t kHugePage = 2 << 20;
+constexpr std::size_t kMostParcelBytes = 1 << 20;
 
 }  // namespace
 
@@ -35,7 +36,7 @@ const Number* Cache::find(Component component, std::uint32_t hash) {
     if (slot.hash != hash) continue;
     Entry& entry = entries_[slot.entry - 1];
     if (!std::ranges::equal(key, Component(keys_ + entry.key).key())) continue;
-    entry.was_used = true;
+    entry.is_worthy = true;
     return &entry.count;
   }
 }
@@ -48,7 +49,7 @@ bool Cache::reserve(std::size_t key_words, std::size_t slots, std::size_t boxed_
          memory_.try_resize(std::min<std::uint64_t>(bytes + bytes / 16, most_bytes_));
 }
 
-bool Cache::try_add(Component component, std::uint32_t hash, const Number& count) {
+bool Cache::try_add(Component component, std::uint32_t hash, const Number& count, bool is_costly) {
   const std::span<const Word> key = component.key();
   const std::size_t slots = 2 * entries_.size() < slots_.size() ? slots_.size() : 2 * slots_.size();
   const std::size_t most_key_words = std::max(most_key_words_, key_words_ + key.size());
@@ -57,10 +58,32 @@ bool Cache::try_add(Component component, std::uint32_t hash, const Number& count
   if (slots != slots_.size()) rebuild_index(slots);
   most_key_words_ = most_key_words;
   boxed_bytes_ = boxed_bytes;
-  entries_.push_back({count, key_words_, hash, false});
+  entries_.push_back({count, key_words_, hash, is_costly, is_costly});
   key_words_ = std::ranges::copy(key, keys_ + key_words_).out - keys_;
   index(static_cast<std::uint32_t>(entries_.size() - 1));
   return true;
+}
+
+Parcel Cache::pack(std::size_t mark) {
+  const std::size_t most_words = std::min<std::uint64_t>(most_bytes_ / 8, kMostParcelBytes) / sizeof(Word);
+  Parcel parcel;
+  for (; packed_ < mark && parcel.keys.size() < most_words; ++packed_) {
+    Entry& entry = entries_[packed_];
+    if (!std::exchange(entry.is_to_share, false)) continue;
+    const std::span<const Word> key = Component(keys_ + entry.key).key();
+    parcel.items.push_back({entry.count, parcel.keys.size(), entry.hash});
+    parcel.keys.insert(parcel.keys.end(), key.begin(), key.end());
+  }
+  return parcel;
+}
+
+std::size_t Cache::unpack(const Parcel& parcel) {
+  const std::size_t before = size();
+  for (const Parcel::Item& item : parcel.items) {
+    const Component component(&parcel.keys[item.key]);
+    if (find(component, item.hash) == nullptr && !try_add(component, item.hash, item.count, false)) break;
+  }
+  return size() - before;
 }
 
 void Cache::index(std::uint32_t entry) {
@@ -83,6 +106,7 @@ void Cache::rebuild_index(std::size_t slots) {
 // No entry has been placed past the newest one's slot, so that can simply be emptied.
 void Cache::truncate(std::size_t mark) {
   assert(mark <= entries_.size());
+  packed_ = std::min(packed_, mark);
   for (; entries_.size() > mark; entries_.pop_back()) {
     const Entry& newest = entries_.back();
     std::size_t at = newest.hash;
@@ -95,23 +119,24 @@ void Cache::truncate(std::size_t mark) {
 
 void Cache::evict(std::span<std::size_t* const> marks) {
   assert(std::ranges::is_sorted(marks, {}, [](const std::size_t* mark) { return *mark; }));
-  // The newest quarter stays, and so do the newest used entries before it, up to another quarter.
+  // The newest quarter stays, and so do the newest worthy entries before it, up to another quarter.
   const std::size_t count = entries_.size();
   std::size_t first_spared = count - count / 4;
-  for (std::size_t used = 0; first_spared > 0 && used < count / 4;) used += entries_[--first_spared].was_used ? 1 : 0;
+  for (std::size_t used = 0; first_spared > 0 && used < count / 4;) used += entries_[--first_spared].is_worthy ? 1 : 0;
   std::size_t kept = 0;
   key_words_ = boxed_bytes_ = 0;
   auto mark = marks.begin();
   for (std::size_t i = 0; i <= count; ++i) {
     for (; mark != marks.end() && **mark == i; ++mark) **mark = kept;
-    if (i == count || i < first_spared || (i < count - count / 4 && !entries_[i].was_used)) continue;
+    if (i == count || i < first_spared || (i < count - count / 4 && !entries_[i].is_worthy)) continue;
     const std::span<const Word> key = Component(keys_ + entries_[i].key).key();
     std::memmove(keys_ + key_words_, key.data(), key.size_bytes());
     boxed_bytes_ += entries_[i].count.boxed_bytes();
-    entries_[kept++] = {std::move(entries_[i].count), key_words_, entries_[i].hash, false};
+    entries_[kept++] = {std::move(entries_[i].count), key_words_, entries_[i].hash, false, entries_[i].is_to_share};
     key_words_ += key.size();
   }
   entries_.resize(kept);
+  packed_ = 0;
   rebuild_index(slots_.size());
 }
 

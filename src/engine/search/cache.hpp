@@ -10,6 +10,17 @@
 
 namespace sumout::search {
 
+// Copies of entries, for the caches of other threads.
+struct Parcel {
+  struct Item {
+    Number count;
+    std::size_t key;  // Its place among the keys.
+    std::uint32_t hash;
+  };
+  std::vector<Item> items;
+  std::vector<Word> keys;
+};
+
 // Entries stay in order of arrival, so that all since some moment can be withdrawn.
 class Cache {
  public:
@@ -22,13 +33,18 @@ class Cache {
   void prefetch(std::uint32_t hash) const { __builtin_prefetch(&slots_[hash & (slots_.size() - 1)]); }
   // Valid until the cache changes.
   const Number* find(Component component, std::uint32_t hash);
-  // False if there is no room. The component is not in the cache.
-  bool try_add(Component component, std::uint32_t hash, const Number& count);
+  // False if there is no room. A count that `is_costly` is worth sharing, and is kept for longer.
+  bool try_add(Component component, std::uint32_t hash, const Number& count, bool is_costly);
+
+  // The costly entries before the mark that no earlier parcel has had.
+  Parcel pack(std::size_t mark);
+  // Adds what is new, as far as there is room, and returns how many entries that is.
+  std::size_t unpack(const Parcel& parcel);
 
   [[nodiscard]] std::size_t size() const { return entries_.size(); }
   // Withdraws the entries that came since the size was `mark`.
   void truncate(std::size_t mark);
-  // Drops about half, sparing new entries and those that have been of use. The marks, in rising order, are kept true.
+  // Drops about half, sparing entries that are new, costly or of use. The marks, in rising order, are kept true.
   void evict(std::span<std::size_t* const> marks);
 
  private:
@@ -36,7 +52,8 @@ class Cache {
     Number count;
     std::size_t key;  // Its place among the keys.
     std::uint32_t hash;
-    bool was_used;
+    bool is_worthy;  // It was costly or has been used, since the last eviction.
+    bool is_to_share;
   };
   struct Slot {
     std::uint32_t hash = 0;
@@ -53,6 +70,7 @@ class Cache {
   std::size_t key_words_ = 0;
   std::size_t most_key_words_ = 0;  // Ever in use.
   std::size_t boxed_bytes_ = 0;
+  std::size_t packed_ = 0;  // No entry before this one is still to be shared.
   std::vector<Entry> entries_;
   std::vector<Slot> slots_;
 };

@@ -111,6 +111,7 @@ Learner::Backjump Learner::learn() {
   assert(std::ranges::all_of(clause_, [&](Lit lit) { return state_.is_false(lit); }));
   ticks_ += 300 + 20 * involved_.size();
   if (conflicts_ >= next_forgetting_) forget_some();
+  if (clause_.size() <= 2) short_clauses_.add(clause_);
   if (clause_.size() == 1) {
     units_.push_back(clause_[0]);
     return backjump;
@@ -120,7 +121,6 @@ Learner::Backjump Learner::learn() {
   backjump.jump_level = level_of(clause_[1]);
   assert(backjump.jump_level < backjump.conflict_level);
   clause_ref_ = state_.add(clause_, glue() | kUsed);
-  if (clause_.size() == 2) binaries_.add(clause_);
   return backjump;
 }
 
@@ -174,7 +174,10 @@ void Learner::forget_some() {
 }
 
 Lists<Lit> Learner::best_clauses() const {
-  Lists<Lit> clauses = binaries_;
+  Lists<Lit> clauses;
+  for (const std::span<const Lit> clause : short_clauses_) {
+    if (clause.size() == 2) clauses.add(clause);
+  }
   for (const Lit unit : units_) clauses.add({unit});
   for (Propagator::Ref ref = first_learnt_; ref < state_.end(); ref = state_.next(ref)) {
     if ((state_.tag(ref) & ~kUsed) <= kGlueKeptWhileUsed) clauses.add(state_.literals(ref));

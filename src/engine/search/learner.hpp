@@ -39,6 +39,8 @@ class Learner {
 
   // The learnt clauses that are worth taking to another search.
   [[nodiscard]] Lists<Lit> best_clauses() const;
+  // The units and binary clauses that it has learnt itself, oldest first.
+  [[nodiscard]] const Lists<Lit>& short_clauses() const { return short_clauses_; }
   [[nodiscard]] std::uint64_t conflicts() const { return conflicts_; }
   std::size_t take_ticks() { return std::exchange(ticks_, 0); }
 
@@ -59,7 +61,7 @@ class Learner {
   Propagator::Ref clause_ref_ = kNone;
   std::vector<Lit> units_;
   std::vector<std::uint32_t> settled_at_;  // For the first units: a length of the trail at which each has a value.
-  Lists<Lit> binaries_;
+  Lists<Lit> short_clauses_;
   std::vector<Mark> marks_;
   std::vector<Var> involved_;
   std::vector<Var> judged_;

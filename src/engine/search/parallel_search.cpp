@@ -24,16 +24,43 @@ ParallelSearch::Worker* ParallelSearch::find_idle() {
   if (idle != workers_.end()) return &*idle;
   const std::size_t size = workers_.size();
   if (size == most_workers_ || spent_ < 16 * ticks_to_add_ * static_cast<double>(size)) return nullptr;
-  return &workers_.emplace_back(Worker{&add_worker_()});
+  Worker& added = workers_.emplace_back(Worker{&add_worker_()});
+  added.clauses_seen = {workers_[0].search->learner().short_clauses().size()};
+  return &added;
+}
+
+Lists<Lit> ParallelSearch::news_for(Worker& taker) const {
+  Lists<Lit> news;
+  taker.clauses_seen.resize(workers_.size());
+  for (std::size_t other = 0; other < workers_.size(); ++other) {
+    if (&workers_[other] == &taker) continue;
+    const Lists<Lit>& clauses = workers_[other].search->learner().short_clauses();
+    for (std::uint32_t& seen = taker.clauses_seen[other]; seen < clauses.size(); ++seen) news.add(clauses[seen]);
+  }
+  return news;
+}
+
+// Copying is limited to a share of the round, since with many workers it would crowd out the counting.
+void ParallelSearch::work(Worker& worker, Ticks& ticks) const {
+  constexpr double kShareForCopying = 0.125;
+  const auto own = static_cast<std::size_t>(&worker - workers_.data());
+  const double most = kShareForCopying * ticks.left();
+  for (std::size_t step = 1; step < workers_.size() && ticks.spent() <= most; ++step)
+    worker.search->receive_counts(workers_[(own + step) % workers_.size()].parcel, ticks);
+  Ticks counting(ticks.budget(), ticks.left() + 1);
+  worker.count = worker.search->resume(counting);
+  if (workers_.size() > 1) worker.next_parcel = worker.search->share_counts();
+  worker.spent = ticks.spent() + counting.spent();
 }
 
 void ParallelSearch::deal() {
   const auto offer = [](const Worker& worker) { return worker.is_busy ? worker.search->share_to_give() : 0; };
   while (true) {
-    const Worker giver = *std::ranges::max_element(workers_, {}, offer);
-    Worker* const taker = offer(giver) > 0 ? find_idle() : nullptr;
+    const Worker& best = *std::ranges::max_element(workers_, {}, offer);
+    Search& giver = *best.search;  // Adding a worker moves `best`.
+    Worker* const taker = offer(best) > 0 ? find_idle() : nullptr;
     if (taker == nullptr) return;
-    taker->search->take(giver.search->give_away());
+    taker->search->take(giver.give_away(), news_for(*taker));
     taker->is_busy = true;
     ++branches_given_;
     calm_ = 0;
@@ -53,12 +80,12 @@ std::optional<Number> ParallelSearch::resume(Ticks& ticks) {
     const double wanted = std::min(std::max(calm_ / 8, 6 * overshoot_), spent_ / 32 / static_cast<double>(busy.size()));
     const double round =
         std::min(std::max(wanted, ticks_to_add_ / 16), ticks.left() / static_cast<double>(busy.size())) + 1;
-    const auto work = [&](std::size_t index) {
+    const auto task = [&](std::size_t index) {
       Ticks own(ticks.budget(), round);
-      busy[index]->count = busy[index]->search->resume(own);
-      busy[index]->spent = own.spent();
+      work(*busy[index], own);
     };
-    busy.size() == 1 ? work(0) : parallel_for(busy.size(), work);
+    busy.size() == 1 ? task(0) : parallel_for(busy.size(), task);
+    for (Worker& worker : workers_) worker.parcel = std::exchange(worker.next_parcel, {});
     calm_ += round;
     overshoot_ *= 0.75;
     for (Worker* worker : busy) {

@@ -24,6 +24,8 @@ class Satisfier {
   // Leaves its assignments on the trail. When refuted, backjump() is about a level from before the start.
   Status resume(Ticks& ticks);
   [[nodiscard]] Learner::Backjump backjump() const { return backjump_; }
+  // Since the start.
+  [[nodiscard]] std::uint64_t conflicts() const { return conflicts_; }
 
  private:
   void jump(std::uint32_t level);

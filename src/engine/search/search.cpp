@@ -144,8 +144,9 @@ Search::Branch Search::give_away() {
   return branch;
 }
 
-void Search::take(Branch branch) {
+void Search::take(Branch branch, const Lists<Lit>& implied) {
   learner_.undo(0, 0);
+  for (const std::span<const Lit> clause : implied) learner_.add_implied(clause);
   learner_.assert_units();
   bool holds = state_.propagate();
   for (const Lit lit : branch.assignment) {
@@ -167,6 +168,23 @@ void Search::take(Branch branch) {
   frames_[0].stack_size = stack_.size();
   frames_[0].cache_size = cache_.size();
   needs_expanding_ = true;
+}
+
+// A count is right once all that was beside or above it is known to have a model. That holds for all counts from before
+// a frame's current branch if its first branch had a model, and no component waits.
+Parcel Search::share_counts() {
+  if (result_) return cache_.pack(cache_.size());
+  std::size_t mark = frames_.front().cache_size;
+  for (const Frame& frame : frames_) {
+    if (frame.pending_size != 0) break;
+    if (!frame.earlier.is_zero()) mark = frame.cache_size;
+  }
+  return cache_.pack(mark);
+}
+
+void Search::receive_counts(const Parcel& parcel, Ticks& ticks) {
+  statistics_.counts_received += cache_.unpack(parcel);
+  ticks.spend(100 * parcel.items.size() + 2 * parcel.keys.size());
 }
 
 void Search::step(Ticks& ticks) {
@@ -299,7 +317,7 @@ bool Search::count_in_words(const Pending& component, double& word_ticks, Ticks&
   if (count && way == Way::both) word_ticks = own.spent();
   if (!count || way == Way::both) return false;
   ++statistics_.word_searches;
-  deliver(component, *count);
+  deliver(component, *count, own.spent());
   return true;
 }
 
@@ -319,7 +337,7 @@ bool Search::hand_over(const Pending& component, double& predicted, Ticks& ticks
     return false;
   ++statistics_.handovers;
   ticks.spend(static_cast<std::size_t>(predicted));
-  deliver(component, subsolver_->count());
+  deliver(component, subsolver_->count(), predicted);
   return true;
 }
 
@@ -404,17 +422,21 @@ void Search::finish_frame() {
   if (frame.word_ticks != 0)
     word_policy_.note_both(frame.component.variables, frame.word_ticks, spent_ - frame.start.spent);
   const bool needs_gate = settings_.records && !frame.earlier.is_zero() && !frame.product.is_zero();
-  deliver(frame.component, needs_gate ? as_count(circuit_.add_sum(as_gate(frame.earlier), as_gate(frame.product)))
-                                      : frame.earlier + frame.product);
+  deliver(frame.component,
+          needs_gate ? as_count(circuit_.add_sum(as_gate(frame.earlier), as_gate(frame.product)))
+                     : frame.earlier + frame.product,
+          spent_ - frame.start.spent);
 }
 
-void Search::deliver(const Pending& component, const Number& count) {
+void Search::deliver(const Pending& component, const Number& count, double cost) {
   multiply(count);
   frames_.back().has_results = true;
   conflicts_in_a_row_ = 0;
   // A component that a conflict has left unchanged is the same as its parent, which will be cached next.
   const bool is_repeated = frames_.size() > 1 && component.variables == frames_.back().component.variables;
-  if (count.is_zero() || is_repeated || cache_.try_add(view(component), component.hash, count)) return;
+  if (count.is_zero() || is_repeated ||
+      cache_.try_add(view(component), component.hash, count, cost >= tuning_.ticks_worth_sharing))
+    return;
   ++statistics_.evictions;
   std::vector<std::size_t*> marks;
   marks.reserve(frames_.size());
@@ -424,6 +446,8 @@ void Search::deliver(const Pending& component, const Number& count) {
 
 void Search::run_satisfier(Ticks& ticks) {
   const Satisfier::Status status = satisfier_.resume(ticks);
+  if (status != Satisfier::Status::paused && frames_.back().phase == Phase::probe)
+    probe_credit_ += static_cast<double>(satisfier_.conflicts());
   if (status == Satisfier::Status::refuted) recover(satisfier_.backjump());
   if (status != Satisfier::Status::satisfied) return;
   Frame& frame = frames_.back();
@@ -434,6 +458,20 @@ void Search::run_satisfier(Ticks& ticks) {
   }
   weigh_model();
   end_branch();
+}
+
+// After a conflict in a first branch. A probe gets through conflicts far faster than counting does, but one that meets
+// few is wasted. So each probe has a price, the conflicts within probes earn credit, and while there is credit, the
+// second conflict in a row starts a probe. Other conflicts earn a little, so that this is tried now and then.
+bool Search::should_probe() {
+  constexpr double kCreditPerConflict = 0.25;
+  constexpr double kMostProbesInCredit = 32;
+  const double price = 2 * tuning_.conflicts_before_sat;
+  probe_credit_ = std::min(probe_credit_ + kCreditPerConflict, kMostProbesInCredit * price);
+  ++conflicts_in_a_row_;
+  const bool is_paid_for = conflicts_in_a_row_ >= 2 && probe_credit_ >= price;
+  if (is_paid_for) probe_credit_ -= price;
+  return is_paid_for || conflicts_in_a_row_ > tuning_.conflicts_before_sat;
 }
 
 // The branch that opened the conflict's level has no model. A second branch then simply counts 0. A first one is given
@@ -455,7 +493,7 @@ void Search::recover(Learner::Backjump backjump) {
   const auto can_give_up = [&](const Frame& frame) {
     return &frame != frames_.data() && frame.phase != Phase::second && !frame.has_results;
   };
-  const bool is_stuck = ++conflicts_in_a_row_ > tuning_.conflicts_before_sat;
+  const bool is_stuck = should_probe();
   while ((is_stuck || frames_.back().level > backjump.jump_level) && can_give_up(frames_.end()[-2])) frames_.pop_back();
   Frame& frame = frames_.back();
   rewind(frame);

@@ -29,6 +29,7 @@ struct Statistics {
   std::uint64_t word_searches = 0;
   std::uint64_t sat_calls = 0;
   std::uint64_t loose_ends = 0;
+  std::uint64_t counts_received = 0;  // From other threads.
 };
 
 // A learnt clause holds in the whole formula, and not in each component alone. So a component can count too low while
@@ -60,7 +61,11 @@ class Search {
   [[nodiscard]] double share_to_give() const { return frame_to_share().second; }
   Branch give_away();
   // Starts on a branch, in place of the whole formula or after the last count has ended.
-  void take(Branch branch);
+  // The clauses follow from the formula.
+  void take(Branch branch, const Lists<Lit>& implied);
+  // The costly counts that can no longer be withdrawn, and that it has not shared before.
+  Parcel share_counts();
+  void receive_counts(const Parcel& parcel, Ticks& ticks);
 
   // Once a search that records has ended. Its count is then only 0 or not.
   [[nodiscard]] const Circuit& circuit() const { return circuit_; }
@@ -115,7 +120,8 @@ class Search {
   void multiply(const Number& count);
   void end_branch();
   void finish_frame();
-  void deliver(const Pending& component, const Number& count);
+  void deliver(const Pending& component, const Number& count, double cost);
+  bool should_probe();
   void run_satisfier(Ticks& ticks);
   void recover(Learner::Backjump backjump);
   void rewind(Frame& frame);
@@ -154,6 +160,7 @@ class Search {
   double share_ = 1;
   std::uint32_t base_level_ = 0;
   std::uint32_t conflicts_in_a_row_ = 0;
+  double probe_credit_ = 0;  // In conflicts: see should_probe().
   double spent_ = 0;
   Statistics statistics_;
 
