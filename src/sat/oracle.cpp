@@ -93,6 +93,17 @@ Oracle::Answer Oracle::solve(std::span<const Lit> assumptions, double conflicts,
   return answer;
 }
 
+bool Oracle::is_refuted_at_once(std::span<const Lit> literals, Ticks& ticks) {
+  const auto is_false = [&](Lit lit) { return state_.is_false(lit); };
+  for (const Lit lit : literals) {
+    if (state_.is_open(lit)) state_.decide(lit);
+  }
+  const bool is_refuted = std::ranges::any_of(literals, is_false) || !state_.propagate();
+  state_.backtrack(0);
+  ticks.spend(50 + state_.take_ticks());
+  return is_refuted;
+}
+
 // The clauses hold only if a spare variable is true, which is false for good afterwards.
 Oracle::Answer Oracle::solve_with(const Lists<Lit>& clauses, double conflicts, Ticks& ticks) {
   assert(next_spare_ < model_.size());

@@ -26,10 +26,13 @@ class Oracle {
 
   // Whether a model has all these literals. Unknown after so many conflicts, or when the ticks run out.
   Answer solve(std::span<const Lit> assumptions, double conflicts, Ticks& ticks);
+  // Whether propagation alone refutes these literals. It starts from all at once, so it can end far sooner than
+  // solve().
+  bool is_refuted_at_once(std::span<const Lit> literals, Ticks& ticks);
   // Whether a model also satisfies these clauses.
   Answer solve_with(const Lists<Lit>& clauses, double conflicts, Ticks& ticks);
-  // Drops one of the clauses given to make() if the others imply it. Each clause may be tried once. What the oracle
-  // learns may rest on a clause that goes later, so it keeps nothing, and must not be asked anything else.
+  // Drops one of the clauses given to make(), and says yes, if the others imply it. Each clause may be tried once. What
+  // the oracle learns may rest on a clause that goes later, so it keeps nothing, and must not be asked anything else.
   Answer drop_if_implied(std::uint32_t clause, double conflicts, Ticks& ticks);
 
   // After a no: assumptions that no model has together.

@@ -9,7 +9,7 @@
 namespace sumout {
 namespace {
 
-constexpr std::array<Leeway, 2> kLeeways{{{4, 8}, {0, 1000}}};
+constexpr std::array<Leeway, 3> kLeeways{{{0, 0, true}, {4, 8}, {0, 1000}}};
 
 // The places of those of the planner's variables that remain. Both lists of names are sorted.
 std::vector<std::uint32_t> remaining_places(const Planner& planner, std::span<const Var> original,
@@ -26,13 +26,14 @@ std::vector<std::uint32_t> remaining_places(const Planner& planner, std::span<co
 bool has_untried_leeway(const Simplifier& simplifier) {
   const Reduction& reduction = simplifier.reduction();
   return reduction.notes.leeways_tried < kLeeways.size() && reduction.keeps != Keeps::literals &&
-         !has_hidden(reduction.formula);
+         reduction.notes.cursors.sweeping.has_been_round() && !has_hidden(reduction.formula);
 }
 
 std::optional<Simplifier> try_leeway(Simplifier& simplifier, const Planner& planner, std::span<const Var> original,
                                      Ticks& ticks) {
   const Formula& before = simplifier.reduction().formula;
-  const Leeway leeway = kLeeways.at(simplifier.notes().leeways_tried++);
+  Leeway leeway = kLeeways.at(simplifier.notes().leeways_tried++);
+  leeway.merges_strangers = leeway.merges_strangers && ticks.tuning().distant_equivalences;
   Reservation memory(ticks.budget());
   if (!memory.try_resize(bytes_for(Footprint::simplifying, before) + bytes_for(Footprint::planning, before))) return {};
   Simplifier trial = simplifier.with_leeway(leeway, ticks);

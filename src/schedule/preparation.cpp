@@ -104,9 +104,16 @@ double Preparation::allowance(double share) const {
   return std::min(share * spent_, predicted_ticks(best()) / table_threshold());
 }
 
+// A large formula needs longer before the dear techniques have all had a pass.
+bool Preparation::is_young() const {
+  constexpr double kLiteralsOfASmallFormula = 1e4;
+  return spent_ <
+         tuning_.young_ticks * std::max(1.0, static_cast<double>(formula_->literals()) / kLiteralsOfASmallFormula);
+}
+
 double Preparation::ticks_to_simplify() const {
   if (context_.options.no_simplify || formula_->is_tabular() || (simplifier_ && simplifier_->is_finished())) return 0;
-  return std::max(allowance(spent_ < tuning_.young_ticks ? tuning_.first_simplifying_share : tuning_.simplifying_share),
+  return std::max(allowance(is_young() ? tuning_.first_simplifying_share : tuning_.simplifying_share),
                   300.0 * static_cast<double>(formula_->literals() + 1));
 }
 
@@ -143,15 +150,20 @@ void Preparation::simplify() {
 }
 
 void Preparation::try_leeways() {
-  if (!tuning_.wide_elimination || spent_ < tuning_.ticks_before_leeway || !simplifier_) return;
-  if (spent_ < tuning_.ticks_before_leeway / 1e5 * static_cast<double>(formula_->literals())) return;
-  if (!has_untried_leeway(*simplifier_)) return;
+  if (!tuning_.leeway || spent_ < tuning_.ticks_before_leeway || !simplifier_) return;
+  // The engines have a turn first, in case the formula is easy for one of them as it is.
+  if (is_young() || !std::exchange(is_due_for_leeway_, true)) return;
   const StageTimer timer("simplifying", context_.budget.journal());
-  Ticks ticks(context_.budget, allowance(tuning_.simplifying_share));
-  std::optional<Simplifier> simpler = try_leeway(*simplifier_, *planner_, original(), ticks);
-  charge(ticks.spent());
-  has_shrunk_ = simpler.has_value();
-  if (has_shrunk_) simplifier_.emplace(std::move(*simpler));
+  for (double left = allowance(tuning_.simplifying_share); left > 0 && has_untried_leeway(*simplifier_);) {
+    Ticks ticks(context_.budget, allowance(tuning_.simplifying_share / 2));
+    std::optional<Simplifier> simpler = try_leeway(*simplifier_, *planner_, original(), ticks);
+    charge(ticks.spent());
+    left -= ticks.spent();
+    if (!simpler) continue;
+    simplifier_.emplace(std::move(*simpler));
+    has_shrunk_ = true;
+    return;
+  }
 }
 
 // Showing hidden variables helps every engine. The support itself only helps search, which easy formulas never reach.

@@ -46,6 +46,7 @@ class Preparation {
  private:
   [[nodiscard]] double table_threshold() const;
   [[nodiscard]] double allowance(double share) const;
+  [[nodiscard]] bool is_young() const;
   [[nodiscard]] double ticks_to_simplify() const;
   [[nodiscard]] double ticks_to_plan() const;
   void simplify();
@@ -65,6 +66,7 @@ class Preparation {
   double spent_;
   std::optional<Simplifier> simplifier_;
   bool has_shrunk_ = false;
+  bool is_due_for_leeway_ = false;
   std::optional<SupportFinder> support_;
   std::optional<Planner> planner_;
   std::optional<Planned> given_;  // The user's. The formula then stays as it is.

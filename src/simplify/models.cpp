@@ -18,15 +18,16 @@ Sat::Answer find_model(const Formula& formula, Notes& notes, Ticks& ticks) {
   }
   if (is_model) return Sat::Answer::yes;
   // This search starts from nothing each time, and much waits for it. So it is rare, and may overdraw the ticks.
-  constexpr double kOverdraft = 2;
-  if (ticks.left() < notes.ticks_without_model) {
+  constexpr double kLeastTicksPerLiteral = 2000;
+  const double most = std::max(ticks.left(), kLeastTicksPerLiteral * static_cast<double>(formula.literals()));
+  if (most < std::min(2 * notes.ticks_without_model, Ticks::kUnlimited / 2)) {
     ticks.note_shortage();
     return Sat::Answer::unknown;
   }
-  Ticks own(ticks.budget(), kOverdraft * ticks.left());
+  Ticks own(ticks.budget(), most);
   Sat sat(formula, own);
   const Sat::Answer answer = sat.solve({});
-  notes.ticks_without_model = answer == Sat::Answer::unknown ? kOverdraft * ticks.left() : 0;
+  notes.ticks_without_model = answer == Sat::Answer::unknown ? most : 0;
   if (answer == Sat::Answer::unknown) ticks.note_shortage();
   ticks.spend(static_cast<std::size_t>(own.spent()));
   for (Var var = 0; var < formula.variables() && answer == Sat::Answer::yes; ++var)
@@ -61,10 +62,9 @@ Oracle* oracle_of(Reduction& reduction, Ticks& ticks) {
   return reduction.oracle.get();
 }
 
-Sat::Answer ask_oracle(Reduction& reduction, std::span<const Lit> assumptions, Cursor& cursor, Ticks& ticks) {
+Sat::Answer ask_oracle(Reduction& reduction, std::span<const Lit> assumptions, const Cursor& cursor, Ticks& ticks) {
   Oracle& oracle = *reduction.oracle;
   const Sat::Answer answer = oracle.solve(assumptions, cursor.conflicts(ticks), ticks);
-  if (answer == Sat::Answer::unknown) cursor.put_off();
   if (answer != Sat::Answer::yes) return answer;
   oracle.adopt();
   const std::uint64_t step = Random(++reduction.notes.models).next();

@@ -21,6 +21,6 @@ bool has_empty_clause(const Reduction& reduction);
 Oracle* oracle_of(Reduction& reduction, Ticks& ticks);
 
 // Asks that oracle, with the cursor's conflicts. A model that it finds goes into the notes.
-Sat::Answer ask_oracle(Reduction& reduction, std::span<const Lit> assumptions, Cursor& cursor, Ticks& ticks);
+Sat::Answer ask_oracle(Reduction& reduction, std::span<const Lit> assumptions, const Cursor& cursor, Ticks& ticks);
 
 }  // namespace sumout

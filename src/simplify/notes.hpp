@@ -21,9 +21,12 @@ class Cursor {
     if (items != items_) next_ = items_ == 0 ? 0 : static_cast<std::uint32_t>(std::uint64_t{next_} * items / items_);
     if (std::exchange(items_, items) != items || left_ == 0) left_ = items;
     for (; left_ != 0 && !ticks.exhausted(); --left_, next_ = (next_ + 1) % items) visit(next_);
-    if (left_ == 0) next_ = 0;
-    return left_ == 0;
+    if (left_ != 0) return false;
+    next_ = 0;
+    return has_been_round_ = true;
   }
+
+  [[nodiscard]] bool has_been_round() const { return has_been_round_; }
 
   // The conflicts that a question to the oracle may take in this pass.
   [[nodiscard]] double conflicts(const Ticks& ticks) const;
@@ -39,6 +42,7 @@ class Cursor {
   std::uint32_t left_ = 0;
   double effort_ = 1;
   bool has_put_off_ = false;
+  bool has_been_round_ = false;
 };
 
 struct VariableNotes {

@@ -19,10 +19,11 @@ enum class Keeps {
   literals,  // A shown variable that leaves is fixed, free or equal to another, whatever the weights.
 };
 
-// What resolving a defined variable away may add. With none, the formula's graph cannot get wider.
+// Allows steps that can make the formula's graph wider.
 struct Leeway {
-  double clauses = 0;
+  double clauses = 0;  // That resolving a defined variable away may add.
   double edges = 0;
+  bool merges_strangers = false;  // Sweeping also merges equivalent variables that share no clause.
 };
 
 // A technique edits `formula` and then calls settle(). Between techniques the formula is settled: every clause is

@@ -19,7 +19,7 @@ std::span<const Technique> techniques() {
       {"subsumption", subsume, 50, &Tuning::subsumption},
       {"sweeping", sweep, 300, &Tuning::sweeping},
       {"probing", probe, 100, &Tuning::probing},
-      {"XOR systems", solve_xors, 100, &Tuning::xor_systems},
+      {"XOR systems", solve_xors, 90, &Tuning::xor_systems},
       {"vivification", vivify, 300, &Tuning::vivification},
       {"implied clauses", sparsify, 300, &Tuning::implied_clauses},
       {"defined shown variables", hide_defined, 3000, &Tuning::hide_defined},
@@ -33,13 +33,18 @@ std::span<const Technique> techniques() {
 double size_of(const Formula& formula) { return static_cast<double>(formula.literals()) + 10.0 * formula.variables(); }
 
 bool Simplifier::run(Ticks& ticks, Done left_out) {
+  constexpr double kResumable = 100;  // Cheaper techniques have no cursor, and need their whole turn.
   constexpr double kWorthwhile = 0.99;
   constexpr int kMostThrift = 3;
   const std::span<const Technique> all = techniques();
   const Formula& formula = reduction_.formula;
   const double share = ticks.left() / 3;
   auto& thrift = reduction_.notes.thrift;
-  const auto share_of = [&](std::size_t index) { return share * all[index].share / (1 << thrift[index]); };
+  // The first sweep of a circuit finds little until it nears its end, and then most of what there is to find.
+  const auto share_of = [&](std::size_t index) {
+    if (all[index].apply == sweep && !reduction_.notes.cursors.sweeping.has_been_round()) return 2 * share;
+    return share * all[index].share / (1 << thrift[index]);
+  };
   Done starved = left_out;  // They need more ticks than this call has.
   std::array<double, Done().size()> size_when_done{};
   size_when_done.fill(size_of(formula));
@@ -57,7 +62,7 @@ bool Simplifier::run(Ticks& ticks, Done left_out) {
     ticks.spend(static_cast<std::size_t>(allowance.spent()));
     if (size_of(formula) < kWorthwhile * size_before) {
       thrift[index] = 0;
-    } else if (!found && allowance.exhausted() && all[index].least_ticks_per_literal >= kDear) {
+    } else if (allowance.exhausted() && all[index].least_ticks_per_literal >= kResumable) {
       thrift[index] = std::min(thrift[index] + 1, kMostThrift);
     }
     (allowance.was_enough() ? done_ : starved).set(index);

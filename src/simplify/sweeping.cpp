@@ -1,10 +1,11 @@
 // Every model that the oracle finds rules out candidates: a variable that has changed is not in the backbone, and two
 // are not equivalent if one has changed without the other. The notes remember that, so no question is asked twice.
 #include <algorithm>
+#include <optional>
 #include <unordered_map>
 
+#include "base/random.hpp"
 #include "base/union_find.hpp"
-#include "control/tuning.hpp"
 #include "simplify/models.hpp"
 #include "simplify/techniques.hpp"
 
@@ -29,7 +30,7 @@ class Sweeper {
       ticks_.spend(20);
       item < variables ? try_fixing(item) : try_merging_within(formula_.clauses[item - variables]);
     });
-    while (ticks_.tuning().distant_equivalences && !ticks_.exhausted() && try_merging_strangers()) continue;
+    while (reduction_.leeway.merges_strangers && !ticks_.exhausted() && try_merging_strangers()) continue;
     if (has_ended) cursor_.review(ticks_);
     for (const Lit unit : oracle_.units()) {
       if (unit.var() < variables) found_.add({unit});
@@ -42,13 +43,44 @@ class Sweeper {
 
   // Proves that no model has all these literals.
   bool refute(std::initializer_list<Lit> literals) {
-    const Sat::Answer answer = ask_oracle(reduction_, literals, cursor_, ticks_);
-    if (answer == Sat::Answer::unknown) is_hard_[literals.begin()->var()] = true;
+    Sat::Answer answer = literals.size() > 1 && oracle_.is_refuted_at_once(literals, ticks_)
+                             ? Sat::Answer::no
+                             : ask_oracle(reduction_, literals, cursor_, ticks_);
+    if (answer == Sat::Answer::unknown) answer = ask_cadical(literals);
+    if (answer == Sat::Answer::unknown) {
+      is_hard_[literals.begin()->var()] = true;
+      cursor_.put_off();
+    }
     if (answer != Sat::Answer::no) return false;
     std::vector<Lit> clause;
-    for (const Lit lit : oracle_.core()) clause.push_back(~lit);
+    for (const Lit lit : literals) clause.push_back(~lit);
     oracle_.add_fact(clause);
+    if (cadical_) cadical_->add_clause(clause);
     return true;
+  }
+
+  // Where no model is near the kept one, a full solver does better, and its distant models rule out many candidates.
+  Sat::Answer ask_cadical(std::span<const Lit> literals) {
+    constexpr int kMostFailures = 2;
+    if (failures_ == kMostFailures || ticks_.exhausted()) return Sat::Answer::unknown;
+    if (!cadical_) {
+      cadical_.emplace(formula_, ticks_);
+      for (const Lists<Lit>* facts : {&reduction_.implied, &found_}) {
+        for (const std::span<const Lit> clause : *facts) cadical_->add_clause(clause);
+      }
+    }
+    for (const Lit unit : oracle_.units().subspan(std::exchange(units_told_, oracle_.units().size()))) {
+      if (unit.var() < formula_.variables()) cadical_->add_clause({unit});
+    }
+    for (Var var = 0; var < formula_.variables(); ++var)
+      cadical_->prefer(oracle_.kept(var) ^ (history(var) == 0 || random_.coin()));
+    ticks_.spend(20 * std::size_t{formula_.variables()});
+    const Sat::Answer answer = cadical_->solve(literals, ticks_.left() / 2);
+    if (answer == Sat::Answer::unknown) ++failures_;
+    if (answer != Sat::Answer::yes) return answer;
+    std::vector<Lit> model;
+    for (Var var = 0; var < formula_.variables(); ++var) model.push_back(Lit::of(var, cadical_->value(Lit::of(var))));
+    return ask_oracle(reduction_, model, cursor_, ticks_);
   }
 
   void try_fixing(Var var) {
@@ -100,6 +132,10 @@ class Sweeper {
   UnionFind merged_;
   std::vector<bool> is_hard_;  // A question about it has been put off in this turn.
   Lists<Lit> found_;
+  std::optional<Sat> cadical_;
+  std::size_t units_told_ = 0;
+  int failures_ = 0;  // Of CaDiCaL.
+  Random random_{reduction_.notes.models};
 };
 
 }  // namespace

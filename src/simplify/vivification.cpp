@@ -189,7 +189,10 @@ bool vivify_completely(Reduction& reduction, Ticks& ticks) {
       for (const Lit lit : clause) {
         if (lit != tried) others.push_back(~lit);
       }
-      if (others.size() == clause.size() || ask_oracle(reduction, others, cursor, ticks) != Sat::Answer::no) continue;
+      if (others.size() == clause.size()) continue;
+      const Sat::Answer answer = ask_oracle(reduction, others, cursor, ticks);
+      if (answer == Sat::Answer::unknown) cursor.put_off();
+      if (answer != Sat::Answer::no) continue;
       clause.clear();
       for (const Lit lit : oracle->core()) clause.push_back(~lit);
       oracle->add_fact(clause);

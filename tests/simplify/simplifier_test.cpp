@@ -79,11 +79,70 @@ TEST(Simplifier, LeewayRemovesMoreAndKeepsTheCount) {
   for (const Case& problem : small_cases()) {
     Simplifier strict(Reduction(problem.formula, run.ticks));
     strict.run(run.ticks);
-    const Simplifier loose = strict.with_leeway({8, 1000}, run.ticks);
+    const Simplifier loose = strict.with_leeway({8, 1000, true}, run.ticks);
     smaller += loose.reduction().formula.variables() < strict.reduction().formula.variables() ? 1 : 0;
     ASSERT_NO_FATAL_FAILURE(check(problem, loose.reduction()));
   }
   EXPECT_GT(smaller, 0);
+}
+
+// Two copies of a gate with different weights: nothing resolves them away, and they share no clause.
+TEST(Simplifier, StrangersMergeOnlyWithLeeway) {
+  Unlimited run;
+  Formula formula;
+  const Lit a = Lit::of(formula.add_variable(Quantifier::summed, 2, 3));
+  const Lit b = Lit::of(formula.add_variable(Quantifier::summed, 5, 7));
+  for (const int weight : {11, 13}) {
+    const Lit out = Lit::of(formula.add_variable(Quantifier::summed, weight, 1));
+    formula.clauses.add({~a, ~b, out});
+    formula.clauses.add({a, ~out});
+    formula.clauses.add({b, ~out});
+  }
+  Reduction reduction(formula, run.ticks);
+  EXPECT_FALSE(sweep(reduction, run.ticks));
+  reduction.leeway.merges_strangers = true;
+  ASSERT_TRUE(sweep(reduction, run.ticks));
+  reduction.settle(run.ticks);
+  ASSERT_TRUE(merge_equivalent(reduction, run.ticks));
+  reduction.settle(run.ticks);
+  EXPECT_EQ(reduction.formula.variables(), 3);
+  EXPECT_EQ(exact_text(enumerate(reduction.formula)), "1480");
+}
+
+// With one conflict for a question, most go on to CaDiCaL. Turns are cut short, and each goes on from the last.
+TEST(Simplifier, ResumedSweepsFindTheWholeBackbone) {
+  constexpr Var kVariables = 80;
+  Options options;
+  options.tune = "oracle_conflicts=1";
+  Budget budget(options);
+  Ticks unlimited(budget);
+  Random random(4);
+  std::size_t fixed = 0;
+  for (int trial = 0; trial < 20; ++trial) {
+    Formula formula(kVariables);
+    while (formula.clauses.size() < 4.2 * kVariables) {
+      for (int i = 0; i < 3; ++i) formula.clauses.push(Lit::of(random.below(kVariables), random.coin()));
+      formula.clauses.close();
+    }
+    if (!is_satisfiable(formula, budget)) continue;
+    Reduction reduction(formula, unlimited);
+    bool is_done = false;
+    for (double most = 1e4; !is_done && reduction.formula.variables() != 0; most *= 1.5) {
+      Ticks ticks(budget, most);
+      if (sweep(reduction, ticks)) reduction.settle(unlimited);
+      is_done = ticks.was_enough();
+    }
+    Sat sat(formula, unlimited);
+    const std::vector<Lit> leaders = reduction.undo.leaders(kVariables);
+    for (Var var = 0; var < kVariables; ++var) {
+      for (const bool value : {false, true}) {
+        const bool is_forced = sat.solve(std::array{Lit::of(var, !value)}) == Sat::Answer::no;
+        ASSERT_EQ(leaders[var] == Lit::of(kVariables, value), is_forced);
+        fixed += is_forced ? 1 : 0;
+      }
+    }
+  }
+  EXPECT_GT(fixed, 100);
 }
 
 // No two models agree on the support and differ in a defined variable.
