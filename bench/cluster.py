@@ -48,7 +48,7 @@ class SimulatedCrew:
 
     def submit(self, cube: list[int], ticks: float) -> None:
         start = self.now()
-        result = _core.count_cube(self._work, cube, ticks, {"threads": 1})
+        result = _core.count_cube(self._work, cube, ticks, _core.Call({"threads": "1"}, None))
         heapq.heappush(self._running, (self.now() + SECONDS_PER_TASK, cube, result))
         self._offset -= self.now() - start
         self.pieces += 1
@@ -67,7 +67,7 @@ def main() -> None:
     problem = sumout.read(args.formula)
 
     def count(executor: Any) -> str:
-        return _core.count_on_cluster(problem._core, executor, {}).fields()[0]
+        return _core.count_on_cluster(problem._core, executor, _core.Call({}, None)).fields()[0]
 
     start = time.perf_counter()
     answer = sumout.count(problem, threads=1)

@@ -82,7 +82,9 @@ def test_a_count_goes_on_from_its_checkpoint(client, cubes, monkeypatch, tmp_pat
 def test_the_pieces_of_a_verifying_count_are_not_simplified(client, monkeypatch):
     works, facts = [], []
     begin = _cluster.CubeExecutor.begin
-    monkeypatch.setattr(_cluster.CubeExecutor, "begin", lambda executor, work: (works.append(work), begin(executor, work)))
+    monkeypatch.setattr(
+        _cluster.CubeExecutor, "begin", lambda executor, work: (works.append(work), begin(executor, work))
+    )
     clauses = grid(12)
     answer = sumout.count(clauses, client=client, engine="table", verify=True, progress=facts.append)
     assert answer == sumout.count(clauses)
