@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Runs Sumout and other counters side by side, compares every answer, and writes a table and a cactus plot.
 
-example: bench/compare.py formulas --out results --pyganak --peer 'd4=d4 -i'
+example: bench/compare.py formulas --out results --pyganak --tididi --d4 --peer 'dpmc=dpmc.sh'
 Exits with 1 if two counters disagree.
 """
 
@@ -14,6 +14,7 @@ from pathlib import Path
 
 import reports
 import runs
+from run_peer import PEERS
 
 NOTICEABLE = 0.1  # Seconds. Below it on both sides, a ratio would mostly compare start-up times.
 
@@ -50,13 +51,15 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     runs.add_arguments(parser, seconds=10)
     parser.add_argument("--flags", default="--threads 1", help="for Sumout")
-    parser.add_argument("--pyganak", action="store_true", help="run Ganak through its Python package")
+    for name in PEERS:
+        parser.add_argument(f"--{name}", action="store_true", help="run this peer through its Python package")
     parser.add_argument("--peer", type=parse_peer, action="append", default=[], metavar="NAME=COMMAND")
     args = parser.parse_args()
     counters = [runs.Counter("sumout", (str(args.sumout), *shlex.split(args.flags))), *args.peer]
-    if args.pyganak:
-        adapter = Path(__file__).with_name("run_pyganak.py")
-        counters.append(runs.Counter("pyganak", (sys.executable, str(adapter), str(args.seconds)), grace=60))
+    adapter = (sys.executable, str(Path(__file__).with_name("run_peer.py")))
+    counters += [
+        runs.Counter(name, (*adapter, name, str(args.seconds)), grace=60) for name in PEERS if vars(args)[name]
+    ]
 
     results = runs.run_all(counters, args)
     conflicts = reports.disagreements(results)

@@ -14,6 +14,8 @@ from runs import Result
 # Seconds by formula, for the solved ones.
 Times = Mapping[str, float]
 
+LOG10_TOLERANCE = 3e-6  # d4 prints six digits of a weighted count.
+
 
 def times_by_counter(results: Iterable[Result]) -> dict[str, dict[str, float]]:
     times: dict[str, dict[str, float]] = {}
@@ -34,7 +36,7 @@ def agree(a: Result, b: Result) -> bool:
         return a.integer == b.integer
     if a.log10 is None or b.log10 is None:
         return True
-    return a.negative == b.negative and math.isclose(float(a.log10), float(b.log10), rel_tol=0, abs_tol=1e-7)
+    return a.negative == b.negative and math.isclose(float(a.log10), float(b.log10), rel_tol=0, abs_tol=LOG10_TOLERANCE)
 
 
 def disagreements(results: Iterable[Result]) -> list[str]:
