@@ -11,11 +11,25 @@ from collections.abc import Callable, Sequence
 
 Clauses = list[Sequence[int]]
 
+
+def band(n: int) -> Clauses:
+    """Four random ternary clauses for each variable, each within 7 neighbouring variables and with a positive literal."""
+    draw = random.Random(1)
+    clauses: Clauses = []
+    while len(clauses) < 4 * n:
+        first = draw.randint(1, n - 6)
+        clause = [draw.choice((v, -v)) for v in draw.sample(range(first, first + 7), 3)]
+        if max(clause) > 0:
+            clauses.append(clause)
+    return clauses
+
+
 # The clauses for n variables; for the grid, n by n.
 SHAPES: dict[str, Callable[[int], Clauses]] = {
     "chain": lambda n: [(v, v + 1) for v in range(1, n)],
     "star": lambda n: [(1, v) for v in range(2, n + 1)],
     "tree": lambda n: [(v // 2, v) for v in range(2, n + 1)],
+    "band": band,
     "clause": lambda n: [range(1, n + 1)],
     "grid": lambda n: [*((v + 1, v) for v in range(n * n) if v % n), *((v + 1, v + 1 - n) for v in range(n, n * n))],
 }
