@@ -1,6 +1,6 @@
 #include "engine/enumeration/witness.hpp"
 
-#include <ranges>
+#include <algorithm>
 
 namespace sumout::enumeration {
 namespace {
@@ -130,7 +130,8 @@ void Witness::generalise(const Propagator* held, double worth, Ticks& ticks) {
   ticks.spend(std::exchange(work_, 0) + 4 * task_.support.size());
   const double effort = std::min(worth / 2, kLongestWalk);
   double wasted = 0;
-  for (const Var var : std::views::reverse(task_.support)) {
+  for (std::size_t place = task_.support.size(); place-- > 0;) {
+    const Var var = task_.support[place];
     if (is_free(var) || is_held(held, var)) continue;
     const bool needs_walk = breaks_[var] != 0;
     if (needs_walk && ((credit_[var] += allowance) < 0 || wasted > kMostFailedWalks * effort)) continue;
