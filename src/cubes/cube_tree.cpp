@@ -34,14 +34,14 @@ void for_each_leaf(const Checkpoint::Component& component, Visit visit) {
   }
 }
 
-struct Split {
+struct CubeSplit {
   Var var = kNone;  // kNone if no shown variable is left.
   // The ticks in which tables would count the cube whole, if splitting it would mostly repeat their work. Else 0.
   double better_whole = 0;
 };
 
 // On the shown variable that the widest steps of the plan have in common.
-Split choose_split(const Work& work, const Cube& cube, Ticks& ticks) {
+CubeSplit choose_split(const Work& work, const Cube& cube, Ticks& ticks) {
   const Reduction reduction(under_cube(work.formula, cube), ticks);
   if (std::ranges::count(reduction.formula.quantifiers, Quantifier::summed) == 0) return {};
   Planner planner(std::make_shared<const Formula>(reduction.formula), 1, ticks);

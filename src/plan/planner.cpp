@@ -31,6 +31,31 @@ Planner::Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Tic
   spent_ = ticks.spent() - before;
 }
 
+Planner::Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Ticks& ticks,
+                 std::span<const std::uint32_t> place)
+    : formula_(std::move(formula)), random_(seed) {
+  Ordering order = numbers_below(formula_->variables());
+  std::ranges::stable_sort(order, {}, [&](Var var) { return place[var]; });
+  const std::vector<std::uint32_t> own_place = places(order);
+  if (has_small_primal_graph(*formula_))
+    searches_.emplace_back(formula_, hidden_first(order, formula_->quantifiers), std::vector<Var>(), ticks);
+  // A link is removed just after the last literal that it sums up.
+  const auto chained = std::make_shared<const Formula>(
+      with_chains(*formula_, static_cast<std::size_t>(ticks.tuning().longest_unchained), own_place));
+  if (chained->variables() == formula_->variables() && !searches_.empty()) return;
+  std::vector<std::uint32_t> key(chained->variables(), 0);
+  for (Var var = 0; var < formula_->variables(); ++var) key[var] = 2 * own_place[var] + 1;
+  for (std::uint32_t factor = 0; factor < chained->factors(); ++factor) {
+    const std::span<const Lit> literals = chained->factor(factor);
+    if (literals.size() == 3 && literals[2].var() >= formula_->variables())
+      key[literals[2].var()] = key[literals[1].var()] + 1;
+  }
+  order = numbers_below(chained->variables());
+  std::ranges::stable_sort(order, {}, [&](Var var) { return key[var]; });
+  searches_.emplace_back(chained, hidden_first(order, chained->quantifiers), std::vector<Var>(), ticks);
+  sort_searches();
+}
+
 // Opens a search with chains, if a quick plan for the incidence graph suggests that it can win.
 void Planner::try_chains(Ticks& ticks) {
   const auto longest = static_cast<std::size_t>(ticks.tuning().longest_unchained);

@@ -13,6 +13,12 @@ class Planner {
   // Makes a first plan, in time close to linear.
   Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Ticks& ticks);
 
+  // The same from places that suit a formula with a few more clauses and variables.
+  Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Ticks& ticks,
+          std::span<const std::uint32_t> place);
+
+  // Local search from the best plan, for about so many ticks.
+  void polish(double duration, Ticks& ticks) { searches_.front().polish(duration, random_, ticks); }
   // Tries the variables in the order of their places, which come from a plan for a similar formula.
   void suggest(std::span<const std::uint32_t> place, Ticks& ticks);
   // The same for the best plan.

@@ -50,6 +50,12 @@ std::vector<RoundedCount> in_fastest_rows(const Formula& formula, const Plan& pl
   return results;
 }
 
+// Tiny steps spend their time on set-up, whatever the arithmetic.
+double ArithmeticCost::ticks_for(const Planned& planned) const {
+  const bool is_narrow = planned.cost.rows < 32.0 * planned.plan.nodes();
+  return planned.cost.ticks * (is_narrow ? std::min(ticks, 2.0) : ticks);
+}
+
 ArithmeticCost arithmetic_cost(const Formula& formula, Arithmetic arithmetic, const Budget& budget) {
   if (std::ranges::any_of(formula.weights, &Number::is_complex)) return {500, 20};
   if (arithmetic.bits > Number::kWideBits) return {300 + arithmetic.bits / 2.0, 16 + arithmetic.bits / 64.0};

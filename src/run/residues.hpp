@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "plan/order_search.hpp"
 #include "run/table_steps.hpp"
 
 namespace sumout {
@@ -17,6 +18,9 @@ std::vector<RoundedCount> in_fastest_rows(const Formula& formula, const Plan& pl
 struct ArithmeticCost {
   double ticks = 1;
   double bytes = 1;
+
+  // The predicted ticks of a plan in this arithmetic.
+  [[nodiscard]] double ticks_for(const Planned& planned) const;
 };
 ArithmeticCost arithmetic_cost(const Formula& formula, Arithmetic arithmetic, const Budget& budget);
 

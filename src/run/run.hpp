@@ -14,11 +14,11 @@ class Run {
 
   // Works on until the ticks run out. Returns whether the run has finished.
   bool take_turn(Ticks& ticks);
-  [[nodiscard]] double spent() const { return spent_; }
+  [[nodiscard]] double spent() const { return history_.back().spent; }
   // The share of the work that is done, by the engine's own guess.
   [[nodiscard]] virtual double progress() const { return 0; }
-  // Until the end, at the pace of the last turns.
-  [[nodiscard]] double predicted_ticks() const { return recent_ticks_ * (1 - done_) / (recent_gain_ + 1e-30); }
+  // Until the end, at its recent pace.
+  [[nodiscard]] double predicted_ticks() const;
   // Clauses that follow from the formula, and are worth giving to its next run.
   [[nodiscard]] virtual Lists<Lit> learnt_clauses() const { return {}; }
   // What the run has seen of the formula, as a factor on its claim to turns.
@@ -33,10 +33,11 @@ class Run {
  private:
   virtual bool resume(Ticks& ticks) = 0;
 
-  double spent_ = 0;
-  double done_ = 0;
-  double recent_ticks_ = 0;
-  double recent_gain_ = 0;
+  struct Moment {
+    double spent = 0;
+    double done = 0;
+  };
+  std::vector<Moment> history_{1};  // After each turn.
 };
 
 }  // namespace sumout

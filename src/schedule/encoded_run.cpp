@@ -67,7 +67,12 @@ class EncodedRun final : public Run {
   }
 
  private:
-  bool resume(Ticks& ticks) override {
+  // A try starts afresh, so it waits until the turns have saved up twice the ticks of the last.
+  bool resume(Ticks& turn) override {
+    saved_ += turn.left();
+    turn.spend(static_cast<std::size_t>(turn.left()));
+    if (saved_ < 2 * last_try_) return false;
+    Ticks ticks(context_.budget, last_try_ = std::exchange(saved_, 0));
     if (context_.purpose == Purpose::count)
       return (counted_ = count_within(encoding_.formula, context_, ticks)).has_value();
     return (evaluator_ = compile_within(encoding_.formula, context_, ticks)) != nullptr;
@@ -75,6 +80,8 @@ class EncodedRun final : public Run {
 
   Encoding encoding_;
   const Context& context_;
+  double saved_ = 0;
+  double last_try_ = 0;
   std::optional<Counted> counted_;
   std::unique_ptr<Evaluator> evaluator_;
 };

@@ -25,11 +25,10 @@ bool run_pipeline(ComponentQueue& queue, const Context& context, Ticks& ticks,
     } else if (Preparation preparation(std::move(component), context, ticks);
                auto winner = find_winner(preparation, context)) {
       take(*winner, preparation.original(), &preparation);
-    } else if (preparation.has_shrunk()) {
-      preparation.hand_back(queue);
-    } else {
-      assert(ticks.exhausted());
+    } else if (ticks.exhausted()) {
       return false;
+    } else {
+      preparation.hand_back(queue);
     }
   }
   return true;
@@ -81,7 +80,8 @@ std::unique_ptr<Evaluator> compile_within(const Formula& formula, const Context&
   ComponentQueue queue(with_telling_weights(formula, context.purpose), context, ticks);
   std::vector<EvaluatedComponent> components;
   const bool is_finished = run_pipeline(queue, context, ticks, [&](Run& winner, const auto& original, Preparation*) {
-    if (!components.emplace_back(winner.evaluator(), original).evaluator) queue.refute();
+    components.push_back({winner.evaluator(), original});
+    if (!components.back().evaluator) queue.refute();
   });
   if (!is_finished) return nullptr;
   if (queue.is_refuted) return refuted_evaluator(formula.variables());

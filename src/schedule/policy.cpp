@@ -1,54 +1,72 @@
 #include "schedule/policy.hpp"
 
 #include <algorithm>
-
-#include "control/tuning.hpp"
+#include <cassert>
 
 namespace sumout {
-namespace {
 
-double diagram_share(const Standing& now, const Tuning& tuning) {
-  return now.engines.has(EngineSet::search) ? tuning.diagram_share : tuning.main_share;
+bool Policy::is_worth_keeping(const Standing::Claim& claim) const {
+  return claim.spent > tuning_.ticks_worth_keeping && claim.predicted < tuning_.keeping_ratio * claim.spent;
 }
 
-// Diagrams win less often than search, so they go on only for as long as their pace is promising. With threads, search
-// goes on meanwhile, so a turn that leads nowhere costs less.
-bool diagrams_go_on(const Standing& now, const Tuning& tuning) {
-  if (now.last == Activity::search) return now.engines.has(EngineSet::diagrams) && !now.is_network;
-  const double promising = (now.search_threads > 1 ? 2 : 1) * tuning.promising_share * now.spent_before_turns;
-  return now.last == Activity::diagrams && now.diagrams &&
-         now.diagram_turns * diagram_share(now, tuning) < tuning.diagram_shares_in_a_row &&
-         now.diagrams->predicted <= std::min(promising, 2 * now.until_tables);
+bool Policy::should_start_again(const Standing& now) const {
+  const bool has_good_run = std::ranges::any_of(now.claims, [&](const auto& claim) { return is_worth_keeping(claim); });
+  return now.shrunk_to < (has_good_run                              ? tuning_.shrinking_for_good_run
+                          : now.spent < tuning_.ticks_worth_keeping ? tuning_.first_shrinking
+                                                                    : tuning_.later_shrinking);
 }
 
-bool search_beats_tables(const Standing& now) {
-  return now.search && now.search->spent <= now.table_ticks &&
-         now.search->spent * (1 - now.search->progress) < now.search->progress * now.table_ticks / 2;
+// A pace says little while a formula is young, and simplifying is then likely to gain more.
+double Policy::share_of(const Standing& now, std::size_t claim) const {
+  const auto [share, spent, predicted] = now.claims[claim];
+  if (share == 0 || predicted > 2 * std::max(now.until_tables, now.spent)) return share;
+  const double bonus = std::min(tuning_.pace_bonus * now.spent / predicted, tuning_.most_pace_bonus);
+  return now.spent < tuning_.young_ticks ? std::max(share, bonus / 4) : share + bonus;
 }
 
-bool search_ends_next_turn(const Standing& now, const Tuning& tuning) {
-  return now.search && now.spent > tuning.ticks_before_pace &&
-         now.search->predicted / now.search_threads < tuning.main_share * now.spent;
+// Later rounds are scaled down, so that no one turn is a large part of the run.
+double Policy::length_of_turn(const Standing& now, std::size_t claim) const {
+  double all = 0;
+  for (std::size_t each = 0; each < now.claims.size(); ++each) all += share_of(now, each);
+  const double scale = began_at_ < tuning_.young_ticks ? 1 : tuning_.round_growth / std::max(all, 1e-9);
+  return share_of(now, claim) * scale * began_at_;
 }
 
-}  // namespace
+Action Policy::next_action(const Standing& now) {
+  if (now.left <= 0) return {Action::give_up};
+  if (should_start_again(now)) return {Action::start_again};
+  const auto beats_tables = [&](const auto& claim) {
+    return claim.spent <= now.table_ticks && claim.predicted < now.table_ticks / 2;
+  };
+  if (now.table_ticks <= now.affordable && std::ranges::none_of(now.claims, beats_tables))
+    return {now.table_ticks <= now.left ? Action::tables : Action::give_up};
+  assert(std::ranges::any_of(now.claims, [](const auto& claim) { return claim.share > 0; }));
 
-Action next_action(const Standing& now, const Tuning& tuning) {
-  if (now.left <= 0) return {Activity::give_up};
-  const Action diagrams{Activity::diagrams, std::min(diagram_share(now, tuning) * now.spent_before_turns, now.left)};
-  if (diagrams_go_on(now, tuning)) return diagrams;
-  if (now.table_ticks <= now.affordable && !search_beats_tables(now))
-    return {now.table_ticks <= now.left ? Activity::tables : Activity::give_up};
-
-  const bool has_tables = now.engines.has(EngineSet::tables);
-  const bool is_too_soon =
-      has_tables && now.spent < (now.is_network ? tuning.ticks_before_encoding : tuning.ticks_before_turns);
-  const bool starts_round = now.last != Activity::prepare && !search_ends_next_turn(now, tuning);
-  if (starts_round || is_too_soon || now.engines.has_only_tables()) return {Activity::prepare};
-  if (!now.engines.has(EngineSet::search) && !now.is_network) return diagrams;
-  const double turn =
-      now.spent * (has_tables && now.spent < tuning.early_ticks ? tuning.early_share : tuning.main_share);
-  return {Activity::search, std::min(std::clamp(now.until_tables, turn / 4, turn), now.left)};
+  // A contender's turn comes in parts, so that its pace can lengthen or end it.
+  const auto part_of = [&](double rest) {
+    const double usual =
+        std::max(now.claims[current_].share * (began_at_ < tuning_.young_ticks ? 1 : 0), 0.1) * began_at_;
+    const double part = std::min(rest, usual);
+    return Action{Action::turn, current_, std::min(std::clamp(now.until_tables, part / 4, part), now.left)};
+  };
+  credit_.resize(now.claims.size());
+  if (current_ < now.claims.size()) {
+    const double length = length_of_turn(now, current_) + credit_[current_];
+    const double rest = length - (now.spent - began_at_);
+    if (current_ > Standing::kPlanner && rest > length / 2 && now.spent > began_at_) return part_of(rest);
+    credit_[current_] = began_at_ < tuning_.young_ticks ? 0 : std::min(rest, 0.0);
+  }
+  began_at_ = now.spent;
+  while (true) {
+    current_ = (current_ + 1) % now.claims.size();
+    if (now.claims[current_].share == 0) continue;
+    // The simplifier and the planner cannot pause anywhere, so they save up for turns of some length.
+    const double length = length_of_turn(now, current_) + credit_[current_];
+    const bool prepares = current_ <= Standing::kPlanner;
+    if (length > (prepares && now.spent >= tuning_.young_ticks ? tuning_.least_preparing_share : 0) * now.spent)
+      return prepares ? Action{Action::turn, current_, length} : part_of(length);
+    credit_[current_] = length;
+  }
 }
 
 }  // namespace sumout

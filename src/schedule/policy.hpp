@@ -1,46 +1,63 @@
-// What to do next for a component. This is a pure function of the figures below, so it can be tested without engines.
+// What to do next for a component. It follows from the figures below alone, so it can be tested without engines.
 //
-// Work goes in rounds: simplify and plan, give search a turn, give diagrams some turns. Each gets a share of all ticks
-// spent so far, so the rounds grow, and no engine can cost much more than the winner did.
+// The simplifier, the planner and the contenders take turns in a fixed order. Each claims a share of all ticks spent so
+// far, so the rounds grow, and the losers cannot cost much more than the winner. A contender's share rises as its
+// predicted end comes near.
 #pragma once
 
 #include <cmath>
-#include <optional>
+#include <vector>
 
-#include "control/context.hpp"
+#include "control/tuning.hpp"
 
 namespace sumout {
 
-enum class Activity { none, prepare, search, diagrams, tables, give_up };
-
 // All in ticks.
 struct Standing {
-  struct OfRun {
-    double spent = 0;
+  // The first two claims are these, and the others are the contenders'.
+  static constexpr std::size_t kSimplifier = 0;
+  static constexpr std::size_t kPlanner = 1;
+
+  struct Claim {
+    double share = 0;             // 0 if it has no use for a turn.
+    double spent = 0;             // Of a contender's current run, as is the next.
     double predicted = HUGE_VAL;  // Until its end, by its recent pace.
-    double progress = 0;
   };
 
-  EngineSet engines;
-  bool is_network = false;
-  int search_threads = 1;
+  std::vector<Claim> claims;
   double spent = 0;
   double left = HUGE_VAL;
   double table_ticks = HUGE_VAL;   // Predicted, for the best plan that fits the memory.
   double affordable = 0;           // Tables that take no longer should run now.
   double until_tables = HUGE_VAL;  // What must be spent before that is so.
-  std::optional<OfRun> search{};
-  std::optional<OfRun> diagrams{};
-  Activity last = Activity::none;
-  double spent_before_turns = 0;  // In this round, as is the next.
-  int diagram_turns = 0;
+  double shrunk_to = 1;            // The size of the simplifier's formula, beside the one that the engines have.
 };
 
 struct Action {
-  Activity activity;
-  double ticks = 0;  // For an engine's turn.
+  enum Kind { turn, tables, start_again, give_up };
+  Kind kind;
+  std::size_t claim = 0;
+  double ticks = 0;
 };
 
-Action next_action(const Standing& standing, const Tuning& tuning);
+class Policy {
+ public:
+  explicit Policy(const Tuning& tuning) : tuning_(tuning) {}
+
+  Action next_action(const Standing& now);
+
+  // Whether a run is so near its end that a better formula or plan is not worth losing it for.
+  [[nodiscard]] bool is_worth_keeping(const Standing::Claim& claim) const;
+
+ private:
+  [[nodiscard]] double share_of(const Standing& now, std::size_t claim) const;
+  [[nodiscard]] bool should_start_again(const Standing& now) const;
+  [[nodiscard]] double length_of_turn(const Standing& now, std::size_t claim) const;
+
+  const Tuning& tuning_;
+  std::size_t current_ = SIZE_MAX;  // Whose turn it is.
+  double began_at_ = 0;             // All ticks spent before that turn.
+  std::vector<double> credit_;      // By claim: what short turns have saved up, or long ones have overdrawn.
+};
 
 }  // namespace sumout

@@ -1,52 +1,119 @@
 #include "schedule/portfolio.hpp"
 
-#include "base/machine.hpp"
 #include "control/parallel.hpp"
 #include "control/tuning.hpp"
 #include "run/diagram_run.hpp"
+#include "run/enumeration_run.hpp"
 #include "run/search_run.hpp"
 #include "schedule/encoded_run.hpp"
+#include "schedule/group_run.hpp"
+#include "schedule/split_run.hpp"
 
 namespace sumout {
+namespace {
 
-bool Portfolio::renew_search() {
+// While the first rounds of planning still gain much, the tables are likely to win.
+bool may_start(EngineSet::Member engine, const Preparation& preparation, const Context& context) {
+  const bool is_too_soon =
+      context.engines.has(EngineSet::tables) && preparation.spent() < context.budget.tuning().ticks_before_turns;
+  return context.engines.has(engine) && !is_too_soon && !preparation.formula()->is_tabular();
+}
+
+// A contender's set-up grows with the formula, and so does its wait.
+bool is_due(double least_ticks, const Preparation& preparation) {
+  constexpr double kLiteralsThatDoubleTheWait = 20'000;
+  return preparation.spent() >
+         least_ticks * (1 + static_cast<double>(preparation.formula()->literals()) / kLiteralsThatDoubleTheWait);
+}
+
+// Whether the user has left us free to count another formula in place of this one.
+bool may_rewrite(const Preparation& preparation, const Context& context) {
+  return context.purpose == Purpose::count && !context.engines.has_only_tables() && !context.options.no_simplify &&
+         context.options.plan.empty() && may_start(EngineSet::tables, preparation, context);
+}
+
+double search_share(const Preparation& preparation, const Context& context) {
+  return may_start(EngineSet::search, preparation, context) ? context.budget.tuning().search_share : 0;
+}
+
+std::unique_ptr<Run> start_search(const Preparation& preparation, const Lists<Lit>& implied, const Context& context,
+                                  Ticks&) {
+  return std::make_unique<SearchRun>(*preparation.formula(), implied, preparation.best(), context,
+                                     threads_for_search(context));
+}
+
+double diagram_share(const Preparation& preparation, const Context& context) {
+  if (!may_start(EngineSet::diagrams, preparation, context)) return 0;
+  return context.engines.has(EngineSet::search) ? context.budget.tuning().diagram_share
+                                                : context.budget.tuning().search_share;
+}
+
+std::unique_ptr<Run> start_diagrams(const Preparation& preparation, const Lists<Lit>&, const Context& context,
+                                    Ticks& ticks) {
+  return diagram_run(preparation.best(), preparation.implied(), context, ticks);
+}
+
+double split_share(const Preparation& preparation, const Context& context) {
+  const Tuning& tuning = context.budget.tuning();
+  const bool suits = tuning.splitting && may_rewrite(preparation, context) &&
+                     preparation.best().plan.width() <= tuning.widest_to_split;
+  return suits && is_due(tuning.ticks_before_splitting, preparation) ? tuning.split_share : 0;
+}
+
+std::unique_ptr<Run> start_splitting(const Preparation& preparation, const Lists<Lit>& implied, const Context& context,
+                                     Ticks&) {
+  return split_run(*preparation.formula(), implied, preparation.best(), context);
+}
+
+double enumeration_share(const Preparation& preparation, const Context& context) {
+  const Tuning& tuning = context.budget.tuning();
+  const bool suits =
+      tuning.enumeration && context.purpose == Purpose::count && may_start(EngineSet::search, preparation, context);
+  return suits && is_due(tuning.ticks_before_enumerating, preparation) ? tuning.enumeration_share : 0;
+}
+
+std::unique_ptr<Run> start_enumeration(const Preparation& preparation, const Lists<Lit>& implied,
+                                       const Context& context, Ticks& ticks) {
+  return std::make_unique<EnumerationRun>(*preparation.formula(), implied, context, ticks);
+}
+
+double group_share(const Preparation& preparation, const Context& context) {
+  const Tuning& tuning = context.budget.tuning();
+  const bool suits = tuning.hidden_groups && may_rewrite(preparation, context) &&
+                     is_due(tuning.ticks_before_enumerating, preparation) && has_hidden(*preparation.formula());
+  return suits ? tuning.group_share : 0;
+}
+
+std::unique_ptr<Run> start_groups(const Preparation& preparation, const Lists<Lit>&, const Context& context, Ticks&) {
+  return group_run(preparation.formula(), preparation.best().cost.ticks, context);
+}
+
+double encoding_share(const Preparation& preparation, const Context& context) {
+  const Tuning& tuning = context.budget.tuning();
+  const bool suits = preparation.formula()->is_tabular() && preparation.spent() >= tuning.ticks_before_encoding;
+  return suits && !context.engines.has_only_tables() ? tuning.search_share : 0;
+}
+
+std::unique_ptr<Run> start_encoding(const Preparation& preparation, const Lists<Lit>&, const Context& context, Ticks&) {
+  return encoded_run(*preparation.formula(), context);
+}
+
+}  // namespace
+
+std::span<const Contender> contenders() {
+  static constexpr Contender kContenders[] = {
+      {"search", search_share, start_search, true},        {"diagrams", diagram_share, start_diagrams, true},
+      {"splitting", split_share, start_splitting, true},   {"enumeration", enumeration_share, start_enumeration, false},
+      {"hidden groups", group_share, start_groups, false}, {"clauses", encoding_share, start_encoding, false},
+  };
+  return kContenders;
+}
+
+int threads_for_search(const Context& context) {
   constexpr std::uint64_t kLeastBytesForAThread = 128 << 20;
-  const Formula& formula = *preparation_.formula();
-  const Planned& best = preparation_.best();
-  const std::ptrdiff_t hidden = std::ranges::count(formula.quantifiers, Quantifier::existential);
-  const double bits_to_gain = std::max(context_.budget.tuning().search_restart_bits, 0.1 * best.plan.width());
-  if (search && std::log2(search_plan_ / best.cost.ticks) <= bits_to_gain && 10 * hidden >= 9 * hidden_in_search_)
-    return false;
-  search_plan_ = best.cost.ticks;
-  hidden_in_search_ = hidden;
-  if (formula.is_tabular()) {
-    search = encoded_run(formula, context_);
-    return true;
-  }
-  Lists<Lit> implied = preparation_.implied();
-  if (search) implied.append(search->learnt_clauses());
-  search.reset();
-  const auto fit = std::clamp<std::uint64_t>(context_.budget.memory_left() / kLeastBytesForAThread, 1, 1024);
-  const bool is_shared = context_.purpose == Purpose::count && context_.shares_search;
-  search_threads = is_shared ? std::min(usable_threads(context_.options.threads), static_cast<int>(fit)) : 1;
-  search = std::make_unique<SearchRun>(formula, implied, best, context_, search_threads);
-  return true;
-}
-
-bool Portfolio::renew_diagrams(Ticks& ticks) {
-  const Planned& best = preparation_.best();
-  if (best.cost.ticks < diagram_plan_ / ticks.tuning().diagram_restart_gain) {
-    diagrams.reset();
-    diagram_plan_ = best.cost.ticks;
-    diagrams = diagram_run(best, preparation_.implied(), context_, ticks);
-  }
-  return diagrams != nullptr;
-}
-
-void Portfolio::drop_diagrams() {
-  diagrams.reset();
-  diagram_plan_ = preparation_.best().cost.ticks;
-  release_freed_memory();
+  if (context.purpose != Purpose::count || !context.shares_search) return 1;
+  const auto fit = std::clamp<std::uint64_t>(context.budget.memory_left() / kLeastBytesForAThread, 1, 1024);
+  return std::min(usable_threads(context.options.threads), static_cast<int>(fit));
 }
 
 }  // namespace sumout

@@ -1,4 +1,4 @@
-// The runs whose cost is not known in advance, and when each starts again.
+// The contenders: the ways to count whose cost is not known in advance.
 #pragma once
 
 #include "run/run.hpp"
@@ -6,28 +6,19 @@
 
 namespace sumout {
 
-class Portfolio {
- public:
-  Portfolio(const Preparation& preparation, const Context& context) : preparation_(preparation), context_(context) {}
-
-  // Starts a search if there is none, or the plan is now clearly better. Returns whether it did.
-  bool renew_search();
-  // The same for diagrams, but returns whether there are any: they are not tried again on a plan like one that failed.
-  bool renew_diagrams(Ticks& ticks);
-  // For want of memory.
-  void drop_diagrams();
-
-  std::unique_ptr<Run> search;  // For a network, all the engines on its encoding as clauses.
-  std::unique_ptr<Run> diagrams;
-  int search_threads = 1;
-
- private:
-  const Preparation& preparation_;
-  const Context& context_;
-  // The tables' ticks for the plans that the runs began with.
-  double search_plan_ = HUGE_VAL;
-  double diagram_plan_ = HUGE_VAL;
-  std::ptrdiff_t hidden_in_search_ = 0;
+struct Contender {
+  std::string_view name;
+  // Its claim to turns, as a share of the ticks spent so far. 0 if it does not suit the component, or not yet.
+  double (*share)(const Preparation& preparation, const Context& context);
+  // `implied` are clauses that follow from the formula.
+  std::unique_ptr<Run> (*start)(const Preparation& preparation, const Lists<Lit>& implied, const Context& context,
+                                Ticks& ticks);
+  bool follows_plan;  // It starts again for a clearly better one.
 };
+
+// Search is the first. It alone can run on spare threads beside the others.
+std::span<const Contender> contenders();
+
+int threads_for_search(const Context& context);
 
 }  // namespace sumout

@@ -43,6 +43,7 @@ void Preparation::start_planning() {
   if (!context_.hint.places.empty()) planner_->suggest(places_of(original(), context_.hint.places), ticks);
   if (const auto& noted = component_.notes.variables; !noted.empty() && noted[0].place != kNone) {
     std::vector<std::uint32_t> place;
+    place.reserve(noted.size());
     for (const VariableNotes& variable : noted) place.push_back(variable.place);
     planner_->suggest(place, ticks);
   }
@@ -53,12 +54,6 @@ void Preparation::start_planning() {
   planning_share_ = tuning_.planning_share;
   sliced_.reset();
   sliced_at_ = 0;
-}
-
-// Tiny steps spend their time on set-up, whatever the arithmetic.
-double Preparation::predicted_ticks(const Planned& planned) const {
-  const bool is_narrow = planned.cost.rows < 32.0 * planned.plan.nodes();
-  return planned.cost.ticks * (is_narrow ? std::min(arithmetic_cost_.ticks, 2.0) : arithmetic_cost_.ticks);
 }
 
 double Preparation::predicted_bytes(const Planned& planned) const {
@@ -99,9 +94,9 @@ const Planned* Preparation::plan_within(double affordable) {
   return sliced_ && predicted_ticks(*sliced_) <= affordable ? &*sliced_ : nullptr;
 }
 
-// A share of what has been spent, but little beside the predicted run.
-double Preparation::allowance(double share) const {
-  return std::min(share * spent_, predicted_ticks(best()) / table_threshold());
+bool Preparation::can_simplify() const {
+  return !given_ && !context_.options.no_simplify && !formula_->is_tabular() &&
+         !(simplifier_ && simplifier_->is_finished());
 }
 
 // A large formula needs longer before the dear techniques have all had a pass.
@@ -111,15 +106,27 @@ bool Preparation::is_young() const {
          tuning_.young_ticks * std::max(1.0, static_cast<double>(formula_->literals()) / kLiteralsOfASmallFormula);
 }
 
-double Preparation::ticks_to_simplify() const {
-  if (context_.options.no_simplify || formula_->is_tabular() || (simplifier_ && simplifier_->is_finished())) return 0;
-  return std::max(allowance(is_young() ? tuning_.first_simplifying_share : tuning_.simplifying_share),
-                  300.0 * static_cast<double>(formula_->literals() + 1));
+// Of a simplifier's turn. Showing hidden variables helps every engine. The support itself only helps search, which easy
+// formulas never reach.
+double Preparation::support_share() const {
+  if (given_ || context_.options.no_simplify || formula_->is_tabular() || (support_ && support_->is_finished()))
+    return 0;
+  const bool hides = has_hidden(*formula_);
+  if (hides && !tuning_.show_defined) return 0;
+  if (support_ ? support_->may_show_more() : hides) return is_young() ? 0.3 : 1;
+  const bool is_for_search =
+      tuning_.independent_support && context_.engines.has(EngineSet::search) && spent_ > tuning_.ticks_before_support;
+  return is_for_search ? tuning_.support_share * (is_young() ? 0.3 : 1) : 0;
 }
 
-// Planning gets less while it gains little, and far beyond the reach of tables, a better plan is worth less.
-double Preparation::ticks_to_plan() const {
-  return (best().plan.width() < tuning_.reachable_width ? 1 : 0.5) * planning_share_ * spent_;
+double Preparation::simplifying_share() const {
+  const double turn = is_young() ? tuning_.first_simplifying_share : tuning_.simplifying_share * simplifying_gain_;
+  return can_simplify() ? turn : turn * support_share();
+}
+
+// Far beyond the reach of tables, a better plan is worth less.
+double Preparation::planning_share() const {
+  return (best().plan.width() < tuning_.reachable_width ? 1 : 0.5) * planning_share_;
 }
 
 double Preparation::ticks_until_tables() const {
@@ -129,8 +136,7 @@ double Preparation::ticks_until_tables() const {
              : HUGE_VAL;
 }
 
-void Preparation::simplify() {
-  const StageTimer timer("simplifying", context_.budget.journal());
+void Preparation::run_simplifier(double most_ticks) {
   Ticks setup(context_.budget);
   if (!simplifier_) {
     // A count can do without it.
@@ -140,42 +146,34 @@ void Preparation::simplify() {
     if (component_.notes.variables.size() == reduction.formula.variables()) reduction.notes = component_.notes;
     simplifier_.emplace(std::move(reduction), component_.done);
   }
-  Ticks ticks(context_.budget, ticks_to_simplify());
+  Ticks ticks(context_.budget, std::max(most_ticks, 300.0 * static_cast<double>(formula_->literals() + 1)));
   simplifier_->run(ticks);
   charge(setup.spent() + ticks.spent());
-  const Formula& simpler = simplifier_->reduction().formula;
-  has_shrunk_ =
-      size_of(simpler) <
-      (spent_ < tuning_.ticks_worth_keeping ? tuning_.first_shrinking : tuning_.later_shrinking) * size_of(*formula_);
 }
 
-void Preparation::try_leeways() {
+void Preparation::try_leeways(double most_ticks) {
   if (!tuning_.leeway || spent_ < tuning_.ticks_before_leeway || !simplifier_) return;
   // The engines have a turn first, in case the formula is easy for one of them as it is.
   if (is_young() || !std::exchange(is_due_for_leeway_, true)) return;
   const StageTimer timer("simplifying", context_.budget.journal());
-  for (double left = allowance(tuning_.simplifying_share); left > 0 && has_untried_leeway(*simplifier_);) {
-    Ticks ticks(context_.budget, allowance(tuning_.simplifying_share / 2));
+  for (double left = most_ticks; left > 0 && has_untried_leeway(*simplifier_);) {
+    Ticks ticks(context_.budget, most_ticks / 2);
     std::optional<Simplifier> simpler = try_leeway(*simplifier_, *planner_, original(), ticks);
     charge(ticks.spent());
-    left -= ticks.spent();
+    left -= ticks.spent() + 1;
     if (!simpler) continue;
     simplifier_.emplace(std::move(*simpler));
-    has_shrunk_ = true;
     return;
   }
 }
 
-// Showing hidden variables helps every engine. The support itself only helps search, which easy formulas never reach.
-void Preparation::find_support() {
-  if (formula_->is_tabular() || (support_ && support_->is_finished())) return;
-  const bool is_for_search =
-      tuning_.independent_support && context_.engines.has(EngineSet::search) && spent_ > tuning_.ticks_before_support;
-  const bool may_show = support_ ? support_->may_show_more() : has_hidden(*formula_);
-  if (has_hidden(*formula_) && !tuning_.show_defined) return;
-  if (!may_show && !is_for_search) return;
+void Preparation::learn(const Lists<Lit>& clauses) {
+  if (simplifier_) simplifier_->learn(renumbered(clauses, original()), ticks_);
+}
+
+void Preparation::find_support(double most_ticks) {
   if (!support_) support_.emplace(formula_, component_.notes);
-  Ticks ticks(context_.budget, allowance(may_show ? tuning_.simplifying_share : tuning_.support_share));
+  Ticks ticks(context_.budget, most_ticks);
   const bool changed = support_->run(ticks);
   charge(ticks.spent());
   if (!changed) return;
@@ -186,26 +184,38 @@ void Preparation::find_support() {
   if (formula_->quantifiers != before->quantifiers) start_planning();
 }
 
-void Preparation::improve() {
-  assert(!has_shrunk_);
+// It spends little beside the tables' predicted run.
+void Preparation::simplify(double ticks) {
+  const StageTimer timer("simplifying", context_.budget.journal());
+  const double most_ticks = std::min(ticks, predicted_ticks(best()) / table_threshold());
+  const double before = shrunk_to();
+  const bool simplifies = can_simplify();
+  if (simplifies) run_simplifier(most_ticks);
+  const bool has_gained = shrunk_to() < tuning_.first_shrinking * before;
+  if (!has_gained && support_share() > 0) find_support(simplifies ? most_ticks * support_share() : most_ticks);
+  if (!is_young()) simplifying_gain_ = has_gained ? 1 : std::max(simplifying_gain_ * 0.6, 0.15);
+}
+
+void Preparation::plan(double most_ticks) {
   note_best_plan(best(), predicted_ticks(best()), context_.budget);
-  if (given_) return charge(spent_ / 2);
-  if (ticks_to_simplify() > 0) simplify();
-  if (has_shrunk_) return;
-  if (!context_.options.no_simplify) find_support();
+  if (given_) return charge(most_ticks);
+  improve_plan(most_ticks);
+  try_leeways(std::min(tuning_.simplifying_share * spent_, predicted_ticks(best()) / table_threshold()));
+}
+
+void Preparation::improve_plan(double most_ticks) {
   const StageTimer timer("planning", context_.budget.journal());
   const double before = best().cost.ticks;
-  Ticks ticks(context_.budget, ticks_to_plan());
+  Ticks ticks(context_.budget, most_ticks);
   planner_->improve(ticks, arithmetic_cost_.ticks / table_threshold());
   const bool gained = std::log2(before / best().cost.ticks) > tuning_.planning_gain * best().plan.width();
-  if (spent_ > tuning_.early_ticks)
+  if (spent_ > tuning_.young_ticks / 2)
     planning_share_ =
         std::clamp(planning_share_ * (gained ? 1.5 : 0.35), tuning_.planning_share / 10, tuning_.planning_share);
-  charge(std::max(ticks.spent(), spent_ / 16));
+  charge(std::max(ticks.spent(), std::min(most_ticks, spent_ / 16)));
   context_.budget.detail("plan of width {} for {} variables, 2^{:.1f} ticks on tables; {:.0f} M ticks spent",
                          best().plan.width(), best().formula->variables(), std::log2(predicted_ticks(best())),
                          spent_ / 1e6);
-  try_leeways();
 }
 
 }  // namespace sumout

@@ -13,12 +13,19 @@ class Preparation {
   // Makes a first plan. `ticks` pays for all work on all components.
   Preparation(Component component, const Context& context, Ticks& ticks);
 
-  // One round. If the formula shrinks enough to start again, the round ends there.
-  void improve();
-  [[nodiscard]] bool has_shrunk() const { return has_shrunk_; }
+  // Turns of about so many ticks, and the shares of all ticks that they deserve. A share falls while it gains little.
+  void simplify(double ticks);
+  void plan(double ticks);
+  [[nodiscard]] double simplifying_share() const;
+  [[nodiscard]] double planning_share() const;
+  // Gives the simplifier the short ones among these clauses, which follow from formula().
+  void learn(const Lists<Lit>& clauses);
+
+  // The size of the simplifier's formula, as a share of formula()'s.
+  [[nodiscard]] double shrunk_to() const {
+    return simplifier_ ? size_of(simplifier_->reduction().formula) / size_of(*formula_) : 1;
+  }
   void hand_back(ComponentQueue& queue) const { queue.add(*simplifier_, spent_); }
-  // About the most that the next round takes.
-  [[nodiscard]] double ticks_of_a_round() const { return given_ ? 0 : ticks_to_simplify() / 2 + ticks_to_plan(); }
 
   // Tables should run once their predicted time is small beside what has been spent on avoiding it.
   [[nodiscard]] double affordable_table_ticks() const;
@@ -26,7 +33,7 @@ class Preparation {
   [[nodiscard]] double ticks_until_tables() const;
   // A plan that fits the memory, perhaps sliced, if the tables would take no more than so many ticks for it.
   const Planned* plan_within(double affordable);
-  [[nodiscard]] double predicted_ticks(const Planned& planned) const;
+  [[nodiscard]] double predicted_ticks(const Planned& planned) const { return arithmetic_cost_.ticks_for(planned); }
   [[nodiscard]] double predicted_bytes(const Planned& planned) const;
 
   // Counts ticks that an engine has spent. The rounds grow with the total.
@@ -45,14 +52,14 @@ class Preparation {
 
  private:
   [[nodiscard]] double table_threshold() const;
-  [[nodiscard]] double allowance(double share) const;
   [[nodiscard]] bool is_young() const;
-  [[nodiscard]] double ticks_to_simplify() const;
-  [[nodiscard]] double ticks_to_plan() const;
-  void simplify();
-  void try_leeways();
-  void find_support();
+  [[nodiscard]] bool can_simplify() const;
+  [[nodiscard]] double support_share() const;
+  void run_simplifier(double most_ticks);
+  void find_support(double most_ticks);
+  void try_leeways(double most_ticks);
   void start_planning();
+  void improve_plan(double most_ticks);
 
   const Context& context_;
   const Tuning& tuning_ = context_.budget.tuning();
@@ -65,14 +72,14 @@ class Preparation {
   double memory_;  // For tables, once the other engines have let go of theirs.
   double spent_;
   std::optional<Simplifier> simplifier_;
-  bool has_shrunk_ = false;
+  double simplifying_gain_ = 1;  // How well its last turns have paid, from 0 to 1.
   bool is_due_for_leeway_ = false;
   std::optional<SupportFinder> support_;
   std::optional<Planner> planner_;
   std::optional<Planned> given_;  // The user's. The formula then stays as it is.
   std::optional<Planned> sliced_;
   double sliced_at_ = 0;  // The ticks spent when slicing was last tried.
-  double planning_share_ = 0;
+  double planning_share_ = 1;
 };
 
 }  // namespace sumout

@@ -2,8 +2,6 @@
 
 #include "base/machine.hpp"
 #include "control/parallel.hpp"
-#include "control/tuning.hpp"
-#include "run/diagram_run.hpp"
 #include "run/table_run.hpp"
 #include "schedule/policy.hpp"
 #include "schedule/portfolio.hpp"
@@ -14,117 +12,168 @@ namespace {
 
 class Scheduler {
  public:
-  Scheduler(Preparation& preparation, const Context& context)
-      : preparation_(preparation), context_(context), portfolio_(preparation, context) {}
+  Scheduler(Preparation& preparation, const Context& context) : preparation_(preparation), context_(context) {
+    standing_.claims.resize(kFirstContender + entries_.size());
+  }
 
   std::unique_ptr<Run> run() {
-    while (!winner_ && !preparation_.has_shrunk()) {
-      const Action action = next_action(standing(), context_.budget.tuning());
-      assert(action.ticks >= 0 && action.ticks <= preparation_.ticks().left());
-      if (action.activity == Activity::search || standing_.last == Activity::prepare) standing_.diagram_turns = 0;
-      switch (standing_.last = action.activity) {
-        case Activity::prepare:
-          run_beside_search(preparation_.ticks_of_a_round(), [&] { preparation_.improve(); });
-          break;
-        case Activity::search: search_turn(action.ticks); break;
-        case Activity::diagrams: diagram_turn(action.ticks); break;
-        case Activity::tables: return accept_tables();
-        default: preparation_.charge(2 * preparation_.ticks().left()); return nullptr;
+    while (!winner_) {
+      const Action action = policy_.next_action(standing());
+      if (action.kind == Action::tables) return accept_tables();
+      if (action.kind == Action::give_up) preparation_.charge(2 * preparation_.ticks().left());
+      if (action.kind != Action::turn) return nullptr;
+      if (action.claim == Standing::kSimplifier) {
+        if (const Run* search = entries_[0].run.get(); search != nullptr && tuning_.learnt_to_simplifier)
+          preparation_.learn(search->learnt_clauses());
+        run_beside_search(action.ticks / 2, [&] { preparation_.simplify(action.ticks); });
+      } else if (action.claim == Standing::kPlanner) {
+        run_beside_search(action.ticks, [&] { preparation_.plan(action.ticks); });
+      } else {
+        contender_turn(action.claim - kFirstContender, action.ticks);
       }
     }
     return std::move(winner_);
   }
 
  private:
+  static constexpr std::size_t kFirstContender = Standing::kPlanner + 1;
+
+  struct Entry {
+    std::unique_ptr<Run> run;
+    // What it last began with: the tables' ticks for the plan, the independent support's size, and the hidden
+    // variables.
+    double plan = HUGE_VAL;
+    std::size_t support = 0;
+    std::ptrdiff_t hidden = 0;
+    bool lacks_memory = false;
+  };
+
   const Standing& standing() {
-    const auto of = [](const std::unique_ptr<Run>& run) {
-      return run ? std::optional(Standing::OfRun{run->spent(), run->predicted_ticks(), run->progress()}) : std::nullopt;
-    };
-    const bool is_between_turns = standing_.last == Activity::search || standing_.last == Activity::diagrams;
     standing_.affordable = preparation_.affordable_table_ticks();
     for_tables_ = preparation_.plan_within(standing_.affordable);
     standing_.table_ticks = for_tables_ != nullptr ? preparation_.predicted_ticks(*for_tables_) : HUGE_VAL;
     standing_.until_tables = preparation_.ticks_until_tables();
     standing_.spent = preparation_.spent();
     standing_.left = preparation_.ticks().left();
-    standing_.search_threads = portfolio_.search_threads;
-    standing_.search = of(portfolio_.search);
-    standing_.diagrams = of(portfolio_.diagrams);
-    if (!is_between_turns) standing_.spent_before_turns = standing_.spent;
+    standing_.shrunk_to = preparation_.shrunk_to();
+    standing_.claims[Standing::kSimplifier].share = preparation_.simplifying_share();
+    standing_.claims[Standing::kPlanner].share = preparation_.planning_share();
+    for (std::size_t index = 0; index < entries_.size(); ++index) {
+      const Entry& entry = entries_[index];
+      Standing::Claim& claim = standing_.claims[kFirstContender + index];
+      claim = {entry.lacks_memory && !has_better_start(index) ? 0 : contenders()[index].share(preparation_, context_)};
+      if (entry.run)
+        claim = {claim.share * entry.run->promise(), entry.run->spent(),
+                 entry.run->predicted_ticks() / (index == 0 ? threads_ : 1)};
+    }
     return standing_;
   }
 
   std::unique_ptr<Run> accept_tables() {
-    assert(for_tables_ != nullptr && context_.engines.has(EngineSet::tables));
     constexpr double kBytesWorthMakingRoom = 1 << 20;
+    assert(for_tables_ != nullptr && context_.engines.has(EngineSet::tables));
     context_.budget.detail("tables: width {}, {} sliced variables, predicted {:.3f} s", for_tables_->plan.width(),
                            for_tables_->plan.sliced.size(), standing_.table_ticks / 1e9);
-    portfolio_.search.reset();
-    portfolio_.diagrams.reset();
+    entries_.clear();
     if (for_tables_->cost.bytes > kBytesWorthMakingRoom) release_freed_memory();
     preparation_.charge(standing_.table_ticks);
     return table_run(*for_tables_, context_);
   }
 
-  void run_search(double most_ticks) {
-    Ticks ticks(context_.budget, most_ticks);
-    if (portfolio_.search->take_turn(ticks)) winner_ = std::move(portfolio_.search);
-    search_ahead_ += ticks.spent();
+  [[nodiscard]] std::ptrdiff_t hidden() const {
+    return std::ranges::count(preparation_.formula()->quantifiers, Quantifier::existential);
+  }
+  [[nodiscard]] std::size_t support() const {
+    const Formula& formula = *preparation_.formula();
+    return formula.variables() - hidden() - std::ranges::count(formula.is_defined, true);
   }
 
-  // A turn is charged in full, whatever the threads have done ahead. So they change nothing for the other engines.
-  void search_turn(double ticks) {
-    standing_.spent_before_turns = standing_.spent;
-    try {
-      if (portfolio_.renew_search()) search_ahead_ = 0;
-      const auto run = [&](int /*threads*/) { run_search(ticks - search_ahead_); };
-      search_has_threads(ticks) ? with_threads(portfolio_.search_threads, run) : run(1);
-    } catch (const Stopped& stopped) {
-      // Diagrams may have taken the little that search cannot do without. It then starts again in their place.
-      if (stopped.reason() != Stopped::Reason::memory || !portfolio_.diagrams) throw;
-      portfolio_.search.reset();
-      return portfolio_.drop_diagrams();
-    }
-    const double paid = winner_ ? std::min(search_ahead_, ticks) : ticks;
-    search_ahead_ -= paid;
-    preparation_.charge(paid);
+  // Whether the plan is clearly cheaper than when the contender began, or clearly more is known of the variables.
+  [[nodiscard]] bool has_better_start(std::size_t index) const {
+    const Entry& entry = entries_[index];
+    const Planned& best = preparation_.best();
+    const double bits_to_gain = std::max(tuning_.restart_bits, index == 0 ? 0.1 * best.plan.width() : 0);
+    if (contenders()[index].follows_plan &&
+        (std::log2(entry.plan / best.cost.ticks) > bits_to_gain || 10 * hidden() < 9 * entry.hidden))
+      return true;
+    return (index == 0 || !contenders()[index].follows_plan) && 2 * support() < entry.support;
   }
 
-  void diagram_turn(double most_ticks) {
-    ++standing_.diagram_turns;
-    Ticks ticks(context_.budget, most_ticks);
+  // A new run takes along what its predecessor has learnt.
+  void renew(std::size_t index, Ticks& ticks) {
+    Entry& entry = entries_[index];
+    if (entry.run && (policy_.is_worth_keeping(standing_.claims[kFirstContender + index]) || !has_better_start(index)))
+      return;
+    Lists<Lit> implied = preparation_.implied();
+    if (entry.run) implied.append(entry.run->learnt_clauses());
+    entry = {nullptr, preparation_.best().cost.ticks, support(), hidden()};
+    if (index == 0) std::tie(threads_, search_ahead_) = std::pair(threads_for_search(context_), 0);
+    entry.run = contenders()[index].start(preparation_, implied, context_, ticks);
+  }
+
+  // A turn of search is charged in full, whatever its threads have done ahead. So they change nothing for the others.
+  void contender_turn(std::size_t index, double length) {
+    Entry& entry = entries_[index];
+    Ticks ticks(context_.budget, length);
     bool has_won = false;
-    run_beside_search(most_ticks, [&] {
+    const auto turn = [&](int /*threads*/ = 1) {
       try {
-        has_won = portfolio_.renew_diagrams(ticks) && portfolio_.diagrams->take_turn(ticks);
+        renew(index, ticks);
+        if (index == 0) ticks.spend(static_cast<std::size_t>(std::min(search_ahead_, length)));
+        if (index == 0) search_ahead_ -= std::min(search_ahead_, length);
+        has_won = !ticks.exhausted() ? entry.run->take_turn(ticks) : false;
       } catch (const Stopped& stopped) {
-        if (stopped.reason() != Stopped::Reason::memory || !context_.engines.has(EngineSet::tables | EngineSet::search))
-          throw;
-        portfolio_.drop_diagrams();
+        if (stopped.reason() != Stopped::Reason::memory || !make_room(index)) throw;
       }
-    });
-    if (portfolio_.diagrams) context_.budget.detail("diagrams: {:.3g} done", portfolio_.diagrams->progress());
-    if (has_won && !winner_) winner_ = std::move(portfolio_.diagrams);
-    preparation_.charge(ticks.spent());
+    };
+    if (index != 0) {
+      run_beside_search(length, turn);
+    } else {
+      search_has_threads(length) ? with_threads(threads_, turn) : turn();
+    }
+    if (entry.run)
+      context_.budget.detail("{}: {:.3g} done, {:.3g} s to go", contenders()[index].name, entry.run->progress(),
+                             entry.run->predicted_ticks() / 1e9);
+    if (has_won && !winner_) winner_ = std::move(entry.run);
+    preparation_.charge(std::max(ticks.spent(), length / 64));
   }
 
+  // A contender has run out of memory. Returns whether there is any way on. The others may have taken the little that
+  // search cannot do without, so they give way to it.
+  bool make_room(std::size_t index) {
+    bool has_dropped = false;
+    for (std::size_t other = 1; other < entries_.size(); ++other) {
+      if (other != index && (index != 0 || !entries_[other].run)) continue;
+      entries_[other] = {nullptr, preparation_.best().cost.ticks, support(), hidden(), true};
+      has_dropped = true;
+    }
+    entries_[index].run.reset();
+    release_freed_memory();
+    return has_dropped && context_.engines.has(EngineSet::tables | EngineSet::search);
+  }
+
+  // Starting threads is cheap only beside a long search.
   [[nodiscard]] bool search_has_threads(double next_turn) const {
-    return portfolio_.search && portfolio_.search_threads > 1 &&
-           portfolio_.search->spent() + next_turn > context_.budget.tuning().ticks_worth_search_threads;
+    const double spent = entries_[0].run ? entries_[0].run->spent() : 0;
+    return spent + next_turn > tuning_.ticks_worth_search_threads &&
+           (entries_[0].run ? threads_ : threads_for_search(context_)) > 1;
   }
 
   // Does the work, of about so many ticks. If search has other threads, it runs on them ahead of its next turn; should
   // it finish, the work is broken off.
-  void run_beside_search(double ticks, const std::function<void()>& work) {
-    if (!search_has_threads(0)) return work();
+  void run_beside_search(double length, const std::function<void()>& work) {
+    std::unique_ptr<Run>& search = entries_[0].run;
+    if (!search || !search_has_threads(0)) return work();
     std::exception_ptr work_error;
-    with_threads(portfolio_.search_threads, [&](int threads) {
+    with_threads(threads_, [&](int threads) {
       work_error = side_by_side(work, [&] {
+        Ticks ticks(context_.budget, std::min(length * (threads - 1), search->spent()));
         try {
-          run_search(std::min(ticks * (threads - 1), portfolio_.search->spent()));
+          if (search->take_turn(ticks)) winner_ = std::move(search);
         } catch (const Stopped&) {  // For want of memory, or for a reason that will stop the next stage too.
-          portfolio_.search.reset();
+          search.reset();
         }
+        search_ahead_ += ticks.spent();
         context_.budget.set_needless(winner_ != nullptr);
       });
     });
@@ -134,9 +183,12 @@ class Scheduler {
 
   Preparation& preparation_;
   const Context& context_;
-  Portfolio portfolio_;
-  Standing standing_{context_.engines, preparation_.formula()->is_tabular()};
+  const Tuning& tuning_ = context_.budget.tuning();
+  Policy policy_{tuning_};
+  Standing standing_;
+  std::vector<Entry> entries_{contenders().size()};
   const Planned* for_tables_ = nullptr;
+  int threads_ = 1;          // Of search.
   double search_ahead_ = 0;  // What its turns have not paid for yet.
   std::unique_ptr<Run> winner_;
 };
@@ -145,10 +197,14 @@ class Scheduler {
 
 std::unique_ptr<Run> find_winner(Preparation& preparation, const Context& context) {
   if (context.prepares_only == 0) return Scheduler(preparation, context).run();
-  while (!preparation.has_shrunk() && preparation.spent() < context.prepares_only &&
-         preparation.plan_within(preparation.affordable_table_ticks()) == nullptr)
-    preparation.improve();
-  return preparation.has_shrunk() ? nullptr : table_run(preparation.best(), context);
+  while (preparation.spent() < context.prepares_only &&
+         preparation.plan_within(preparation.affordable_table_ticks()) == nullptr) {
+    if (const double share = preparation.simplifying_share(); share > 0)
+      preparation.simplify(share * preparation.spent());
+    if (preparation.shrunk_to() < context.budget.tuning().first_shrinking) return nullptr;
+    preparation.plan(preparation.planning_share() * preparation.spent());
+  }
+  return table_run(preparation.best(), context);
 }
 
 }  // namespace sumout

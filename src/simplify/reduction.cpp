@@ -194,8 +194,8 @@ Lists<std::uint32_t> occurrences(const Lists<Lit>& clauses, Var variables) {
   });
 }
 
-Reduction::Reduction(Formula input, Ticks& ticks, Keeps what, std::vector<Var> names)
-    : formula(std::move(input)), original(std::move(names)), keeps(what) {
+Reduction::Reduction(Formula input, Ticks& ticks, Keeps what, std::vector<Var> names, Lists<Lit> known)
+    : formula(std::move(input)), implied(std::move(known)), original(std::move(names)), keeps(what) {
   while (original.size() < formula.variables()) original.push_back(static_cast<Var>(original.size()));
   assert(!formula.is_tabular() &&
          (keeps == Keeps::literals || std::ranges::all_of(formula.weights, &Number::is_exact)));

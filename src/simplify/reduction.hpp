@@ -31,7 +31,8 @@ struct Leeway {
 // and no weight is 0. Or it is refuted, and is the empty clause over no variables.
 struct Reduction {
   // The weights of hidden variables are 1. If the input is part of a larger formula, `names` has its numbers there.
-  Reduction(Formula input, Ticks& ticks, Keeps what = Keeps::count, std::vector<Var> names = {});
+  // The `known` clauses follow from the input.
+  Reduction(Formula input, Ticks& ticks, Keeps what = Keeps::count, std::vector<Var> names = {}, Lists<Lit> known = {});
 
   // Propagates units, moves fixed and free variables into the scale, and renumbers the rest.
   void settle(Ticks& ticks);

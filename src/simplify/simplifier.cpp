@@ -32,6 +32,29 @@ std::span<const Technique> techniques() {
 
 double size_of(const Formula& formula) { return static_cast<double>(formula.literals()) + 10.0 * formula.variables(); }
 
+// The formula may have gained models since, but none on its shown variables. A unit only takes such models away again.
+void Simplifier::learn(const Lists<Lit>& clauses, Ticks& ticks) {
+  Formula& formula = reduction_.formula;
+  const std::vector<Var>& names = reduction_.original;
+  assert(std::ranges::is_sorted(names));
+  const std::size_t before = formula.literals() + reduction_.implied.items().size();
+  const Var variables = formula.variables();
+  std::vector<Lit> own;
+  for (const std::span<const Lit> clause : clauses) {
+    own.clear();
+    for (const Lit lit : clause.first(clause.size() <= 2 ? clause.size() : 0)) {
+      const auto var = static_cast<Var>(std::ranges::lower_bound(names, lit.var()) - names.begin());
+      if (var < variables && names[var] == lit.var() && (clause.size() == 1 || !formula.is_hidden(var)))
+        own.push_back(Lit::of(var, lit.positive()));
+    }
+    if (own.size() == clause.size()) (own.size() == 1 ? formula.clauses : reduction_.implied).add(own);
+  }
+  if (formula.literals() + reduction_.implied.items().size() == before) return;
+  reduction_.settle(ticks);
+  if (formula.variables() < variables) done_.reset();
+  done_.reset(0);
+}
+
 bool Simplifier::run(Ticks& ticks, Done left_out) {
   constexpr double kResumable = 100;  // Cheaper techniques have no cursor, and need their whole turn.
   constexpr double kWorthwhile = 0.99;
@@ -66,7 +89,7 @@ bool Simplifier::run(Ticks& ticks, Done left_out) {
       thrift[index] = std::min(thrift[index] + 1, kMostThrift);
     }
     (allowance.was_enough() ? done_ : starved).set(index);
-    if (found)
+    if (found && !is_quiet_)
       ticks.budget().detail("{}: {} variables, {} clauses", all[index].name, formula.variables(), formula.factors());
     size_when_done[index] = size_of(formula);
     return found;

@@ -32,8 +32,14 @@ class Simplifier {
   // Returns whether the formula changed. A later call with more ticks does the work that this one left.
   bool run(Ticks& ticks, Done left_out = {});
 
+  // For one of many branches, whose details would drown all else.
+  void keep_quiet() { is_quiet_ = true; }
+
   // A copy that has been simplified with this leeway, for at most half of the ticks.
   [[nodiscard]] Simplifier with_leeway(Leeway leeway, Ticks& ticks) const;
+
+  // Takes in the units and binary clauses among these, which follow from the input and have its numbers.
+  void learn(const Lists<Lit>& clauses, Ticks& ticks);
 
   [[nodiscard]] bool is_finished() const {
     return reduction_.formula.variables() == 0 || done_.count() == techniques().size();
@@ -45,6 +51,7 @@ class Simplifier {
  private:
   Reduction reduction_;
   Done done_;
+  bool is_quiet_ = false;
 };
 
 }  // namespace sumout

@@ -7,20 +7,20 @@
 namespace sumout::testing::tuning_test {
 
 TEST(Tuning, SetsWhatIsNamed) {
-  const Tuning tuning = parse_tuning("main_share=2.5,probing=0,main_share=2");
-  EXPECT_EQ(tuning.main_share, 2);
+  const Tuning tuning = parse_tuning("search_share=2.5,probing=0,search_share=2");
+  EXPECT_EQ(tuning.search_share, 2);
   EXPECT_FALSE(tuning.probing);
   EXPECT_TRUE(tuning.gates);
 }
 
 TEST(Tuning, ListsTheNamesForAnUnknownOne) {
   EXPECT_THAT([] { parse_tuning("mainshare=2"); },
-              ::testing::ThrowsMessage<UsageError>(::testing::HasSubstr("main_share: ")));
+              ::testing::ThrowsMessage<UsageError>(::testing::HasSubstr("search_share: ")));
 }
 
 TEST(Tuning, RefusesValuesOutOfRange) {
   for (const char* text :
-       {"main_share", "main_share=", "main_share=1e9", "main_share=nan", "main_share=1x", "probing=0.5"})
+       {"search_share", "search_share=", "search_share=1e9", "search_share=nan", "search_share=1x", "probing=0.5"})
     EXPECT_THROW(parse_tuning(text), UsageError) << text;
 }
 

@@ -2,97 +2,124 @@
 
 #include <gtest/gtest.h>
 
-#include <map>
-
-#include "control/tuning.hpp"
+#include <algorithm>
 
 namespace sumout::testing::policy_test {
 
-// Engines that need so many ticks and advance evenly, and a planner that never gains.
+constexpr std::size_t kSearch = 2;
+constexpr std::size_t kDiagrams = 3;
+constexpr double kNever = 1e30;
+
+// Engines that need so many ticks and advance evenly, and a simplifier and a planner that never gain.
 struct FakeRuns {
   double tables = HUGE_VAL;
-  double search = 1e30;
-  double diagrams = 1e30;
-  Engine engine = Engine::automatic;
+  double search = kNever;
+  double diagrams = kNever;
+  bool has_search = true;
+  bool has_pace = true;
   double limit = HUGE_VAL;
 };
 
 struct Ending {
-  Activity winner;
+  Action last;
   double spent;
-  std::map<Activity, double> ticks;
+  std::vector<Standing::Claim> claims;
+  double longest_turn;  // As a share of the ticks spent before it, once the formula is no longer young.
 };
 
 Ending play(const FakeRuns& runs) {
   const Tuning tuning;
-  Standing now{EngineSet::of(runs.engine)};
+  Policy policy(tuning);
+  Standing now;
+  now.claims = {{0.1}, {0.1}, {runs.has_search ? tuning.search_share : 0}, {tuning.diagram_share}};
   now.spent = 2e5;
-  now.table_ticks = now.engines.has(EngineSet::tables) ? runs.tables : HUGE_VAL;
-  std::map<Activity, double> ticks;
+  now.table_ticks = runs.tables;
+  double longest = 0;
   while (true) {
     now.left = runs.limit - now.spent;
     now.affordable = tuning.table_threshold * now.spent;
     now.until_tables = now.table_ticks / tuning.table_threshold - now.spent;
-    if (now.last != Activity::search && now.last != Activity::diagrams) now.spent_before_turns = now.spent;
-    const Action action = next_action(now, tuning);
-    if (action.activity == Activity::tables) return {action.activity, now.spent + runs.tables, ticks};
-    if (action.activity == Activity::give_up) return {action.activity, now.spent, ticks};
-    if (action.activity == Activity::search) now.spent_before_turns = now.spent;
-    now.diagram_turns = action.activity == Activity::diagrams ? now.diagram_turns + 1 : 0;
-    now.last = action.activity;
-    const double needed = action.activity == Activity::search     ? runs.search
-                          : action.activity == Activity::diagrams ? runs.diagrams
-                                                                  : HUGE_VAL;
-    double& own = ticks[action.activity];
-    const double turn = std::min(action.activity == Activity::prepare ? now.spent / 4 : action.ticks, needed - own);
-    own += turn;
+    const Action action = policy.next_action(now);
+    if (action.kind != Action::turn)
+      return {action, now.spent + (action.kind == Action::tables ? runs.tables : 0), now.claims, longest};
+    const double needed = action.claim == kSearch ? runs.search : action.claim == kDiagrams ? runs.diagrams : HUGE_VAL;
+    Standing::Claim& claim = now.claims[action.claim];
+    const double turn = std::min(action.ticks, needed - claim.spent);
+    if (now.spent > 4 * tuning.young_ticks) longest = std::max(longest, turn / now.spent);
+    claim.spent += turn;
     now.spent += turn;
-    if (own >= needed) return {action.activity, now.spent, ticks};
-    if (action.activity != Activity::prepare)
-      (action.activity == Activity::search ? now.search : now.diagrams) = {own, needed - own, own / needed};
+    if (runs.has_pace) claim.predicted = needed - claim.spent;
+    if (claim.spent >= needed) return {action, now.spent, now.claims, longest};
   }
+}
+
+// A search that is far from its end, in a count that is no longer young.
+Standing after_ten_seconds() {
+  Standing now;
+  now.claims = {{0.1}, {0.1}, {1, 5e9, 1e13}};
+  now.spent = 1e10;
+  return now;
+}
+
+Action first_action(const Standing& now) {
+  const Tuning tuning;
+  return Policy(tuning).next_action(now);
 }
 
 TEST(Policy, RunsCheapTablesAtOnce) {
   const Ending ending = play({.tables = 1e5});
-  EXPECT_EQ(ending.winner, Activity::tables);
-  EXPECT_TRUE(ending.ticks.empty());
+  EXPECT_EQ(ending.last.kind, Action::tables);
+  EXPECT_EQ(ending.spent, 3e5);
 }
 
 TEST(Policy, SpendsLittleMoreThanTheWinnerNeeds) {
   for (const double needed : {1e7, 3e8, 1e10, 7e12}) {
     const Ending on_tables = play({.tables = needed});
-    EXPECT_EQ(on_tables.winner, Activity::tables);
-    EXPECT_LT(on_tables.spent, 2 * needed);
+    EXPECT_EQ(on_tables.last.kind, Action::tables);
+    EXPECT_LT(on_tables.spent, 1.5 * needed);
     const Ending by_search = play({.search = needed});
-    EXPECT_EQ(by_search.winner, Activity::search);
-    EXPECT_LT(by_search.spent, 3 * needed);
+    EXPECT_EQ(by_search.last.claim, kSearch);
+    EXPECT_LT(by_search.spent, 1.5 * needed);
     const Ending on_diagrams = play({.diagrams = needed});
-    EXPECT_EQ(on_diagrams.winner, Activity::diagrams);
+    EXPECT_EQ(on_diagrams.last.claim, kDiagrams);
     EXPECT_LT(on_diagrams.spent, 5 * needed);
   }
 }
 
-TEST(Policy, LetsSearchFinishBeforeTablesThatAreDue) {
-  Standing now{EngineSet::of(Engine::automatic)};
-  now.spent = now.affordable = now.table_ticks = 1e9;
-  now.last = Activity::prepare;
-  now.search = {5e8, 1e7, 0.99};
-  EXPECT_EQ(next_action(now, {}).activity, Activity::search);
-  now.search = {5e8, 1e12, 0.01};
-  EXPECT_EQ(next_action(now, {}).activity, Activity::tables);
+TEST(Policy, StarvesNoContenderThatCannotTellItsPace) {
+  const Ending ending = play({.diagrams = 1e10, .has_pace = false});
+  EXPECT_EQ(ending.last.claim, kDiagrams);
+  EXPECT_LT(ending.spent, 25 * 1e10);
 }
 
-TEST(Policy, GivesTurnsOnlyToTheChosenEngine) {
-  EXPECT_FALSE(play({.tables = 1e10, .engine = Engine::table}).ticks.contains(Activity::search));
-  EXPECT_FALSE(play({.tables = 1, .search = 1e10, .engine = Engine::search}).ticks.contains(Activity::diagrams));
-  EXPECT_FALSE(play({.tables = 1, .diagrams = 1e10, .engine = Engine::diagram}).ticks.contains(Activity::search));
+TEST(Policy, CapsItsTurns) { EXPECT_LT(play({.search = 1e13}).longest_turn, 0.25); }
+
+TEST(Policy, LetsSearchFinishBeforeTablesThatAreDue) {
+  Standing now = after_ten_seconds();
+  now.affordable = now.table_ticks = 1e10;
+  EXPECT_EQ(first_action(now).kind, Action::tables);
+  now.claims[kSearch].predicted = 1e8;
+  EXPECT_EQ(first_action(now).kind, Action::turn);
+}
+
+TEST(Policy, KeepsAGoodRunForASlightlySmallerFormula) {
+  Standing now = after_ten_seconds();
+  now.shrunk_to = 0.9;
+  EXPECT_EQ(first_action(now).kind, Action::start_again);
+  now.claims[kSearch].predicted = 1e10;
+  EXPECT_EQ(first_action(now).kind, Action::turn);
+  now.shrunk_to = 0.5;
+  EXPECT_EQ(first_action(now).kind, Action::start_again);
+}
+
+TEST(Policy, GivesNoTurnWithoutAClaim) {
+  EXPECT_EQ(play({.search = 1, .diagrams = 1e10, .has_search = false}).claims[kSearch].spent, 0);
 }
 
 TEST(Policy, GivesUpAtItsLimit) {
   for (const double tables : {2e9, HUGE_VAL}) {
     const Ending ending = play({.tables = tables, .limit = 1e9});
-    EXPECT_EQ(ending.winner, Activity::give_up);
+    EXPECT_EQ(ending.last.kind, Action::give_up);
     EXPECT_LT(ending.spent, 1.3e9);
   }
 }

@@ -15,7 +15,7 @@ TEST(SchedulerThreads, RunSearchBesideTheSimplifier) {
     for (int i = 0; i < 12; ++i)
       formula.clauses.add({Lit{random.below(120)}, Lit{random.below(120)}, Lit{random.below(120)}});
     Unlimited run(
-        "ticks_before_turns=1,ticks_worth_search_threads=1,ticks_to_add_worker=1,table_threshold=0.1,early_share=0.2,"
+        "ticks_before_turns=1,ticks_worth_search_threads=1,ticks_to_add_worker=1,table_threshold=0.1,search_share=0.3,"
         "first_shrinking=0.5,first_simplifying_share=0.1,planning_share=0.05");
     int events_since_turn = -1;
     run.options.on_event = [&](const Event& event) {

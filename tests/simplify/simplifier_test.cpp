@@ -86,6 +86,37 @@ TEST(Simplifier, LeewayRemovesMoreAndKeepsTheCount) {
   EXPECT_GT(smaller, 0);
 }
 
+// The clauses come from the input's models, after the simplifier may have let in others.
+TEST(Simplifier, LearntClausesKeepTheCount) {
+  Unlimited run;
+  Random random(3);
+  int smaller = 0;
+  for (const Case& problem : small_cases()) {
+    const Var variables = problem.formula.variables();
+    if (variables == 0) continue;
+    Lists<Lit> implied;
+    for (int trial = 0; trial < 6; ++trial) {
+      const Lit a{random.below(2 * std::size_t{variables})};
+      const Lit b = trial % 2 == 0 ? a : Lit{random.below(2 * std::size_t{variables})};
+      bool holds = a == b || a.var() != b.var();
+      for_each_model(problem.formula, [&](const std::vector<bool>& values) {
+        holds = holds && (values[a.var()] == a.positive() || values[b.var()] == b.positive());
+      });
+      if (holds) a == b ? implied.add({a}) : implied.add({a, b});
+    }
+    Simplifier simplifier(Reduction(problem.formula, run.ticks));
+    Ticks few(run.budget, std::exp2(8 + 10 * random.uniform()));
+    simplifier.run(few);
+    const Var before = simplifier.reduction().formula.variables();
+    simplifier.learn(implied, run.ticks);
+    smaller += simplifier.reduction().formula.variables() < before ? 1 : 0;
+    ASSERT_NO_FATAL_FAILURE(check(problem, simplifier.reduction()));
+    simplifier.run(run.ticks);
+    ASSERT_NO_FATAL_FAILURE(check(problem, simplifier.reduction()));
+  }
+  EXPECT_GT(smaller, 10);
+}
+
 // Two copies of a gate with different weights: nothing resolves them away, and they share no clause.
 TEST(Simplifier, StrangersMergeOnlyWithLeeway) {
   Unlimited run;

@@ -21,7 +21,7 @@ struct Settings {
   Number one = 1;  // Of the arithmetic in use.
   double modulus = 0;
   bool may_cancel = false;  // Some weights are negative.
-  // Floats only: a step of fewer rows than this keeps Numbers, whose roundings are 512 times smaller.
+  // Floats only: a step of fewer rows than this keeps Numbers, whose roundings are 1024 times smaller.
   std::size_t least_rows_for_doubles = 0;
   bool threaded = false;
 };

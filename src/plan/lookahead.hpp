@@ -1,0 +1,19 @@
+// Chooses a variable to split a formula on, by the planned cost of both branches.
+#pragma once
+
+#include <array>
+#include <cmath>
+
+#include "plan/order_search.hpp"
+
+namespace sumout {
+
+struct Split {
+  Var var = kNone;                                  // kNone if no shown variable is in a wide step.
+  std::array<double, 2> ticks{HUGE_VAL, HUGE_VAL};  // On tables, for its values false and true.
+};
+
+// The formula is settled. The plan may be for it with chains.
+Split choose_split(const Formula& formula, const Lists<Lit>& implied, const Planned& planned, Ticks& ticks);
+
+}  // namespace sumout
