@@ -13,7 +13,7 @@ Clauses = list[Sequence[int]]
 
 
 def band(n: int) -> Clauses:
-    """Four random ternary clauses for each variable, each within 7 neighbouring variables and with a positive literal."""
+    """4n random ternary clauses, each within 7 neighbouring variables and with a positive literal."""
     draw = random.Random(1)
     clauses: Clauses = []
     while len(clauses) < 4 * n:
