@@ -30,11 +30,15 @@ RoundedDiagram& Joiner::as_diagram(Message& message) {
 std::optional<Message> Joiner::join(const Step& step, Ticks& ticks) {
   if (!diagrams_ || step.width < setup_.diagrams->tables_below) {
     constexpr std::size_t kTicksPerStep = 1000;
+    constexpr std::uint32_t kWidestCharged = 30;  // Wider steps run only where ticks are not limited.
     used_.bits |= EngineSet::tables;
-    if (diagrams_) ticks.spend(kTicksPerStep + (std::size_t{2} << step.width));
     tables_.clear();
     for (Message* operand : step.operands) tables_.push_back(&as_table(*operand));
-    return steps_.run(step.factors, tables_, step.removed, step.weighs);
+    table::Table result = steps_.run(step.factors, tables_, step.removed, step.weighs);
+    const bool has_long_rows = result.numbers_memory && setup_.settings.rows == table::Settings::Rows::integers;
+    ticks.spend(kTicksPerStep + (std::size_t{2} << std::min(step.width, kWidestCharged)) +
+                (has_long_rows ? 2 * result.numbers_memory->bytes() : 0));
+    return result;
   }
   used_.bits |= EngineSet::diagrams;
   if (!paused_) {

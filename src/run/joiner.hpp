@@ -53,6 +53,11 @@ class Joiner {
   // Empty if the ticks run out. The next call must be for the same step, and goes on from there.
   std::optional<Message> join(const Step& step, Ticks& ticks);
   Message weights_of(Var var) { return steps_.weights_of(var); }
+  // See Tables::take_common_factor.
+  Number take_common_factor(Message& message) {
+    auto* table = std::get_if<table::Table>(&message);
+    return table != nullptr ? steps_.engine().take_common_factor(*table) : 1;
+  }
   // `states` is by variable.
   RoundedCount value(const Message& message, std::span<const State> states);
 

@@ -1,6 +1,9 @@
 #include "run/table_run.hpp"
 
+#include <stdexcept>
+
 #include "control/tuning.hpp"
+#include "formula/footprint.hpp"
 #include "run/plan_evaluator.hpp"
 #include "run/residues.hpp"
 #include "run/walk.hpp"
@@ -111,7 +114,40 @@ class TableRun final : public Run {
   const Context& context_;
 };
 
+class IntegerTableRun final : public Run {
+ public:
+  IntegerTableRun(Planned planned, const Context& context)
+      : memory_(reserve_for(Footprint::planning, *planned.formula, context.budget)),
+        planned_(std::move(planned)),
+        weights_(*planned_.formula, context.arithmetic),
+        setup_{*planned_.formula, planned_.plan, weights_, context.budget} {}
+
+  [[nodiscard]] double progress() const override { return walk_.next_node() / (planned_.plan.nodes() + 1.0); }
+  Counted count() override { return {weights_.unscaled(count_.value()), planned_.plan.width(), {EngineSet::tables}}; }
+  std::unique_ptr<Evaluator> evaluator() override { throw std::logic_error("integer tables only count"); }
+
+ private:
+  bool resume(Ticks& ticks) override {
+    const StageTimer timer = setup_.record.turn();
+    count_ = walk_.count(ticks);
+    if (count_) setup_.record.finish();
+    return count_.has_value();
+  }
+
+  Reservation memory_;  // For its own copy of the plan.
+  Planned planned_;
+  Weights weights_;
+  PlanSetup setup_;
+  Walk walk_{setup_};
+  std::optional<RoundedCount> count_;
+};
+
 }  // namespace
+
+std::unique_ptr<Run> integer_table_run(Planned planned, const Context& context) {
+  assert(context.purpose == Purpose::count && planned.plan.sliced.empty());
+  return std::make_unique<IntegerTableRun>(std::move(planned), context);
+}
 
 Counted count_on_tables(const Formula& formula, const Plan& plan, const Context& context) {
   const Weights weights(formula, context.arithmetic);

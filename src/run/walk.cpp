@@ -34,6 +34,7 @@ bool Walk::reach(std::uint32_t top, Ticks& ticks, const std::vector<bool>& is_ke
     setup_.record.step(node, result && result->index() == 0 ? "table" : "diagram", start,
                        result ? joiner.bytes(*result) : 0);
     if (!result) return false;
+    if (only_counts_) roots_.multiply({joiner.take_common_factor(*result)});
     results[node] = std::make_shared<Message>(std::move(*result));
     plan.for_each_child(node, [&](std::uint32_t child) {
       if (is_kept.empty() || !is_kept[child]) results[child].reset();
@@ -43,6 +44,7 @@ bool Walk::reach(std::uint32_t top, Ticks& ticks, const std::vector<bool>& is_ke
 }
 
 std::optional<RoundedCount> Walk::count(Ticks& ticks) {
+  only_counts_ = true;
   for (; next_root_ < setup_.plan.nodes(); ++next_root_) {
     if (setup_.plan.parent[next_root_] != kNone) continue;
     if (!reach(next_root_, ticks)) return std::nullopt;

@@ -31,7 +31,8 @@ class Walk {
   PlanSetup& setup_;
   std::vector<std::uint32_t> to_do_;  // The next one last.
   std::uint32_t next_root_ = 0;
-  Product<RoundedCount> roots_;
+  bool only_counts_ = false;     // No one else reads the results, so factors may be taken out of them.
+  Product<RoundedCount> roots_;  // And those factors.
 };
 
 // Adds up `run(slice)` over the assignments to the sliced variables. The order of the additions is always the same,

@@ -35,6 +35,10 @@ double Policy::length_of_turn(const Standing& now, std::size_t claim) const {
 Action Policy::next_action(const Standing& now) {
   if (now.left <= 0) return {Action::give_up};
   if (should_start_again(now)) return {Action::start_again};
+  for (std::size_t claim = 0; claim < now.claims.size(); ++claim) {
+    const auto [share, spent, hoped] = now.claims[claim];
+    if (share > 0 && spent == 0 && hoped <= std::min(now.affordable, now.left)) return {Action::turn, claim, hoped};
+  }
   const auto beats_tables = [&](const auto& claim) {
     return claim.spent <= now.table_ticks && claim.predicted < now.table_ticks / 2;
   };

@@ -21,7 +21,7 @@ struct Standing {
   struct Claim {
     double share = 0;             // 0 if it has no use for a turn.
     double spent = 0;             // Of a contender's current run, as is the next.
-    double predicted = HUGE_VAL;  // Until its end, by its recent pace.
+    double predicted = HUGE_VAL;  // Until its end, by its recent pace. Before its first turn, a hope.
   };
 
   std::vector<Claim> claims;

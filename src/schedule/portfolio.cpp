@@ -5,6 +5,7 @@
 #include "run/diagram_run.hpp"
 #include "run/enumeration_run.hpp"
 #include "run/search_run.hpp"
+#include "run/table_run.hpp"
 #include "schedule/encoded_run.hpp"
 #include "schedule/group_run.hpp"
 #include "schedule/split_run.hpp"
@@ -51,6 +52,22 @@ double diagram_share(const Preparation& preparation, const Context& context) {
 std::unique_ptr<Run> start_diagrams(const Preparation& preparation, const Lists<Lit>&, const Context& context,
                                     Ticks& ticks) {
   return diagram_run(preparation.best(), preparation.implied(), context, ticks);
+}
+
+double integer_share(const Preparation& preparation, const Context& context) {
+  constexpr std::uint32_t kWidest = 16;  // A wider step on long rows would overrun its turn.
+  const Tuning& tuning = context.budget.tuning();
+  const Planned& best = preparation.best();
+  const bool suits = tuning.integer_tables && context.purpose == Purpose::count && context.arithmetic.is_exact() &&
+                     context.engines.has(EngineSet::tables) && !preparation.formula()->is_tabular() &&
+                     best.plan.width() <= kWidest && best.plan.sliced.empty();
+  return suits && preparation.predicted_ticks(best) >= tuning.passes_for_integers * best.cost.ticks
+             ? tuning.diagram_share
+             : 0;
+}
+
+std::unique_ptr<Run> start_integers(const Preparation& preparation, const Lists<Lit>&, const Context& context, Ticks&) {
+  return integer_table_run(preparation.best(), context);
 }
 
 double split_share(const Preparation& preparation, const Context& context) {
@@ -102,9 +119,13 @@ std::unique_ptr<Run> start_encoding(const Preparation& preparation, const Lists<
 
 std::span<const Contender> contenders() {
   static constexpr Contender kContenders[] = {
-      {"search", search_share, start_search, true},        {"diagrams", diagram_share, start_diagrams, true},
-      {"splitting", split_share, start_splitting, true},   {"enumeration", enumeration_share, start_enumeration, false},
-      {"hidden groups", group_share, start_groups, false}, {"clauses", encoding_share, start_encoding, false},
+      {"search", search_share, start_search, true},
+      {"diagrams", diagram_share, start_diagrams, true},
+      {"integer tables", integer_share, start_integers, true, 4},
+      {"splitting", split_share, start_splitting, true},
+      {"enumeration", enumeration_share, start_enumeration, false},
+      {"hidden groups", group_share, start_groups, false},
+      {"clauses", encoding_share, start_encoding, false},
   };
   return kContenders;
 }

@@ -14,6 +14,8 @@ struct Contender {
   std::unique_ptr<Run> (*start)(const Preparation& preparation, const Lists<Lit>& implied, const Context& context,
                                 Ticks& ticks);
   bool follows_plan;  // It starts again for a clearly better one.
+  // If all goes well it needs so many times the plan's ticks. It then gets them as soon as the tables would.
+  double hoped_cost = HUGE_VAL;
 };
 
 // Search is the first. It alone can run on spare threads beside the others.

@@ -65,6 +65,8 @@ class Scheduler {
       if (entry.run)
         claim = {claim.share * entry.run->promise(), entry.run->spent(),
                  entry.run->predicted_ticks() / (index == 0 ? threads_ : 1)};
+      else if (claim.share > 0)
+        claim.predicted = contenders()[index].hoped_cost * preparation_.best().cost.ticks;
     }
     return standing_;
   }

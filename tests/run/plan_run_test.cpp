@@ -35,6 +35,26 @@ Counted on_diagrams(const Formula& formula, const Plan& plan, DiagramSettings se
   }
 }
 
+// Long weights and tight clauses, so that the rows outgrow doubles and often share a factor.
+TEST(Tables, TakeCommonFactorsOutOfLongIntegers) {
+  Unlimited run;
+  Random random(7);
+  for (const Case& problem : small_cases()) {
+    Formula formula = problem.formula;
+    formula.scale.clear();
+    for (Lit lit; lit.code < formula.weights.size(); ++lit.code) {
+      if (!formula.is_hidden(lit.var())) formula.weights[lit.code] *= std::int64_t{3 + random.below(3)} << 40;
+    }
+    const auto integers =
+        integer_table_run({std::make_shared<Formula>(formula), any_plan(formula, random), {}}, run.context());
+    for (bool is_finished = false; !is_finished;) {
+      Ticks ticks(run.budget, 1);
+      is_finished = integers->take_turn(ticks);
+    }
+    ASSERT_EQ(integers->count().count.value, enumerate(formula)) << describe(formula);
+  }
+}
+
 TEST(Tables, AgreeWithEnumeration) {
   Unlimited run;
   Unlimited by_residues("rows_for_residues=0");

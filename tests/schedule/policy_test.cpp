@@ -112,6 +112,15 @@ TEST(Policy, KeepsAGoodRunForASlightlySmallerFormula) {
   EXPECT_EQ(first_action(now).kind, Action::start_again);
 }
 
+TEST(Policy, TriesAnAffordableHopeFirst) {
+  Standing now = after_ten_seconds();
+  now.affordable = 3e10;
+  now.claims.push_back({0.1, 0, 2e10});
+  EXPECT_EQ(first_action(now).ticks, 2e10);
+  now.claims.back().spent = 2e10;
+  EXPECT_NE(first_action(now).claim, 3);
+}
+
 TEST(Policy, GivesNoTurnWithoutAClaim) {
   EXPECT_EQ(play({.search = 1, .diagrams = 1e10, .has_search = false}).claims[kSearch].spent, 0);
 }

@@ -53,6 +53,28 @@ RoundedCount Tables::value(const Table& table, std::span<const State> states) co
   return {row(table, index), table.roundings};
 }
 
+// Along a narrow plan, rows grow with every step, but where the constraints are tight they differ only by short ratios.
+// Without the common factor they fit in doubles again. A search for it costs as much as a step for each word of a row.
+Number Tables::take_common_factor(Table& table) {
+  if (settings_.rows != Settings::Rows::integers || table.has_doubles()) return 1;
+  const auto first = std::ranges::find_if_not(table.numbers, &Number::is_zero);
+  if (first == table.numbers.end() || 64 * static_cast<std::int64_t>(++steps_without_factor_) < first->magnitude())
+    return 1;
+  steps_without_factor_ = 0;
+  mpz_class factor = 0;
+  for (const Number& row : table.numbers) {
+    if (!row.is_zero()) factor = gcd(factor, to_integer(row));
+    if (factor == 1) return 1;
+  }
+  for (Number& row : table.numbers) {
+    if (row.is_zero()) continue;
+    mpz_class quotient = to_integer(row);
+    mpz_divexact(quotient.get_mpz_t(), quotient.get_mpz_t(), factor.get_mpz_t());
+    row = from_integer(std::move(quotient));
+  }
+  return from_integer(std::move(factor));
+}
+
 Table& Tables::changeable(Table*& operand) {
   if (!operand->shared) return *operand;
   Table& copy = copies_.emplace_back();

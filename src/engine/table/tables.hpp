@@ -53,6 +53,8 @@ class Tables {
   [[nodiscard]] Number row(const Table& table, std::size_t index) const;
   // `states` is by variable.
   [[nodiscard]] RoundedCount value(const Table& table, std::span<const State> states) const;
+  // Divides long integer rows by a common factor, if it is time to look for one, and returns it. Otherwise 1.
+  Number take_common_factor(Table& table);
 
  private:
   [[nodiscard]] std::uint32_t size_of(Var var) const { return sizes_.empty() ? 2 : sizes_[var]; }
@@ -78,6 +80,7 @@ class Tables {
   Space space_;
   std::list<Table> copies_;  // Of shared operands, during a step.
   std::vector<const double*> operand_rows_;
+  std::size_t steps_without_factor_ = 0;
 };
 
 }  // namespace sumout::table
