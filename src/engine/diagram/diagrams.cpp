@@ -37,7 +37,8 @@ Diagrams::Diagrams(const Formula& formula, const Weights& weights, std::span<con
       order_(order.begin(), order.end()),
       level_(formula.variables()),
       store_(budget),
-      apply_(store_, weights.arithmetic(), budget),
+      sums_(store_, weights.arithmetic(), budget),
+      products_(store_, weights.arithmetic(), budget, &sums_),
       least_to_collect_(static_cast<std::size_t>(budget.tuning().diagram_garbage)) {
   assert(order.size() == formula.variables() && !formula.is_tabular());
   for (std::uint32_t place = 0; place < order.size(); ++place) level_[order[place]] = Level{place};
@@ -86,7 +87,10 @@ void Diagrams::collect_if_due(Ticks& ticks) {
   if (store_.size() <= due) return;
   ticks.spend(10 * store_.size());
   store_.collect(roots_);
-  apply_.forget();
+  if (memory_is_short) {
+    sums_.trim();
+    products_.trim();
+  }
   live_ = store_.size();
 }
 

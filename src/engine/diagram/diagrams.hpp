@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/diagram/apply.hpp"
+#include "engine/diagram/sweep.hpp"
 #include "formula/weights.hpp"
 
 namespace sumout::diagram {
@@ -71,7 +71,8 @@ class Diagrams {
   std::vector<Var> order_;
   std::vector<Level> level_;  // By variable.
   Store store_;
-  Apply apply_;
+  Sweep sums_;
+  Sweep products_;
   std::vector<Edge> roots_;  // What each Diagram points to; kZero where free.
   std::vector<std::uint32_t> free_roots_;
   std::size_t least_to_collect_;

@@ -37,12 +37,12 @@ std::optional<Diagram> Join::multiply(const Diagram& f, const Diagram& g, std::s
                                       Ticks& ticks) {
   if (!is_paused_) {
     engine_.collect_if_due(ticks);
-    engine_.apply_.start(f.function(), g.function(), removals);
+    engine_.products_.start(Sweep::Op::product, removals);
+    engine_.products_.add_root(f.function(), g.function());
   }
-  const std::optional<Scaled> result = engine_.apply_.resume(ticks);
-  is_paused_ = !result;
-  if (!result) return std::nullopt;
-  return Diagram(engine_, *result);
+  is_paused_ = !engine_.products_.resume(ticks);
+  if (is_paused_) return std::nullopt;
+  return Diagram(engine_, engine_.products_.result(0));
 }
 
 // Neighbours in the order are paired in a balanced tree, so that most products are small.

@@ -26,12 +26,16 @@ Scaled Store::node(Level level, Scaled low, Scaled high) {
   Ratio ratio{std::move(low.weight), std::move(high.weight)};
   Number factor = normalise(ratio);
   if (ratio.low.is_one() && ratio.high.is_one()) return {node(level, low.edge, high.edge), std::move(factor)};
+  return {edge_for({level, low.edge, high.edge, index_for(ratio)}), std::move(factor)};
+}
+
+std::uint32_t Store::index_for(const Ratio& ratio) {
   const std::uint32_t before = ratios_.size();
   const std::uint32_t index = ratios_.find_or_add(ratio);
   if (index == before && (ratio.low.is_boxed() || ratio.high.is_boxed())) {
     boxes_.resize(boxes_.bytes() + ratio.low.boxed_bytes() + ratio.high.boxed_bytes());
   }
-  return {Edge{nodes_.find_or_add({level, low.edge, high.edge, index})}, std::move(factor)};
+  return index;
 }
 
 std::size_t Store::count_nodes(Edge root) {

@@ -84,6 +84,8 @@ class UniqueTable {
     }
   }
 
+  void fetch_ahead(const Item& item) const { __builtin_prefetch(&slots_[hash_of(item) >> (64 - bits_)]); }
+
   const Item& operator[](std::uint32_t index) const { return items_[index]; }
   [[nodiscard]] std::uint32_t size() const { return static_cast<std::uint32_t>(items_.size()); }
   [[nodiscard]] std::uint64_t bytes() const { return memory_.bytes(); }
@@ -135,10 +137,21 @@ class Store {
   Scaled node(Level level, Scaled low, Scaled high);
   // With weights of 1.
   Edge node(Level level, Edge low, Edge high) {
-    assert(level < (*this)[low].level && level < (*this)[high].level);
-    return low == high ? low : Edge{nodes_.find_or_add({level, low, high, 0})};
+    return edge_for({level, low, high, 0});
   }
 
+  // The same in steps, for many nodes at once. The ratio is normalised, and its weights are not both 1.
+  std::uint32_t index_for(const Ratio& ratio);
+  Edge edge_for(const Node& node) {
+    assert(node.level < (*this)[node.low].level && node.level < (*this)[node.high].level);
+    return node.low == node.high && node.ratio == 0 ? node.low : Edge{nodes_.find_or_add(node)};
+  }
+  void fetch_ahead(const Ratio& ratio) const { ratios_.fetch_ahead(ratio); }
+  void fetch_ahead(const Node& node) const { nodes_.fetch_ahead(node); }
+
+  [[nodiscard]] const Number& weight(std::uint32_t ratio, bool value) const {
+    return value ? ratios_[ratio].high : ratios_[ratio].low;
+  }
   const Node& operator[](Edge edge) const { return nodes_[index_of(edge)]; }
   // The node's function where the variable at this level, which is not below the node, has this value.
   [[nodiscard]] Scaled branch(Edge edge, Level level, bool value) const {
