@@ -83,6 +83,9 @@ SWITCH(dissection, "Try orders from nested dissection")
 
 // The engines.
 TUNE(diagram_width, 9, 0, 16, "Beside diagrams, narrower steps run on tables")
+TUNE(diagram_orders, 5, 1, 5, "So many orders of the variables race each other")
+TUNE(ticks_before_other_orders, 3e6, 1, 1e9, "The least head start of each order over the next")
+TUNE(trailing_handicap, 4, 1, 100, "An order that trails gets at least so many times fewer ticks than the leader")
 TUNE(diagram_garbage, 65536, 0, 1e7, "Garbage is first collected at so many nodes")
 TUNE(rows_for_residues, 128, 0, 1e6, "A run for each prime repeats each step's set-up, so the mean step needs so many")
 TUNE(instruction_set, 2, 0, 2, "The best that the tables may use: 0 is plain code, 1 SSE4, and 2 AVX2 with fused operations")

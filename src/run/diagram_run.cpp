@@ -1,29 +1,11 @@
 #include "run/diagram_run.hpp"
 
-#include <cmath>
-
-#include "control/tuning.hpp"
 #include "formula/footprint.hpp"
-#include "plan/orders.hpp"
-#include "plan/pruning.hpp"
 #include "run/plan_evaluator.hpp"
 #include "run/walk.hpp"
 
 namespace sumout {
 namespace {
-
-// Maximum cardinality search keeps neighbours close. The plan says where it starts, and breaks its ties.
-Ordering diagram_order(const Planned& planned, Ticks& ticks) {
-  const Ordering removal = planned.plan.removal_order();
-  const std::vector<std::uint32_t> place = places(removal);
-  Lists<Var> cliques = scopes(*planned.formula);
-  for (Var& var : cliques.items()) var = place[var];
-  Random unused(0);
-  Ordering order =
-      addmc_order(graph_of_cliques(planned.formula->variables(), cliques, ticks), Order::mcs, unused, ticks);
-  for (Var& var : order) var = removal[var];
-  return order;
-}
 
 class DiagramRun final : public Run {
  public:
@@ -32,19 +14,14 @@ class DiagramRun final : public Run {
         planned_(std::move(planned)),
         settings_(std::move(settings)),
         weights_(*planned_.formula, context.arithmetic),
-        setup_{*planned_.formula, planned_.plan, weights_, context.budget, &settings_} {}
-
-  // Wide steps count for more.
-  [[nodiscard]] double progress() const override {
-    double done = 0;
-    double all = 1;
-    for (std::uint32_t node = 0; node < planned_.plan.nodes(); ++node) {
-      const double weight = std::pow(planned_.plan.widths[node], 4);
-      all += weight;
-      done += node < walk_.next_node() ? weight : 0;
-    }
-    return done / all;
+        setup_{*planned_.formula, planned_.plan, weights_, context.budget, &settings_} {
+    // Wide steps count for more.
+    done_before_.reserve(planned_.plan.nodes() + 1);
+    for (const double width : planned_.plan.widths)
+      done_before_.push_back(done_before_.back() + width * width * width * width);
   }
+
+  [[nodiscard]] double progress() const override { return done_before_[walk_.next_node()] / (done_before_.back() + 1); }
 
   Counted count() override {
     Ticks ticks(setup_.budget);
@@ -70,6 +47,7 @@ class DiagramRun final : public Run {
   Weights weights_;
   PlanSetup setup_;
   Walk walk_{setup_};
+  std::vector<double> done_before_{0};  // By node.
   std::optional<RoundedCount> count_;
 };
 
@@ -77,13 +55,6 @@ class DiagramRun final : public Run {
 
 std::unique_ptr<Run> diagram_run(Planned planned, DiagramSettings settings, const Context& context) {
   return std::make_unique<DiagramRun>(std::move(planned), std::move(settings), context);
-}
-
-std::unique_ptr<Run> diagram_run(const Planned& planned, const Lists<Lit>& implied, const Context& context,
-                                 Ticks& ticks) {
-  const auto width = static_cast<std::uint32_t>(ticks.tuning().diagram_width);
-  return diagram_run(ticks.tuning().pruning ? with_pruning(planned, implied, width, ticks) : planned,
-                     {diagram_order(planned, ticks), context.engines.has(EngineSet::table_steps) ? width : 0}, context);
 }
 
 }  // namespace sumout

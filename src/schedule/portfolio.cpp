@@ -2,7 +2,7 @@
 
 #include "control/parallel.hpp"
 #include "control/tuning.hpp"
-#include "run/diagram_run.hpp"
+#include "run/diagram_race.hpp"
 #include "run/enumeration_run.hpp"
 #include "run/search_run.hpp"
 #include "run/table_run.hpp"
@@ -51,7 +51,7 @@ double diagram_share(const Preparation& preparation, const Context& context) {
 
 std::unique_ptr<Run> start_diagrams(const Preparation& preparation, const Lists<Lit>&, const Context& context,
                                     Ticks& ticks) {
-  return diagram_run(preparation.best(), preparation.implied(), context, ticks);
+  return diagram_race(preparation.best(), preparation.formula()->variables(), preparation.implied(), context, ticks);
 }
 
 double integer_share(const Preparation& preparation, const Context& context) {
