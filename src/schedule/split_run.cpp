@@ -17,6 +17,7 @@ class SplitRun final : public Run {
  public:
   SplitRun(const Formula& formula, const Lists<Lit>& implied, const Planned& planned, const Context& context)
       : context_(context) {
+    assert(formula.scale.empty());
     stack_.emplace_back(context.budget).share = 1;
     std::vector<std::uint32_t> place = places(planned.plan.removal_order());
     place.resize(formula.variables());

@@ -16,8 +16,8 @@ struct Outcome {
 Outcome by_splitting(const Formula& formula, Arithmetic arithmetic, const std::string& tune) {
   Unlimited run(("split_leaf_ratio=0.001,split_least_gain=0," + tune).c_str());
   const Context context = run.context(arithmetic);
-  const Reduction settled(formula, run.ticks);
-  Outcome outcome{RoundedCount::of_product(settled.formula.scale, arithmetic).value};
+  Reduction settled(formula, run.ticks);
+  Outcome outcome{RoundedCount::of_product(std::exchange(settled.formula.scale, {}), arithmetic).value};
   if (settled.formula.variables() == 0) return outcome;
   Planner planner(std::make_shared<const Formula>(settled.formula), 0, run.ticks);
   planner.improve(run.ticks, 1e3);
