@@ -13,7 +13,7 @@ TUNE(young_ticks, 1e8, 1, 1e10, "Until then a formula is young: its rounds grow 
 TUNE(round_growth, 0.6, 0.1, 5, "The share of a later round, all turns together")
 TUNE(least_preparing_share, 0.12, 0.01, 1, "The shortest later turn of the simplifier or the planner")
 TUNE(search_share, 1.2, 0.2, 5, "Search's claim to turns")
-TUNE(diagram_share, 0.1, 0.02, 3, "The same for diagrams beside search, which wins more often")
+TUNE(diagram_share, 0.15, 0.02, 3, "The same for diagrams beside search, which wins more often")
 TUNE(pace_bonus, 8, 0, 100, "Added to the claim of a contender that is predicted to need one share more")
 TUNE(most_pace_bonus, 12, 0, 100, "The most that is added")
 TUNE(restart_bits, 2, 0.1, 20, "A run starts again for a plan that is so many bits cheaper; search needs a tenth of its width")
@@ -111,7 +111,7 @@ SWITCH(listing, "List the models of tiny formulas")
 
 // Enumeration, and groups of hidden variables.
 TUNE(enumeration_share, 0.1, 0.01, 5, "The claim of enumeration to turns")
-TUNE(enumeration_promise, 25, 1, 100, "The factor on that claim where cubes are few, or models are hard to find")
+TUNE(enumeration_promise, 12, 1, 100, "The factor on that claim where cubes are few, or models are hard to find")
 TUNE(ticks_before_enumerating, 2e7, 1, 1e10, "It starts after so many, and as many again for each 20,000 literals")
 TUNE(forced_blocking, -1, -1, 1, "From 0 on, the share of its ticks that go to blocking clauses")
 TUNE(group_share, 0.1, 0.01, 5, "The claim of the formula in which automata replace groups of hidden variables")

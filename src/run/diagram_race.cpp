@@ -21,7 +21,8 @@ class DiagramRace final : public Run {
       runners_.push_back({static_cast<DiagramOrder>(kind)});
   }
 
-  [[nodiscard]] double progress() const override { return leader().progress; }
+  // Diagrams grow from step to step, so early steps say less than their widths suggest.
+  [[nodiscard]] double progress() const override { return leader().progress * leader().progress; }
   Counted count() override { return winner_->count(); }
   std::unique_ptr<Evaluator> evaluator() override { return winner_->evaluator(); }
 

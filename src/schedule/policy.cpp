@@ -19,8 +19,12 @@ bool Policy::should_start_again(const Standing& now) const {
 // A pace says little while a formula is young, and simplifying is then likely to gain more.
 double Policy::share_of(const Standing& now, std::size_t claim) const {
   const auto [share, spent, predicted] = now.claims[claim];
-  if (share == 0 || predicted > 2 * std::max(now.until_tables, now.spent)) return share;
-  const double bonus = std::min(tuning_.pace_bonus * now.spent / predicted, tuning_.most_pace_bonus);
+  if (share == 0 || predicted == HUGE_VAL || predicted > 2 * std::max(now.until_tables, now.spent)) return share;
+  // A prediction far ahead is mostly too hopeful, and only the nearest end is worth a full bonus.
+  const double nearness = now.spent / predicted;
+  const double lead = std::ranges::min(now.claims, {}, &Standing::Claim::predicted).predicted / predicted;
+  const double bonus =
+      std::min(tuning_.pace_bonus * nearness * std::min(2 * nearness, 1.0), tuning_.most_pace_bonus) * lead * lead;
   return now.spent < tuning_.young_ticks ? std::max(share, bonus / 4) : share + bonus;
 }
 
