@@ -13,6 +13,7 @@ TUNE(young_ticks, 1e8, 1, 1e10, "Until then a formula is young: its rounds grow 
 TUNE(round_growth, 0.6, 0.1, 5, "The share of a later round, all turns together")
 TUNE(least_preparing_share, 0.12, 0.01, 1, "The shortest later turn of the simplifier or the planner")
 TUNE(search_share, 1.2, 0.2, 5, "Search's claim to turns")
+TUNE(search_trial, 0.04, 0, 1, "Before long tables run, a search that has not started gets this share of their time")
 TUNE(diagram_share, 0.15, 0.02, 3, "The same for diagrams beside search, which wins more often")
 TUNE(pace_bonus, 8, 0, 100, "Added to the claim of a contender that is predicted to need one share more")
 TUNE(most_pace_bonus, 12, 0, 100, "The most that is added")

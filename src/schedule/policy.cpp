@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cassert>
+#include <utility>
 
 namespace sumout {
 
@@ -46,8 +47,15 @@ Action Policy::next_action(const Standing& now) {
   const auto beats_tables = [&](const auto& claim) {
     return claim.spent <= now.table_ticks && claim.predicted < now.table_ticks / 2;
   };
-  if (now.table_ticks <= now.affordable && std::ranges::none_of(now.claims, beats_tables))
+  if (now.table_ticks <= now.affordable && std::ranges::none_of(now.claims, beats_tables)) {
+    // A formula that has just shrunk may have become far easier for search too.
+    const Standing::Claim& search = now.claims[Standing::kSearch];
+    const double trial = tuning_.search_trial * now.table_ticks;
+    if (search.share > 0 && search.spent == 0 && trial > tuning_.ticks_before_turns &&
+        !std::exchange(has_tried_search_, true))
+      return {Action::turn, Standing::kSearch, std::min(trial, now.left)};
     return {now.table_ticks <= now.left ? Action::tables : Action::give_up};
+  }
   assert(std::ranges::any_of(now.claims, [](const auto& claim) { return claim.share > 0; }));
 
   // A contender's turn comes in parts, so that its pace can lengthen or end it.
@@ -57,7 +65,11 @@ Action Policy::next_action(const Standing& now) {
     const double part = std::min(rest, usual);
     return Action{Action::turn, current_, std::min(std::clamp(now.until_tables, part / 4, part), now.left)};
   };
-  credit_.resize(now.claims.size());
+  if (credit_.empty()) {
+    credit_.resize(now.claims.size());
+    // The contenders should not start on the first quick plan.
+    if (now.spent >= tuning_.young_ticks) credit_[Standing::kPlanner] = tuning_.least_preparing_share * now.spent;
+  }
   if (current_ < now.claims.size()) {
     const double length = length_of_turn(now, current_) + credit_[current_];
     const double rest = length - (now.spent - began_at_);

@@ -14,9 +14,10 @@ namespace sumout {
 
 // All in ticks.
 struct Standing {
-  // The first two claims are these, and the others are the contenders'.
+  // The first claims are these. From search on they are the contenders'.
   static constexpr std::size_t kSimplifier = 0;
   static constexpr std::size_t kPlanner = 1;
+  static constexpr std::size_t kSearch = 2;
 
   struct Claim {
     double share = 0;             // 0 if it has no use for a turn.
@@ -57,7 +58,8 @@ class Policy {
   const Tuning& tuning_;
   std::size_t current_ = SIZE_MAX;  // Whose turn it is.
   double began_at_ = 0;             // All ticks spent before that turn.
-  std::vector<double> credit_;      // By claim: what short turns have saved up, or long ones have overdrawn.
+  bool has_tried_search_ = false;
+  std::vector<double> credit_;  // By claim: what short turns have saved up, or long ones have overdrawn.
 };
 
 }  // namespace sumout

@@ -36,7 +36,7 @@ class Scheduler {
   }
 
  private:
-  static constexpr std::size_t kFirstContender = Standing::kPlanner + 1;
+  static constexpr std::size_t kFirstContender = Standing::kSearch;
 
   struct Entry {
     std::unique_ptr<Run> run;

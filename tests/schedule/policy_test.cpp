@@ -6,7 +6,7 @@
 
 namespace sumout::testing::policy_test {
 
-constexpr std::size_t kSearch = 2;
+constexpr std::size_t kSearch = Standing::kSearch;
 constexpr std::size_t kDiagrams = 3;
 constexpr double kNever = 1e30;
 
@@ -100,6 +100,16 @@ TEST(Policy, LetsSearchFinishBeforeTablesThatAreDue) {
   EXPECT_EQ(first_action(now).kind, Action::tables);
   now.claims[kSearch].predicted = 1e8;
   EXPECT_EQ(first_action(now).kind, Action::turn);
+}
+
+TEST(Policy, TriesSearchBrieflyBeforeLongTables) {
+  Standing now = after_ten_seconds();
+  now.affordable = now.table_ticks = 1e10;
+  now.claims[kSearch] = {1};
+  const Action action = first_action(now);
+  EXPECT_EQ(action.kind, Action::turn);
+  EXPECT_EQ(action.claim, kSearch);
+  EXPECT_LT(action.ticks, 1e9);
 }
 
 TEST(Policy, KeepsAGoodRunForASlightlySmallerFormula) {
