@@ -94,6 +94,14 @@ void Diagrams::collect_if_due(Ticks& ticks) {
   live_ = store_.size();
 }
 
+// Fresh pages, and the copying and hashing that come with them, cost as much as the work itself.
+void Diagrams::charge_for_growth(Ticks& ticks) {
+  constexpr std::size_t kTicksPerByte = 2;
+  const std::uint64_t bytes = std::max(most_bytes_, store_.bytes() + sums_.bytes() + products_.bytes());
+  ticks.spend(kTicksPerByte * (bytes - most_bytes_));
+  most_bytes_ = bytes;
+}
+
 Diagram Diagrams::from_rows(std::span<const Var> vars, const std::function<Number(std::size_t)>& row) {
   std::vector<std::size_t> top_first(vars.size());
   std::iota(top_first.begin(), top_first.end(), 0);

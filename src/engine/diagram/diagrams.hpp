@@ -64,6 +64,7 @@ class Diagrams {
   Edge parity(std::span<const Lit> literals);
   [[nodiscard]] std::vector<Lit> bottom_first(std::span<const Lit> literals) const;
   void collect_if_due(Ticks& ticks);
+  void charge_for_growth(Ticks& ticks);
 
   const Formula& formula_;
   const Weights& weights_;
@@ -76,6 +77,7 @@ class Diagrams {
   std::vector<Edge> roots_;  // What each Diagram points to; kZero where free.
   std::vector<std::uint32_t> free_roots_;
   std::size_t least_to_collect_;
+  std::uint64_t most_bytes_ = 0;
   std::size_t live_ = 0;  // The store's size after the last collection.
 };
 

@@ -41,6 +41,7 @@ std::optional<Diagram> Join::multiply(const Diagram& f, const Diagram& g, std::s
     engine_.products_.add_root(f.function(), g.function());
   }
   is_paused_ = !engine_.products_.resume(ticks);
+  engine_.charge_for_growth(ticks);
   if (is_paused_) return std::nullopt;
   return Diagram(engine_, engine_.products_.result(0));
 }

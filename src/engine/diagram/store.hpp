@@ -85,6 +85,13 @@ class UniqueTable {
   }
 
   void fetch_ahead(const Item& item) const { __builtin_prefetch(&slots_[hash_of(item) >> (64 - bits_)]); }
+  // Once the slot has come: the item that it may match.
+  void fetch_match_ahead(const Item& item) const {
+    const std::uint64_t hash = hash_of(item);
+    const std::uint32_t mask = (1U << bits_) - 1;
+    const std::uint32_t slot = slots_[hash >> (64 - bits_)];
+    __builtin_prefetch(items_.data() + (slot != 0 && (slot & ~mask) == tag_of(hash) ? (slot & mask) - 1 : 0));
+  }
 
   const Item& operator[](std::uint32_t index) const { return items_[index]; }
   [[nodiscard]] std::uint32_t size() const { return static_cast<std::uint32_t>(items_.size()); }
@@ -136,9 +143,7 @@ class Store {
 
   Scaled node(Level level, Scaled low, Scaled high);
   // With weights of 1.
-  Edge node(Level level, Edge low, Edge high) {
-    return edge_for({level, low, high, 0});
-  }
+  Edge node(Level level, Edge low, Edge high) { return edge_for({level, low, high, 0}); }
 
   // The same in steps, for many nodes at once. The ratio is normalised, and its weights are not both 1.
   std::uint32_t index_for(const Ratio& ratio);
@@ -148,6 +153,7 @@ class Store {
   }
   void fetch_ahead(const Ratio& ratio) const { ratios_.fetch_ahead(ratio); }
   void fetch_ahead(const Node& node) const { nodes_.fetch_ahead(node); }
+  void fetch_match_ahead(const Node& node) const { nodes_.fetch_match_ahead(node); }
 
   [[nodiscard]] const Number& weight(std::uint32_t ratio, bool value) const {
     return value ? ratios_[ratio].high : ratios_[ratio].low;

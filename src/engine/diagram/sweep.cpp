@@ -7,9 +7,10 @@ namespace sumout::diagram {
 namespace {
 
 constexpr std::size_t kTicksForALevel = 60;
-constexpr std::size_t kTicksForAPair = 35;  // On each way.
+constexpr std::size_t kTicksForAPair = 45;  // On each way.
 constexpr std::size_t kTicksForANumber = 30;
-constexpr std::size_t kAhead = 8;
+constexpr std::size_t kAhead = 12;
+constexpr std::size_t kFitInCache = 20'000;  // Pairs, or nodes.
 
 Number product_of(const Number& a, const Number& b) { return a.is_one() ? b : b.is_one() ? a : a * b; }
 
@@ -26,12 +27,17 @@ Edge branch_of(const Node& node, Edge edge, Level level, bool value) {
 }  // namespace
 
 Sweep::Sweep(Store& store, Arithmetic arithmetic, Budget& budget, Sweep* inner)
-    : store_(store), arithmetic_(arithmetic), one_(arithmetic.convert(1)), memory_(budget), boxes_(budget), inner_(inner) {}
+    : store_(store),
+      arithmetic_(arithmetic),
+      one_(arithmetic.convert(1)),
+      memory_(budget),
+      boxes_(budget),
+      inner_(inner) {}
 
 template <class T>
 void Sweep::make_room(std::vector<T>& items, std::size_t more) {
   if (items.size() + more <= items.capacity()) return;
-  const std::size_t capacity = std::max(items.size() + more, items.capacity() + items.capacity() / 2);
+  const std::size_t capacity = std::max(items.size() + more, 2 * items.capacity());
   // Indices must stay below kIsEdge, and no budget holds that much.
   memory_.resize(capacity >= kIsEdge ? UINT64_MAX / 2 : memory_.bytes() + (capacity - items.capacity()) * sizeof(T));
   items.reserve(capacity);
@@ -153,11 +159,15 @@ void Sweep::gather(Waiting waiting) {
   std::array<std::size_t, kBatch> places;  // NOLINT(cppcoreguidelines-pro-type-member-init)
   for (Index at = waiting.first; at != 0; at = chunks_[at].next) {
     const Chunk& chunk = chunks_[at];
+    for (std::size_t i = 0; chunk.next != 0 && i < kBatch; i += 4) __builtin_prefetch(&chunks_[chunk.next].requests[i]);
     for (Index i = 0; i < chunk.size; ++i) {
       const Request& next = chunk.requests[i];
       places[i] = hash_words(next.ratio == 0 ? 0 : hash_of(ratios_[next.ratio]), next.a, next.b) >> (64 - bits);
       __builtin_prefetch(&slots_[places[i]]);
+      __builtin_prefetch(&links_[next.link], 1);
     }
+    for (Index i = 0; waiting.requests > kFitInCache && i < chunk.size; ++i)
+      __builtin_prefetch(distinct_.data() + std::max<Index>(slots_[places[i]], 1) - 1);
     for (Index i = 0; i < chunk.size; ++i) {
       const Request& next = chunk.requests[i];
       const auto is_same = [&](const Request& other) {
@@ -195,8 +205,10 @@ inline void Sweep::expand_sum(const Request& pair, Level level) {
   const Node b = store_[pair.b];
   for (const bool value : {false, true}) {
     const Ratio& ratio = ratios_[pair.ratio];  // A link may move it.
-    link_sum(branch_of(a, pair.a, level, value), product_of(store_.weight(a.level == level ? a.ratio : 0, value), ratio.low),
-             branch_of(b, pair.b, level, value), product_of(store_.weight(b.level == level ? b.ratio : 0, value), ratio.high));
+    link_sum(branch_of(a, pair.a, level, value),
+             product_of(store_.weight(a.level == level ? a.ratio : 0, value), ratio.low),
+             branch_of(b, pair.b, level, value),
+             product_of(store_.weight(b.level == level ? b.ratio : 0, value), ratio.high));
   }
 }
 
@@ -277,6 +289,8 @@ void Sweep::make_nodes(Layer layer, Index end) {
     if (node.ratio != 0) node.ratio = store_.index_for(ratios_[node.ratio]);
     store_.fetch_ahead(node);
   }
+  for (const Node& node : std::span(nodes).first(store_.size() > kFitInCache ? end - layer.first : 0))
+    store_.fetch_match_ahead(node);
   for (Index pair = layer.first; pair < end; ++pair) results_[pair].edge = store_.edge_for(nodes[pair - layer.first]);
   ratios_.resize(first_ratio);
 }

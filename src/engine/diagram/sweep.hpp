@@ -1,7 +1,8 @@
 // One operation on many pairs of diagrams, level by level.
 //
 // The sweep down finds all pairs of nodes that the operands reach together, each once. The sweep up makes a node for
-// each. A level's pairs are handled in a row, so their memory can be fetched ahead, and no cache of operations is needed.
+// each. A level's pairs are handled in a row, so their memory can be fetched ahead, and no cache of operations is
+// needed.
 #pragma once
 
 #include <array>
@@ -37,6 +38,7 @@ class Sweep {
   // False if the ticks run out. The next call goes on from there, provided that no garbage is collected between.
   bool resume(Ticks& ticks);
   [[nodiscard]] Scaled result(std::size_t root) const { return scaled(links_[root]); }
+  [[nodiscard]] std::uint64_t bytes() const { return memory_.bytes() + boxes_.bytes(); }
   // Gives back its memory, between two operations.
   void trim();
 
