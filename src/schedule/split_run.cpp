@@ -162,7 +162,7 @@ class SplitRun final : public Run {
   // A branch whose plan costs twice as much takes less than twice as long.
   static constexpr double kCostExponent = 0.6;
   static constexpr double kLeastLeaf = 1e5;
-  static constexpr double kLongestLeaf = 1e9;
+  static constexpr double kLongestLeaf = 2e8;
 
   const Context& context_;
   Random random_{context_.options.seed};
