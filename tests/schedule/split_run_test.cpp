@@ -14,9 +14,10 @@ struct Outcome {
 
 // Every branch is worth splitting again, and every turn is as short as can be.
 Outcome by_splitting(const Formula& formula, Arithmetic arithmetic, const std::string& tune) {
-  Unlimited run(("split_leaf_ratio=0.001,split_least_gain=0," + tune).c_str());
+  Unlimited run("split_leaf_ratio=0.001,split_least_gain=0," + tune);
   const Context context = run.context(arithmetic);
   Reduction settled(formula, run.ticks);
+  if (settled.is_refuted()) return {0};
   Outcome outcome{RoundedCount::of_product(std::exchange(settled.formula.scale, {}), arithmetic).value};
   if (settled.formula.variables() == 0) return outcome;
   Planner planner(std::make_shared<const Formula>(settled.formula), 0, run.ticks);
