@@ -14,7 +14,7 @@ constexpr std::size_t kFitInCache = 20'000;  // Pairs, or nodes.
 
 Number product_of(const Number& a, const Number& b) { return a.is_one() ? b : b.is_one() ? a : a * b; }
 
-Scaled times(Scaled scaled, const Number& factor) {
+Scaled times(const Scaled& scaled, const Number& factor) {
   if (scaled.edge == kZero || factor.is_zero()) return {};
   return {scaled.edge, product_of(scaled.weight, factor)};
 }
@@ -83,7 +83,7 @@ void Sweep::start(Op op, std::span<const Removal> removals) {
   ratios_[0] = {1, 1};
 }
 
-void Sweep::add_root(Scaled a, Scaled b) {
+void Sweep::add_root(const Scaled& a, const Scaled& b) {
   assert(layers_.empty());
   ++roots_;
   make_room(links_, 1);
@@ -300,10 +300,10 @@ bool Sweep::remove_variable(const Removal& how, Layer layer, Index end, Ticks& t
   if (!std::exchange(awaits_inner_, true)) {
     inner_->start(how.exists ? Op::either : Op::sum);
     for (std::size_t pair = layer.first; pair < end; ++pair) {
-      Scaled low = scaled(links_[roots_ + 2 * pair]);
-      Scaled high = scaled(links_[roots_ + 2 * pair + 1]);
-      low == high ? inner_->add_root({}, times(std::move(high), how.both))
-                  : inner_->add_root(times(std::move(low), how.if_false), times(std::move(high), how.if_true));
+      const Scaled low = scaled(links_[roots_ + 2 * pair]);
+      const Scaled high = scaled(links_[roots_ + 2 * pair + 1]);
+      low == high ? inner_->add_root({}, times(high, how.both))
+                  : inner_->add_root(times(low, how.if_false), times(high, how.if_true));
       ticks.spend(kTicksForAPair + kTicksForANumber);
     }
   }

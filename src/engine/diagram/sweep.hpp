@@ -34,7 +34,7 @@ class Sweep {
 
   // The removals are in order of level, and only a product has any.
   void start(Op op, std::span<const Removal> removals = {});
-  void add_root(Scaled a, Scaled b);
+  void add_root(const Scaled& a, const Scaled& b);
   // False if the ticks run out. The next call goes on from there, provided that no garbage is collected between.
   bool resume(Ticks& ticks);
   [[nodiscard]] Scaled result(std::size_t root) const { return scaled(links_[root]); }
