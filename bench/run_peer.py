@@ -105,7 +105,7 @@ def print_answer(count: Count) -> None:
         print(f"c s log10-estimate {math.log10(count) if count else -math.inf}\nc s exact arb int {count}")
     elif count != 0 and (isinstance(count, Fraction) or sys.float_info.min < abs(count) < math.inf):
         # A double's 0 may be an underflow, and so is not compared.
-        numerator, denominator = abs(count).as_integer_ratio()
+        numerator, denominator = abs(Fraction(count)).as_integer_ratio()
         print(f"c s {'neg' if count < 0 else ''}log10-estimate {math.log10(numerator) - math.log10(denominator)}")
 
 
