@@ -40,6 +40,7 @@ TUNE(cube_share, 0.0833, 0.01, 1, "The ticks of a checkpoint's next cube, and so
 // Simplifying.
 TUNE(first_simplifying_share, 1.5, 0.1, 10, "A round of the simplifier while the formula is young")
 TUNE(simplifying_share, 0.5, 0.05, 5, "A later round")
+TUNE(least_simplifying_gain, 0.3, 0.01, 1, "While turns gain nothing, that share falls to so much of itself")
 TUNE(first_shrinking, 0.995, 0.5, 0.9999, "The engines start again on a formula that has shrunk to this share")
 TUNE(later_shrinking, 0.96, 0.5, 0.9999, "The same once there is work to lose")
 TUNE(ticks_worth_keeping, 3e8, 1, 1e10, "From when that is")

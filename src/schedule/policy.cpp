@@ -37,6 +37,13 @@ double Policy::length_of_turn(const Standing& now, std::size_t claim) const {
   return share_of(now, claim) * scale * began_at_;
 }
 
+// The simplifier and the planner cannot pause anywhere, so they save up for turns of some length. A small claim must be
+// content with shorter ones, or the rounds would grow faster than its savings and it would never have a turn again.
+double Policy::shortest_preparing_turn(const Standing& now, std::size_t claim) const {
+  if (now.spent < tuning_.young_ticks) return 0;
+  return std::min(tuning_.least_preparing_share * now.spent, length_of_turn(now, claim) / tuning_.round_growth / 2);
+}
+
 Action Policy::next_action(const Standing& now) {
   if (now.left <= 0) return {Action::give_up};
   if (should_start_again(now)) return {Action::start_again};
@@ -80,10 +87,9 @@ Action Policy::next_action(const Standing& now) {
   while (true) {
     current_ = (current_ + 1) % now.claims.size();
     if (now.claims[current_].share == 0) continue;
-    // The simplifier and the planner cannot pause anywhere, so they save up for turns of some length.
     const double length = length_of_turn(now, current_) + credit_[current_];
     const bool prepares = current_ <= Standing::kPlanner;
-    if (length > (prepares && now.spent >= tuning_.young_ticks ? tuning_.least_preparing_share : 0) * now.spent)
+    if (length > (prepares ? shortest_preparing_turn(now, current_) : 0))
       return prepares ? Action{Action::turn, current_, length} : part_of(length);
     credit_[current_] = length;
   }

@@ -54,6 +54,7 @@ class Policy {
   [[nodiscard]] double share_of(const Standing& now, std::size_t claim) const;
   [[nodiscard]] bool should_start_again(const Standing& now) const;
   [[nodiscard]] double length_of_turn(const Standing& now, std::size_t claim) const;
+  [[nodiscard]] double shortest_preparing_turn(const Standing& now, std::size_t claim) const;
 
   const Tuning& tuning_;
   std::size_t current_ = SIZE_MAX;  // Whose turn it is.

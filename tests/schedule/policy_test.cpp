@@ -18,6 +18,7 @@ struct FakeRuns {
   bool has_search = true;
   bool has_pace = true;
   double limit = HUGE_VAL;
+  double preparing_share = 0.1;
 };
 
 struct Ending {
@@ -31,7 +32,10 @@ Ending play(const FakeRuns& runs) {
   const Tuning tuning;
   Policy policy(tuning);
   Standing now;
-  now.claims = {{0.1}, {0.1}, {runs.has_search ? tuning.search_share : 0}, {tuning.diagram_share}};
+  now.claims = {{runs.preparing_share},
+                {runs.preparing_share},
+                {runs.has_search ? tuning.search_share : 0},
+                {tuning.diagram_share}};
   now.spent = 2e5;
   now.table_ticks = runs.tables;
   double longest = 0;
@@ -64,6 +68,12 @@ Standing after_ten_seconds() {
 Action first_action(const Standing& now) {
   const Tuning tuning;
   return Policy(tuning).next_action(now);
+}
+
+TEST(Policy, NeverStarvesASmallClaim) {
+  const Ending ending = play({.limit = 1e13, .preparing_share = 0.02});
+  for (const std::size_t claim : {Standing::kSimplifier, Standing::kPlanner})
+    EXPECT_GT(ending.claims[claim].spent, 0.002 * ending.spent);
 }
 
 TEST(Policy, RunsCheapTablesAtOnce) {
