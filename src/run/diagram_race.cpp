@@ -23,6 +23,13 @@ class DiagramRace final : public Run {
 
   // Diagrams grow from step to step, so early steps say less than their widths suggest.
   [[nodiscard]] double progress() const override { return leader().progress * leader().progress; }
+  // A run that is stuck in its first steps has far wider ones ahead.
+  [[nodiscard]] double promise() const override {
+    constexpr double kTicksBeforeJudging = 3e7;
+    constexpr double kHopelessProgress = 1e-3;
+    constexpr double kLeastPromise = 0.2;
+    return spent() > kTicksBeforeJudging && progress() < kHopelessProgress ? kLeastPromise : 1;
+  }
   Counted count() override { return winner_->count(); }
   std::unique_ptr<Evaluator> evaluator() override { return winner_->evaluator(); }
 

@@ -70,7 +70,7 @@ double EnumerationRun::promise() const {
   constexpr std::size_t kSmallSupport = 128;
   if (is_hopeless()) return kLeastPromise;
   const double most = budget_.tuning().enumeration_promise;
-  if (descent_.solver().conflicts() > kHardConflicts * (descent_.sum().cubes() + kCubesAtStart)) return most / 2;
+  if (descent_.solver().conflicts() > kHardConflicts * (descent_.sum().cubes() + kCubesAtStart)) return most / 4;
   if (descent_.sum().cubes() < kCubesAtStart) return task_.support.size() <= kSmallSupport ? most : 1;
   return std::max(most * std::sqrt(std::min(progress() / kFullyPromisingProgress, 1.0)), kLeastPromise);
 }
