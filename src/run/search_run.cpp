@@ -93,6 +93,7 @@ SearchRun::SearchRun(const Formula& formula, const Lists<Lit>& implied, const Pl
           },
           context.budget.tuning().ticks_to_add_worker*(1 + static_cast<double>(formula.literals()) / 2000)) {
   assert(planned.plan.sliced.empty() && (threads == 1 || !settings_.records));
+  context.budget.detail("search starts on up to {} threads", threads);
 }
 
 bool SearchRun::resume(Ticks& ticks) {

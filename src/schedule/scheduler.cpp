@@ -131,7 +131,8 @@ class Scheduler {
     if (index != 0) {
       run_beside_search(length, turn);
     } else {
-      search_has_threads(length) ? with_threads(threads_, turn) : turn();
+      // A run that starts in this turn sees only the threads that the turn has.
+      search_has_threads(length) ? with_threads(std::max(threads_, threads_for_search(context_)), turn) : turn();
     }
     if (entry.run)
       context_.budget.detail("{}: {:.3g} done, {:.3g} s to go", contenders()[index].name, entry.run->progress(),

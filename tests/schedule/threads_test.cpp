@@ -17,12 +17,14 @@ TEST(SchedulerThreads, RunSearchBesideTheSimplifier) {
     Unlimited run(
         "ticks_before_turns=1,ticks_worth_search_threads=1,ticks_to_add_worker=1,table_threshold=0.1,search_share=0.3,"
         "first_shrinking=0.5,first_simplifying_share=0.1,planning_share=0.05");
-    int events_since_turn = -1;
     run.options.on_event = [&](const Event& event) {
-      // Search reports twice in a round only if it has run beside something else.
-      if (event.text.find("plan of width") != std::string_view::npos) events_since_turn = 0;
-      if (event.text.find("search:") != std::string_view::npos && events_since_turn >= 0 && ++events_since_turn == 2)
-        ++beside;
+      // Search reports whenever it has run, and the scheduler only after search's own turns.
+      const auto has = [&](std::string_view text) { return event.text.find(text) != std::string_view::npos; };
+      if (has("search: width")) ++beside;
+      if (has("search:") && has("s to go")) --beside;
+      if (has("search starts")) {
+        EXPECT_TRUE(has(fmt::format("up to {} threads", usable_threads(2)))) << event.text;
+      }
     };
     ASSERT_EQ(count_formula(formula, run.context({}, 2)).count.value,
               count_formula(formula, reference.context()).count.value);
