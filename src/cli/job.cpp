@@ -33,8 +33,9 @@ void Job::run() {
     const std::string text = run_command(arguments_, *problem_, connected_options(), print, findings);
     end(ExitStatus::answered, text, findings);
   } catch (const Stopped& stopped) {
-    // The library sees only the cancel flag, and not why it was set.
-    end_stopped((watchdog_ ? watchdog_->cause() : std::nullopt).value_or(stopped));
+    // The library sees only the cancel flag, and not why it was set. It may also notice the time before the watchdog.
+    const Stopped seen = stopped.reason() == Stopped::Reason::time ? time_is_up(arguments_.options.timeout) : stopped;
+    end_stopped((watchdog_ ? watchdog_->cause() : std::nullopt).value_or(seen));
   } catch (const std::bad_alloc&) {
     end_stopped({Stopped::Reason::memory, "out of memory"});
   } catch (const std::exception&) {

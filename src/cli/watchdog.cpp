@@ -30,6 +30,10 @@ sigset_t stop_signals() {
 
 }  // namespace
 
+Stopped time_is_up(double timeout) {
+  return {Stopped::Reason::time, fmt::format("reached the time limit of {} s", timeout)};
+}
+
 Watchdog::Watchdog(const Options& limits, std::function<void(const Stopped&)> end_process)
     : end_process_(std::move(end_process)) {
   // A thread takes the signals, since a handler could do next to nothing. Later threads inherit the mask.
@@ -63,7 +67,7 @@ void Watchdog::await_signal() {
 
 void Watchdog::await_deadline(double timeout) {
   std::this_thread::sleep_for(std::chrono::duration<double>(timeout));
-  stop({Stopped::Reason::time, fmt::format("reached the time limit of {} s", timeout)});
+  stop(time_is_up(timeout));
 }
 
 // The engines keep to the limit by themselves. This covers the stages that do not count their bytes, before the system

@@ -11,6 +11,8 @@
 
 namespace sumout::cli {
 
+Stopped time_is_up(double timeout);
+
 // Create it before any other thread, and keep it until the process ends.
 class Watchdog {
  public:
