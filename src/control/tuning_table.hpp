@@ -11,7 +11,7 @@ TUNE(ticks_before_turns, 3e6, 1, 1e8, "Until then only tables compete: early pla
 TUNE(ticks_before_encoding, 3e8, 1, 1e10, "The same for a network, which the other engines need as clauses")
 TUNE(young_ticks, 1e8, 1, 1e10, "Until then a formula is young: its rounds grow fast, and simplifying has a large share")
 TUNE(round_growth, 0.6, 0.1, 5, "The share of a later round, all turns together")
-TUNE(least_preparing_share, 0.12, 0.01, 1, "The shortest later turn of the simplifier or the planner")
+TUNE(least_preparing_share, 0.12, 0.01, 1, "The simplifier and the planner save up for later turns of this share, if their claims can")
 TUNE(search_share, 1.2, 0.2, 5, "Search's claim to turns")
 TUNE(search_trial, 0.04, 0, 1, "Before long tables run, a search that has not started gets this share of their time")
 TUNE(diagram_share, 0.15, 0.02, 3, "The same for diagrams beside search, which wins more often")
@@ -40,7 +40,8 @@ TUNE(cube_share, 0.0833, 0.01, 1, "The ticks of a checkpoint's next cube, and so
 // Simplifying.
 TUNE(first_simplifying_share, 1.5, 0.1, 10, "A round of the simplifier while the formula is young")
 TUNE(simplifying_share, 0.5, 0.05, 5, "A later round")
-TUNE(least_simplifying_gain, 0.3, 0.01, 1, "While turns gain nothing, that share falls to so much of itself")
+TUNE(simplifying_decay, 0.7, 0.1, 1, "The factor on that share after a turn that gains nothing")
+TUNE(least_simplifying_gain, 0.3, 0.01, 1, "It falls no further than to so much of itself")
 TUNE(first_shrinking, 0.995, 0.5, 0.9999, "The engines start again on a formula that has shrunk to this share")
 TUNE(later_shrinking, 0.96, 0.5, 0.9999, "The same once there is work to lose")
 TUNE(ticks_worth_keeping, 3e8, 1, 1e10, "From when that is")

@@ -194,7 +194,8 @@ void Preparation::simplify(double ticks) {
   const bool has_gained = shrunk_to() < tuning_.first_shrinking * before;
   if (!has_gained && support_share() > 0) find_support(simplifies ? most_ticks * support_share() : most_ticks);
   if (!is_young())
-    simplifying_gain_ = has_gained ? 1 : std::max(simplifying_gain_ * 0.7, tuning_.least_simplifying_gain);
+    simplifying_gain_ =
+        has_gained ? 1 : std::max(simplifying_gain_ * tuning_.simplifying_decay, tuning_.least_simplifying_gain);
 }
 
 void Preparation::plan(double most_ticks) {
