@@ -83,6 +83,7 @@ TUNE(annealed_vertices, 6000, 1, 30000, "Annealing needs memory for the square o
 TUNE(annealing_heat, 0.6, 0.05, 5, "About how many bits a bag of a new order may easily gain")
 SWITCH(chains, "Cut long clauses into chains where that is narrower")
 SWITCH(dissection, "Try orders from nested dissection")
+TUNE(slice_revisions, 2, 0, 10, "For each sliced variable, so many times a few are put back and chosen anew")
 
 // The engines.
 TUNE(diagram_width, 9, 0, 16, "Beside diagrams, narrower steps run on tables")

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "control/tuning.hpp"
+
 namespace sumout {
 namespace {
 
@@ -21,7 +23,16 @@ std::vector<double> slicing_gains(const Planned& planned, double bytes) {
   return gains;
 }
 
-std::optional<Planned> slice_to_fit(Planned planned, double bytes, double duration, Random& random, Ticks& ticks) {
+static Planned with_slices(const Planned& planned, std::vector<Var> sliced, double duration, Random& random,
+                           Ticks& ticks) {
+  OrderSearch search(planned.formula, hidden_first(planned.plan.removal_order(), planned.formula->quantifiers),
+                     std::move(sliced), ticks);
+  search.polish(duration, random, ticks);
+  return search.best();
+}
+
+static std::optional<Planned> slice_greedily(Planned planned, double bytes, double duration, Random& random,
+                                             Ticks& ticks) {
   while (planned.cost.bytes > bytes) {
     ticks.budget().progress("slicing: {} variables", planned.plan.sliced.size());
     std::vector<Var> sliced = planned.plan.sliced;
@@ -30,12 +41,28 @@ std::optional<Planned> slice_to_fit(Planned planned, double bytes, double durati
     if (best == gains.end() || *best < planned.cost.rows / 4096 || planned.plan.slices() > kMostSlices)
       return std::nullopt;
     sliced.push_back(static_cast<Var>(best - gains.begin()));
-    OrderSearch search(planned.formula, hidden_first(planned.plan.removal_order(), planned.formula->quantifiers),
-                       std::move(sliced), ticks);
-    if (search.best().cost.bytes > bytes) search.polish(duration, random, ticks);
-    planned = search.best();
+    planned = with_slices(planned, std::move(sliced), duration, random, ticks);
   }
   return planned;
+}
+
+// The tree has adapted to the later slices, so an early one may no longer be the best choice.
+std::optional<Planned> slice_to_fit(Planned planned, double bytes, double duration, Random& random, Ticks& ticks) {
+  constexpr std::uint32_t kMostPutBack = 3;
+  std::optional<Planned> best = slice_greedily(std::move(planned), bytes, duration, random, ticks);
+  if (!best) return best;
+  const auto revisions =
+      static_cast<std::size_t>(ticks.tuning().slice_revisions * static_cast<double>(best->plan.sliced.size()));
+  for (std::size_t revision = 0; revision < revisions; ++revision) {
+    std::vector<Var> sliced = best->plan.sliced;
+    for (std::uint32_t count = 1 + random.below(kMostPutBack); count > 0 && !sliced.empty(); --count)
+      sliced.erase(sliced.begin() + random.below(static_cast<std::uint32_t>(sliced.size())));
+    const double brief = duration / kMostPutBack;
+    std::optional<Planned> other =
+        slice_greedily(with_slices(*best, std::move(sliced), brief, random, ticks), bytes, brief, random, ticks);
+    if (other && other->cost.ticks < best->cost.ticks) best = std::move(other);
+  }
+  return best;
 }
 
 }  // namespace sumout

@@ -10,7 +10,8 @@ namespace sumout {
 std::vector<double> slicing_gains(const Planned& planned, double bytes);
 
 // Slices one variable at a time, the one that costs least extra work, and lets local search adapt the tree to its
-// absence for `duration` ticks. Empty if only hidden variables would help, since their slices do not add up.
+// absence for `duration` ticks. Then it revises the slices together with the tree. Empty if only hidden variables would
+// help, since their slices do not add up.
 std::optional<Planned> slice_to_fit(Planned planned, double bytes, double duration, Random& random, Ticks& ticks);
 
 }  // namespace sumout

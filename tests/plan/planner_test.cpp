@@ -93,6 +93,24 @@ TEST(Slicing, FitsTheMemoryAndKeepsTheCount) {
             "162481813349792588536582997");
 }
 
+TEST(Slicing, GainsByRevisingTheSlices) {
+  const auto grid = std::make_shared<Formula>(grid_formula(14, false));
+  const auto cost = [&](const char* tune, std::uint64_t seed) {
+    Unlimited run(tune);
+    Random random(seed);
+    OrderSearch search(grid, run.ticks);
+    search.polish(2e7, random, run.ticks);
+    return slice_to_fit(search.best(), search.best().cost.bytes / 10, 1e6, random, run.ticks).value().cost.ticks;
+  };
+  double gain = 1;
+  for (std::uint64_t seed = 0; seed < 3; ++seed) {
+    const double ratio = cost("slice_revisions=0", seed) / cost("slice_revisions=2", seed);
+    EXPECT_GE(ratio, 1);
+    gain *= ratio;
+  }
+  EXPECT_GT(gain, 1);
+}
+
 TEST(Slicing, LeavesHiddenVariablesAlone) {
   Unlimited run;
   Random random(1);
