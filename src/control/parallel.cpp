@@ -70,14 +70,15 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& tas
 }
 
 std::exception_ptr side_by_side(const std::function<void()>& here, const std::function<void()>& elsewhere) {
+  std::exception_ptr other_error;
   tbb::task_group group;
   group.run([&, meter = Meter::of_this_thread()] {
     const MeterScope scope(meter);
-    elsewhere();
+    other_error = error_of(elsewhere);
   });
-  std::exception_ptr error = error_of(here);
+  const std::exception_ptr error = error_of(here);
   group.wait();
-  return error;
+  return error ? error : other_error;
 }
 
 #else
@@ -97,10 +98,10 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& tas
 }
 
 std::exception_ptr side_by_side(const std::function<void()>& here, const std::function<void()>& elsewhere) {
-  std::future<void> other = std::async(std::launch::async, elsewhere);
-  std::exception_ptr error = error_of(here);
-  other.get();
-  return error;
+  std::future<std::exception_ptr> other = std::async(std::launch::async, error_of, elsewhere);
+  const std::exception_ptr error = error_of(here);
+  const std::exception_ptr other_error = other.get();
+  return error ? error : other_error;
 }
 
 #endif
