@@ -63,10 +63,13 @@ void with_threads(int threads, const std::function<void(int)>& work) {
 
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& task) {
   Meter* const meter = Meter::of_this_thread();
-  tbb::parallel_for(std::size_t{0}, count, [&](std::size_t index) {
+  const auto metered = [&](std::size_t index) {
     const MeterScope scope(meter);
     task(index);
-  });
+  };
+  // By default, an error in an enclosing loop would make this one skip tasks and return as if it had done them.
+  tbb::task_group_context own(tbb::task_group_context::isolated);
+  tbb::parallel_for(std::size_t{0}, count, metered, own);
 }
 
 std::exception_ptr side_by_side(const std::function<void()>& here, const std::function<void()>& elsewhere) {
