@@ -141,6 +141,8 @@ class Scheduler {
       });
       field_.ahead(index) += ticks.spent();
       context_.budget.detail("{} {} on a spare thread", contenders()[index].name, winners[place] ? "won" : "ran");
+      // The others may have held the memory for a moment only. Search's own turn will tell.
+      if (index == Field::kSearch && std::exchange(shortages_[index], nullptr)) run.reset();
       if (place == 0 && winners[0]) context_.budget.set_needless(true);
     };
     std::exception_ptr error;
