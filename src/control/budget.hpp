@@ -31,9 +31,6 @@ class Budget final : public Meter {
   [[nodiscard]] double seconds() const;
   // While this is set, all work stops as if cancelled: one thread has made that of the others needless.
   void set_needless(bool needless) { is_needless_ = needless; }
-  // Whether a scheduler has work on the spare threads. One that it runs within a contender must then do without them.
-  [[nodiscard]] bool has_companions() const { return has_companions_; }
-  void set_companions(bool has_companions) { has_companions_ = has_companions; }
 
   void admit(std::uint64_t bytes) const override;
   [[nodiscard]] bool can_be_interrupted() const override { return options_.timeout > 0 || options_.cancel != nullptr; }
@@ -82,7 +79,6 @@ class Budget final : public Meter {
   std::atomic<std::uint64_t> reserved_{0};
   std::atomic<double> next_progress_{0.1};
   std::atomic<bool> is_needless_{false};
-  std::atomic<bool> has_companions_{false};
   std::mutex telling_;
   std::uint64_t for_problem_ = 0;
   MeterScope scope_{this};

@@ -73,15 +73,14 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& tas
 }
 
 std::exception_ptr side_by_side(const std::function<void()>& here, const std::function<void()>& elsewhere) {
-  std::exception_ptr other_error;
   tbb::task_group group;
   group.run([&, meter = Meter::of_this_thread()] {
     const MeterScope scope(meter);
-    other_error = error_of(elsewhere);
+    elsewhere();
   });
-  const std::exception_ptr error = error_of(here);
+  std::exception_ptr error = error_of(here);
   group.wait();
-  return error ? error : other_error;
+  return error;
 }
 
 #else
@@ -101,10 +100,10 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& tas
 }
 
 std::exception_ptr side_by_side(const std::function<void()>& here, const std::function<void()>& elsewhere) {
-  std::future<std::exception_ptr> other = std::async(std::launch::async, error_of, elsewhere);
-  const std::exception_ptr error = error_of(here);
-  const std::exception_ptr other_error = other.get();
-  return error ? error : other_error;
+  std::future<void> other = std::async(std::launch::async, elsewhere);
+  std::exception_ptr error = error_of(here);
+  other.get();
+  return error;
 }
 
 #endif

@@ -16,7 +16,7 @@ void with_threads(int threads, const std::function<void(int)>& work);
 // Calls `task` with 0 to count - 1, on the threads of the enclosing with_threads(). Passes on the first exception.
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& task);
 
-// Runs `here` on this thread, while `elsewhere` runs on another of them, or else afterwards. Returns what either threw.
+// Runs `here` on this thread, while `elsewhere` runs on another of them, or else afterwards. Returns what `here` threw.
 std::exception_ptr side_by_side(const std::function<void()>& here, const std::function<void()>& elsewhere);
 
 }  // namespace sumout

@@ -153,7 +153,7 @@ Counted count_on_tables(const Formula& formula, const Plan& plan, const Context&
   const Weights weights(formula, context.arithmetic);
   const auto work = [&](const Weights& in_use, const table::Settings& settings) {
     PlanSetup setup{formula, plan, in_use, context.budget, nullptr, settings};
-    return std::vector{TableCount(setup).run(context.budget.has_companions() ? 1 : context.options.threads)};
+    return std::vector{TableCount(setup).run(context.options.threads)};
   };
   return {weights.unscaled(in_fastest_rows(formula, plan, weights, context.budget, work)[0]),
           plan.width(),

@@ -19,7 +19,7 @@ bool Policy::should_start_again(const Standing& now) const {
 
 // A pace says little while a formula is young, and simplifying is then likely to gain more.
 double Policy::share_of(const Standing& now, std::size_t claim) const {
-  const auto [share, spent, predicted, ahead] = now.claims[claim];
+  const auto [share, spent, predicted] = now.claims[claim];
   if (share == 0 || predicted == HUGE_VAL || predicted > 2 * std::max(now.until_tables, now.spent)) return share;
   // A prediction far ahead is mostly too hopeful, and only the nearest end is worth a full bonus.
   const double nearness = now.spent / predicted;
@@ -40,31 +40,15 @@ double Policy::length_of_turn(const Standing& now, std::size_t claim) const {
 // The simplifier and the planner cannot pause anywhere, so they save up for turns of some length. A small claim must be
 // content with shorter ones, or the rounds would grow faster than its savings and it would never have a turn again.
 double Policy::shortest_preparing_turn(const Standing& now, std::size_t claim) const {
-  constexpr double kReachableSavings = 0.5;
   if (now.spent < tuning_.young_ticks) return 0;
-  const double most_to_save_up = length_of_turn(now, claim) / tuning_.round_growth;
-  return std::min(tuning_.least_preparing_share * now.spent, kReachableSavings * most_to_save_up);
-}
-
-// A turn must wait for its companions, so none goes further ahead than its next turn will need.
-std::vector<Action> Policy::companions(const Standing& now, const Action& turn) const {
-  constexpr double kLeastOfTheTurn = 0.125;
-  const double growth = began_at_ > 0 ? (now.spent + turn.ticks) / began_at_ : 0;
-  std::vector<Action> result;
-  for (std::size_t other = Standing::kSearch; other < now.claims.size(); ++other) {
-    const double due = growth * length_of_turn(now, other) - now.claims[other].ahead;
-    if (other != turn.claim && now.claims[other].spent > 0 && due > kLeastOfTheTurn * turn.ticks)
-      result.push_back({Action::turn, other, due});
-  }
-  std::ranges::stable_sort(result, std::greater{}, &Action::ticks);
-  return result;
+  return std::min(tuning_.least_preparing_share * now.spent, length_of_turn(now, claim) / tuning_.round_growth / 2);
 }
 
 Action Policy::next_action(const Standing& now) {
   if (now.left <= 0) return {Action::give_up};
   if (should_start_again(now)) return {Action::start_again};
   for (std::size_t claim = 0; claim < now.claims.size(); ++claim) {
-    const auto [share, spent, hoped, ahead] = now.claims[claim];
+    const auto [share, spent, hoped] = now.claims[claim];
     if (share > 0 && spent == 0 && hoped <= std::min(now.affordable, now.left)) return {Action::turn, claim, hoped};
   }
   const auto beats_tables = [&](const auto& claim) {

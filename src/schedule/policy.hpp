@@ -23,7 +23,6 @@ struct Standing {
     double share = 0;             // 0 if it has no use for a turn.
     double spent = 0;             // Of a contender's current run, as is the next.
     double predicted = HUGE_VAL;  // Until its end, by its recent pace. Before its first turn, a hope.
-    double ahead = 0;             // What it has done on a spare thread, and its turns have not paid for yet.
   };
 
   std::vector<Claim> claims;
@@ -47,10 +46,6 @@ class Policy {
   explicit Policy(const Tuning& tuning) : tuning_(tuning) {}
 
   Action next_action(const Standing& now);
-
-  // What spare threads should run during this turn: other contenders, ahead of their own turns. The most urgent is
-  // first.
-  [[nodiscard]] std::vector<Action> companions(const Standing& now, const Action& turn) const;
 
   // Whether a run is so near its end that a better formula or plan is not worth losing it for.
   [[nodiscard]] bool is_worth_keeping(const Standing::Claim& claim) const;

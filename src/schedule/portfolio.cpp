@@ -1,5 +1,6 @@
 #include "schedule/portfolio.hpp"
 
+#include "control/parallel.hpp"
 #include "control/tuning.hpp"
 #include "run/diagram_race.hpp"
 #include "run/enumeration_run.hpp"
@@ -36,9 +37,10 @@ double search_share(const Preparation& preparation, const Context& context) {
   return may_start(EngineSet::search, preparation, context) ? context.budget.tuning().search_share : 0;
 }
 
-std::unique_ptr<Run> start_search(const Start& from) {
-  return std::make_unique<SearchRun>(*from.preparation.formula(), from.implied, from.preparation.best(), from.context,
-                                     from.threads);
+std::unique_ptr<Run> start_search(const Preparation& preparation, const Lists<Lit>& implied, const Context& context,
+                                  Ticks&) {
+  return std::make_unique<SearchRun>(*preparation.formula(), implied, preparation.best(), context,
+                                     threads_for_search(context));
 }
 
 double diagram_share(const Preparation& preparation, const Context& context) {
@@ -47,9 +49,9 @@ double diagram_share(const Preparation& preparation, const Context& context) {
                                                 : context.budget.tuning().search_share;
 }
 
-std::unique_ptr<Run> start_diagrams(const Start& from) {
-  return diagram_race(from.preparation.best(), from.preparation.formula()->variables(), from.preparation.implied(),
-                      from.context, from.ticks);
+std::unique_ptr<Run> start_diagrams(const Preparation& preparation, const Lists<Lit>&, const Context& context,
+                                    Ticks& ticks) {
+  return diagram_race(preparation.best(), preparation.formula()->variables(), preparation.implied(), context, ticks);
 }
 
 double integer_share(const Preparation& preparation, const Context& context) {
@@ -64,8 +66,8 @@ double integer_share(const Preparation& preparation, const Context& context) {
              : 0;
 }
 
-std::unique_ptr<Run> start_integers(const Start& from) {
-  return integer_table_run(from.preparation.best(), from.context);
+std::unique_ptr<Run> start_integers(const Preparation& preparation, const Lists<Lit>&, const Context& context, Ticks&) {
+  return integer_table_run(preparation.best(), context);
 }
 
 double split_share(const Preparation& preparation, const Context& context) {
@@ -75,8 +77,9 @@ double split_share(const Preparation& preparation, const Context& context) {
   return suits && is_due(tuning.ticks_before_splitting, preparation) ? tuning.split_share : 0;
 }
 
-std::unique_ptr<Run> start_splitting(const Start& from) {
-  return split_run(*from.preparation.formula(), from.implied, from.preparation.best(), from.context);
+std::unique_ptr<Run> start_splitting(const Preparation& preparation, const Lists<Lit>& implied, const Context& context,
+                                     Ticks&) {
+  return split_run(*preparation.formula(), implied, preparation.best(), context);
 }
 
 double enumeration_share(const Preparation& preparation, const Context& context) {
@@ -86,8 +89,9 @@ double enumeration_share(const Preparation& preparation, const Context& context)
   return suits && is_due(tuning.ticks_before_enumerating, preparation) ? tuning.enumeration_share : 0;
 }
 
-std::unique_ptr<Run> start_enumeration(const Start& from) {
-  return std::make_unique<EnumerationRun>(*from.preparation.formula(), from.implied, from.context, from.ticks);
+std::unique_ptr<Run> start_enumeration(const Preparation& preparation, const Lists<Lit>& implied,
+                                       const Context& context, Ticks& ticks) {
+  return std::make_unique<EnumerationRun>(*preparation.formula(), implied, context, ticks);
 }
 
 double group_share(const Preparation& preparation, const Context& context) {
@@ -97,8 +101,8 @@ double group_share(const Preparation& preparation, const Context& context) {
   return suits ? tuning.group_share : 0;
 }
 
-std::unique_ptr<Run> start_groups(const Start& from) {
-  return group_run(from.preparation.formula(), from.preparation.best().cost.ticks, from.context);
+std::unique_ptr<Run> start_groups(const Preparation& preparation, const Lists<Lit>&, const Context& context, Ticks&) {
+  return group_run(preparation.formula(), preparation.best().cost.ticks, context);
 }
 
 double encoding_share(const Preparation& preparation, const Context& context) {
@@ -107,8 +111,8 @@ double encoding_share(const Preparation& preparation, const Context& context) {
   return suits && !context.engines.has_only_tables() ? tuning.search_share : 0;
 }
 
-std::unique_ptr<Run> start_encoding(const Start& from) {
-  return encoded_run(*from.preparation.formula(), from.context);
+std::unique_ptr<Run> start_encoding(const Preparation& preparation, const Lists<Lit>&, const Context& context, Ticks&) {
+  return encoded_run(*preparation.formula(), context);
 }
 
 }  // namespace
@@ -124,6 +128,13 @@ std::span<const Contender> contenders() {
       {"clauses", encoding_share, start_encoding, false},
   };
   return kContenders;
+}
+
+int threads_for_search(const Context& context) {
+  constexpr std::uint64_t kLeastBytesForAThread = 128 << 20;
+  if (context.purpose != Purpose::count || !context.shares_search) return 1;
+  const auto fit = std::clamp<std::uint64_t>(context.budget.memory_left() / kLeastBytesForAThread, 1, 1024);
+  return std::min(usable_threads(context.options.threads), static_cast<int>(fit));
 }
 
 }  // namespace sumout

@@ -3,60 +3,50 @@
 #include "base/machine.hpp"
 #include "control/parallel.hpp"
 #include "run/table_run.hpp"
-#include "schedule/field.hpp"
+#include "schedule/policy.hpp"
+#include "schedule/portfolio.hpp"
 #include "sumout/error.hpp"
 
 namespace sumout {
 namespace {
 
-int threads_for_contenders(const Context& context) {
-  constexpr std::uint64_t kLeastBytesForAThread = 128 << 20;
-  if (context.purpose != Purpose::count || !context.shares_search || context.budget.has_companions()) return 1;
-  const auto fit = std::clamp<std::uint64_t>(context.budget.memory_left() / kLeastBytesForAThread, 1, 1024);
-  return std::min(usable_threads(context.options.threads), static_cast<int>(fit));
-}
-
-// The error of work that has run out of memory, or else null. Other errors pass.
-std::exception_ptr want_of_memory(const std::function<void()>& work) {
-  try {
-    work();
-  } catch (const Stopped& stopped) {
-    if (stopped.reason() != Stopped::Reason::memory) throw;
-    return std::current_exception();
-  }
-  return nullptr;
-}
-
 class Scheduler {
  public:
   Scheduler(Preparation& preparation, const Context& context) : preparation_(preparation), context_(context) {
-    standing_.claims.resize(kFirstContender + contenders().size());
+    standing_.claims.resize(kFirstContender + entries_.size());
   }
 
   std::unique_ptr<Run> run() {
-    constexpr double kUsedBySimplifier = 0.5;  // It often ends its turn early.
     while (!winner_) {
-      meet_shortages();
       const Action action = policy_.next_action(standing());
       if (action.kind == Action::tables) return accept_tables();
       if (action.kind == Action::give_up) preparation_.charge(2 * preparation_.ticks().left());
       if (action.kind != Action::turn) return nullptr;
       if (action.claim == Standing::kSimplifier) {
-        if (const auto& search = field_.run(Field::kSearch); search && tuning_.learnt_to_simplifier)
+        if (const Run* search = entries_[0].run.get(); search != nullptr && tuning_.learnt_to_simplifier)
           preparation_.learn(search->learnt_clauses());
-        with_companions(action.claim, kUsedBySimplifier * action.ticks, [&] { preparation_.simplify(action.ticks); });
+        run_beside_search(action.ticks / 2, [&] { preparation_.simplify(action.ticks); });
       } else if (action.claim == Standing::kPlanner) {
-        with_companions(action.claim, action.ticks, [&] { preparation_.plan(action.ticks); });
+        run_beside_search(action.ticks, [&] { preparation_.plan(action.ticks); });
       } else {
-        contender_turn(action);
+        contender_turn(action.claim - kFirstContender, action.ticks);
       }
     }
-    context_.budget.detail("counted after {:.0f} M ticks", preparation_.spent() / 1e6);
     return std::move(winner_);
   }
 
  private:
   static constexpr std::size_t kFirstContender = Standing::kSearch;
+
+  struct Entry {
+    std::unique_ptr<Run> run;
+    // What it last began with: the tables' ticks for the plan, the independent support's size, and the hidden
+    // variables.
+    double plan = HUGE_VAL;
+    std::size_t support = 0;
+    std::ptrdiff_t hidden = 0;
+    bool lacks_memory = false;
+  };
 
   const Standing& standing() {
     standing_.affordable = preparation_.affordable_table_ticks();
@@ -68,8 +58,16 @@ class Scheduler {
     standing_.shrunk_to = preparation_.shrunk_to();
     standing_.claims[Standing::kSimplifier].share = preparation_.simplifying_share();
     standing_.claims[Standing::kPlanner].share = preparation_.planning_share();
-    for (std::size_t index = 0; index < contenders().size(); ++index)
-      standing_.claims[kFirstContender + index] = field_.claim(index);
+    for (std::size_t index = 0; index < entries_.size(); ++index) {
+      const Entry& entry = entries_[index];
+      Standing::Claim& claim = standing_.claims[kFirstContender + index];
+      claim = {entry.lacks_memory && !has_better_start(index) ? 0 : contenders()[index].share(preparation_, context_)};
+      if (entry.run)
+        claim = {claim.share * entry.run->promise(), entry.run->spent(),
+                 entry.run->predicted_ticks() / (index == 0 ? threads_ : 1)};
+      else if (claim.share > 0)
+        claim.predicted = contenders()[index].hoped_cost * preparation_.best().cost.ticks;
+    }
     return standing_;
   }
 
@@ -78,89 +76,112 @@ class Scheduler {
     assert(for_tables_ != nullptr && context_.engines.has(EngineSet::tables));
     context_.budget.detail("tables: width {}, {} sliced variables, predicted {:.3f} s", for_tables_->plan.width(),
                            for_tables_->plan.sliced.size(), standing_.table_ticks / 1e9);
-    field_.clear();
+    entries_.clear();
     if (for_tables_->cost.bytes > kBytesWorthMakingRoom) release_freed_memory();
     preparation_.charge(standing_.table_ticks);
     return table_run(*for_tables_, context_);
   }
 
-  // Asking the system takes time, so an easy formula never does.
-  int threads() {
-    if (threads_ == 0) threads_ = threads_for_contenders(context_);
-    return threads_;
+  [[nodiscard]] std::ptrdiff_t hidden() const {
+    return std::ranges::count(preparation_.formula()->quantifiers, Quantifier::existential);
+  }
+  [[nodiscard]] std::size_t support() const {
+    const Formula& formula = *preparation_.formula();
+    return formula.variables() - hidden() - std::ranges::count(formula.is_defined, true);
   }
 
-  // What the contender has done ahead pays for the turn first. So threads change its speed, and not its share.
-  void contender_turn(const Action& turn) {
-    constexpr double kLeastCharge = 1.0 / 64;
-    const std::size_t index = turn.claim - kFirstContender;
-    std::unique_ptr<Run>& run = field_.run(index);
-    const bool starts =
-        !run || (!policy_.is_worth_keeping(standing_.claims[turn.claim]) && field_.has_better_start(index));
-    const double paid = starts ? 0 : std::min(field_.ahead(index), turn.ticks);
-    field_.ahead(index) -= paid;
-    Ticks ticks(context_.budget, turn.ticks - paid);
-    const int most_threads = threads();
-    std::unique_ptr<Run> finished;
-    const auto work = [&](int /*threads*/ = 1) {
-      shortages_[index] = want_of_memory([&] {
-        if (starts) field_.start(index, most_threads, ticks);
-        if (!ticks.exhausted() && run->take_turn(ticks)) finished = std::move(run);
-      });
+  // Whether the plan is clearly cheaper than when the contender began, or clearly more is known of the variables.
+  [[nodiscard]] bool has_better_start(std::size_t index) const {
+    const Entry& entry = entries_[index];
+    const Planned& best = preparation_.best();
+    const double bits_to_gain = std::max(tuning_.restart_bits, index == 0 ? 0.1 * best.plan.width() : 0);
+    if (contenders()[index].follows_plan &&
+        (std::log2(entry.plan / best.cost.ticks) > bits_to_gain || 10 * hidden() < 9 * entry.hidden))
+      return true;
+    return (index == 0 || !contenders()[index].follows_plan) && 2 * support() < entry.support;
+  }
+
+  // A new run takes along what its predecessor has learnt.
+  void renew(std::size_t index, Ticks& ticks) {
+    Entry& entry = entries_[index];
+    if (entry.run && (policy_.is_worth_keeping(standing_.claims[kFirstContender + index]) || !has_better_start(index)))
+      return;
+    Lists<Lit> implied = preparation_.implied();
+    if (entry.run) implied.append(entry.run->learnt_clauses());
+    entry = {nullptr, preparation_.best().cost.ticks, support(), hidden()};
+    if (index == 0) std::tie(threads_, search_ahead_) = std::pair(threads_for_search(context_), 0);
+    entry.run = contenders()[index].start(preparation_, implied, context_, ticks);
+  }
+
+  // A turn of search is charged in full, whatever its threads have done ahead. So they change nothing for the others.
+  void contender_turn(std::size_t index, double length) {
+    Entry& entry = entries_[index];
+    Ticks ticks(context_.budget, length);
+    bool has_won = false;
+    const auto turn = [&](int /*threads*/ = 1) {
+      try {
+        renew(index, ticks);
+        if (index == 0) ticks.spend(static_cast<std::size_t>(std::min(search_ahead_, length)));
+        if (index == 0) search_ahead_ -= std::min(search_ahead_, length);
+        has_won = !ticks.exhausted() ? entry.run->take_turn(ticks) : false;
+      } catch (const Stopped& stopped) {
+        if (stopped.reason() != Stopped::Reason::memory || !make_room(index)) throw;
+      }
     };
-    const double searched = (starts ? 0 : run->spent()) + turn.ticks;
-    if (index == Field::kSearch && most_threads > 1 && searched > tuning_.ticks_worth_search_threads) {
-      with_threads(most_threads, work);
+    if (index != 0) {
+      run_beside_search(length, turn);
     } else {
-      with_companions(turn.claim, ticks.left(), work);
+      // A run that starts in this turn sees only the threads that the turn has.
+      search_has_threads(length) ? with_threads(std::max(threads_, threads_for_search(context_)), turn) : turn();
     }
-    if (!winner_) winner_ = std::move(finished);
-    if (run && !winner_ && !shortages_[index])
-      context_.budget.detail("{}: {:.3g} done, {:.3g} s to go", contenders()[index].name, run->progress(),
-                             run->predicted_ticks() / 1e9);
-    preparation_.charge(std::max(paid + ticks.spent(), kLeastCharge * turn.ticks));
+    if (entry.run)
+      context_.budget.detail("{}: {:.3g} done, {:.3g} s to go", contenders()[index].name, entry.run->progress(),
+                             entry.run->predicted_ticks() / 1e9);
+    if (has_won && !winner_) winner_ = std::move(entry.run);
+    preparation_.charge(std::max(ticks.spent(), length / 64));
   }
 
-  // Does the work of a claim's turn. Meanwhile spare threads run other contenders for as long, ahead of their own
-  // turns. Who wins must not depend on the clock: the first of them goes before all others, and so it alone may break
-  // them off.
-  void with_companions(std::size_t claim, double length, const std::function<void()>& work) {
-    if (!tuning_.companions || standing_.spent < tuning_.ticks_before_companions || length == 0) return work();
-    std::vector<Action> turns = policy_.companions(standing_, {Action::turn, claim, length});
-    if (turns.empty() || threads() == 1) return work();
-    turns.resize(std::min<std::size_t>(turns.size(), threads() - 1));
-    const auto threads_of_search = static_cast<double>(threads() - turns.size());
-    std::vector<std::unique_ptr<Run>> winners(turns.size());
-    const auto run_ahead = [&](std::size_t place) {
-      const std::size_t index = turns[place].claim - kFirstContender;
-      std::unique_ptr<Run>& run = field_.run(index);
-      Ticks ticks(context_.budget,
-                  std::min(turns[place].ticks, length * (index == Field::kSearch ? threads_of_search : 1)));
-      shortages_[index] = want_of_memory([&] {
-        if (run->take_turn(ticks)) winners[place] = std::move(run);
+  // A contender has run out of memory. Returns whether there is any way on. The others may have taken the little that
+  // search cannot do without, so they give way to it.
+  bool make_room(std::size_t index) {
+    bool has_dropped = false;
+    for (std::size_t other = 1; other < entries_.size(); ++other) {
+      if (other != index && (index != 0 || !entries_[other].run)) continue;
+      entries_[other] = {nullptr, preparation_.best().cost.ticks, support(), hidden(), true};
+      has_dropped = true;
+    }
+    entries_[index].run.reset();
+    release_freed_memory();
+    return has_dropped && context_.engines.has(EngineSet::tables | EngineSet::search);
+  }
+
+  // Starting threads is cheap only beside a long search.
+  [[nodiscard]] bool search_has_threads(double next_turn) const {
+    const double spent = entries_[0].run ? entries_[0].run->spent() : 0;
+    return spent + next_turn > tuning_.ticks_worth_search_threads &&
+           (entries_[0].run ? threads_ : threads_for_search(context_)) > 1;
+  }
+
+  // Does the work, of about so many ticks. If search has other threads, it runs on them ahead of its next turn; should
+  // it finish, the work is broken off.
+  void run_beside_search(double length, const std::function<void()>& work) {
+    std::unique_ptr<Run>& search = entries_[0].run;
+    if (!search || !search_has_threads(0)) return work();
+    std::exception_ptr work_error;
+    with_threads(threads_, [&](int threads) {
+      work_error = side_by_side(work, [&] {
+        Ticks ticks(context_.budget, std::min(length * (threads - 1), search->spent()));
+        try {
+          if (search->take_turn(ticks)) winner_ = std::move(search);
+        } catch (const Stopped&) {  // For want of memory, or for a reason that will stop the next stage too.
+          search.reset();
+        }
+        search_ahead_ += ticks.spent();
+        context_.budget.set_needless(winner_ != nullptr);
       });
-      field_.ahead(index) += ticks.spent();
-      context_.budget.detail("{} {} on a spare thread", contenders()[index].name, winners[place] ? "won" : "ran");
-      // The others may have held the memory for a moment only. Search's own turn will tell.
-      if (index == Field::kSearch && std::exchange(shortages_[index], nullptr)) run.reset();
-      if (place == 0 && winners[0]) context_.budget.set_needless(true);
-    };
-    std::exception_ptr error;
-    context_.budget.set_companions(true);
-    with_threads(threads(), [&](int) { error = side_by_side(work, [&] { parallel_for(turns.size(), run_ahead); }); });
-    context_.budget.set_companions(false);
+    });
     context_.budget.set_needless(false);
-    for (std::size_t place = turns.size(); place-- > 0;) {
-      if (winners[place]) winner_ = std::move(winners[place]);
-    }
-    if (error && !winner_) std::rethrow_exception(error);
-  }
-
-  void meet_shortages() {
-    for (std::size_t index = 0; index < shortages_.size(); ++index) {
-      const std::exception_ptr shortage = std::exchange(shortages_[index], nullptr);
-      if (shortage && !field_.make_room(index)) std::rethrow_exception(shortage);
-    }
+    if (work_error && !winner_) std::rethrow_exception(work_error);
   }
 
   Preparation& preparation_;
@@ -168,10 +189,10 @@ class Scheduler {
   const Tuning& tuning_ = context_.budget.tuning();
   Policy policy_{tuning_};
   Standing standing_;
-  Field field_{preparation_, context_};
-  std::vector<std::exception_ptr> shortages_{contenders().size()};  // Of memory, in the last turn.
+  std::vector<Entry> entries_{contenders().size()};
   const Planned* for_tables_ = nullptr;
-  int threads_ = 0;  // See threads().
+  int threads_ = 1;          // Of search.
+  double search_ahead_ = 0;  // What its turns have not paid for yet.
   std::unique_ptr<Run> winner_;
 };
 

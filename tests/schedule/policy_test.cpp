@@ -141,26 +141,6 @@ TEST(Policy, TriesAnAffordableHopeFirst) {
   EXPECT_NE(first_action(now).claim, 3);
 }
 
-TEST(Policy, GivesSpareThreadsToTheContenderThatIsOwedMost) {
-  const Tuning tuning;
-  Policy policy(tuning);
-  Standing now = after_ten_seconds();
-  now.claims.push_back({0.3, 1e9});
-  now.claims.push_back({5});  // It has not started.
-  Action turn = policy.next_action(now);
-  turn.ticks = 1e8;
-  const auto claims_beside = [&](std::size_t claim) {
-    std::vector<std::size_t> claims;
-    for (const Action& action : policy.companions(now, {Action::turn, claim, turn.ticks}))
-      claims.push_back(action.claim);
-    return claims;
-  };
-  EXPECT_EQ(claims_beside(Standing::kSimplifier), (std::vector{kSearch, kDiagrams}));
-  EXPECT_EQ(claims_beside(kSearch), std::vector{kDiagrams});
-  now.claims[kSearch].ahead = now.spent;
-  EXPECT_EQ(claims_beside(Standing::kSimplifier), std::vector{kDiagrams});
-}
-
 TEST(Policy, GivesNoTurnWithoutAClaim) {
   EXPECT_EQ(play({.search = 1, .diagrams = 1e10, .has_search = false}).claims[kSearch].spent, 0);
 }
