@@ -32,7 +32,7 @@ endif()
 if(SUMOUT_BY_FOLDER)
   sumout_compile_by_folder(sumout_objects ${library_sources})
   # Highway includes this file again for each instruction set.
-  set_source_files_properties(src/engine/table/lanes.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  set_source_files_properties(src/table/lanes.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endif()
 
 add_library(sumout STATIC $<TARGET_OBJECTS:sumout_objects>)

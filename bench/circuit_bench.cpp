@@ -4,7 +4,7 @@
 #include <iostream>
 #include <map>
 
-#include "engine/diagram/diagrams.hpp"
+#include "diagram/diagrams.hpp"
 #include "plan/graph.hpp"
 
 namespace sumout {

@@ -3,7 +3,7 @@
 
 #include <numeric>
 
-#include "engine/table/tables.hpp"
+#include "table/tables.hpp"
 
 namespace sumout {
 namespace {

@@ -9,14 +9,15 @@ ROOT = Path(__file__).resolve().parent.parent
 # In the order that data flows. "sumout" is the public interface.
 STAGES = [
     *("sumout", "base", "number", "control", "formula", "format", "check", "sat", "network", "simplify", "plan"),
-    *("relax", "engine", "run", "schedule", "cubes", "maximise", "estimate", "query", "output", "picture", "cli"),
+    *("table", "diagram", "relax", "evaluate", "method", "schedule", "cubes", "estimate", "query", "output"),
+    *("picture", "cli"),
 ]
 INCLUDE = re.compile(r'\s*#\s*include\s*(?:"([^"]+)"|<([^>]+)>)')
 
 
-def engine_of(path: Path) -> str | None:
-    """The engine that a file belongs to. Files directly in engine/ are shared and belong to none."""
-    return path.parts[1] if path.parts[0] == "engine" and len(path.parts) > 2 else None
+def method_of(path: Path) -> str | None:
+    """The method that a file belongs to. Files directly in method/ are shared and belong to none."""
+    return path.parts[1] if path.parts[0] == "method" and len(path.parts) > 2 else None
 
 
 def objection(source: Path, header: Path) -> str | None:
@@ -24,8 +25,8 @@ def objection(source: Path, header: Path) -> str | None:
         return "name our headers from src/ or include/, and others in angle brackets"
     if STAGES.index(header.parts[0]) > STAGES.index(source.parts[0]):
         return f"{header.parts[0]}/ comes after {source.parts[0]}/"
-    if source.parts[0] == "engine" and engine_of(header) not in (None, engine_of(source)):
-        return "engines meet only in run/"
+    if source.parts[0] == "method" and method_of(header) not in (None, method_of(source)):
+        return "methods meet only in schedule/"
     return None
 
 

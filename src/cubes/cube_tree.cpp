@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "control/tuning.hpp"
+#include "evaluate/residues.hpp"
 #include "plan/planner.hpp"
 #include "plan/slicing.hpp"
-#include "run/residues.hpp"
 #include "simplify/reduction.hpp"
 
 namespace sumout {

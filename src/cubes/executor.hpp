@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "evaluate/counted.hpp"
 #include "format/checkpoint.hpp"
-#include "run/counted.hpp"
 
 namespace sumout {
 

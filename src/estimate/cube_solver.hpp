@@ -1,7 +1,7 @@
 // Asks whether a growing cube still has a model.
 #pragma once
 
-#include "engine/enumeration/solver.hpp"
+#include "method/enumeration/solver.hpp"
 #include "relax/ordered_formula.hpp"
 
 namespace sumout {

@@ -2,7 +2,7 @@
 
 #include "control/shortage.hpp"
 #include "control/tuning.hpp"
-#include "maximise/branch_and_bound.hpp"
+#include "method/branching/branch_and_bound.hpp"
 
 namespace sumout {
 namespace {

@@ -1,8 +1,8 @@
 // Counts what is easy of a formula, and keeps the rest as the simplifier and the planner have left it.
 #pragma once
 
+#include "evaluate/counted.hpp"
 #include "plan/graph.hpp"
-#include "run/counted.hpp"
 
 namespace sumout {
 

@@ -1,14 +1,14 @@
 #include <map>
 #include <set>
 
-#include "engine/diagram/join.hpp"
+#include "diagram/join.hpp"
 #include "formula/names.hpp"
+#include "method/diagrams/addmc.hpp"
 #include "network/encoding.hpp"
 #include "number/text.hpp"
 #include "picture/drawings.hpp"
 #include "picture/markup.hpp"
 #include "query/setup.hpp"
-#include "schedule/addmc.hpp"
 
 namespace sumout {
 namespace {

@@ -1,7 +1,7 @@
 // A count with a proven bound on its error, and the digits that the bound supports. See docs/accuracy.md.
 #pragma once
 
-#include "run/counted.hpp"
+#include "evaluate/counted.hpp"
 #include "sumout/answer.hpp"
 
 namespace sumout {

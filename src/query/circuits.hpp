@@ -1,8 +1,8 @@
 // Circuits, whether they are read or compiled.
 #pragma once
 
+#include "evaluate/evaluator.hpp"
 #include "format/circuit/nnf_writing.hpp"
-#include "run/evaluator.hpp"
 
 namespace sumout {
 

@@ -1,13 +1,13 @@
 #include "query/count.hpp"
 
 #include "cubes/cube_counter.hpp"
+#include "method/diagrams/addmc.hpp"
 #include "network/conditioning.hpp"
 #include "network/encoding.hpp"
 #include "number/text.hpp"
 #include "query/circuits.hpp"
 #include "query/precision.hpp"
 #include "query/setup.hpp"
-#include "schedule/addmc.hpp"
 #include "schedule/pipeline.hpp"
 #include "sumout/sumout.hpp"
 

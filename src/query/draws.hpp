@@ -1,8 +1,8 @@
 // Samples and heaviest models.
 #pragma once
 
+#include "evaluate/evaluator.hpp"
 #include "formula/problem_data.hpp"
-#include "run/evaluator.hpp"
 #include "sumout/answer.hpp"
 
 namespace sumout {

@@ -2,11 +2,11 @@
 
 #include "format/bytes.hpp"
 #include "format/cnf/writing.hpp"
+#include "method/diagrams/addmc.hpp"
 #include "network/encoding.hpp"
 #include "plan/chains.hpp"
 #include "plan/plan_files.hpp"
 #include "query/setup.hpp"
-#include "schedule/addmc.hpp"
 #include "schedule/pipeline.hpp"
 
 namespace sumout {

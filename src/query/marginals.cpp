@@ -2,12 +2,12 @@
 
 #include <cmath>
 
+#include "evaluate/joint_table.hpp"
+#include "method/diagrams/addmc.hpp"
 #include "number/text.hpp"
 #include "query/circuits.hpp"
 #include "query/precision.hpp"
 #include "query/setup.hpp"
-#include "run/joint_table.hpp"
-#include "schedule/addmc.hpp"
 #include "schedule/pipeline.hpp"
 #include "sumout/sumout.hpp"
 

@@ -1,12 +1,12 @@
 // mpe() and maximise(): the pipeline, with branch and bound beside it.
 #include "control/shortage.hpp"
 #include "control/tuning.hpp"
-#include "maximise/branch_and_bound.hpp"
+#include "method/branching/branch_and_bound.hpp"
+#include "method/diagrams/addmc.hpp"
 #include "query/circuits.hpp"
 #include "query/draws.hpp"
 #include "query/precision.hpp"
 #include "query/setup.hpp"
-#include "schedule/addmc.hpp"
 #include "schedule/pipeline.hpp"
 #include "sumout/sumout.hpp"
 

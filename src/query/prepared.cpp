@@ -2,10 +2,10 @@
 
 #include "control/tuning.hpp"
 #include "formula/names.hpp"
+#include "method/diagrams/addmc.hpp"
 #include "number/big.hpp"
 #include "query/circuits.hpp"
 #include "query/marginals.hpp"
-#include "schedule/addmc.hpp"
 #include "schedule/pipeline.hpp"
 #include "sumout/error.hpp"
 

@@ -3,10 +3,10 @@
 
 #include <mutex>
 
+#include "evaluate/batch.hpp"
+#include "evaluate/evaluator.hpp"
 #include "formula/problem_data.hpp"
 #include "query/setup.hpp"
-#include "run/batch.hpp"
-#include "run/evaluator.hpp"
 #include "sumout/model.hpp"
 
 namespace sumout {

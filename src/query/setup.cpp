@@ -5,8 +5,8 @@
 #include "control/option_table.hpp"
 #include "formula/footprint.hpp"
 #include "formula/names.hpp"
+#include "method/diagrams/addmc.hpp"
 #include "number/big.hpp"
-#include "schedule/addmc.hpp"
 #include "sumout/error.hpp"
 
 namespace sumout {

@@ -1,7 +1,7 @@
 #include "schedule/component_queue.hpp"
 
 #include "formula/footprint.hpp"
-#include "schedule/addmc.hpp"
+#include "method/diagrams/addmc.hpp"
 
 namespace sumout {
 

@@ -2,8 +2,8 @@
 
 #include "control/shortage.hpp"
 #include "formula/footprint.hpp"
-#include "run/domain_run.hpp"
-#include "schedule/addmc.hpp"
+#include "method/diagrams/addmc.hpp"
+#include "method/domain/domain_run.hpp"
 
 namespace sumout {
 

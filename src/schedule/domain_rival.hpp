@@ -1,7 +1,7 @@
 // Gives the domain search its turns beside the pipeline.
 #pragma once
 
-#include "run/run.hpp"
+#include "method/run.hpp"
 #include "schedule/policy.hpp"
 
 namespace sumout {

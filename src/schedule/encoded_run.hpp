@@ -1,7 +1,7 @@
 // Counts a tabular formula as clauses, with the whole pipeline.
 #pragma once
 
-#include "run/run.hpp"
+#include "method/run.hpp"
 
 namespace sumout {
 

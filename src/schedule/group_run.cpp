@@ -4,9 +4,9 @@
 
 #include "control/tuning.hpp"
 #include "formula/footprint.hpp"
+#include "method/groups/hidden_groups.hpp"
 #include "plan/planner.hpp"
 #include "schedule/pipeline.hpp"
-#include "simplify/hidden_groups.hpp"
 
 namespace sumout {
 namespace {

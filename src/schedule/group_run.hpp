@@ -1,7 +1,7 @@
 // Counts a formula with its groups of hidden variables replaced, with the whole pipeline.
 #pragma once
 
-#include "run/run.hpp"
+#include "method/run.hpp"
 
 namespace sumout {
 

@@ -6,7 +6,7 @@
 
 #include <functional>
 
-#include "run/run.hpp"
+#include "method/run.hpp"
 #include "schedule/scheduler.hpp"
 
 namespace sumout {

@@ -2,14 +2,14 @@
 
 #include "control/parallel.hpp"
 #include "control/tuning.hpp"
-#include "run/cutset_run.hpp"
-#include "run/diagram_race.hpp"
-#include "run/enumeration_run.hpp"
-#include "run/search_run.hpp"
-#include "run/table_run.hpp"
+#include "method/conditioning/conditioning_run.hpp"
+#include "method/diagrams/diagram_race.hpp"
+#include "method/enumeration/enumeration_run.hpp"
+#include "method/search/search_run.hpp"
+#include "method/splitting/split_run.hpp"
+#include "method/tables/table_run.hpp"
 #include "schedule/encoded_run.hpp"
 #include "schedule/group_run.hpp"
-#include "schedule/split_run.hpp"
 
 namespace sumout {
 namespace {

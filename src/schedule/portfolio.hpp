@@ -1,7 +1,7 @@
 // The contenders: the ways to count whose cost is not known in advance.
 #pragma once
 
-#include "run/run.hpp"
+#include "method/run.hpp"
 #include "schedule/preparation.hpp"
 
 namespace sumout {

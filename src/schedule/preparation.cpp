@@ -6,13 +6,13 @@
 
 #include "control/shortage.hpp"
 #include "control/tuning.hpp"
+#include "evaluate/run_record.hpp"
 #include "format/bytes.hpp"
 #include "formula/footprint.hpp"
+#include "method/tables/table_circuit.hpp"
 #include "plan/plan_files.hpp"
 #include "plan/slicing.hpp"
 #include "plan/two_pass.hpp"
-#include "run/run_record.hpp"
-#include "run/table_circuit.hpp"
 #include "schedule/leeway_trial.hpp"
 
 namespace sumout {

@@ -1,8 +1,8 @@
 // Simplifies and plans one component, in rounds of growing length, and keeps its account of ticks.
 #pragma once
 
+#include "evaluate/residues.hpp"
 #include "plan/planner.hpp"
-#include "run/residues.hpp"
 #include "schedule/component_queue.hpp"
 #include "simplify/support.hpp"
 

@@ -1,6 +1,6 @@
 #include "schedule/proving.hpp"
 
-#include "engine/search/deriver.hpp"
+#include "method/search/deriver.hpp"
 #include "schedule/scheduler.hpp"
 
 namespace sumout {

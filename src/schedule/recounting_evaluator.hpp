@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "run/evaluator.hpp"
+#include "evaluate/evaluator.hpp"
 
 namespace sumout {
 

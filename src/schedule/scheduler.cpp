@@ -3,7 +3,7 @@
 #include "base/machine.hpp"
 #include "control/parallel.hpp"
 #include "control/shortage.hpp"
-#include "run/table_run.hpp"
+#include "method/tables/table_run.hpp"
 #include "schedule/policy.hpp"
 #include "schedule/portfolio.hpp"
 #include "schedule/prospect.hpp"

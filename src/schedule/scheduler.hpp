@@ -1,7 +1,7 @@
 // Carries out the policy for one component, until an engine wins.
 #pragma once
 
-#include "run/run.hpp"
+#include "method/run.hpp"
 #include "schedule/bound_keeper.hpp"
 #include "schedule/policy.hpp"
 #include "schedule/preparation.hpp"

@@ -1,7 +1,7 @@
 #include "plan/plan_files.hpp"
 
+#include "evaluate/table_count.hpp"
 #include "plan/order_search.hpp"
-#include "run/table_run.hpp"
 #include "support/cases.hpp"
 
 namespace sumout::testing::plan_files_test {

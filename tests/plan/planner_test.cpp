@@ -1,11 +1,11 @@
 #include "plan/planner.hpp"
 
+#include "evaluate/table_count.hpp"
 #include "plan/annealing.hpp"
 #include "plan/dissection.hpp"
 #include "plan/flow_cut.hpp"
 #include "plan/orders.hpp"
 #include "plan/slicing.hpp"
-#include "run/table_run.hpp"
 #include "support/cases.hpp"
 
 namespace sumout::testing::planner_test {

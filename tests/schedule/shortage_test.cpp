@@ -2,10 +2,11 @@
 #include <cstring>
 #include <set>
 
+#include "evaluate/table_count.hpp"
 #include "format/reading.hpp"
+#include "method/tables/table_run.hpp"
 #include "number/big.hpp"
 #include "plan/planner.hpp"
-#include "run/table_run.hpp"
 #include "schedule/pipeline.hpp"
 #include "support/cases.hpp"
 

@@ -1,0 +1,86 @@
+// Runs single steps of a plan, on tables or on diagrams, and passes results between the two.
+#pragma once
+
+#include <variant>
+
+#include "diagram/join.hpp"
+#include "evaluate/counted.hpp"
+#include "evaluate/run_record.hpp"
+#include "evaluate/table_steps.hpp"
+
+namespace sumout {
+
+struct DiagramSettings {
+  Ordering order;                  // Of all variables, the top one first.
+  std::uint32_t tables_below = 0;  // Steps of fewer variables run on tables.
+  bool has_threads = true;         // No other engine needs the spare ones.
+};
+
+// What all slices and threads of one plan's run share. The arguments must outlive it.
+struct PlanSetup {
+  const Formula& formula;
+  const Plan& plan;
+  const Weights& weights;
+  Budget& budget;
+  const DiagramSettings* diagrams = nullptr;  // Null for tables alone. Only those take slices.
+  table::Settings settings = table_settings(formula, weights);
+  table::RowPool* lent_pool = nullptr;  // If several runs are to use the same memory.
+  std::vector<std::uint32_t> ranks = table_ranks(plan);
+  int diagram_threads = 1;  // Of the enclosing with_threads().
+  table::RowPool own_pool{budget};
+  table::RowPool& pool = lent_pool != nullptr ? *lent_pool : own_pool;
+  RunRecord record{diagrams != nullptr ? "diagram" : "table", formula, plan, budget};
+};
+
+// The result of a step: a function of some variables.
+struct RoundedDiagram {
+  diagram::Diagram function;
+  Roundings roundings;
+};
+using Message = std::variant<table::Table, RoundedDiagram>;
+
+// For one slice and one thread.
+class Joiner {
+ public:
+  struct Step {
+    std::span<const std::uint32_t> factors;
+    std::span<Message* const> operands;
+    std::span<const Var> removed;
+    std::uint32_t width = 0;
+    bool weighs = false;    // The removed variables' weights take part.
+    bool consumes = false;  // Nothing needs the operands afterwards.
+  };
+
+  // `slice` has the states of the plan's sliced variables.
+  Joiner(PlanSetup& setup, std::span<const State> slice);
+
+  // Empty if the ticks run out. The next call must be for the same step, and goes on from there.
+  std::optional<Message> join(const Step& step, Ticks& ticks);
+  // For tables: the literal holds in all models of the slice.
+  void fix_implied(Lit lit) { steps_.fix(lit.var(), lit.positive() ? 1 : 0); }
+  Message weights_of(Var var) { return steps_.weights_of(var); }
+  // See Tables::take_common_factor.
+  Number take_common_factor(Message& message) {
+    auto* table = std::get_if<table::Table>(&message);
+    return table != nullptr ? steps_.engine().take_common_factor(*table) : 1;
+  }
+  // `states` is by variable.
+  RoundedCount value(const Message& message, std::span<const State> states);
+
+  [[nodiscard]] EngineSet used() const { return used_; }
+  static std::size_t bytes(const Message& message);
+
+ private:
+  table::Table& as_table(Message& message);
+  RoundedDiagram& as_diagram(Message& message);
+
+  PlanSetup& setup_;
+  TableSteps steps_;
+  std::vector<table::Table*> tables_;
+  std::optional<diagram::Diagrams> diagrams_;
+  std::optional<diagram::Join> paused_;
+  Roundings paused_roundings_;
+  EngineSet used_;
+};
+
+}  // namespace sumout

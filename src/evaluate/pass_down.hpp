@@ -1,0 +1,41 @@
+// One slice of a plan: the walk up the tree, and then a pass down it.
+#pragma once
+
+#include "evaluate/chooser.hpp"
+#include "evaluate/walk.hpp"
+#include "plan/two_pass.hpp"
+
+namespace sumout {
+
+class PassDown {
+ public:
+  // Walks up the two-pass plan, which is the set-up's. One of differentiate() and draw() may follow.
+  PassDown(PlanSetup& setup, const TwoPassPlan& passes, std::span<const State> slice);
+
+  // Without the weights of the sliced variables.
+  [[nodiscard]] const Counted& total() const { return total_; }
+  // Sets the derivatives of the variables that are not sliced, times the factor.
+  void differentiate(const RoundedCount& factor, Lists<RoundedCount>& derivatives);
+  // Completes assignments in which the sliced variables have their states. The count is not 0.
+  void draw(std::span<const std::span<State>> models, Chooser& chooser);
+
+ private:
+  template <class Visit>
+  void go_down(Visit visit);
+  Message join(std::uint32_t node, const std::vector<Message*>& operands, std::span<const Var> summed);
+  void pass_down(std::uint32_t node, std::vector<std::optional<Message>>& outside);
+  void read_off(std::uint32_t node, Message& outside, const RoundedCount& factor, Lists<RoundedCount>& derivatives);
+  Number weight_at(std::uint32_t node, std::span<const State> states);
+
+  PlanSetup& setup_;
+  const Formula& formula_ = setup_.formula;
+  const Weights& weights_ = setup_.weights;
+  const Plan& plan_ = setup_.plan;
+  const TwoPassPlan& passes_;
+  Ticks ticks_{setup_.budget};
+  Walk walk_;
+  Counted total_;
+  std::vector<State> states_;  // Scratch, all 0 between uses.
+};
+
+}  // namespace sumout

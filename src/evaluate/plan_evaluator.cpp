@@ -1,0 +1,133 @@
+#include "evaluate/plan_evaluator.hpp"
+
+#include <map>
+
+#include "control/tuning.hpp"
+#include "evaluate/pass_down.hpp"
+#include "evaluate/residues.hpp"
+#include "evaluate/table_count.hpp"
+
+namespace sumout {
+namespace {
+
+class PlanEvaluator final : public Evaluator {
+ public:
+  PlanEvaluator(Planned planned, std::optional<DiagramSettings> diagrams)
+      : planned_(std::move(planned)),
+        diagrams_(std::move(diagrams)),
+        passes_(*planned_.formula, planned_.plan, !diagrams_) {
+    if (diagrams_) diagrams_->has_threads = true;
+  }
+
+  [[nodiscard]] Counted count(std::span<const Number> given, const Context& context) const override {
+    const Formula formula = with_weights(*planned_.formula, given);
+    if (!diagrams_) return count_on_tables(formula, planned_.plan, context);
+    const Weights weights(formula, context.arithmetic);
+    Counted counted;
+    with_setup(formula, weights, table_settings(formula, weights), context, [&](PlanSetup& setup) {
+      Ticks ticks(context.budget);
+      Walk walk(setup);
+      counted = {weights.unscaled(walk.count(ticks).value()), planned_.plan.width(), walk.joiner.used()};
+    });
+    return counted;
+  }
+
+  [[nodiscard]] Derivatives differentiate(std::span<const Number> given, const Context& context) const override {
+    const Formula formula = with_weights(*planned_.formula, given);
+    const Weights weights(formula, context.arithmetic);
+    Derivatives result;
+    const auto work = [&](const Weights& in_use, const table::Settings& settings) {
+      with_setup(formula, in_use, settings, context, [&](PlanSetup& setup) {
+        result = sum_over_slices(setup, false, [&](std::span<const State> slice) { return of_slice(setup, slice); });
+      });
+      std::vector<RoundedCount> all(result.by_state.items().begin(), result.by_state.items().end());
+      all.push_back(result.total.count);
+      return all;
+    };
+    const std::vector<RoundedCount> all = diagrams_
+                                              ? work(weights, table_settings(formula, weights))
+                                              : in_fastest_rows(formula, planned_.plan, weights, context.budget, work);
+    result.total.count = weights.unscaled(all.back());
+    auto next = all.begin();
+    for (Var var = 0; var < formula.variables(); ++var) {
+      for (RoundedCount& derivative : result.by_state[var]) derivative = weights.unscaled_derivative(*next++, var);
+    }
+    return result;
+  }
+
+  // With slices, a first loop finds their totals, by which each model chooses its slice.
+  [[nodiscard]] std::optional<Draws> draw(std::span<const Number> given, std::size_t count, Chooser& chooser,
+                                          const Context& context) const override {
+    const Formula formula = with_weights(*planned_.formula, given);
+    const Weights weights(formula, context.arithmetic);
+    Draws draws(count, formula.variables(), context.budget);
+    int slices_with_models = 0;
+    with_setup(formula, weights, table_settings(formula, weights), context, [&](PlanSetup& setup) {
+      std::vector<Number> totals;
+      slices_with_models = sum_over_slices(setup, false, [&](std::span<const State> slice) {
+        totals.push_back(slice.empty() ? 1 : PassDown(setup, passes_, slice).total().count.value);
+        for (std::size_t i = 0; i < slice.size(); ++i) totals.back() *= weights.of(sliced()[i], slice[i]);
+        return totals.back().is_zero() ? 0 : 1;
+      });
+      if (slices_with_models == 0) return;
+      std::map<std::size_t, std::vector<std::span<State>>> by_slice;
+      for (std::size_t i = 0; i < count; ++i) by_slice[chooser.pick(totals)].push_back(draws[i]);
+      std::size_t index = 0;
+      slices_with_models -= sum_over_slices(setup, false, [&](std::span<const State> slice) {
+        const auto models = by_slice.extract(index++);
+        if (!models && !slice.empty()) return 0;
+        PassDown pass(setup, passes_, slice);
+        if (pass.total().count.value.is_zero()) return 1;
+        if (!models) return 0;
+        for (const std::span<State> model : models.mapped()) {
+          for (std::size_t i = 0; i < slice.size(); ++i) model[sliced()[i]] = slice[i];
+        }
+        pass.draw(models.mapped(), chooser);
+        return 0;
+      });
+    });
+    return slices_with_models == 0 ? std::nullopt : std::optional(std::move(draws));
+  }
+
+ private:
+  [[nodiscard]] std::span<const Var> sliced() const { return passes_.plan.sliced; }
+
+  void with_setup(const Formula& formula, const Weights& weights, const table::Settings& settings,
+                  const Context& context, const std::function<void(PlanSetup&)>& use) const {
+    PlanSetup setup{formula, passes_.plan, weights, context.budget, diagrams_ ? &*diagrams_ : nullptr, settings};
+    const StageTimer timer = setup.record.turn();
+    const auto run = [&](int threads) {
+      setup.settings.threaded = threads > 1 && !diagrams_;
+      setup.diagram_threads = threads;
+      use(setup);
+    };
+    const bool is_short = planned_.cost.ticks < context.budget.tuning().ticks_worth_table_threads;
+    is_short || context.options.threads == 1 ? run(1) : with_threads(context.options.threads, run);
+    setup.record.finish();
+  }
+
+  [[nodiscard]] Derivatives of_slice(PlanSetup& setup, std::span<const State> slice) const {
+    PassDown pass(setup, passes_, slice);
+    Derivatives result{pass.total(), for_each_state(setup.formula, RoundedCount())};
+    std::vector<RoundedCount> factors{pass.total().count};
+    for (std::size_t i = 0; i < slice.size(); ++i) factors.push_back(setup.weights.rounded(sliced()[i], slice[i]));
+    std::vector<RoundedCount> others;
+    products_of_others(factors, {setup.weights.one()}, others);
+    for (std::size_t i = 0; i < slice.size(); ++i) result.by_state[sliced()[i]][slice[i]] = others[i + 1];
+    result.total.count *= others[0];
+    if (!others[0].value.is_zero()) pass.differentiate(others[0], result.by_state);
+    return result;
+  }
+
+  Planned planned_;
+  std::optional<DiagramSettings> diagrams_;
+  TwoPassPlan passes_;
+};
+
+}  // namespace
+
+std::unique_ptr<Evaluator> plan_evaluator(Planned planned, std::optional<DiagramSettings> diagrams) {
+  return std::make_unique<PlanEvaluator>(std::move(planned), std::move(diagrams));
+}
+
+}  // namespace sumout

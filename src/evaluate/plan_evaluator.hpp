@@ -1,0 +1,13 @@
+// Answers by running a plan, on tables or on diagrams.
+#pragma once
+
+#include <memory>
+
+#include "evaluate/evaluator.hpp"
+#include "evaluate/joiner.hpp"
+
+namespace sumout {
+
+std::unique_ptr<Evaluator> plan_evaluator(Planned planned, std::optional<DiagramSettings> diagrams = {});
+
+}  // namespace sumout

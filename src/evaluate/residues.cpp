@@ -1,0 +1,89 @@
+#include "evaluate/residues.hpp"
+
+#include <algorithm>
+
+#include "control/tuning.hpp"
+#include "number/big.hpp"
+#include "plan/cost.hpp"
+
+namespace sumout {
+namespace {
+
+// Whether the user's modulus fits the rows.
+bool takes_one_pass(Arithmetic arithmetic, const Budget& budget) {
+  return arithmetic.modulus != 0 && arithmetic.modulus >> table::modulus_bits(budget) == 0 && budget.tuning().residues;
+}
+
+}  // namespace
+
+std::vector<RoundedCount> in_fastest_rows(const Formula& formula, const Plan& plan, const Weights& weights,
+                                          const Budget& budget, const TableWork& work) {
+  if (takes_one_pass(weights.arithmetic(), budget)) {
+    table::Settings settings;
+    settings.rows = table::Settings::Rows::residues;
+    settings.modulus = static_cast<double>(weights.arithmetic().modulus);
+    std::vector<RoundedCount> results = work(weights, settings);
+    for (RoundedCount& result : results) result.value = weights.arithmetic().convert(result.value);
+    return results;
+  }
+  if (!budget.tuning().residues || !weights.arithmetic().is_exact() || weights.any_complex() ||
+      table_cost(plan).rows <= budget.tuning().rows_for_residues * plan.nodes())
+    return work(weights, table_settings(formula, weights));
+
+  // A pass in floats tells how long the integers are.
+  const Weights sizes = weights.absolute_floats();
+  std::vector<RoundedCount> results = work(sizes, table_settings(formula, sizes));
+  const Number bound = std::ranges::max(results, std::less{}, &RoundedCount::value).value;
+  if (bound.is_zero()) return results;
+  // Positive integer weights only make rows grow. So a row that was rounded would show in a result above 2^53.
+  if (!weights.any_negative_or_complex() && bound.magnitude() < 53) {
+    for (RoundedCount& result : results) result = {static_cast<std::int64_t>(result.value.to_double())};
+    return results;
+  }
+
+  table::Settings settings;
+  settings.rows = table::Settings::Rows::residues;
+  std::vector<mpz_class> integers(results.size());
+  mpz_class modulus = 1;
+  mpz_class prime = mpz_class(15) << (table::modulus_bits(budget) - 4);
+  // One bit covers the bound's own error, and one the sign.
+  while (static_cast<std::int64_t>(mpz_sizeinbase(modulus.get_mpz_t(), 2)) <= bound.magnitude() + 2) {
+    mpz_nextprime(prime.get_mpz_t(), prime.get_mpz_t());
+    mpz_class inverse;
+    if (mpz_invert(inverse.get_mpz_t(), modulus.get_mpz_t(), prime.get_mpz_t()) == 0) continue;
+    settings.modulus = prime.get_d();
+    results = work(weights, settings);
+    for (std::size_t i = 0; i < results.size(); ++i) {
+      mpz_class digit = (to_integer(results[i].value) - integers[i]) * inverse;
+      mpz_mod(digit.get_mpz_t(), digit.get_mpz_t(), prime.get_mpz_t());
+      integers[i] += modulus * digit;
+    }
+    modulus *= prime;
+  }
+  for (std::size_t i = 0; i < results.size(); ++i) {
+    results[i].value = from_integer(2 * integers[i] > modulus ? mpz_class(integers[i] - modulus) : integers[i]);
+  }
+  return results;
+}
+
+// Tiny steps spend their time on set-up, whatever the arithmetic.
+double ArithmeticCost::ticks_for(const Planned& planned) const {
+  const bool is_narrow = planned.cost.rows < 32.0 * planned.plan.nodes();
+  return planned.cost.ticks * (is_narrow ? std::min(ticks, 2.0) : ticks);
+}
+
+ArithmeticCost arithmetic_cost(const Formula& formula, Arithmetic arithmetic, const Budget& budget) {
+  if (std::ranges::any_of(formula.weights, &Number::is_complex)) return {500, 20};
+  if (arithmetic.bits > Number::kWideBits) return {300 + arithmetic.bits / 2.0, 16 + arithmetic.bits / 64.0};
+  if (arithmetic.bits > Arithmetic::kDouble) return {40, 2};
+  if (!arithmetic.is_exact() || takes_one_pass(arithmetic, budget)) return {};
+  // The count's length is not known yet. Constraints leave about a quarter of a bit for each variable.
+  double bits = formula.variables() / 4.0;
+  for (const Number& weight : formula.weights) {
+    if (!weight.is_small()) bits += static_cast<double>(mpz_sizeinbase(denominator(weight).get_mpz_t(), 2)) / 2;
+  }
+  bits += 20.0 * formula.table_rows.size();
+  return {bits < 50 ? 1 : 1 + 2 * bits / table::modulus_bits(budget), 1};
+}
+
+}  // namespace sumout

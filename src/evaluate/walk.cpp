@@ -1,0 +1,58 @@
+#include "evaluate/walk.hpp"
+
+namespace sumout {
+
+Walk::Walk(PlanSetup& setup, std::span<const State> slice, Results ready)
+    : joiner(setup, slice), results(std::move(ready)), setup_(setup) {
+  assert(slice.size() <= setup.plan.sliced.size() && is_valid(setup.plan, setup.formula));
+  results.resize(setup.plan.nodes());
+}
+
+std::vector<Message*> Walk::children_of(std::uint32_t node, std::uint32_t except) {
+  std::vector<Message*> children;
+  children.reserve(4);
+  setup_.plan.for_each_child(node, [&](std::uint32_t child) {
+    assert(results[child] != nullptr);
+    if (child != except) children.push_back(results[child].get());
+  });
+  std::ranges::reverse(children);
+  return children;
+}
+
+bool Walk::reach(std::uint32_t top, Ticks& ticks, const std::vector<bool>& is_kept) {
+  const Plan& plan = setup_.plan;
+  if (to_do_.empty()) to_do_ = plan.missing_for(top, [&](std::uint32_t node) { return results[node] != nullptr; });
+  assert(to_do_.empty() || to_do_.front() == top);
+  for (; !to_do_.empty(); to_do_.pop_back()) {
+    const std::uint32_t node = next_node_ = to_do_.back();
+    if (ticks.exhausted()) return false;
+    if (node % 64 == 63 || plan.rows(node) > 0x1p14)
+      setup_.budget.progress("{}s: step {} of {}", setup_.record.engine(), node + 1, plan.nodes());
+    const double start = setup_.record.now();
+    std::optional<Message> result = joiner.join(
+        {plan.factors[node], children_of(node), plan.removed[node], plan.widths[node], true, is_kept.empty()}, ticks);
+    setup_.record.step(node, result && result->index() == 0 ? "table" : "diagram", start,
+                       result ? Joiner::bytes(*result) : 0);
+    if (!result) return false;
+    if (only_counts_) roots_.multiply({joiner.take_common_factor(*result)});
+    results[node] = std::make_shared<Message>(std::move(*result));
+    plan.for_each_child(node, [&](std::uint32_t child) {
+      if (is_kept.empty() || !is_kept[child]) results[child].reset();
+    });
+  }
+  return true;
+}
+
+std::optional<RoundedCount> Walk::count(Ticks& ticks) {
+  only_counts_ = true;
+  for (; next_root_ < setup_.plan.nodes(); ++next_root_) {
+    if (setup_.plan.parent[next_root_] != kNone) continue;
+    if (!reach(next_root_, ticks)) return std::nullopt;
+    RoundedCount value = joiner.value(*std::exchange(results[next_root_], nullptr), {});
+    if (value.value.is_zero()) return value;
+    roots_.multiply(std::move(value));
+  }
+  return roots_.value();
+}
+
+}  // namespace sumout

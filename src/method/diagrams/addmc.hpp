@@ -1,0 +1,23 @@
+// ADDMC's method as published: a clustering and two orders, on diagrams, with no other preparation.
+#pragma once
+
+#include "method/run.hpp"
+#include "plan/plan.hpp"
+
+namespace sumout {
+
+inline bool asks_for_addmc(const Options& options) {
+  return options.clustering || options.cluster_order || options.diagram_order;
+}
+
+struct AddmcMethod {
+  Plan plan;
+  Ordering diagram_order;
+};
+// In the cluster order, by the variables' numbers.
+enum class Ties : std::uint8_t { to_lowest, to_highest };
+AddmcMethod addmc_method(const Formula& formula, const Options& options, Ticks& ticks, Ties ties = Ties::to_lowest);
+
+std::unique_ptr<Run> addmc_run(Formula formula, const Context& context);
+
+}  // namespace sumout

@@ -1,0 +1,45 @@
+// Counts by covering the models with cubes of shown values. It needs no plan, and suits formulas with few such cubes.
+#pragma once
+
+#include <optional>
+
+#include "method/enumeration/blocking.hpp"
+#include "method/enumeration/descent.hpp"
+#include "method/run.hpp"
+
+namespace sumout {
+
+// There are two methods, which each count on their own. The one that covers assignments faster gets most of the ticks.
+class EnumerationRun final : public Run {
+ public:
+  // For Purpose::count, and a formula that is not tabular.
+  EnumerationRun(const Formula& formula, const Lists<Lit>& implied, const Context& context, Ticks& ticks);
+
+  [[nodiscard]] double progress() const override;
+  [[nodiscard]] double promise() const override;
+  [[nodiscard]] RoundedCount finished_part() const override;
+  Counted count() override;
+  std::unique_ptr<Evaluator> evaluator() override;
+
+ private:
+  bool resume(Ticks& ticks) override;
+  void estimate(double spent_now);
+  [[nodiscard]] bool is_hopeless() const;
+  [[nodiscard]] double blocking_share() const;
+  void resume_blocking(Ticks& ticks);
+
+  Budget& budget_;
+  Reservation memory_;
+  Reservation blocking_memory_{budget_};
+  enumeration::Task task_;
+  enumeration::CubeSum empty_sum_;
+  enumeration::Descent descent_;
+  std::uint64_t bytes_at_start_;
+  std::optional<enumeration::Blocking> blocking_;
+  double spent_ = 0;
+  std::optional<double> log_total_;  // Of the ticks that the whole run is estimated to take.
+  bool has_dropped_blocking_ = false;
+  const enumeration::CubeSum* complete_ = nullptr;
+};
+
+}  // namespace sumout

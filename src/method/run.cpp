@@ -1,0 +1,25 @@
+#include "method/run.hpp"
+
+#include <stdexcept>
+
+namespace sumout {
+
+Circuit Run::circuit() { throw std::logic_error("this engine makes no circuit"); }
+
+bool Run::take_turn(Ticks& ticks) {
+  const double before = ticks.spent();
+  const bool is_finished = resume(ticks);
+  history_.push_back({spent() + ticks.spent() - before, progress()});
+  return is_finished;
+}
+
+// The first part of most runs is the easiest, so only the later half counts.
+double Run::predicted_ticks() const {
+  const Moment now = history_.back();
+  if (now.spent == 0) return HUGE_VAL;
+  const auto after = std::ranges::upper_bound(history_, now.spent / 2, {}, &Moment::spent);
+  const double gain = now.done - after[-1].done;
+  return gain > 0 ? (now.spent - after[-1].spent) * std::max(1 - now.done, 1e-3) / gain : HUGE_VAL;
+}
+
+}  // namespace sumout

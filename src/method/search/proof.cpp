@@ -1,0 +1,44 @@
+#include "method/search/proof.hpp"
+
+#include "base/random.hpp"
+#include "simplify/reduction.hpp"
+
+namespace sumout::search {
+
+Proof::Proof(const Formula& formula, TextSink sink, Budget& budget)
+    : writer(formula, std::move(sink), budget), memory_(budget), must_name_(formula.variables()) {
+  Ticks ticks(budget);
+  std::vector<Lit> literals;
+  std::vector<int> plain;
+  for (ClauseId id = 1; id <= formula.clauses.size(); ++id) {
+    const std::span<const Lit> clause = formula.clauses[id - 1];
+    ticks.spend(50 + 20 * clause.size());
+    literals.assign(clause.begin(), clause.end());
+    if (!normalise_clause(literals)) {
+      must_name_[std::ranges::adjacent_find(literals, {}, &Lit::var)->var()] = true;
+      continue;
+    }
+    Key key = 0;
+    plain.clear();
+    for (const Lit lit : literals) {
+      key += key_of(lit);
+      plain.push_back(lit.dimacs());
+    }
+    // Not every checker sees that a clause is unit if its open literal stands twice.
+    remember(key, literals.size() == clause.size() ? id : writer.add(plain, std::array{id}));
+  }
+}
+
+Proof::Key Proof::key_of(Lit lit) { return Random(lit.code).next(); }
+
+void Proof::remember(Key key, ClauseId id) {
+  if (2 * ++used_ > slots_.size()) {
+    memory_.resize(3 * sizeof(Slot) * slots_.size());
+    for (const Slot& slot : std::exchange(slots_, std::vector<Slot>(2 * slots_.size()))) {
+      if (slot.id != 0) slots_[place_of(slot.key)] = slot;
+    }
+  }
+  slots_[place_of(key)] = {key, id};
+}
+
+}  // namespace sumout::search

@@ -1,0 +1,638 @@
+#include "method/search/search.hpp"
+
+#include <algorithm>
+#include <cfloat>
+
+#include "control/tuning.hpp"
+#include "simplify/reduction.hpp"
+
+namespace sumout::search {
+
+namespace {
+
+// While a search records, a count other than 0 is the name of a gate.
+Number as_count(Circuit::Gate gate) { return std::int64_t{gate} + 1; }
+Circuit::Gate as_gate(const Number& count) { return static_cast<Circuit::Gate>(count.word() - 1); }
+
+}  // namespace
+
+// The formula's clauses by length, and propagation over them.
+struct Search::Clauses {
+  Clauses(const Formula& formula, const Settings& settings, Budget& budget) : state(formula.variables()) {
+    std::vector<Lit> literals;
+    for (const std::span<const Lit> clause : formula.clauses) {
+      literals.assign(clause.begin(), clause.end());
+      if (!normalise_clause(literals)) continue;
+      if (!state.add_for_good(literals)) is_refuted = true;
+      if (literals.size() >= 2) (literals.size() == 2 ? binaries : longer).add(literals);
+    }
+    Ticks ticks(budget);
+    // A proof must give each hidden variable a value, and a circuit each shown one.
+    using Kinds = LooseEnds::Kinds;
+    const bool has_none = settings.proof != nullptr || !budget.tuning().loose_ends;
+    loose_ends.emplace(formula, binaries, longer,
+                       has_none           ? Kinds::none
+                       : settings.records ? Kinds::hidden
+                                          : Kinds::all,
+                       ticks);
+  }
+
+  Propagator state;
+  Lists<Lit> binaries;
+  Lists<Lit> longer;
+  std::optional<LooseEnds> loose_ends;
+  bool is_refuted = false;
+};
+
+Search::Search(const Formula& formula, Clauses clauses, const Weights& weights, Budget& budget, Settings settings)
+    : formula_(formula),
+      weights_(weights),
+      settings_(settings),
+      tuning_(budget.tuning()),
+      one_(weights.one()),
+      shown_((formula.variables() + 63) / 64),
+      state_(std::move(clauses.state)),
+      learner_(state_, formula.variables(), tuning_),
+      satisfier_(state_, learner_, formula.variables(), static_cast<std::uint64_t>(tuning_.restart_conflicts)),
+      splitter_(formula.variables(), clauses.binaries, std::move(clauses.longer), *clauses.loose_ends, tuning_),
+      support_(formula, tuning_.sat_mode, std::move(clauses.loose_ends->gate_inputs)),
+      choices_(formula),
+      cache_(settings.cache_bytes, budget),
+      memory_(budget),
+      frames_(1),
+      circuit_(settings.records || choices_.is_used() ? formula.variables() : 0) {
+  assert(!settings.records || !choices_.is_used());
+  frames_[0].is_choice = choices_.is_used();
+  if (clauses.is_refuted) result_ = 0;
+}
+
+// What search holds for the clauses and variables of a formula.
+static std::uint64_t bytes_to_search(const Formula& formula) {
+  return 100 * formula.literals() + 400 * std::size_t{formula.variables()};
+}
+
+// Refuses before those structures are built.
+static const Formula& if_it_fits(const Formula& formula, const Budget& budget) {
+  if (bytes_to_search(formula) > budget.memory_left()) budget.out_of_memory();
+  return formula;
+}
+
+Search::Search(const Formula& formula, const Lists<Lit>& implied, const Weights& weights, std::vector<float> priority,
+               Subsolver* subsolver, Settings settings, Budget& budget)
+    : Search(formula, Clauses(if_it_fits(formula, budget), settings, budget), weights, budget, settings) {
+  assert(formula.xors.empty() && priority.size() == formula.variables() && !(settings.records && subsolver != nullptr));
+  priority_ = std::move(priority);
+  subsolver_ = subsolver;
+  assert(settings.records || !settings.groups);
+  if (settings.groups) grouper_.emplace(static_cast<std::size_t>(tuning_.group_terms));
+  may_turn_.assign(formula.variables(), settings.groups);
+  if (settings.proof != nullptr) start_proof();
+  for (const std::span<const Lit> clause : implied) learner_.add_implied(clause);
+  learner_.assert_units();
+  for (Var var = 0; var < formula.variables(); ++var) {
+    free_weights_.push_back(settings.records ? as_count(circuit_.either(var)) : weights.sum(var));
+    for (const Lit lit : {Lit::of(var), ~Lit::of(var)})
+      is_weighted_.push_back((settings.records ? formula.is_hidden(var) && !prover_ : weights[lit].is_one()) ? 0 : 1);
+    if (!formula.is_hidden(var)) shown_[var / 64] |= Word{1} << var % 64;
+  }
+}
+
+void Search::start_proof() {
+  assert(settings_.records && !result_ && formula_.is_defined.empty());
+  prover_.emplace(*settings_.proof, std::vector(settings_.names.begin(), settings_.names.end()), formula_, circuit_,
+                  state_, static_cast<std::size_t>(tuning_.group_terms));
+  learner_.prove_by(prover_->deriver());
+  state_.restrict_later_clauses([this](Var var) {
+    return frames_.size() == 1 || (!state_.is_open(Lit::of(var)) && state_.level_of(var) == 0) ||
+           splitter_.touches(view(frames_.back().component), var);
+  });
+}
+
+std::optional<Number> Search::resume(Ticks& ticks) {
+  for (std::uint32_t steps = 0; !result_ && !ticks.exhausted(); ++steps) {
+    if (steps % 1024 == 0) {
+      if (circuit_.is_full()) ticks.budget().out_of_memory();
+      memory_.resize(state_.bytes() + circuit_.bytes() + sizeof(Word) * stack_.capacity() + bytes_to_search(formula_) +
+                     choices_.bytes() + (prover_ ? prover_->bytes() : 0) + (grouper_ ? grouper_->bytes() : 0));
+      ticks.budget().progress("search: {} decisions, {} conflicts", statistics_.decisions, learner_.conflicts());
+    }
+    const double before = ticks.spent();
+    step(ticks);
+    ticks.spend(100 + state_.take_ticks() + learner_.take_ticks() + splitter_.take_ticks() +
+                (grouper_ ? grouper_->take_ticks() : 0));
+    spent_ += ticks.spent() - before;
+  }
+  return result_;
+}
+
+double Search::share_left() const {
+  double left = share_;
+  double share = share_;
+  for (const Frame& frame : frames_) {
+    if (frame.phase == Phase::first || frame.phase == Phase::second) share /= 2;
+    if (frame.phase == Phase::second) left -= share;
+  }
+  return left;
+}
+
+Number Search::finished_part() const {
+  assert(!settings_.records);
+  if (result_) return *result_;
+  Number part = frames_.back().earlier;
+  for (std::size_t index = frames_.size() - 1; index-- > 0;) {
+    const Frame& frame = frames_[index];
+    part = frames_[index + 1].pending_size == frame.pending_size ? frame.earlier + frame.product * part : frame.earlier;
+  }
+  return factor_ * part;
+}
+
+// Only a frame with no component waiting beside or above it will do: all else in its branch is then known to have a
+// model, and its count is known too.
+std::pair<std::size_t, double> Search::frame_to_share() const {
+  double share = share_;
+  for (std::size_t index = 1; index < frames_.size() && frames_[index].pending_size == 0; ++index) {
+    if (frames_[index].phase == Phase::first) return {index, std::max(share / 2, DBL_MIN)};
+    if (frames_[index].phase == Phase::second) share /= 2;
+  }
+  return {0, 0};
+}
+
+Search::Branch Search::give_away() {
+  const auto [index, share] = frame_to_share();
+  assert(index != 0 && !settings_.records);
+  Frame& frame = frames_[index];
+  const std::span<const Lit> trail = state_.trail().first(frame.trail_size);
+  const std::span<const Word> words = view(frame.component).key();
+  const std::span<const Var> added = support_.added().first(frame.support_size);
+  Branch branch{
+      {trail.begin(), trail.end()}, {words.begin(), words.end()}, {added.begin(), added.end()}, factor_, share};
+  branch.assignment.push_back(~frame.decision);
+  for (Frame& above : std::span(frames_).first(index)) {
+    branch.factor *= above.product;
+    above.is_partial = true;
+  }
+  frame.is_partial = true;
+  frame.phase = Phase::second;
+  return branch;
+}
+
+void Search::take(Branch branch, const Lists<Lit>& implied) {
+  learner_.undo(0, 0);
+  for (const std::span<const Lit> clause : implied) learner_.add_implied(clause);
+  learner_.assert_units();
+  bool holds = state_.propagate();
+  for (const Lit lit : branch.assignment) {
+    holds = holds && !state_.is_false(lit);
+    if (!holds || state_.is_true(lit)) continue;
+    state_.decide(lit);
+    holds = state_.propagate();
+  }
+  result_ = holds ? std::nullopt : std::optional<Number>(0);
+  base_level_ = state_.level();
+  factor_ = std::move(branch.factor);
+  share_ = branch.share;
+  stack_ = std::move(branch.component);
+  pending_.clear();
+  frames_.assign(1, {});
+  support_.truncate(0);
+  support_.add(branch.added_support);
+  frames_[0].support_size = support_.added().size();
+  frames_[0].stack_size = stack_.size();
+  frames_[0].cache_size = cache_.size();
+  needs_expanding_ = true;
+}
+
+// A count is right once all that was beside or above it is known to have a model. That holds for all counts from before
+// a frame's current branch if its first branch had a model, and no component waits.
+Parcel Search::share_counts() {
+  if (result_) return cache_.pack(cache_.size());
+  std::size_t mark = frames_.front().cache_size;
+  for (const Frame& frame : frames_) {
+    if (frame.pending_size != 0) break;
+    if (!frame.earlier.is_zero()) mark = frame.cache_size;
+  }
+  return cache_.pack(mark);
+}
+
+void Search::receive_counts(const Parcel& parcel, Ticks& ticks) {
+  statistics_.counts_received += cache_.unpack(parcel);
+  ticks.spend(100 * parcel.items.size() + 2 * parcel.keys.size());
+}
+
+void Search::step(Ticks& ticks) {
+  const Frame& frame = frames_.back();
+  if (frame.phase == Phase::satisfy || frame.phase == Phase::probe) return run_satisfier(ticks);
+  if (needs_expanding_) return state_.propagate() ? expand() : recover(learner_.learn());
+  assert(pending_.size() >= frame.pending_size && state_.level() >= frame.level);
+  if (frame.product.is_zero() || pending_.size() == frame.pending_size) return end_branch();
+  const Pending component = pending_.back();
+  pending_.pop_back();
+  visit(component, ticks);
+}
+
+// Weighs the branch's literals and free variables, and lists its components, to be visited smallest first. Learnt
+// clauses may have set variables of other components, which are not this frame's to weigh.
+void Search::expand() {
+  needs_expanding_ = false;
+  Frame& frame = frames_.back();
+  const std::optional<Component> whole = stack_.empty() ? std::nullopt : std::optional(view(frame.component));
+  whole ? splitter_.load(*whole) : splitter_.load_everything();
+  frame.product = one_;
+  for (const Lit lit : state_.trail().subspan(frame.trail_size)) {
+    if (splitter_.assign(lit)) weigh(lit);
+  }
+  variables_.clear();
+  splitter_.drop_loose_ends(variables_);
+  statistics_.loose_ends += variables_.size();
+  for (const Var var : variables_) {
+    support_.note_loose_end(var);
+    if (is_weighted_[Lit::of(var).code] != 0) frame.product *= weights_[Lit::of(var)];
+  }
+  variables_.clear();
+  splitter_.split(whole, stack_, pending_, variables_);
+  for (const Var var : variables_) weigh_free(var);
+  const std::span<Pending> parts = std::span(pending_).subspan(frame.pending_size);
+  for (const Pending& part : parts) cache_.prefetch(part.hash);
+  std::ranges::sort(parts, std::greater{}, [](const Pending& part) { return std::pair(part.variables, part.hash); });
+  put_long_product_last();
+}
+
+// A product can share the groups of shorter ones that were recorded before it, and the other branch may have those.
+void Search::put_long_product_last() {
+  Frame& frame = frames_.back();
+  const std::size_t terms = terms_.size() - frame.terms_size + pending_.size() - frame.pending_size;
+  if (frame.phase != Phase::first || frame.is_turned || !grouper_ || !grouper_->is_long(terms)) return;
+  if (!may_turn_[frame.decision.var()]) return;
+  rewind(frame);
+  frame.is_turned = true;
+  frame.decision = ~frame.decision;
+  state_.decide(frame.decision);
+  learner_.assert_units();
+  needs_expanding_ = true;
+}
+
+// A turn leaves the saved phases, which lead past conflicts. If it could be repeated, search might never get past them.
+void Search::forbid_last_turn() {
+  const auto turned = std::find_if(frames_.rbegin(), frames_.rend(),
+                                   [](const Frame& frame) { return frame.is_turned && frame.phase == Phase::first; });
+  if (turned != frames_.rend()) may_turn_[turned->decision.var()] = false;
+}
+
+inline void Search::weigh_free(Var var) {
+  if (formula_.is_maximised(var)) return weigh(Lit::of(var, weights_.of(var, 0) < weights_.of(var, 1)));
+  if (!formula_.is_hidden(var) || prover_) multiply(free_weights_[var]);
+}
+
+inline void Search::weigh(Lit lit) {
+  if (choices_.is_used() && formula_.is_maximised(lit.var())) terms_.push_back(Circuit::literal(lit));
+  if (is_weighted_[lit.code] == 0) return;
+  if (settings_.records) {
+    terms_.push_back(Circuit::literal(lit));
+  } else {
+    frames_.back().product *= weights_[lit];
+  }
+}
+
+void Search::weigh_model() {
+  Frame& frame = frames_.back();
+  frame.product = one_;
+  const SparseBits variables = view(frame.component).variables();
+  for (std::uint32_t i = 0; i < variables.size; ++i) {
+    const std::uint32_t index = variables.index(i);
+    for (Word bits = variables.words[i] & (prover_ ? ~Word{0} : shown_[index]); bits != 0; bits &= bits - 1) {
+      const Lit lit = Lit::of(64 * index + std::countr_zero(bits));
+      weigh(lit ^ state_.is_false(lit));
+    }
+  }
+}
+
+void Search::multiply(const Number& count, bool is_choice) {
+  if ((settings_.records || is_choice) && !count.is_zero()) {
+    terms_.push_back(as_gate(count));
+    if (is_choice) frames_.back().product *= choices_.count_of(as_gate(count));
+  } else {
+    frames_.back().product *= count;
+  }
+}
+
+void Search::visit(const Pending& component, Ticks& ticks) {
+  assert(component.variables >= 2 && view(component).is_canonical(component.variables));
+  ticks.spend(100 + 2 * view(component).key().size());
+  const Number* const count = cache_.find(view(component), component.hash);
+  word_policy_.note_visit(component.variables, count != nullptr);
+  const bool is_choice = choices_.is_choice(view(component));
+  if (count != nullptr) {
+    ++statistics_.cache_hits;
+    multiply(*count, is_choice);
+    return;
+  }
+  const bool is_sum = !is_choice && support_.meets(view(component).variables());
+  double predicted = 0;
+  double word_ticks = 0;
+  const double before = ticks.spent();
+  if (is_sum && count_in_words(component, word_ticks, ticks)) return;
+  if (is_sum && subsolver_ != nullptr && hand_over(component, predicted, ticks)) {
+    if (word_ticks != 0) word_policy_.note_both(component.variables, word_ticks, ticks.spent() - before - word_ticks);
+    return;
+  }
+
+  Frame& frame = frames_.emplace_back();
+  frame.component = component;
+  frame.trail_size = static_cast<std::uint32_t>(state_.trail().size());
+  frame.level = state_.level();
+  frame.stack_size = stack_.size();
+  frame.pending_size = pending_.size();
+  frame.terms_size = terms_.size();
+  frame.support_size = support_.added().size();
+  frame.cache_size = cache_.size();
+  frame.start = policy_.start(predicted, spent_ + word_ticks);
+  frame.word_ticks = word_ticks;
+  frame.is_choice = is_choice;
+  if (is_sum || is_choice) return branch();
+  frame.phase = Phase::satisfy;
+  ++statistics_.sat_calls;
+  satisfier_.start(view(component));
+}
+
+void Search::list(const Pending& component, Ticks& ticks) {
+  splitter_.load(view(component));
+  splitter_.list_clauses(view(component), residual_);
+  splitter_.unload();
+  variables_.clear();
+  view(component).variables().for_each([&](Var var) { variables_.push_back(var); });
+  ticks.spend(splitter_.take_ticks());
+}
+
+bool Search::count_in_words(const Pending& component, double& word_ticks, Ticks& ticks) {
+  using Way = WordPolicy::Way;
+  if (settings_.records) return false;
+  const bool fixed = tuning_.forced_words >= 0;
+  if (fixed && component.variables > tuning_.forced_words) return false;
+  const Way way = fixed ? Way::words : word_policy_.choose(component.variables, spent_);
+  if (way == Way::search) return false;
+  if (!words_) words_.emplace(formula_, weights_, settings_.cache_bytes / 8, ticks.budget());
+  Ticks own(ticks.budget(), std::min(spent_ / 128 + 1e5, 2e7));
+  list(component, own);
+  const std::optional<Number> count = words_->count(variables_, residual_, own);
+  ticks.spend(static_cast<std::size_t>(own.spent()));
+  if (!count) word_policy_.note_both(component.variables, own.spent(), 0);
+  if (count && way == Way::both) word_ticks = own.spent();
+  if (!count || way == Way::both) return false;
+  ++statistics_.word_searches;
+  deliver(component, *count, own.spent());
+  return true;
+}
+
+bool Search::hand_over(const Pending& component, double& predicted, Ticks& ticks) {
+  const bool fixed = tuning_.forced_handovers >= 0;
+  if (fixed ? component.variables > tuning_.forced_handovers
+            : !policy_.is_worth_predicting(component.variables, spent_))
+    return false;
+  const double before = ticks.spent();
+  list(component, ticks);
+  const std::optional<double> cost =
+      subsolver_->predict(variables_, residual_, std::min(spent_ / 16 + 1e5, 1e8), ticks);
+  predicted = cost.value_or(0);
+  const double hits_per_decision =
+      static_cast<double>(statistics_.cache_hits) / static_cast<double>(statistics_.decisions + 1);
+  if (fixed ? !cost : !policy_.hands_over(component.variables, cost, ticks.spent() - before, hits_per_decision))
+    return false;
+  ++statistics_.handovers;
+  ticks.spend(static_cast<std::size_t>(predicted));
+  deliver(component, subsolver_->count(), predicted);
+  return true;
+}
+
+Var Search::choose_variable(Component component) {
+  const auto score_per_conflict = static_cast<float>(tuning_.conflict_score);
+  splitter_.load(component);
+  const SparseBits variables = component.variables();
+  const std::vector<Word>& candidates = frames_.back().is_choice ? choices_.members() : shown_;
+  Var best = kNone;
+  float best_score = -1;
+  // High variables are removed late, so the best tend to come first, and spare the others the count of their clauses.
+  for (std::uint32_t i = variables.size; i-- > 0;) {
+    const std::uint32_t index = variables.index(i);
+    for (Word bits = variables.words[i] & candidates[index]; bits != 0;) {
+      const int bit = 63 - std::countl_zero(bits);
+      bits ^= Word{1} << bit;
+      const Var var = 64 * index + bit;
+      float score = priority_[var] + score_per_conflict * learner_.activity(var);
+      if (score + static_cast<float>(splitter_.most_frequency(var)) <= best_score) continue;
+      score += static_cast<float>(splitter_.frequency(var));
+      if (score > best_score) std::tie(best, best_score) = std::pair(var, score);
+    }
+  }
+  assert(best != kNone && state_.is_open(Lit::of(best)));
+  splitter_.unload();
+  return best;
+}
+
+void Search::branch() {
+  Frame& frame = frames_.back();
+  ++statistics_.decisions;
+  learner_.decay(static_cast<float>(tuning_.activity_decay));
+  assert(!std::has_single_bit(statistics_.decisions) || state_.has_valid_watches());
+  frame.phase = Phase::first;
+  frame.decision = learner_.saved_phase(choose_variable(view(frame.component)));
+  state_.decide(frame.decision);
+  learner_.assert_units();
+  needs_expanding_ = true;
+}
+
+void Search::rewind(Frame& frame) {
+  learner_.undo(frame.trail_size, frame.level);
+  stack_.resize(frame.stack_size);
+  pending_.resize(frame.pending_size);
+  terms_.resize(frame.terms_size);
+  support_.truncate(frame.support_size);
+  frame.cache_size = cache_.size();
+  frame.has_results = false;
+}
+
+void Search::withdraw(const Frame& frame) {
+  if (prover_) return;
+  statistics_.withdrawn += cache_.size() - frame.cache_size;
+  cache_.truncate(frame.cache_size);
+}
+
+Prover::Branch Search::branch_to_prove() const {
+  const Frame& frame = frames_.back();
+  if (frame.phase == Phase::second) return {frame.trail_size, ~frame.decision, as_gate(frame.earlier)};
+  return {frame.trail_size, frame.phase == Phase::first ? std::optional(frame.decision) : std::nullopt};
+}
+
+// While proving, there are terms for hidden variables too, which the circuit must not have.
+Circuit::Gate Search::add_product(std::span<const Circuit::Gate> terms) {
+  if (!prover_) return circuit_.add_product(terms);
+  shown_terms_.clear();
+  std::ranges::copy_if(terms, std::back_inserter(shown_terms_), [&](Circuit::Gate term) {
+    return term >= circuit_.leaves() || !formula_.is_hidden(circuit_.variable_of(term));
+  });
+  return circuit_.add_product(shown_terms_);
+}
+
+void Search::group_terms() {
+  if (!grouper_) return;
+  const Frame& frame = frames_.back();
+  const bool has_decision = frame.phase == Phase::first || frame.phase == Phase::second;
+  const Circuit::Gate decision =
+      has_decision ? Circuit::literal(frame.decision ^ (frame.phase == Phase::second)) : kNone;
+  grouper_->shorten(terms_, frame.terms_size, decision,
+                    [&](Circuit::Gate& group, std::span<const Circuit::Gate> inputs) {
+                      if (group == kNone) group = add_product(inputs);
+                      return !prover_ || prover_->prove_group(group, inputs);
+                    });
+}
+
+// While proving, each branch has a gate of its own, by which its lemma is found.
+Circuit::Gate Search::record_product() {
+  group_terms();
+  const std::span<const Circuit::Gate> terms = std::span(terms_).subspan(frames_.back().terms_size);
+  if (!prover_ && terms.size() == 1) return terms[0];
+  if (prover_) prover_->end_branch(branch_to_prove(), terms, circuit_.gates(), frames_.size() == 1);
+  return add_product(terms);
+}
+
+// Whether a choice's first branch counts as much as the second could, were no clause left in it.
+bool Search::is_unbeatable(const Frame& frame, const Number& first) const {
+  Number most = weights_[~frame.decision];
+  view(frame.component).variables().for_each([&](Var var) {
+    if (var != frame.decision.var() && !formula_.is_hidden(var)) most *= free_weights_[var];
+  });
+  return !(first < most);
+}
+
+void Search::end_branch() {
+  Frame& frame = frames_.back();
+  if (frame.product.is_zero()) {
+    withdraw(frame);
+  } else if (settings_.records) {
+    frame.product = as_count(record_product());
+  } else if (frame.is_choice) {
+    if (frame.phase == Phase::first && is_unbeatable(frame, frame.product)) frame.phase = Phase::second;
+    const Circuit::Gate choice = circuit_.add_product(std::span(terms_).subspan(frame.terms_size));
+    choices_.record(choice, std::exchange(frame.product, as_count(choice)));
+  }
+  rewind(frame);
+  if (frame.phase != Phase::first) return finish_frame();
+  frame.phase = Phase::second;
+  frame.earlier = std::move(frame.product);
+  state_.decide(~frame.decision);
+  learner_.assert_units();
+  needs_expanding_ = true;
+}
+
+void Search::finish_frame() {
+  const Frame frame = std::move(frames_.back());
+  frames_.pop_back();
+  needs_expanding_ = false;
+  if (frames_.empty()) {
+    result_ = factor_ * frame.product;
+    if ((settings_.records || frame.is_choice) && !frame.product.is_zero()) circuit_.set_root(as_gate(frame.product));
+    return;
+  }
+  if (frame.is_partial) return multiply(frame.earlier + frame.product);
+  policy_.note_search(frame.start, spent_);
+  if (frame.word_ticks != 0)
+    word_policy_.note_both(frame.component.variables, frame.word_ticks, spent_ - frame.start.spent);
+  deliver(frame.component, joined_branches(frame), spent_ - frame.start.spent, frame.is_choice);
+}
+
+Number Search::joined_branches(const Frame& frame) {
+  if (frame.earlier.is_zero() || frame.product.is_zero() || (!settings_.records && !frame.is_choice)) {
+    const Number count = frame.earlier + frame.product;
+    return weights_.arithmetic().modulus != 0 && !settings_.records ? weights_.arithmetic().convert(count) : count;
+  }
+  const Circuit::Gate first = as_gate(frame.earlier);
+  const Circuit::Gate second = as_gate(frame.product);
+  if (frame.is_choice) return choices_.count_of(first) < choices_.count_of(second) ? frame.product : frame.earlier;
+  const Circuit::Gate sum = circuit_.add_sum(frame.decision.var(), first, second);
+  if (prover_) prover_->note_sum(sum, second);
+  return as_count(sum);
+}
+
+void Search::deliver(const Pending& component, const Number& count, double cost, bool is_choice) {
+  multiply(count, is_choice);
+  frames_.back().has_results = true;
+  conflicts_in_a_row_ = 0;
+  // A component that a conflict has left unchanged is the same as its parent, which will be cached next.
+  const bool is_repeated = frames_.size() > 1 && component.variables == frames_.back().component.variables;
+  if (count.is_zero() || is_repeated ||
+      cache_.try_add(view(component), component.hash, count, cost >= tuning_.ticks_worth_sharing))
+    return;
+  ++statistics_.evictions;
+  std::vector<std::size_t*> marks;
+  marks.reserve(frames_.size());
+  for (Frame& frame : frames_) marks.push_back(&frame.cache_size);
+  cache_.evict(marks);
+}
+
+void Search::run_satisfier(Ticks& ticks) {
+  const Satisfier::Status status = satisfier_.resume(ticks);
+  if (status != Satisfier::Status::paused && frames_.back().phase == Phase::probe)
+    probe_credit_ += static_cast<double>(satisfier_.conflicts());
+  if (status == Satisfier::Status::refuted) recover(satisfier_.backjump());
+  if (status != Satisfier::Status::satisfied) return;
+  Frame& frame = frames_.back();
+  conflicts_in_a_row_ = 0;
+  if (frame.phase == Phase::probe) {
+    rewind(frame);
+    return branch();
+  }
+  weigh_model();
+  end_branch();
+}
+
+// After a conflict in a first branch. A probe gets through conflicts far faster than counting does, but one that meets
+// few is wasted. So each probe has a price, the conflicts within probes earn credit, and while there is credit, the
+// second conflict in a row starts a probe. Other conflicts earn a little, so that this is tried now and then.
+bool Search::should_probe() {
+  constexpr double kCreditPerConflict = 0.25;
+  constexpr double kMostProbesInCredit = 32;
+  const double price = 2 * tuning_.conflicts_before_sat;
+  probe_credit_ = std::min(probe_credit_ + kCreditPerConflict, kMostProbesInCredit * price);
+  ++conflicts_in_a_row_;
+  const bool is_paid_for = conflicts_in_a_row_ >= 2 && probe_credit_ >= price;
+  if (is_paid_for) probe_credit_ -= price;
+  return is_paid_for || conflicts_in_a_row_ > tuning_.conflicts_before_sat;
+}
+
+// The branch that opened the conflict's level has no model. A second branch then simply counts 0. A first one is given
+// up, with the frames below it as far as the learnt clause allows, except that no finished work is thrown away.
+void Search::recover(Learner::Backjump backjump) {
+  if (backjump.conflict_level <= base_level_) {
+    withdraw(frames_.front());
+    result_ = 0;
+    return;
+  }
+  while (frames_.back().level >= backjump.conflict_level) frames_.pop_back();
+  withdraw(frames_.back());
+  if (frames_.back().phase == Phase::second) {
+    if (prover_) prover_->refute_branch(branch_to_prove(), learner_.learnt());
+    frames_.back().product = 0;
+    needs_expanding_ = false;
+    return;
+  }
+
+  if (grouper_) forbid_last_turn();
+  const auto can_give_up = [&](const Frame& frame) {
+    return &frame != frames_.data() && frame.phase != Phase::second && !frame.has_results;
+  };
+  const bool is_stuck = should_probe();
+  while ((is_stuck || frames_.back().level > backjump.jump_level) && can_give_up(frames_.end()[-2])) frames_.pop_back();
+  Frame& frame = frames_.back();
+  rewind(frame);
+  if (is_stuck) {
+    frame.phase = Phase::probe;
+    ++statistics_.sat_calls;
+    satisfier_.start(view(frame.component));
+    learner_.assert_units();
+  } else {
+    frame.phase = Phase::forced;
+    needs_expanding_ = true;
+    learner_.assert_learnt();
+  }
+}
+
+}  // namespace sumout::search

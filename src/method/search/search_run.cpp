@@ -1,0 +1,151 @@
+#include "method/search/search_run.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "control/tuning.hpp"
+#include "evaluate/circuit_evaluator.hpp"
+#include "plan/chains.hpp"
+#include "plan/depth.hpp"
+#include "simplify/reduction.hpp"
+
+namespace sumout {
+namespace {
+
+Lists<Lit> by_first_variable(const Lists<Lit>& clauses) {
+  std::vector<std::pair<Lit, std::uint32_t>> order;
+  order.reserve(clauses.size());
+  for (std::uint32_t clause = 0; clause < clauses.size(); ++clause) {
+    order.emplace_back(clauses[clause].empty() ? Lit{} : std::ranges::min(clauses[clause]), clause);
+  }
+  std::ranges::sort(order);
+  Lists<Lit> result;
+  for (const auto& [first, clause] : order) result.add(clauses[clause]);
+  return result;
+}
+
+// Branching near the plan's centre makes the formula fall apart. The narrower the plan for the formula's size, the more
+// that counts beside activity and frequency, by the rule of SharpSAT-TD (Korhonen and Järvisalo 2021).
+std::vector<float> priorities(double variables, const Planned& planned, const Tuning& tuning) {
+  const Plan& plan = planned.plan;
+  const std::vector<std::uint32_t> depths = depths_from_centre(plan, scopes(*planned.formula));
+  if (depths.empty()) return {};
+  const double deepest = std::max(std::ranges::max(depths), 1U);
+  const double range =
+      std::min(tuning.centre_score * std::exp(std::min(variables / plan.width(), 40.0)) / variables, 1e7);
+  std::vector<float> result;
+  result.reserve(depths.size());
+  for (const std::uint32_t depth : depths) result.push_back(static_cast<float>(range * (deepest - depth) / deepest));
+  return result;
+}
+
+}  // namespace
+
+SearchRun::Numbered::Numbered(const Formula& given, const Lists<Lit>& given_implied, const Planned& planned,
+                              const Context& context) {
+  Ordering removal = planned.plan.removal_order();
+  std::erase_if(removal, [&](Var var) { return var >= given.variables(); });
+  Formula plain = without_xors(given, places(removal));
+  // A circuit for the user must not decide on a link.
+  if (context.purpose == Purpose::circuit)
+    std::fill(plain.quantifiers.begin() + given.variables(), plain.quantifiers.end(), Quantifier::existential);
+  old_variables.resize(plain.variables() -
+                       given.variables());  // The links of XORs are new, and are never chosen first.
+  std::iota(old_variables.begin(), old_variables.end(), given.variables());
+  old_variables.insert(old_variables.end(), removal.begin(), removal.end());
+  std::vector<float> old_priority = priorities(given.variables(), planned, context.budget.tuning());
+  old_priority.resize(given.variables());
+  old_priority.resize(plain.variables());
+  for (const Var var : old_variables) {
+    formula.add_variable(plain.quantifiers[var], plain.weight(Lit::of(var)), plain.weight(~Lit::of(var)));
+    priority.push_back(old_priority[var]);
+  }
+  // The inputs of an XOR fix its links.
+  if (!given.is_defined.empty()) {
+    for (const Var var : old_variables)
+      formula.is_defined.push_back(var < given.variables() ? given.is_defined[var] : !plain.is_hidden(var));
+  }
+  const std::vector<Var> name = places(old_variables);
+  formula.clauses = by_first_variable(renumbered(plain.clauses, name));
+  implied = renumbered(given_implied, name);
+}
+
+SearchRun::Worker::Worker(SearchRun& run, const Lists<Lit>& implied)
+    : subsolver(run.numbered_.formula, run.weights_, run.context_.budget),
+      search(run.numbered_.formula, implied, run.weights_, run.numbered_.priority,
+             run.context_.engines.has(EngineSet::table_steps) && !run.settings_.records ? &subsolver : nullptr,
+             {run.settings_.cache_bytes, run.settings_.records, run.settings_.proof, run.numbered_.old_variables,
+              run.settings_.records && run.context_.purpose == Purpose::circuit},
+             run.context_.budget) {}
+
+SearchRun::SearchRun(const Formula& formula, const Lists<Lit>& implied, const Planned& planned, const Context& context,
+                     int threads)
+    : record_("search", *planned.formula, planned.plan, context.budget),
+      context_(context),
+      settings_{static_cast<std::uint64_t>(
+                    std::min(context.budget.tuning().cache_bytes,
+                             context.budget.tuning().cache_share * static_cast<double>(context.budget.memory_left())) /
+                    threads),
+                context.purpose != Purpose::count && !has_maximised(formula), context.proof},
+      given_variables_(formula.variables()),
+      width_(planned.plan.width()),
+      numbered_(formula, implied, planned, context),
+      weights_(numbered_.formula, context.arithmetic),
+      parallel_(
+          workers_.emplace_back(*this, numbered_.implied).search, threads,
+          [this]() -> search::Search& {
+            return workers_.emplace_back(*this, search().learner().best_clauses()).search;
+          },
+          context.budget.tuning().ticks_to_add_worker*(1 + static_cast<double>(formula.literals()) / 2000)) {
+  assert(planned.plan.sliced.empty() && (threads == 1 || !settings_.records));
+  context.budget.detail("search starts on up to {} threads", threads);
+}
+
+bool SearchRun::resume(Ticks& ticks) {
+  const StageTimer timer = record_.turn();
+  count_ = parallel_.resume(ticks);
+  if (count_) record_.finish();
+  const search::Statistics& done = search().statistics();
+  context_.budget.detail(
+      "search: width {}, {:.3g} done; the first thread: {} decisions, {} conflicts, {} cache hits, {} loose ends, {} "
+      "SAT calls, {} hand-overs to tables, {} to words",
+      width_, progress(), done.decisions, search().learner().conflicts(), done.cache_hits, done.loose_ends,
+      done.sat_calls, done.handovers, done.word_searches);
+  return count_.has_value();
+}
+
+// A model passes through hand-overs that have no variable in common, so their shares of each variable add up.
+Roundings SearchRun::roundings() const {
+  double in_handovers = 0;
+  for (Var var = 0; var < numbered_.formula.variables(); ++var) {
+    double most = 0;
+    for (const Worker& worker : workers_) most = std::max(most, worker.subsolver.roundings(var));
+    in_handovers += most;
+  }
+  return Roundings::of_search(numbered_.formula.variables(), parallel_.branches_given(), in_handovers);
+}
+
+RoundedCount SearchRun::finished_part() const { return weights_.unscaled({parallel_.finished_part(), roundings()}); }
+
+Counted SearchRun::count() {
+  const bool used_tables =
+      std::ranges::any_of(workers_, [](const Worker& each) { return each.search.statistics().handovers != 0; });
+  return {weights_.unscaled({count_.value(), roundings()}),
+          width_,
+          {EngineSet::search | (used_tables ? EngineSet::tables : 0U)}};
+}
+
+// The circuit is over the given formula's variables, and then the links of its XORs.
+std::unique_ptr<Evaluator> SearchRun::evaluator() {
+  return count_->is_zero() ? nullptr : circuit_evaluator(circuit(), width_);
+}
+
+Lists<Lit> SearchRun::learnt_clauses() const {
+  Lists<Lit> result;
+  for (const std::span<const Lit> clause : renumbered(search().learner().best_clauses(), numbered_.old_variables)) {
+    if (std::ranges::max(clause).var() < given_variables_) result.add(clause);
+  }
+  return result;
+}
+
+}  // namespace sumout

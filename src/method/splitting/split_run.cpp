@@ -1,0 +1,195 @@
+#include "method/splitting/split_run.hpp"
+
+#include <deque>
+
+#include "control/shortage.hpp"
+#include "control/tuning.hpp"
+#include "evaluate/residues.hpp"
+#include "evaluate/table_count.hpp"
+#include "formula/footprint.hpp"
+#include "method/splitting/lookahead.hpp"
+#include "plan/planner.hpp"
+#include "simplify/components.hpp"
+
+namespace sumout {
+namespace {
+
+class SplitRun final : public Run {
+ public:
+  SplitRun(const Formula& formula, const Lists<Lit>& implied, const Planned& planned, const Context& context)
+      : context_(context) {
+    assert(formula.scale.empty());
+    stack_.emplace_back(context.budget).share = 1;
+    std::vector<std::uint32_t> place = places(planned.plan.removal_order());
+    place.resize(formula.variables());
+    stack_[0].waiting.push_back({std::make_shared<const Formula>(formula), implied, std::move(place), planned, 0});
+  }
+
+  // A branch's share follows its predicted cost.
+  [[nodiscard]] double progress() const override { return done_; }
+  [[nodiscard]] RoundedCount finished_part() const override {
+    RoundedCount part{0};
+    for (auto frame = stack_.rbegin(); frame != stack_.rend(); ++frame)
+      part = frame->waiting.empty() ? frame->earlier + frame->product * part : frame->earlier;
+    return part;
+  }
+  Counted count() override { return total_; }
+  std::unique_ptr<Evaluator> evaluator() override { throw std::logic_error("splitting only counts"); }
+
+ private:
+  // A planned component.
+  struct Node {
+    std::shared_ptr<const Formula> formula;
+    Lists<Lit> implied;
+    std::vector<std::uint32_t> place;
+    Planned planned;
+    double preparing;  // The ticks that it took to get this far from its parent.
+  };
+  struct Branch {
+    RoundedCount scale{0};
+    std::vector<Node> components{};
+    double table_ticks = 0;
+  };
+  // A node that has been split, and the components of its current branch. The first frame has no node.
+  struct Frame {
+    explicit Frame(Budget& budget) : memory(budget) {}
+
+    Reservation memory;
+    std::optional<Node> node;
+    Split split;
+    std::optional<Lit> next_branch;
+    double share = 0;  // Of the whole count: what the current branch has left, and the next branch's.
+    double next_share = 0;
+    std::vector<Node> waiting;  // The dearest first.
+    RoundedCount product{1};
+    RoundedCount earlier{0};
+  };
+
+  bool resume(Ticks& ticks) override {
+    while (!ticks.exhausted()) {
+      ticks.budget().progress("splitting: {:.1f}% done", 100 * done_);
+      Frame& frame = stack_.back();
+      if (!frame.waiting.empty() && !frame.product.value.is_zero()) {
+        visit_next(ticks);
+        continue;
+      }
+      done_ += std::exchange(frame.share, frame.next_share);
+      frame.earlier += std::exchange(frame.product, {1});
+      if (frame.next_branch) {
+        open_branch(*std::exchange(frame.next_branch, {}), ticks);
+        continue;
+      }
+      total_.count = std::move(frame.earlier);
+      stack_.pop_back();
+      if (stack_.empty()) return true;
+      stack_.back().product *= total_.count;
+    }
+    return false;
+  }
+
+  void visit_next(Ticks& ticks) {
+    Frame& frame = stack_.back();
+    Node node = std::move(frame.waiting.back());
+    frame.waiting.pop_back();
+    const ArithmeticCost arithmetic = arithmetic_cost(*node.formula, context_.arithmetic, context_.budget);
+    const double table_ticks = arithmetic.ticks_for(node.planned);
+    const bool suits_tables =
+        table_ticks < kLongestLeaf + spent() / 4 &&
+        1.25 * node.planned.cost.bytes * arithmetic.bytes < static_cast<double>(context_.budget.memory_left());
+    Split split;
+    if (!suits_tables || table_ticks > ticks.tuning().split_leaf_ratio * node.preparing)
+      split = choose_split(*node.formula, node.implied, node.planned, ticks);
+    const bool gains = split.var != kNone &&
+                       ticks.tuning().split_least_gain * (split.ticks[0] + split.ticks[1]) < node.planned.cost.ticks;
+    if (suits_tables && !gains) {
+      ticks.spend(static_cast<std::size_t>(table_ticks));
+      const auto shortage = shortage_in([&] {
+        frame.product *= total_.credit(count_on_tables(*node.planned.formula, node.planned.plan, context_, pool_));
+      });
+      // The next leaf is spared fresh pages, unless the other contenders may miss the memory.
+      if (kLeftForEachIdleByte * pool_.idle_bytes() > context_.budget.memory_left()) pool_.trim();
+      if (!shortage) return;
+      if (split.var == kNone) split = choose_split(*node.formula, node.implied, node.planned, ticks);
+    }
+    // With no shown variable left it is a question for search, and so is the whole formula.
+    if (split.var == kNone) context_.budget.out_of_memory();
+    const double share = frame.waiting.empty() ? std::exchange(frame.share, 0) : 0;
+    const bool first = random_.coin();
+    const std::array weights{std::pow(split.ticks[first ? 1 : 0] + 1, kCostExponent),
+                             std::pow(split.ticks[first ? 0 : 1] + 1, kCostExponent)};
+    Frame& deeper = stack_.emplace_back(context_.budget);
+    deeper.memory.resize(bytes_for(Footprint::planning, *node.formula));
+    deeper.node = std::move(node);
+    deeper.split = split;
+    deeper.share = share * weights[0] / (weights[0] + weights[1]);
+    deeper.next_share = share - deeper.share;
+    deeper.next_branch = Lit::of(split.var, !first);
+    open_branch(Lit::of(split.var, first), ticks);
+  }
+
+  // Simplifying can break the order that the branch inherits. The branch is then also tried with propagation alone.
+  void open_branch(Lit lit, Ticks& ticks) {
+    constexpr double kTolerance = 2;
+    Frame& frame = stack_.back();
+    Branch branch = prepare(*frame.node, lit, ticks.tuning().split_simplifying, ticks);
+    if (branch.table_ticks > kTolerance * frame.split.ticks[lit.positive() ? 1 : 0] + kLeastLeaf) {
+      if (Branch plain = prepare(*frame.node, lit, 0, ticks); plain.table_ticks < branch.table_ticks)
+        branch = std::move(plain);
+    }
+    frame.product = std::move(branch.scale);
+    frame.waiting = std::move(branch.components);
+    std::ranges::stable_sort(frame.waiting, std::greater{}, [](const Node& each) { return each.planned.cost.ticks; });
+  }
+
+  Branch prepare(const Node& node, Lit lit, double ticks_per_literal, Ticks& ticks) {
+    const double start = ticks.spent();
+    const auto literals = static_cast<double>(node.formula->literals());
+    Formula assumed = *node.formula;
+    assumed.clauses.add({lit});
+    Reduction reduction(std::move(assumed), ticks, Keeps::count, {}, node.implied);
+    Simplifier simplifier(std::move(reduction));
+    simplifier.keep_quiet();
+    Ticks simplifying(ticks.budget(), ticks_per_literal * literals);
+    simplifier.run(simplifying);
+    ticks.spend(static_cast<std::size_t>(simplifying.spent()));
+    const double simplified = ticks.spent() - start;
+    const Reduction& simpler = simplifier.reduction();
+    if (simpler.is_refuted()) return {};
+    Branch branch{RoundedCount::of_product(simpler.formula.scale, context_.arithmetic)};
+    for (Component& component : split_components(simpler.formula, simpler.implied)) {
+      for (Var& var : component.variables) var = simpler.original[var];
+      auto formula = std::make_shared<const Formula>(std::move(component.formula));
+      const auto size = static_cast<double>(formula->literals());
+      const double before = ticks.spent();
+      Planner planner(formula, random_.next(), ticks, places_of(component.variables, node.place));
+      planner.polish(std::min(ticks.tuning().split_planning * size, planner.best().cost.ticks / 4), ticks);
+      const double preparing = ticks.spent() - before + simplified * size / literals;
+      branch.table_ticks += planner.best().cost.ticks;
+      branch.components.push_back(
+          {formula, std::move(component.implied), planner.best_places(), planner.best(), 2 * preparing + kLeastLeaf});
+    }
+    return branch;
+  }
+
+  // A branch whose plan costs twice as much takes less than twice as long.
+  static constexpr double kCostExponent = 0.6;
+  static constexpr double kLeastLeaf = 1e5;
+  static constexpr double kLongestLeaf = 2e8;
+  static constexpr std::uint64_t kLeftForEachIdleByte = 3;
+
+  const Context& context_;
+  Random random_{context_.options.seed};
+  table::RowPool pool_{context_.budget};
+  std::deque<Frame> stack_;
+  Counted total_;
+  double done_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Run> split_run(const Formula& formula, const Lists<Lit>& implied, const Planned& planned,
+                               const Context& context) {
+  return std::make_unique<SplitRun>(formula, implied, planned, context);
+}
+
+}  // namespace sumout

@@ -1,0 +1,98 @@
+#include "method/tables/table_run.hpp"
+
+#include <stdexcept>
+
+#include "base/machine.hpp"
+#include "control/shortage.hpp"
+#include "control/tuning.hpp"
+#include "evaluate/plan_evaluator.hpp"
+#include "evaluate/residues.hpp"
+#include "evaluate/table_count.hpp"
+#include "evaluate/walk.hpp"
+#include "formula/footprint.hpp"
+#include "method/tables/table_circuit.hpp"
+#include "plan/slicing.hpp"
+
+namespace sumout {
+namespace {
+
+class TableRun final : public Run {
+ public:
+  TableRun(Planned planned, const Context& context) : planned_(std::move(planned)), context_(context) {}
+
+  Counted count() override {
+    while (true) {
+      Counted counted;
+      const auto shortage = shortage_in([&] { counted = count_on_tables(*planned_.formula, planned_.plan, context_); });
+      if (!shortage) return counted;
+      if (!slice_further()) std::rethrow_exception(shortage);
+    }
+  }
+  std::unique_ptr<Evaluator> evaluator() override { return plan_evaluator(std::move(planned_)); }
+  Circuit circuit() override { return circuit_on_tables(planned_, context_.budget); }
+
+ private:
+  bool resume(Ticks& /*ticks*/) override { return true; }
+
+  // Only the run shows whether rows need an exponent each, or become long numbers, and so more room than was planned.
+  bool slice_further() {
+    constexpr double kMostTimesThePlanned = 16;  // If the tables have had so much room, they are not the cause.
+    constexpr double kTicksForASlicedVariable = 1e8;
+    Budget& budget = context_.budget;
+    const double bytes = planned_.cost.bytes * arithmetic_cost(*planned_.formula, context_.arithmetic, budget).bytes;
+    if (kMostTimesThePlanned * bytes < static_cast<double>(budget.memory_left())) return false;
+    release_freed_memory();
+    Ticks ticks(budget);
+    Random random(context_.options.seed);
+    const double duration = std::min(planned_.cost.ticks / 100, kTicksForASlicedVariable);
+    std::optional<Planned> sliced = slice_to_fit(planned_, planned_.cost.bytes / 2, duration, random, ticks);
+    if (!sliced) return false;
+    planned_ = std::move(*sliced);
+    budget.detail("the tables need more memory than planned: {} sliced variables", planned_.plan.sliced.size());
+    return true;
+  }
+
+  Planned planned_;
+  const Context& context_;
+};
+
+class IntegerTableRun final : public Run {
+ public:
+  IntegerTableRun(Planned planned, const Context& context)
+      : memory_(reserve_for(Footprint::planning, *planned.formula, context.budget)),
+        planned_(std::move(planned)),
+        weights_(*planned_.formula, context.arithmetic),
+        setup_{*planned_.formula, planned_.plan, weights_, context.budget} {}
+
+  [[nodiscard]] double progress() const override { return walk_.next_node() / (planned_.plan.nodes() + 1.0); }
+  Counted count() override { return {weights_.unscaled(count_.value()), planned_.plan.width(), {EngineSet::tables}}; }
+  std::unique_ptr<Evaluator> evaluator() override { throw std::logic_error("integer tables only count"); }
+
+ private:
+  bool resume(Ticks& ticks) override {
+    const StageTimer timer = setup_.record.turn();
+    count_ = walk_.count(ticks);
+    if (count_) setup_.record.finish();
+    return count_.has_value();
+  }
+
+  Reservation memory_;  // For its own copy of the plan.
+  Planned planned_;
+  Weights weights_;
+  PlanSetup setup_;
+  Walk walk_{setup_};
+  std::optional<RoundedCount> count_;
+};
+
+}  // namespace
+
+std::unique_ptr<Run> integer_table_run(Planned planned, const Context& context) {
+  assert(context.purpose == Purpose::count && planned.plan.sliced.empty());
+  return std::make_unique<IntegerTableRun>(std::move(planned), context);
+}
+
+std::unique_ptr<Run> table_run(Planned planned, const Context& context) {
+  return std::make_unique<TableRun>(std::move(planned), context);
+}
+
+}  // namespace sumout
