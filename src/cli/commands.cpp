@@ -98,7 +98,7 @@ std::optional<std::vector<int>> maximised_variables(const Arguments& arguments, 
 }  // namespace
 
 std::string run_command(const Arguments& arguments, const Problem& problem, const Options& options,
-                        const EarlyPrinter& print, Findings& findings) {
+                        const EarlyPrinter& print, Reported& findings) {
   if (arguments.command >= Command::simplify) refuse_circuit(problem);
   switch (arguments.command) {
     case Command::count: break;

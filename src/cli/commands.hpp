@@ -13,6 +13,6 @@ using EarlyPrinter = std::function<void(std::string_view)>;
 
 // Returns what to print, and leaves its result in the report.
 std::string run_command(const Arguments& arguments, const Problem& problem, const Options& options,
-                        const EarlyPrinter& print, Findings& findings);
+                        const EarlyPrinter& print, Reported& findings);
 
 }  // namespace sumout::cli

@@ -19,7 +19,7 @@ Job::Job(const Arguments& arguments, Console& console) : arguments_(arguments), 
 
 // No exception may leave: the watchdog's threads refer to this object.
 void Job::run() {
-  Findings findings;
+  Reported findings;
   try {
     start_threads();
     outlook_.watch_this_thread();
@@ -107,7 +107,7 @@ void Job::print_early(std::string_view text) {
 }
 
 // The answer is printed even if the report cannot be written.
-void Job::end(ExitStatus status, std::string_view text, const Findings& findings) {
+void Job::end(ExitStatus status, std::string_view text, const Reported& findings) {
   if (arguments_.report_file.empty()) console_.finish(status, text);
   const std::lock_guard lock(ending_);
   try {
@@ -120,7 +120,7 @@ void Job::end(ExitStatus status, std::string_view text, const Findings& findings
   console_.finish(status, text);
 }
 
-void Job::end_stopped(const Stopped& cause, Findings findings) {
+void Job::end_stopped(const Stopped& cause, Reported findings) {
   const std::lock_guard lock(ending_);
   const Stopped stopped(cause.reason(), cause.what(), outlook_.bounds());
   findings.stopped = stopped;

@@ -26,8 +26,8 @@ class Job {
   Options connected_options();
   void show(const Event& event);
   void print_early(std::string_view text);
-  [[noreturn]] void end(ExitStatus status, std::string_view text, const Findings& findings);
-  [[noreturn]] void end_stopped(const Stopped& cause, Findings findings = {});
+  [[noreturn]] void end(ExitStatus status, std::string_view text, const Reported& findings);
+  [[noreturn]] void end_stopped(const Stopped& cause, Reported findings = {});
 
   const Arguments& arguments_;
   Console& console_;

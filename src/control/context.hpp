@@ -1,10 +1,8 @@
 // What every stage of a count is given.
 #pragma once
 
-#include <span>
-#include <string>
-
 #include "control/budget.hpp"
+#include "control/method_names.hpp"
 #include "number/arithmetic.hpp"
 
 namespace sumout {
@@ -13,7 +11,7 @@ namespace search {
 class Proof;
 }
 
-// The engines that may run, or those that did. Checkpoints store the bits.
+// The engines that `--engine` allows. Each method says which of them it needs.
 struct EngineSet {
   enum Member : std::uint32_t {
     diagrams = 1,
@@ -27,42 +25,38 @@ struct EngineSet {
     if (engine == Engine::automatic) return {diagrams | search | tables | table_steps};
     return {engine == Engine::diagram ? diagrams : table_steps | (engine == Engine::table ? tables : search)};
   }
+  // Whether it has any of these members.
   [[nodiscard]] bool has(std::uint32_t members) const { return (bits & members) != 0; }
   [[nodiscard]] bool has_only_tables() const { return !has(diagrams | search); }
-  // Like "search+table", or "none".
-  [[nodiscard]] std::string names() const {
-    const std::string all =
-        std::string(has(diagrams) ? "+diagram" : "") + (has(search) ? "+search" : "") + (has(tables) ? "+table" : "");
-    return all.empty() ? "none" : all.substr(1);
-  }
 };
 
-// What the plans are for. All but a count need a way back to the original variables.
-enum class Purpose {
+// The question that a formula is solved for.
+enum class Purpose : std::uint8_t {
   count,
-  models,       // Samples, or a heaviest one.
-  derivatives,  // Once, under the formula's weights.
-  reuse,        // Any question, many times, under any weights.
-  circuit,      // A decision-DNNF on the shown variables.
+  samples,    // Drawn under the formula's weights.
+  heaviest,   // One model of the greatest weight. The arithmetic then takes maxima.
+  decision,   // The best values of the maximised variables.
+  marginals,  // Under the formula's weights.
+  reuse,      // Any question, many times, under any weights.
+  circuit,    // A decision-DNNF on the shown variables.
 };
 
-// What a cube knows from the planning of the formula that it was split from.
-struct OrderHint {
-  std::span<const std::uint32_t> places;  // Each variable's in a good order. Empty if there is none.
-  double table_ticks = 0;                 // Tables that take no longer run at once.
-};
+// Whether the answer is made of models, and so needs a way back from the simplified formula's.
+inline bool gives_models(Purpose purpose) {
+  return purpose == Purpose::samples || purpose == Purpose::heaviest || purpose == Purpose::decision;
+}
 
+// A method that solves another formula in place of its own passes all of this on.
 struct Context {
   const Options& options;
   Arithmetic arithmetic;
   Budget& budget;
   EngineSet engines = EngineSet::of(options.engine);
   Purpose purpose = Purpose::count;
-  OrderHint hint{};
-  // Among threads. The order of its additions then depends on their number, which that of a cube must not.
+  // A count that verifies another may not use these methods.
+  MethodNames barred{};
+  // Whether threads may share a search. The order of its additions then depends on their number.
   bool shares_search = true;
-  // If not 0, nothing is counted: each component is only simplified and planned, for at most so many ticks.
-  double prepares_only = 0;
   // If not null, search writes its steps here. The formula then has the variables of the proof, and is not simplified.
   search::Proof* proof = nullptr;
 };

@@ -94,7 +94,7 @@ Checkpoint::Pass& CubeCounter::find_pass(std::string_view purpose, const Formula
     if (pass.purpose == purpose && pass.bits == context.arithmetic.bits) return pass;
   }
   Checkpoint::Pass pass{std::string(purpose), context.arithmetic.bits, {}, {}};
-  pass.scale = prepare_all(formula, context, least_ticks_, [&](Preparation& preparation) {
+  pass.scale = Pipeline(formula, {}, context).prepare_all(least_ticks_, [&](Preparation& preparation) {
     Checkpoint::Component& component = pass.components.emplace_back(Checkpoint::Component{*preparation.formula()});
     if (executor_ == nullptr) return;
     component.least_depth = first_depth(preparation.ticks_on_tables() / least_ticks_, executor_->size());
@@ -108,11 +108,11 @@ Checkpoint::Pass& CubeCounter::find_pass(std::string_view purpose, const Formula
 
 // Without `place`, it plans first. A cluster starts on the first plan, and each worker improves that for its cubes.
 void CubeCounter::finish(Checkpoint::Component& component, std::vector<std::uint32_t> place, const Context& context,
-                         const Reporting& reporting) {
+                         const std::function<void(std::span<const std::uint32_t> places, Prospect)>& report) {
   if (std::ranges::count(component.nodes, Checkpoint::Node::State::open, &Checkpoint::Node::state) == 0) return;
   if (place.empty()) place = plan_for_cubes(component.formula, least_ticks_, context);
-  const Work work{component.formula,           std::move(place),    context.arithmetic, context.engines,
-                  context.options.no_simplify, context.options.seed};
+  const Work work{component.formula,           std::move(place),     context.arithmetic, context.engines,
+                  context.options.no_simplify, context.options.seed, context.barred};
   LocalExecutor here(context);
   CubeExecutor& executor = executor_ != nullptr ? *executor_ : here;
   executor.begin(work);
@@ -121,14 +121,7 @@ void CubeCounter::finish(Checkpoint::Component& component, std::vector<std::uint
   const double done_before = tree.done();
   while (tree.keep_busy(executor)) {
     context.budget.check();
-    if (reporting.keeper != nullptr) {
-      reporting.keeper->note_finished_part(sum_of_cubes(component).count);
-      reporting.keeper->relax(
-          component.formula, [&] { return order_of(work.places); }, 1e9 * context.budget.seconds());
-    }
-    if (reporting.forecasts)
-      context.budget.outlook().expect(
-          prospect_of_pieces(done_before, tree.done(), context.budget.seconds() - start, reporting.components_after));
+    report(work.places, prospect_of_pieces(done_before, tree.done(), context.budget.seconds() - start, 0));
     const auto ended = executor.wait(tree.done());
     if (!ended) continue;
     tree.take(ended->first, ended->second, executor.size());
@@ -142,20 +135,25 @@ Counted CubeCounter::count(std::string_view purpose, const Formula& formula, con
   std::vector<std::vector<std::uint32_t>> first_places;
   Checkpoint::Pass& pass = find_pass(purpose, formula, context, first_places);
   first_places.resize(pass.components.size());
-  std::span<Checkpoint::Component> waiting = pass.components;
-  BoundKeeper keeper(context.budget, [&] {
-    return BoundKeeper::Rest{pass.scale, waiting.size(),
-                             [&](std::size_t index) -> const Formula& { return waiting[index].formula; }};
-  });
+  Budget& budget = context.budget;
+  BoundKeeper keeper(budget);
+  std::vector<LogBounds> bounds(pass.components.size());
   Counted counted;
-  for (Checkpoint::Component& component : pass.components) {
-    if (counted.count.value.is_zero()) break;
-    waiting = waiting.subspan(1);
-    finish(component, std::move(first_places[&component - pass.components.data()]), context,
-           {reports == Reports::bounds ? &keeper : nullptr, reports != Reports::nothing, waiting.size()});
-    const RoundedCount count = counted.credit(sum_of_cubes(component));
-    if (reports == Reports::bounds) keeper.end_component(LogBounds::of(count));
-    counted.count *= count;
+  for (std::size_t index = 0; index < pass.components.size() && !counted.count.value.is_zero(); ++index) {
+    Checkpoint::Component& component = pass.components[index];
+    const auto report = [&](std::span<const std::uint32_t> places, Prospect prospect) {
+      prospect.components_after = pass.components.size() - index - 1;
+      if (reports != Reports::nothing) budget.outlook().expect(prospect);
+      const double spent = 1e9 * budget.seconds();
+      if (reports != Reports::bounds || (prospect.components_after != 0 && !keeper.is_due(spent))) return;
+      bounds[index].narrow({LogBounds::of(sum_of_cubes(component).count).lower, HUGE_VAL});
+      std::vector<BoundKeeper::Open> open{{component.formula, bounds[index], [&] { return order_of(places); }}};
+      for (std::size_t later = index + 1; later < bounds.size(); ++later)
+        open.push_back({pass.components[later].formula, bounds[later]});
+      keeper.update(LogBounds::of(counted.count) * LogBounds::of_product(pass.scale), open, spent);
+    };
+    finish(component, std::move(first_places[index]), context, report);
+    counted.count *= counted.credit(sum_of_cubes(component));
   }
   counted.count *= RoundedCount::of_product(pass.scale, context.arithmetic);
   return counted;

@@ -5,7 +5,6 @@
 
 #include "cubes/executor.hpp"
 #include "schedule/pipeline.hpp"
-#include "schedule/scheduler.hpp"
 
 namespace sumout {
 
@@ -30,7 +29,7 @@ class CubeCounter {
   Checkpoint::Pass& find_pass(std::string_view purpose, const Formula& formula, const Context& context,
                               std::vector<std::vector<std::uint32_t>>& first_places);
   void finish(Checkpoint::Component& component, std::vector<std::uint32_t> place, const Context& context,
-              const Reporting& reporting);
+              const std::function<void(std::span<const std::uint32_t> places, Prospect)>& report);
   void save() const;
 
   std::string path_;

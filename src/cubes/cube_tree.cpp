@@ -125,7 +125,7 @@ double CubeTree::done() const {
 Counted sum_of_cubes(const Checkpoint::Component& component) {
   Counted sum{{0}};
   for (const Checkpoint::Node& node : component.nodes) {
-    if (node.state == NodeState::done) sum.count += sum.credit({node.count, node.width, {node.engines}});
+    if (node.state == NodeState::done) sum.count += sum.credit({node.count, node.width, node.methods});
   }
   return sum;
 }

@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "schedule/pipeline.hpp"
+#include "method/solve.hpp"
 
 namespace sumout {
 
@@ -19,16 +19,17 @@ CubeResult count_cube(const Work& work, const Cube& cube, double ticks, const Op
   own.seed = work.seed;
   Ticks allowance(budget, ticks);
   const OrderHint hint{work.places, ticks < Ticks::kUnlimited ? ticks : 0};
-  const std::optional<Counted> counted =
-      count_within(under_cube(work.formula, cube),
-                   {own, work.arithmetic, budget, work.engines, Purpose::count, hint, false}, allowance);
+  const std::optional<Counted> counted = count_within(
+      under_cube(work.formula, cube), {own, work.arithmetic, budget, work.engines, Purpose::count, work.barred, false},
+      allowance, {.hint = hint});
   CubeResult result{{}, std::min(allowance.spent(), ticks)};
-  if (counted) result.node = {Checkpoint::Node::State::done, 0, counted->count, counted->width, counted->engines.bits};
+  if (counted) result.node = {Checkpoint::Node::State::done, 0, counted->count, counted->width, counted->methods};
   return result;
 }
 
 std::string work_text(const Work& work) {
-  const nlohmann::json settings{work.places, work.arithmetic.bits, work.engines.bits, work.no_simplify, work.seed};
+  const nlohmann::json settings{work.places, work.arithmetic.bits, work.engines.bits, work.no_simplify,
+                                work.seed,   work.barred.text()};
   return settings.dump() + '\n' + checkpoint_text({work.formula, {}});
 }
 
@@ -40,7 +41,8 @@ Work parse_work(const std::string& text) {
           {settings.at(1)},
           {settings.at(2)},
           settings.at(3),
-          settings.at(4)};
+          settings.at(4),
+          MethodNames(settings.at(5).get<std::string>())};
 }
 
 std::string result_text(const CubeResult& result, Arithmetic arithmetic) {

@@ -21,6 +21,7 @@ struct Work {
   // These are not always the worker's options: a count that verifies another has its own.
   bool no_simplify = false;
   std::uint64_t seed = 1;
+  MethodNames barred{};
 };
 
 struct CubeResult {

@@ -3,7 +3,6 @@
 #include "control/shortage.hpp"
 #include "network/encoding.hpp"
 #include "schedule/pipeline.hpp"
-#include "schedule/scheduler.hpp"
 
 namespace sumout {
 namespace {
@@ -38,13 +37,6 @@ void find_support(Formula& formula, double most_ticks, Budget& budget) {
   if (finder.run(ticks)) formula = finder.result();
 }
 
-// Small components are likely to finish, so they get more than their size would say.
-double share_of_next(const ComponentQueue& queue) {
-  double all = 0;
-  for (const Component& component : queue.waiting()) all += size_of(component.formula);
-  return queue.waiting().size() == 1 ? 1 : std::sqrt(size_of(queue.waiting().back().formula) / all) / 2;
-}
-
 }  // namespace
 
 Remainder count_easy_parts(Formula formula, const Context& context, double ticks) {
@@ -53,41 +45,22 @@ Remainder count_easy_parts(Formula formula, const Context& context, double ticks
     Ticks on_tables(context.budget, ticks /= 2);
     std::optional<Counted> counted;
     finishes_within(kMostSecondsForATick * ticks, context.budget,
-                    [&] { counted = count_within(formula, context, on_tables, Reports::bounds); });
+                    [&] { counted = count_within(formula, context, on_tables, {Reports::bounds}); });
     if (counted) {
       remainder.easy = std::move(*counted);
       return remainder;
     }
   }
-  Ticks all = Ticks::by_clock(context.budget, ticks);
-  ComponentQueue queue(as_clauses(std::move(formula)), context, all);
-  BoundKeeper keeper = queue.bound_keeper(context.budget);
-  Product<RoundedCount> easy;
-  while (!queue.empty()) {
-    constexpr std::size_t kMostSharing = 100;  // Among more, any one is small.
-    Ticks own(context.budget,
-              all.left() * (queue.waiting().size() > kMostSharing ? 1.0 / kMostSharing : share_of_next(queue)));
-    Preparation preparation(queue.take(), context, own);
-    std::optional<RoundedCount> count;
-    const bool has_finished = finishes_within(kMostSecondsForATick * own.left(), context.budget, [&] {
-      if (const auto winner = find_winner(preparation, context, {&keeper}))
-        count = remainder.easy.credit(winner->count());
-    });
-    all.spend(static_cast<std::size_t>(own.spent()));
-    if (count && count->value.is_zero()) return {{{0}}, Formula(), {}, {}};
-    if (count) {
-      keeper.end_component(LogBounds::of(*count));
-      easy.multiply(std::move(*count));
-    } else if (has_finished && preparation.shrunk_to() < 1 && !own.exhausted()) {
-      preparation.hand_back(queue);
-      keeper.end_component();
-    } else {
-      append_hard(preparation, remainder);
-      remainder.bounds = remainder.bounds * keeper.current();
-      keeper.end_component(keeper.current());
-    }
-  }
-  remainder.easy.count = easy.value() * RoundedCount::of_product(queue.scale, context.arithmetic);
+  Ticks all(context.budget, ticks);
+  const double deadline = context.budget.seconds() + kMostSecondsForATick * ticks;
+  Pipeline pipeline(as_clauses(std::move(formula)), {.reports = Reports::bounds, .interleaves = true}, context);
+  pipeline.set_deadline(deadline);
+  pipeline.take_turn(all);
+  pipeline.abandon([&](const Preparation& preparation, const LogBounds& bounds) {
+    append_hard(preparation, remainder);
+    remainder.bounds = remainder.bounds * bounds;
+  });
+  remainder.easy = pipeline.count();
   if (remainder.easy.count.value.is_zero()) remainder.hard = Formula();
   if (remainder.hard.variables() != 0) find_support(remainder.hard, kShareForSupport * ticks, context.budget);
   return remainder;

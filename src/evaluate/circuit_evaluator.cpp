@@ -98,7 +98,7 @@ class CircuitEvaluator final : public Evaluator {
 
  private:
   [[nodiscard]] Counted counted(const Number& total, const Weights& weights) const {
-    return {weights.unscaled({total, Roundings::of_search(variables_.variables())}), width_, {EngineSet::search}};
+    return {weights.unscaled({total, Roundings::of_search(variables_.variables())}), width_};
   }
 
   [[nodiscard]] GateValues go_up(const Weights& weights, Budget& budget) const {
@@ -128,7 +128,7 @@ class CircuitEvaluator final : public Evaluator {
 
 }  // namespace
 
-std::unique_ptr<Evaluator> circuit_evaluator(Circuit circuit, std::uint32_t width) {
+std::shared_ptr<const Evaluator> circuit_evaluator(Circuit circuit, std::uint32_t width) {
   return std::make_unique<CircuitEvaluator>(std::move(circuit), width);
 }
 

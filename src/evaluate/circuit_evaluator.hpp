@@ -9,6 +9,6 @@
 namespace sumout {
 
 // The circuit has a model. `width` is that of the plan which the search followed.
-std::unique_ptr<Evaluator> circuit_evaluator(Circuit circuit, std::uint32_t width);
+std::shared_ptr<const Evaluator> circuit_evaluator(Circuit circuit, std::uint32_t width);
 
 }  // namespace sumout

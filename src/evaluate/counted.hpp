@@ -9,12 +9,12 @@ namespace sumout {
 struct Counted {
   RoundedCount count{1};
   std::uint32_t width = 0;  // Of the widest plan.
-  EngineSet engines{};
+  MethodNames methods{};    // That have done the work.
 
   // Returns the count of a part that has helped to find this one.
   RoundedCount credit(const Counted& part) {
     width = std::max(width, part.width);
-    engines.bits |= part.engines.bits;
+    methods.add(part.methods);
     return part.count;
   }
 };

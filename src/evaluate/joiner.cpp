@@ -31,7 +31,7 @@ std::optional<Message> Joiner::join(const Step& step, Ticks& ticks) {
   if (!diagrams_ || step.width < setup_.diagrams->tables_below) {
     constexpr std::size_t kTicksPerStep = 1000;
     constexpr std::uint32_t kWidestCharged = 30;  // Wider steps run only where ticks are not limited.
-    used_.bits |= EngineSet::tables;
+    used_.add("table");
     tables_.clear();
     for (Message* operand : step.operands) tables_.push_back(&as_table(*operand));
     table::Table result = steps_.run(step.factors, tables_, step.removed, step.weighs);
@@ -40,7 +40,7 @@ std::optional<Message> Joiner::join(const Step& step, Ticks& ticks) {
                 (has_long_rows ? 2 * result.numbers_memory->bytes() : 0));
     return result;
   }
-  used_.bits |= EngineSet::diagrams;
+  used_.add("diagram");
   diagrams_->set_threads(setup_.diagram_threads);
   if (!paused_) {
     paused_roundings_ = {};

@@ -67,7 +67,7 @@ class Joiner {
   // `states` is by variable.
   RoundedCount value(const Message& message, std::span<const State> states);
 
-  [[nodiscard]] EngineSet used() const { return used_; }
+  [[nodiscard]] const MethodNames& used() const { return used_; }
   static std::size_t bytes(const Message& message);
 
  private:
@@ -80,7 +80,7 @@ class Joiner {
   std::optional<diagram::Diagrams> diagrams_;
   std::optional<diagram::Join> paused_;
   Roundings paused_roundings_;
-  EngineSet used_;
+  MethodNames used_;
 };
 
 }  // namespace sumout

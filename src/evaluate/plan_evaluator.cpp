@@ -126,7 +126,7 @@ class PlanEvaluator final : public Evaluator {
 
 }  // namespace
 
-std::unique_ptr<Evaluator> plan_evaluator(Planned planned, std::optional<DiagramSettings> diagrams) {
+std::shared_ptr<const Evaluator> plan_evaluator(Planned planned, std::optional<DiagramSettings> diagrams) {
   return std::make_unique<PlanEvaluator>(std::move(planned), std::move(diagrams));
 }
 

@@ -8,6 +8,6 @@
 
 namespace sumout {
 
-std::unique_ptr<Evaluator> plan_evaluator(Planned planned, std::optional<DiagramSettings> diagrams = {});
+std::shared_ptr<const Evaluator> plan_evaluator(Planned planned, std::optional<DiagramSettings> diagrams = {});
 
 }  // namespace sumout

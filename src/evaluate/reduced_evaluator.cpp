@@ -11,11 +11,13 @@ class ReducedEvaluator final : public Evaluator {
       : variables_(static_cast<Var>(quantifiers.size())),
         undo_(std::move(undo)),
         parts_(std::move(parts)),
-        members_(undo_.classes(quantifiers)) {}
+        members_(undo_.classes(quantifiers)) {
+    for (const EvaluatedComponent& part : parts_) methods_.add(MethodNames(part.method));
+  }
 
   [[nodiscard]] Counted count(std::span<const Number> given, const Context& context) const override {
     const Counts weights = converted(given, context.arithmetic);
-    Counted total;
+    Counted total{.methods = methods_};
     Product<RoundedCount> product;
     for (RoundedCount& factor : own_factors(weights)) product.multiply(std::move(factor));
     for (const EvaluatedComponent& part : parts_) {
@@ -28,7 +30,7 @@ class ReducedEvaluator final : public Evaluator {
 
   [[nodiscard]] Derivatives differentiate(std::span<const Number> given, const Context& context) const override {
     const Counts weights = converted(given, context.arithmetic);
-    Derivatives result{{}, for_each_state(Formula(variables_), RoundedCount())};
+    Derivatives result{{.methods = methods_}, for_each_state(Formula(variables_), RoundedCount())};
     Counts factors = own_factors(weights);
     std::vector<Lists<RoundedCount>> of_parts;
     for (const EvaluatedComponent& part : parts_) {
@@ -94,10 +96,11 @@ class ReducedEvaluator final : public Evaluator {
  private:
   using Counts = std::vector<RoundedCount>;
 
-  static Counts converted(std::span<const Number> weights, Arithmetic arithmetic) {
+  [[nodiscard]] Counts converted(std::span<const Number> weights, Arithmetic arithmetic) const {
     Counts result;
     result.reserve(weights.size());
     for (const Number& weight : weights) result.push_back(RoundedCount::of_weight(weight, arithmetic));
+    result.resize(2 * std::size_t{variables_}, RoundedCount::of_weight(1, arithmetic));
     return result;
   }
 
@@ -132,6 +135,7 @@ class ReducedEvaluator final : public Evaluator {
   Var variables_;
   Undo undo_;
   std::vector<EvaluatedComponent> parts_;
+  MethodNames methods_;
   Lists<Lit> members_;  // The shown ones, by the code of the class's leader.
 };
 
@@ -154,11 +158,13 @@ class RefutedEvaluator final : public Evaluator {
 
 }  // namespace
 
-std::unique_ptr<Evaluator> reduced_evaluator(std::span<const Quantifier> quantifiers, Undo undo,
-                                             std::vector<EvaluatedComponent> parts) {
+std::shared_ptr<const Evaluator> reduced_evaluator(std::span<const Quantifier> quantifiers, Undo undo,
+                                                   std::vector<EvaluatedComponent> parts) {
   return std::make_unique<ReducedEvaluator>(quantifiers, std::move(undo), std::move(parts));
 }
 
-std::unique_ptr<Evaluator> refuted_evaluator(Var variables) { return std::make_unique<RefutedEvaluator>(variables); }
+std::shared_ptr<const Evaluator> refuted_evaluator(Var variables) {
+  return std::make_unique<RefutedEvaluator>(variables);
+}
 
 }  // namespace sumout

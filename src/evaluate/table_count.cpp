@@ -115,9 +115,8 @@ Counted count_on_tables(const Formula& formula, const Plan& plan, const Context&
     PlanSetup setup{formula, plan, in_use, context.budget, nullptr, settings, &pool};
     return std::vector{TableCount(setup).run(context.options.threads)};
   };
-  return {weights.unscaled(in_fastest_rows(formula, plan, weights, context.budget, work)[0]),
-          plan.width(),
-          {EngineSet::tables}};
+  return {weights.unscaled(in_fastest_rows(formula, plan, weights, context.budget, work)[0]), plan.width(),
+          MethodNames("table")};
 }
 
 }  // namespace sumout

@@ -75,7 +75,8 @@ class Writer {
       if (node.state == NodeState::open) put("open");
       if (node.state == NodeState::split) put("split {}", node.var + 1);
       if (node.state == NodeState::done) {
-        put("done {} {} {} {}", node.count.roundings.doubles, node.count.roundings.others, node.width, node.engines);
+        put("done {} {} {} {}", node.count.roundings.doubles, node.count.roundings.others, node.width,
+            node.methods.text());
         put_number(node.count.value);
       }
       put("\n");
@@ -156,14 +157,33 @@ class Reader {
         node.count.roundings.doubles = integer(0, kMostExponent);
         node.count.roundings.others = integer(0, kMostExponent);
         node.width = integer(0, INT32_MAX);
-        node.engines = integer(0, 7);
+        node.methods = methods();
         node.count.value = number(exact);
       }
     }
     return result;
   }
 
+  std::int64_t version = Checkpoint::kVersion;
+
  private:
+  // Version 1 has a sum of 1 for diagrams, 2 for search and 4 for tables.
+  MethodNames methods() {
+    if (version > 1) {
+      scanner_.next_word();
+      const std::string_view word = scanner_.peek_word();
+      if (word.empty() || word.find_first_not_of("+abcdefghijklmnopqrstuvwxyz") != std::string_view::npos)
+        scanner_.fail_expecting("the names of methods");
+      return MethodNames(scanner_.word());
+    }
+    MethodNames names;
+    for (std::int64_t bits = integer(0, 7); const char* name : {"diagram", "search", "table"}) {
+      if (bits % 2 == 1) names.add(name);
+      bits /= 2;
+    }
+    return names;
+  }
+
   mpq_class rational() {
     scanner_.next_word();
     mpq_class value;
@@ -209,9 +229,9 @@ Checkpoint parse_checkpoint(const std::string& text, const std::string& name) {
   Scanner scanner(text, name);
   Reader reader(scanner);
   reader.expect(kMagic);
-  if (const std::int64_t version = reader.integer(1, INT32_MAX); version > Checkpoint::kVersion) {
-    scanner.fail("this checkpoint has version {}, and needs a later Sumout", version);
-  }
+  reader.version = reader.integer(1, INT32_MAX);
+  if (reader.version > Checkpoint::kVersion)
+    scanner.fail("this checkpoint has version {}, and needs a later Sumout", reader.version);
   if (!text.ends_with(checksum_line(body)))
     throw InputError(name, 0, "the checkpoint is damaged; remove it to start again");
 

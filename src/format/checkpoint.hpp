@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "control/method_names.hpp"
 #include "formula/formula.hpp"
 #include "number/rounded_count.hpp"
 
@@ -12,7 +13,7 @@ namespace sumout {
 // It holds formulas and the counts of cubes, and nothing about plans or engines' insides. So a later release, which may
 // simplify and plan differently, can go on from it.
 struct Checkpoint {
-  static constexpr int kVersion = 1;
+  static constexpr int kVersion = 2;
 
   // The nodes of a binary tree, in pre-order, the branch with the true literal first.
   struct Node {
@@ -22,7 +23,7 @@ struct Checkpoint {
     // Of a cube that is done: its count, and what the error bound and the answer need to know.
     RoundedCount count;
     std::uint32_t width = 0;
-    std::uint32_t engines = 0;  // 1 diagram, 2 search, 4 table.
+    MethodNames methods{};
   };
 
   struct Component {

@@ -4,7 +4,9 @@
 
 namespace sumout {
 
-Circuit Run::circuit() { throw std::logic_error("this engine makes no circuit"); }
+Counted Run::count() { throw std::logic_error("the method does not count"); }
+std::shared_ptr<const Evaluator> Run::evaluator() { throw std::logic_error("the method makes no evaluator"); }
+Circuit Run::circuit() { throw std::logic_error("the method makes no circuit"); }
 
 bool Run::take_turn(Ticks& ticks) {
   const double before = ticks.spent();

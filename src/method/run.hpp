@@ -1,4 +1,4 @@
-// One engine's attempt at one component. This is all that the scheduler knows of an engine.
+// One method's attempt at one formula. It can pause.
 #pragma once
 
 #include <memory>
@@ -16,24 +16,24 @@ class Run {
   // Works on until the ticks run out. Returns whether the run has finished.
   bool take_turn(Ticks& ticks);
   [[nodiscard]] double spent() const { return history_.back().spent; }
-  // The share of the work that is done, by the engine's own guess.
+  // The share of the work that is done, by the method's own guess.
   [[nodiscard]] virtual double progress() const { return 0; }
   // Until the end, at its recent pace.
   [[nodiscard]] double predicted_ticks() const;
   // Clauses that follow from the formula, and are worth giving to its next run.
   [[nodiscard]] virtual Lists<Lit> learnt_clauses() const { return {}; }
-  // What the run has seen of the formula, as a factor on its claim to turns.
-  [[nodiscard]] virtual double promise() const { return 1; }
+  // The method's share of the ticks is multiplied by this. It says what the run has seen of the formula.
+  [[nodiscard]] virtual double share_factor() const { return 1; }
 
   // Between turns, and if no weight is negative or complex: at most the count, from the branches that are finished.
   [[nodiscard]] virtual RoundedCount finished_part() const { return {0}; }
 
-  // The winner is asked for one of the next three. Tables win on their prediction, and do their work only here.
-  // The count leaves out the formula's scale.
-  virtual Counted count() = 0;
+  // A finished run is asked once, for one of the next three, as its context's purpose says. So a method implements
+  // those that its abilities need.
+  virtual Counted count();
   // Null if the run has shown that the count is 0.
-  virtual std::unique_ptr<Evaluator> evaluator() = 0;
-  // Only search and tables compete for this. It may have more variables than the formula, but does not use them.
+  virtual std::shared_ptr<const Evaluator> evaluator();
+  // It may have more variables than the formula, but does not use them.
   virtual Circuit circuit();
 
  private:

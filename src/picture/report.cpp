@@ -33,7 +33,7 @@ svg .upper, svg .lower { fill: none; stroke-width: 2.5; stroke: var(--diagram) }
 summary { cursor: pointer; margin: .6em 0 }
 )";
 
-std::string answer_section(const Problem* problem, const Findings& findings, double seconds) {
+std::string answer_section(const Problem* problem, const Reported& findings, double seconds) {
   std::string html;
   if (findings.stopped) {
     const std::optional<Bounds>& bounds = findings.stopped->bounds();
@@ -61,7 +61,7 @@ std::string answer_section(const Problem* problem, const Findings& findings, dou
   return html + fmt::format("The run took {}.</p>\n", seconds_text(seconds));
 }
 
-std::string advice_section(const Problem* problem, const Findings& findings, const Journal::Run& main, double seconds) {
+std::string advice_section(const Problem* problem, const Reported& findings, const Journal::Run& main, double seconds) {
   constexpr double kPatience = 24 * 3600;
   std::vector<std::string> advice;
   const bool lacks_memory = findings.stopped && findings.stopped->reason() == Stopped::Reason::memory;
@@ -234,7 +234,7 @@ const Journal::Run& main_run(const Journal::Contents& journal, bool was_stopped)
 
 }  // namespace
 
-std::string report_page(const std::string& file, const Problem* problem, const Findings& findings,
+std::string report_page(const std::string& file, const Problem* problem, const Reported& findings,
                         const Journal::Contents& journal, const Outlook& outlook) {
   const bool is_unfinished = findings.stopped || (findings.estimate && !findings.answer);
   const Journal::Run& main = main_run(journal, is_unfinished);

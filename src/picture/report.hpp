@@ -11,7 +11,7 @@
 namespace sumout {
 
 // How a run ended.
-struct Findings {
+struct Reported {
   std::string question = "The count";
   std::optional<Answer> answer;
   std::optional<Estimate> estimate;
@@ -20,7 +20,7 @@ struct Findings {
 };
 
 // The problem is null if the run stopped while reading it.
-std::string report_page(const std::string& file, const Problem* problem, const Findings& findings,
+std::string report_page(const std::string& file, const Problem* problem, const Reported& findings,
                         const Journal::Contents& journal, const Outlook& outlook);
 
 }  // namespace sumout

@@ -5,8 +5,8 @@
 #include "format/files.hpp"
 #include "formula/circuit_builder.hpp"
 #include "method/diagrams/addmc.hpp"
+#include "method/solve.hpp"
 #include "query/setup.hpp"
-#include "schedule/pipeline.hpp"
 #include "schedule/proving.hpp"
 #include "sumout/error.hpp"
 
@@ -73,7 +73,9 @@ std::optional<Circuit> circuit_within(const Problem& problem, const Options& opt
     throw UsageError("compiling and enumerating may need search, so they take no other engine and no given plan");
   const EngineSet engines{EngineSet::of(options.engine).bits & ~EngineSet::diagrams};
   Ticks allowed(budget, ticks);
-  return compile_circuit(formula, {options, {Arithmetic::kDouble}, budget, engines, Purpose::circuit}, allowed);
+  const std::unique_ptr<Run> run =
+      solve(formula, {}, {options, {Arithmetic::kDouble}, budget, engines, Purpose::circuit});
+  return run->take_turn(allowed) ? std::optional(run->circuit()) : std::nullopt;
 }
 
 Circuit circuit_of(const Problem& problem, const Options& options, Budget& budget) {
@@ -90,13 +92,15 @@ Circuit circuit_of(const Problem& problem, const Options& options, Budget& budge
   return conditioned(circuit, {}, budget);
 }
 
-std::unique_ptr<Evaluator> evaluator_of(Circuit circuit) {
+std::shared_ptr<const Evaluator> evaluator_of(Circuit circuit) {
   return circuit.root() == kNone ? refuted_evaluator(circuit.variables()) : circuit_evaluator(std::move(circuit), 0);
 }
 
-std::unique_ptr<Evaluator> evaluator_of(const Problem& problem, const Formula& formula, const Context& context) {
+std::shared_ptr<const Evaluator> evaluator_of(const Problem& problem, const Formula& formula, const Context& context,
+                                              Request request) {
   const auto& given = ProblemAccess::data(problem).circuit;
-  return given ? evaluator_of(completed(*given, formula, context.budget)) : compile(formula, context);
+  return given ? evaluator_of(completed(*given, formula, context.budget))
+               : solved(formula, std::move(request), context)->evaluator();
 }
 
 void stream_circuit(const Problem& problem, NnfDialect dialect, const Options& options, const TextSink& sink) {

@@ -1,8 +1,8 @@
 // Circuits, whether they are read or compiled.
 #pragma once
 
-#include "evaluate/evaluator.hpp"
 #include "format/circuit/nnf_writing.hpp"
+#include "method/solve.hpp"
 
 namespace sumout {
 
@@ -15,11 +15,12 @@ std::optional<Circuit> circuit_within(const Problem& problem, const Options& opt
 // The models in which these literals hold. Their variables are among the circuit's.
 Circuit conditioned(const Circuit& circuit, std::span<const Lit> literals, Budget& budget);
 
-std::unique_ptr<Evaluator> evaluator_of(Circuit circuit);
+std::shared_ptr<const Evaluator> evaluator_of(Circuit circuit);
 // `formula` is weighed_variables_of(problem). A problem that is no circuit goes through the pipeline.
-std::unique_ptr<Evaluator> evaluator_of(const Problem& problem, const Formula& formula, const Context& context);
+std::shared_ptr<const Evaluator> evaluator_of(const Problem& problem, const Formula& formula, const Context& context,
+                                              Request request = {});
 
-// Like compile().
+// The evaluator of the problem's circuit, or else what solve() makes of the formula.
 void stream_circuit(const Problem& problem, NnfDialect dialect, const Options& options, const TextSink& sink);
 
 // Throws Undefined unless the problem is clauses alone, and UsageError for a circuit.

@@ -2,13 +2,13 @@
 
 #include "cubes/cube_counter.hpp"
 #include "method/diagrams/addmc.hpp"
+#include "method/solve.hpp"
 #include "network/conditioning.hpp"
 #include "network/encoding.hpp"
 #include "number/text.hpp"
 #include "query/circuits.hpp"
 #include "query/precision.hpp"
 #include "query/setup.hpp"
-#include "schedule/pipeline.hpp"
 #include "sumout/sumout.hpp"
 
 namespace sumout {
@@ -47,24 +47,28 @@ class Counts {
     other.threads = options_.threads;
     other.seed = options_.seed + 1;
     other.no_simplify = true;
-    const EngineSet used = first.counted.engines;
-    const std::uint32_t barred = used.has(EngineSet::search)     ? EngineSet::search
-                                 : used.has(EngineSet::diagrams) ? EngineSet::diagrams
-                                 : used.has(EngineSet::tables)   ? EngineSet::tables | EngineSet::table_steps
-                                                                 : 0U;
-    const EngineSet engines{EngineSet::of(Engine::automatic).bits & ~barred};
+    Context context{other, {}, budget_};
+    context.barred = first.counted.methods;
+    // Only the first of the general engines that it has used is barred, so that some are left.
+    const std::array<std::pair<std::string_view, std::uint32_t>, 3> general{
+        {{"search", EngineSet::search},
+         {"diagram", EngineSet::diagrams},
+         {"table", EngineSet::tables | EngineSet::table_steps}}};
+    const auto* used = std::ranges::find_if(general, [&](const auto& each) { return context.barred.has(each.first); });
+    if (used != general.end()) context.engines.bits &= ~used->second;
+    for (const auto& [name, bits] : general) context.barred.remove(name);
     Formula formula = problem_.is_network() ? plainly_conditioned(ProblemAccess::data(problem_)) : formula_;
     if (cubes_) formula = as_clauses(std::move(formula));
-    const Counted second = run("verify", formula, {other, {}, budget_, engines}, Reports::forecast);
+    const Counted second = run("verify", formula, context, Reports::forecast);
     if (!encloses(first.bounded, second.count.value)) {
       const auto text = [](const Number& value) {
         return value.is_exact() ? exact_text(value) : scientific_text(value.real(), 20);
       };
       throw Disagreement(fmt::format(
           "THE TWO COUNTS DISAGREE: engine {} gave {}, and engine {} gave {}. Please report this fault",
-          first.counted.engines.names(), text(first.bounded.value), second.engines.names(), text(second.count.value)));
+          first.counted.methods.text(), text(first.bounded.value), second.methods.text(), text(second.count.value)));
     }
-    budget_.fact("verified: an exact count without the simplifier agrees (engine {})", second.engines.names());
+    budget_.fact("verified: an exact count without the simplifier agrees (engine {})", second.methods.text());
   }
 
   [[nodiscard]] const Formula& formula() const { return formula_; }
@@ -86,11 +90,12 @@ Answer count_on_circuit(const Problem& problem, const Options& options, Budget& 
   const Formula weighed = weighed_variables_of(problem, options, budget);
   Circuit circuit = circuit_of(problem, options, budget);
   const bool has_model = circuit.root() != kNone;
-  const std::unique_ptr<Evaluator> evaluator = evaluator_of(std::move(circuit));
+  const std::shared_ptr<const Evaluator> evaluator = evaluator_of(std::move(circuit));
   const Counter counter = [&](Arithmetic arithmetic, bool under_sizes) {
     const Formula own = under_sizes ? with_absolute_weights(weighed) : weighed;
     Counted counted = evaluator->count(own.weights, {options, arithmetic, budget});
     counted.count *= RoundedCount::of_product(own.scale, arithmetic);
+    counted.methods.add(options.proof.empty() ? "circuit" : "search");
     return counted;
   };
   Answer answer =

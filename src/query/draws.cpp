@@ -1,9 +1,9 @@
 #include "query/draws.hpp"
 
+#include "method/solve.hpp"
 #include "query/circuits.hpp"
 #include "query/precision.hpp"
 #include "query/setup.hpp"
-#include "schedule/pipeline.hpp"
 #include "sumout/sumout.hpp"
 
 namespace sumout {
@@ -63,7 +63,7 @@ void draw_from_network(const ProblemAccess::Data& network, std::size_t count, co
   Chooser chooser(context.arithmetic, options.seed ^ kSeedOfDraws);
   const Weights weights(whole, context.arithmetic);
   std::vector<State> states(whole.variables());
-  draw(*compile(restriction.formula, context), restriction.formula, count, chooser, context,
+  draw(*solved(restriction.formula, {}, context)->evaluator(), restriction.formula, count, chooser, context,
        [&](const Assignment& model) {
          for (Var var = 0; var < whole.variables(); ++var) {
            const Var number = restriction.number[var];
@@ -96,7 +96,7 @@ Context draws_context(const Formula& weighed, bool heaviest, const Options& opti
                              : "models cannot be drawn in proportion to weights that are negative or complex");
   }
   const Arithmetic arithmetic{options.exact ? Arithmetic::kExact : Arithmetic::kDouble, heaviest};
-  return {options, arithmetic, budget, EngineSet::of(options.engine), Purpose::models};
+  return {options, arithmetic, budget, EngineSet::of(options.engine), heaviest ? Purpose::heaviest : Purpose::samples};
 }
 
 std::vector<Assignment> samples_by(const Evaluator& evaluator, const Formula& weighed, std::size_t count,

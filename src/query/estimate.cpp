@@ -2,9 +2,9 @@
 
 #include "control/tuning.hpp"
 #include "estimate/estimator.hpp"
+#include "method/solve.hpp"
 #include "query/precision.hpp"
 #include "query/setup.hpp"
-#include "schedule/pipeline.hpp"
 #include "sumout/sumout.hpp"
 
 namespace sumout {

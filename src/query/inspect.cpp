@@ -74,7 +74,9 @@ Forecast forecast(const Problem& problem, const Options& options) {
   }
   result.engine = "none";
   const Context context{options, first_arithmetic(formula, options), budget};
-  prepare_all(formula, context, kMostTicks, [&](Preparation& preparation) { add_part(result, preparation, options); });
+  Pipeline(formula, {}, context).prepare_all(kMostTicks, [&](Preparation& preparation) {
+    add_part(result, preparation, options);
+  });
   return result;
 }
 

@@ -82,7 +82,7 @@ void Model::Prepared::weigh_one_by_one(const Batch& batch, const Options& option
     const Question question = ask(scenario, rounding, budget, true);
     const Derivatives found = question.evaluator->differentiate(
         question.weighed.weights,
-        {rounding, {Arithmetic::kDouble}, budget, EngineSet::of(planning_.engine), Purpose::derivatives});
+        {rounding, {Arithmetic::kDouble}, budget, EngineSet::of(planning_.engine), Purpose::marginals});
     const Number total = found.total.count.value.rounded(Number::kWideBits);
     result.values[member] = log_of(total);
     const std::span<double> gradient = std::span(result.gradients).subspan(member * literals, literals);

@@ -4,11 +4,11 @@
 
 #include "evaluate/joint_table.hpp"
 #include "method/diagrams/addmc.hpp"
+#include "method/solve.hpp"
 #include "number/text.hpp"
 #include "query/circuits.hpp"
 #include "query/precision.hpp"
 #include "query/setup.hpp"
-#include "schedule/pipeline.hpp"
 #include "sumout/sumout.hpp"
 
 namespace sumout {
@@ -113,7 +113,7 @@ Marginals network_marginals(const ProblemAccess::Data& network, std::span<const 
       restricted(with_rows_scaled(network), needed_for_evidence(network, asked), options, budget);
   const Formula& formula = restriction.formula;
   const Context context = derivatives_context(formula, options, budget);
-  const Derivatives masses = masses_by(*compile(formula, context), formula, context);
+  const Derivatives masses = masses_by(*solved(formula, {}, context)->evaluator(), formula, context);
   const Number& total = masses.total.count.value;
   if (total.is_zero()) throw Undefined("the evidence has probability 0, so there are no marginals");
   const Quotients quotients(masses, context);
@@ -127,6 +127,17 @@ Marginals network_marginals(const ProblemAccess::Data& network, std::span<const 
         {static_cast<int>(var) + 1, quotients.shares(by_state, total), {}, only_state(by_state)});
   }
   return result;
+}
+
+// Those of the variables that are not asked for may be wrong.
+Marginals marginals_of_clauses(const Problem& problem, std::span<const Var> asked, const Options& options) {
+  Budget budget(options);
+  const Formula formula = weighed_variables_of(problem, options, budget);
+  const Context context = derivatives_context(formula, options, budget);
+  Request request{.is_asked = std::vector<bool>(formula.variables())};
+  for (const Var var : asked) request.is_asked[var] = true;
+  return marginals_by(*evaluator_of(problem, formula, context, request), formula, ProblemAccess::data(problem).task,
+                      context);
 }
 
 std::vector<Var> asked_variables(const Problem& problem, const std::vector<int>& variables) {
@@ -152,7 +163,8 @@ std::optional<Derivatives> joint_masses_on_tables(const Formula& whole, const Re
   if (!rows) return std::nullopt;
   const RoundedCount scale = RoundedCount::of_product(restriction.formula.scale, context.arithmetic);
   Derivatives masses;
-  masses.total = {{0}, 0, {EngineSet::tables}};
+  masses.total.count.value = 0;
+  masses.total.methods.add("table");
   std::vector<State> states(whole.variables(), 0);
   const auto is_left = [&](Var var) { return std::ranges::binary_search(restriction.states[var], states[var]); };
   auto row = rows->begin();
@@ -169,7 +181,7 @@ std::optional<Derivatives> joint_masses_on_tables(const Formula& whole, const Re
 Derivatives joint_masses(const Problem& problem, std::span<const Var> vars, const Formula& weighed,
                          const Context& context) {
   const ProblemAccess::Data& data = ProblemAccess::data(problem);
-  const std::unique_ptr<Evaluator> circuit = data.circuit ? evaluator_of(problem, weighed, context) : nullptr;
+  const std::shared_ptr<const Evaluator> circuit = data.circuit ? evaluator_of(problem, weighed, context) : nullptr;
   const std::vector<Var> fastest_first(vars.rbegin(), vars.rend());
   std::vector<State> states(data.formula.variables(), 0);
   Assignment row(vars.size());
@@ -202,7 +214,7 @@ Context derivatives_context(const Formula& weighed, const Options& options, Budg
   // A quotient has twice the error of a count, and no second run mends it. So more digits than usual get bits to spare.
   if (!arithmetic.is_exact() && options.digits > Options().digits) arithmetic.bits = options.digits * 10 / 3 + 48;
   if (!all_weights(weighed, [](const Number& weight) { return weight.is_nonnegative(); })) arithmetic = {};
-  return {options, arithmetic, budget, EngineSet::of(options.engine), Purpose::derivatives};
+  return {options, arithmetic, budget, EngineSet::of(options.engine), Purpose::marginals};
 }
 
 Marginals marginals_by(const Evaluator& evaluator, const Formula& weighed, Task task, const Context& context) {
@@ -248,12 +260,11 @@ std::vector<Value> gradient_by(const Evaluator& evaluator, const Formula& weighe
 
 Marginals marginals(const Problem& problem, const Options& options) {
   check_query_options(options);
-  Budget budget(options);
   const ProblemAccess::Data& data = ProblemAccess::data(problem);
-  if (problem.is_network()) return network_marginals(data, numbers_below(data.formula.variables()), options, budget);
-  const Formula formula = weighed_variables_of(problem, options, budget);
-  const Context context = derivatives_context(formula, options, budget);
-  return marginals_by(*evaluator_of(problem, formula, context), formula, data.task, context);
+  const std::vector<Var> all = numbers_below(data.formula.variables());
+  if (!problem.is_network()) return marginals_of_clauses(problem, all, options);
+  Budget budget(options);
+  return network_marginals(data, all, options, budget);
 }
 
 Marginals chosen_marginals(const Problem& problem, const std::vector<int>& variables, const Options& options) {
@@ -263,7 +274,7 @@ Marginals chosen_marginals(const Problem& problem, const std::vector<int>& varia
     Budget budget(options);
     return network_marginals(ProblemAccess::data(problem), asked, options, budget);
   }
-  Marginals result = marginals(problem, options);
+  Marginals result = marginals_of_clauses(problem, asked, options);
   const std::vector<Marginals::Variable> all = std::exchange(result.variables, {});
   for (const int variable : variables)
     result.variables.push_back(*std::ranges::lower_bound(all, variable, {}, &Marginals::Variable::variable));

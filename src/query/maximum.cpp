@@ -1,13 +1,11 @@
-// mpe() and maximise(): the pipeline, with branch and bound beside it.
-#include "control/shortage.hpp"
-#include "control/tuning.hpp"
-#include "method/branching/branch_and_bound.hpp"
+// mpe() and maximise(). Both keep the best assignment so far in the outlook, for the case that they are stopped.
+#include "evaluate/model_evaluator.hpp"
 #include "method/diagrams/addmc.hpp"
+#include "method/solve.hpp"
 #include "query/circuits.hpp"
 #include "query/draws.hpp"
 #include "query/precision.hpp"
 #include "query/setup.hpp"
-#include "schedule/pipeline.hpp"
 #include "sumout/sumout.hpp"
 
 namespace sumout {
@@ -28,6 +26,7 @@ class Maximum {
                                           : Restriction{formula_of(problem, options, budget), {}, {}}),
         context_(draws_context(formula_, true, options, budget)) {
     context_.arithmetic.maximum = is_mpe;
+    if (!is_mpe) context_.purpose = Purpose::decision;
     for (const Var var : vars_) {
       const Var own = problem.is_network() ? restriction_.number[var] : var;
       if (!is_mpe && own != kNone) formula_.quantifiers[own] = Quantifier::maximised;
@@ -37,14 +36,14 @@ class Maximum {
   HeaviestModel find() {
     if (std::ranges::any_of(formula_.scale, &Number::is_zero)) refuse_zero();
     try {
-      Assignment states = assignment_of(best_states());
+      const auto on_best = [this](const Evaluator& best, double gap) { note_best(best, gap); };
+      Assignment states =
+          assignment_of(*solved(formula_, {.on_best = on_best, .interleaves = true}, context_)->evaluator());
       Ticks ticks(budget_);
       std::optional<Weight> weight = weigh(states, ticks);
       if (!weight) budget_.out_of_memory();
       return {std::move(states), std::move(weight->answer)};
     } catch (const Stopped& stopped) {
-      const MeterScope unlimited(nullptr);
-      narrow_bounds();
       throw Stopped(stopped.reason(), stopped.what(), budget_.outlook().bounds(), budget_.outlook().best().model);
     }
   }
@@ -59,74 +58,33 @@ class Maximum {
     throw Undefined("the count is 0, so there is no model of any weight to give");
   }
 
-  // By the formula's variable.
-  std::vector<State> best_states() {
-    Ticks ticks(budget_);
-    const bool may_branch = context_.engines.has(EngineSet::search) && options_.plan.empty() &&
-                            !asks_for_addmc(options_) && tuning_.branch_and_bound;
-    const Rival rival = [this](double spent, double ahead) { return branch(spent, ahead); };
-    const std::unique_ptr<Evaluator> evaluator =
-        compile_within(formula_, context_, ticks, may_branch ? rival : Rival());
-    if (is_proven_) {
-      if (branching_->best().empty()) refuse_zero();
-      return branching_->best();
-    }
-    if (!evaluator) budget_.out_of_memory();
-    Chooser chooser({context_.arithmetic.bits, true}, 0);
-    std::optional<Draws> draws = evaluator->draw(formula_.weights, 1, chooser, context_);
-    if (!draws) refuse_zero();
-    return {(*draws)[0].begin(), (*draws)[0].end()};
-  }
-
-  // Its logarithms cannot tell weights apart exactly, so under Options::exact it only provides for a stop.
-  bool branch(double spent, double ahead) {
-    constexpr double kWorthOfTicksAhead = 0.3;  // The tables will give the answer for certain.
-    const double all = spent + kWorthOfTicksAhead * ahead;
-    const double share = tuning_.branching_share * (all < 10 * tuning_.young_ticks ? 0.25 : 1);
-    while (!has_ended_ && all >= tuning_.ticks_before_branching && branching_spent_ + next_round_ / 2 <= share * all) {
-      Ticks ticks(budget_, next_round_);
-      const auto shortage = shortage_in([&] {
-        const auto judge = [this](std::span<const State> states, Ticks& own) { return this->judge(states, own); };
-        if (!branching_) branching_.emplace(formula_, judge, context_, ticks);
-        has_ended_ = branching_->run_round(ticks);
-        is_proven_ = has_ended_ && !options_.exact;
-      });
-      if (shortage) has_ended_ = true;
-      narrow_bounds();
-      branching_spent_ += std::max(ticks.spent(), next_round_ / 2);
-      next_round_ *= 2;
-    }
-    return is_proven_;
-  }
-
-  void narrow_bounds() {
-    if (branching_)
-      budget_.outlook().narrow(LogBounds::of_product(formula_.scale) * LogBounds{-HUGE_VAL, branching_->upper_bound()});
-  }
-
-  std::optional<double> judge(std::span<const State> states, Ticks& ticks) {
-    Assignment assignment = assignment_of(states);
-    std::optional<Weight> weight = weigh(assignment, ticks);
-    if (!weight) return std::nullopt;
-    if (weight->log.lower > best_log_) {
-      best_log_ = weight->log.lower;
-      Outlook::Best best{
-          std::make_shared<const HeaviestModel>(HeaviestModel{std::move(assignment), std::move(weight->answer)}), {}};
+  void note_best(const Evaluator& best, double gap) {
+    constexpr double kLeastTicksToWeigh = 1e9;
+    Assignment assignment = assignment_of(best);
+    if (!best_ || assignment != best_->states) {
+      // The method that found it has weighed it too, and so within the time so far.
+      Ticks ticks(budget_, std::max(kLeastTicksToWeigh, 1e9 * budget_.seconds()));
+      std::optional<Weight> weight = weigh(assignment, ticks);
+      if (!weight) return;
+      best_log_ = weight->log;
+      best_ = std::make_shared<const HeaviestModel>(HeaviestModel{std::move(assignment), std::move(weight->answer)});
+      Outlook::Best noted{best_, {}};
       if (!is_mpe_) {
-        std::vector<int>& variables = best.maximised.emplace();
+        std::vector<int>& variables = noted.maximised.emplace();
         for (const Var var : vars_) variables.push_back(static_cast<int>(var) + 1);
       }
-      budget_.outlook().set_best(std::move(best));
-      budget_.outlook().narrow({best_log_, HUGE_VAL});
+      budget_.outlook().set_best(std::move(noted));
     }
-    return weight->log.lower - LogBounds::of_product(formula_.scale).upper;
+    budget_.outlook().narrow(best_log_ * LogBounds{0, gap});
   }
 
-  [[nodiscard]] Assignment assignment_of(std::span<const State> states) const {
+  [[nodiscard]] Assignment assignment_of(const Evaluator& evaluator) const {
+    const std::optional<std::vector<State>> states = best_model(evaluator, formula_.weights, context_);
+    if (!states) refuse_zero();
     Assignment result;
     for (const Var var : vars_) {
       const Var own = problem_.is_network() ? restriction_.number[var] : var;
-      const State state = own == kNone ? 0 : states[own];
+      const State state = own == kNone ? 0 : (*states)[own];
       result.push_back(problem_.is_network() ? restriction_.states[var][state] : state);
     }
     return result;
@@ -169,17 +127,11 @@ class Maximum {
   bool is_mpe_;
   const Options& options_;
   Budget& budget_;
-  const Tuning& tuning_ = budget_.tuning();
   Restriction restriction_;  // Of a formula, only that.
   Formula& formula_ = restriction_.formula;
   Context context_;
-
-  std::optional<maximising::BranchAndBound> branching_;
-  double branching_spent_ = 0;
-  double next_round_ = tuning_.first_branching_round;
-  bool has_ended_ = false;
-  bool is_proven_ = false;
-  double best_log_ = -HUGE_VAL;
+  std::shared_ptr<const HeaviestModel> best_;
+  LogBounds best_log_;
 };
 
 }  // namespace

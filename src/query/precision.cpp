@@ -4,10 +4,10 @@
 #include <cmath>
 
 #include "control/shortage.hpp"
+#include "method/solve.hpp"
 #include "query/setup.hpp"
 #include "relax/bounds.hpp"
 #include "sat/sat.hpp"
-#include "schedule/pipeline.hpp"
 
 namespace sumout {
 namespace {
@@ -62,7 +62,7 @@ Answer answer_of(const Proven& proven, Task task, const Options& options) {
   answer.satisfiable = !proven.bounded.value.is_zero();
   answer.task = task.name();
   answer.width = static_cast<int>(proven.counted.width);
-  answer.engine = proven.counted.engines.names();
+  answer.engine = proven.counted.methods.text();
   if (proven.is_exact) {
     const bool as_fraction = task.weighted && options.exact && options.modulus == 0;
     answer.notation = as_fraction ? Answer::Notation::fraction : Answer::Notation::integer;

@@ -56,7 +56,7 @@ void Model::Prepared::plan_network(Budget& budget) {
   const Restriction whole =
       restricted(ProblemAccess::data(problem), std::vector(problem.variables(), true), planning_, budget);
   const Context context{planning_, {Arithmetic::kDouble}, budget, EngineSet::of(planning_.engine), Purpose::reuse};
-  prepare_all(whole.formula, context, budget.tuning().reuse_ticks, [&](const Preparation& preparation) {
+  Pipeline(whole.formula, {}, context).prepare_all(budget.tuning().reuse_ticks, [&](const Preparation& preparation) {
     const std::vector<std::uint32_t> place = places(preparation.best().plan.removal_order());
     for (const Var own : whole.number) network_order_.places.push_back(own == kNone ? 0 : place[own]);
     network_order_.ticks = preparation.spent();
@@ -86,7 +86,9 @@ Model::Prepared::Question Model::Prepared::ask(const Scenario& scenario, const O
     Formula formula = formula_of(problem, planning_, budget);
     for (const std::span<const Lit> unit : about_hidden) formula.clauses.add(unit);
     question.evaluator =
-        compile(formula, {planning_, {Arithmetic::kDouble}, budget, EngineSet::of(planning_.engine), Purpose::reuse});
+        solved(std::move(formula), {},
+               {planning_, {Arithmetic::kDouble}, budget, EngineSet::of(planning_.engine), Purpose::reuse})
+            ->evaluator();
   }
   return question;
 }

@@ -1,4 +1,4 @@
-// Keeps the outlook's bounds up to date while components are counted one after another.
+// Keeps the outlook's bounds on a count up to date. No weight is negative or complex.
 #pragma once
 
 #include <functional>
@@ -7,37 +7,29 @@
 
 namespace sumout {
 
-// The count is the product of a scale, the components that have ended, the current one, and those that wait. No weight
-// is negative or complex.
 class BoundKeeper {
  public:
-  struct Rest {
-    std::span<const Number> scale;
-    std::size_t waiting;
-    std::function<const Formula&(std::size_t)> formula_of;
+  // A component that is not counted yet.
+  struct Open {
+    const Formula& formula;
+    LogBounds& bounds;
+    std::function<Ordering()> order{};  // Gives a good one, if one is known.
   };
 
-  BoundKeeper(Budget& budget, std::function<Rest()> rest);
+  explicit BoundKeeper(Budget& budget) : budget_(budget) {}
 
-  // The current component has ended with a count within these bounds, or has been replaced by some that wait.
-  void end_component(const LogBounds& bounds = {0, 0});
-  // Whether the count has gone on for long enough to be worth bounding.
-  [[nodiscard]] bool is_awake(double spent) const;
-  // Bounds every component anew, if the ticks spent have doubled. `order` gives a good one for the current component.
-  void relax(const Formula& current, const std::function<Ordering()>& order, double spent);
-  void note_finished_part(const RoundedCount& of_current);
-
-  [[nodiscard]] const LogBounds& current() const { return current_; }
+  // Whether the count is long enough to be worth bounding, and has gone on noticeably since the last update.
+  [[nodiscard]] bool is_due(double spent) const;
+  // The count is the product of `known` and the open components' counts. Their bounds are narrowed by relaxed plans
+  // each time that the ticks spent have doubled.
+  void update(LogBounds known, std::span<const Open> open, double spent);
 
  private:
-  void publish();
+  void relax(std::span<const Open> open, double spent);
 
   Budget& budget_;
-  std::function<Rest()> rest_;
-  LogBounds ended_{0, 0};
-  LogBounds current_;
-  std::optional<LogBounds> of_rest_;
-  double next_relaxing_ = 0;
+  double updated_at_ = 0;
+  double relaxed_at_ = 0;
 };
 
 }  // namespace sumout

@@ -1,167 +1,278 @@
 #include "schedule/pipeline.hpp"
 
-#include "control/tuning.hpp"
-#include "evaluate/reduced_circuit.hpp"
-#include "evaluate/reduced_evaluator.hpp"
+#include "control/shortage.hpp"
+#include "evaluate/model_evaluator.hpp"
+#include "formula/footprint.hpp"
 #include "method/diagrams/addmc.hpp"
-#include "method/search/listing.hpp"
-#include "schedule/domain_rival.hpp"
-#include "schedule/encoded_run.hpp"
-#include "schedule/recounting_evaluator.hpp"
 
 namespace sumout {
 namespace {
 
-// Shows each component's winner to `take`. False if the ticks run out.
-bool run_pipeline(ComponentQueue& queue, const Context& context, Ticks& ticks,
-                  const std::function<void(Run&, const std::vector<Var>& original, Preparation*)>& take,
-                  Reporting reporting = {}) {
-  while (!queue.empty()) {
-    Component component = queue.take();
-    reporting.components_after = queue.waiting().size();
-    const bool is_addmc = asks_for_addmc(context.options);
-    if (component.formula.is_tabular() && (is_addmc || !context.engines.has(EngineSet::tables)) &&
-        context.prepares_only == 0) {
-      take(*encoded_run(component.formula, context), component.variables, nullptr);
-    } else if (is_addmc) {
-      take(*addmc_run(std::move(component.formula), context), component.variables, nullptr);
-    } else if (Preparation preparation(std::move(component), context, ticks);
-               auto winner = find_winner(preparation, context, reporting)) {
-      take(*winner, preparation.original(), &preparation);
-    } else if (ticks.exhausted()) {
-      return false;
-    } else {
-      preparation.hand_back(queue);
-      if (reporting.keeper != nullptr) reporting.keeper->end_component();
-    }
-  }
-  return true;
-}
-
-// The simplifier and the engines drop what counts 0, so they see weights under which only a lack of models does.
-// Literals of weight 0 may go if the weights will stay: their own derivatives are then wrong, but not their marginals.
-// If the weights will change, they see arbitrary ones, so that diagrams do not win by a luck that will not last.
-Formula with_telling_weights(Formula formula, Purpose purpose) {
+// The simplifier and the methods drop what counts 0, so for an evaluator they see weights under which only a lack of
+// models does. Literals of weight 0 may go if the weights will stay: their own derivatives are then wrong, but not
+// their marginals. If the weights will change, they see arbitrary ones, so that diagrams do not win by a luck that will
+// not last.
+void give_telling_weights(Formula& formula, Purpose purpose) {
+  if (purpose == Purpose::count) return;
   formula.scale.clear();
   Random random(1);
   for (Lit lit; lit.code < formula.weights.size(); ++lit.code) {
     Number& weight = formula.weights[lit.code];
     const bool will_change = purpose == Purpose::reuse && !formula.is_hidden(lit.var());
-    weight = will_change ? Number::from_double(0.5 + random.uniform()) : absolute(weight);
+    weight = purpose == Purpose::circuit ? 1
+             : will_change               ? Number::from_double(0.5 + random.uniform())
+                                         : absolute(weight);
   }
-  return formula;
-}
-
-// Nothing if the ticks run out, or the rival wins.
-std::optional<Counted> count_components(Formula formula, const Context& context, Ticks& ticks, Reports reports,
-                                        Reporting reporting) {
-  ComponentQueue queue(std::move(formula), context, ticks);
-  BoundKeeper keeper = queue.bound_keeper(context.budget);
-  reporting.keeper = reports == Reports::bounds ? &keeper : nullptr;
-  reporting.forecasts = reports != Reports::nothing;
-  Counted total;
-  Product<RoundedCount> product;
-  const bool is_finished = run_pipeline(
-      queue, context, ticks,
-      [&](Run& winner, const auto&, Preparation*) {
-        RoundedCount count = total.credit(winner.count());
-        if (count.value.is_zero()) queue.clear();
-        if (reporting.keeper != nullptr && !queue.empty()) keeper.end_component(LogBounds::of(count));
-        product.multiply(std::move(count));
-      },
-      reporting);
-  if (!is_finished) return std::nullopt;
-  total.count = product.value() * RoundedCount::of_product(queue.scale, context.arithmetic);
-  return total;
 }
 
 }  // namespace
 
-std::optional<Counted> count_within(Formula formula, const Context& context, Ticks& ticks, Reports reports) {
-  return count_components(std::move(formula), context, ticks, reports, {});
-}
-
-Counted count_formula(Formula formula, const Context& context, Reports reports) {
-  if (context.engines.bits == EngineSet::of(Engine::automatic).bits && context.options.plan.empty() &&
-      !asks_for_addmc(context.options)) {
-    if (const std::optional<RoundedCount> count = search::list_models(formula, context.arithmetic, context.budget))
-      return {*count, formula.variables(), {EngineSet::search}};
+Pipeline::Pipeline(Formula formula, Request request, Context context)
+    : request_(std::move(request)),
+      context_(std::move(context)),
+      quantifiers_(formula.quantifiers),
+      is_tabular_(formula.is_tabular()) {
+  assert(context_.arithmetic.maximum == (context_.purpose == Purpose::heaviest));
+  assert(request_.reports == Reports::nothing || context_.purpose == Purpose::count);
+  give_telling_weights(formula, context_.purpose);
+  const Options& options = context_.options;
+  if (is_tabular_ || !options.plan.empty() || asks_for_addmc(options) || context_.proof != nullptr) {
+    findings_.scale = std::exchange(formula.scale, {});
+    Component& whole = jobs_.emplace_back().component;
+    whole.variables = numbers_below(formula.variables());
+    whole.formula = std::move(formula);
+    return;
   }
-  Ticks ticks(context.budget);
-  DomainRival rival(formula, context);
-  std::optional<Counted> counted =
-      count_components(std::move(formula), context, ticks, reports,
-                       {.rival = [&](double spent, double ahead) { return rival.take_turn(spent, ahead); },
-                        .rival_claim = &rival.claim()});
-  if (rival.counted()) return *rival.counted();
-  context.budget.detail("{:.0f} M ticks in all", ticks.spent() / 1e6);
-  if (!counted) context.budget.out_of_memory();  // Only a plan far beyond any machine is predicted to take so long.
-  return std::move(*counted);
+  const Reservation memory = reserve_for(Footprint::settling, formula, context_.budget);
+  std::optional<Simplifier> settled;
+  as_technique("units and free variables", formula, context_.budget.journal(), [&]() -> const Formula& {
+    return settled.emplace(Reduction(std::move(formula), ticks_, what_to_keep(context_.purpose))).reduction().formula;
+  });
+  add_jobs(findings_.take_apart(*settled, ticks_.spent()), nullptr);
 }
 
-std::unique_ptr<Evaluator> compile_within(const Formula& formula, const Context& context, Ticks& ticks, Rival rival) {
-  ComponentQueue queue(with_telling_weights(formula, context.purpose), context, ticks);
-  std::vector<EvaluatedComponent> components;
-  const bool is_finished = run_pipeline(queue, context, ticks,
-                                        [&](Run& winner, const auto& original, Preparation*) {
-                                          components.push_back({winner.evaluator(), original});
-                                          if (!components.back().evaluator) queue.refute();
-                                        },
-                                        {.rival = std::move(rival)});
-  if (!is_finished) return nullptr;
-  if (queue.is_refuted) return refuted_evaluator(formula.variables());
-  if (formula.is_tabular()) return std::move(components[0].evaluator);
-  return reduced_evaluator(formula.quantifiers, std::move(queue.undo), std::move(components));
+void Pipeline::add_jobs(std::vector<Component> components, Origin* origin) {
+  const auto rest = jobs_.begin();
+  for (Component& component : components) jobs_.insert(rest, {std::move(component), origin});
+  if (origin != nullptr) origin->jobs += components.size();
 }
 
-// Keeping every literal bars the strongest simplifications, and some formulas are easy only through those. So if a
-// first try fails where a plain count is quick, a second may take only as long as counting for each literal would.
-std::unique_ptr<Evaluator> compile(const Formula& formula, const Context& context) {
-  const auto within = [&](double limit) {
-    Ticks ticks(context.budget, limit);
-    return compile_within(formula, context, ticks);
-  };
-  const Options& options = context.options;
-  if (context.purpose != Purpose::models && !formula.is_tabular() && !options.no_simplify && options.plan.empty()) {
-    const double first_try = context.budget.tuning().ticks_before_recounting;
-    if (std::unique_ptr<Evaluator> evaluator = within(first_try)) return evaluator;
-    Ticks counting(context.budget, first_try / 4);
-    if (count_within(formula, {options, context.arithmetic, context.budget, context.engines}, counting)) {
-      const double recounts = 2.0 * formula.variables() * counting.spent();
-      std::unique_ptr<Evaluator> evaluator = recounts > 2 * first_try ? within(recounts) : nullptr;
-      return evaluator ? std::move(evaluator) : recounting_evaluator(formula, context.engines);
+bool Pipeline::resume(Ticks& ticks) {
+  const double allowed = reported_ + unused_ + ticks.left();
+  // A job pauses when its next action needs more ticks than are left.
+  for (std::size_t paused = 0;
+       paused < (request_.interleaves ? jobs_.size() : std::min<std::size_t>(jobs_.size(), 1));) {
+    const bool has_paused = !step(allowed - ticks_.spent());
+    paused = has_paused ? paused + 1 : 0;
+    if (!request_.interleaves || jobs_.empty() || !jobs_.front().preparation) continue;
+    Job& job = jobs_.front();
+    if (!has_paused && job.preparation->spent() < job.turn_ends) continue;
+    job.turn_ends = 2 * job.preparation->spent();
+    jobs_.splice(jobs_.end(), jobs_, jobs_.begin());
+  }
+  const double beyond_savings = ticks_.spent() - reported_ - unused_;
+  ticks.spend(static_cast<std::size_t>(std::max(beyond_savings, jobs_.empty() ? 0 : ticks.left())));
+  reported_ = ticks_.spent();
+  unused_ = std::max(allowed - reported_, 0.0);
+  return jobs_.empty();
+}
+
+// Takes one action for the first job. False if it must pause.
+bool Pipeline::step(double left) {
+  Job& job = jobs_.front();
+  if (left <= 0 || (deadline_ && context_.budget.seconds() >= *deadline_)) return false;
+  if (!job.preparation && !prescribed_) prescribed_ = prescribed_run(job.component.formula, context_);
+  if (prescribed_) {
+    Ticks turn(context_.budget, left);
+    const bool has_finished = prescribed_->take_turn(turn);
+    ticks_.spend(static_cast<std::size_t>(turn.spent()));
+    if (!has_finished) return false;
+    findings_.take_answer(*prescribed_, "", job.component.formula, job.component.variables, context_);
+    jobs_.clear();
+    return true;
+  }
+  if (!job.preparation) start(job);
+  if (!deadline_) return act(job, left);
+  bool goes_on = false;
+  if (!finishes_within(*deadline_ - context_.budget.seconds(), context_.budget, [&] { goes_on = act(job, left); }))
+    deadline_ = 0;
+  return goes_on;
+}
+
+void Pipeline::start(Job& job) {
+  constexpr double kFirstTurn = 1e7;
+  job.preparation = std::make_unique<Preparation>(std::move(job.component), request_.hint, context_, ticks_);
+  job.turn_ends = job.preparation->spent() + kFirstTurn;
+  if (job.origin == nullptr) {
+    Origin* origin = job.origin = &origins_.emplace_back();
+    const auto offer = [this, origin](std::span<const State> states, double gap) {
+      origin->best = model_evaluator({states.begin(), states.end()});
+      origin->gap = gap;
+      report_best();
+    };
+    origin->lasting.emplace(*job.preparation, request_, request_.on_best ? offer : Lasting::Offer(), context_);
+  }
+  job.scheduler = std::make_unique<Scheduler>(*job.preparation, *job.origin->lasting, context_);
+}
+
+bool Pipeline::act(Job& job, double left) {
+  const Action action = job.scheduler->next_action(left);
+  const bool is_on_tables = action.kind == Action::tables;
+  const double spent = ticks_.spent() + (is_on_tables ? job.scheduler->table_ticks() : 0);
+  if (request_.reports == Reports::bounds && keeper_.is_due(spent)) keep_bounds(spent);
+  if (request_.reports != Reports::nothing) job.scheduler->forecast(is_on_tables, jobs_.size() - 1);
+  if (action.kind == Action::pause) return false;
+  if (action.kind == Action::start_again) {
+    start_again();
+    return true;
+  }
+  // The tables may need the memory.
+  if (is_on_tables && job.origin->jobs == 1) job.origin->lasting->entries.clear();
+  if (Entry* winner = job.scheduler->carry_out(action)) {
+    accept(*winner);
+    end_job();
+  }
+  return true;
+}
+
+// Replaces the first job by the components that its simplifier has left.
+void Pipeline::start_again() {
+  const Job& job = jobs_.front();
+  Findings& findings = job.origin != nullptr ? job.origin->findings : findings_;
+  const auto place = jobs_.begin();
+  add_jobs(findings.take_apart(job.preparation->simplifier(), job.preparation->spent()), job.origin);
+  jobs_.splice(jobs_.begin(), jobs_, place);
+  end_job();
+}
+
+void Pipeline::accept(Entry& winner) {
+  // Each variable's choice on the way down may be off by some roundings of a double.
+  constexpr double kGapForAVariable = 0x1p-48;
+  Job& job = jobs_.front();
+  Origin& origin = *job.origin;
+  const std::unique_ptr<Run> run = std::move(winner.run);
+  const std::string_view name = winner.method != nullptr ? winner.method->name : "";
+  const bool has_lasted = winner.method != nullptr && winner.method->lasts();
+  job.scheduler.reset();
+  Findings found;
+  if (has_lasted) {
+    found.take_answer(*run, name, *origin.lasting->formula, origin.lasting->original, context_);
+    origin.findings = {};
+    jobs_.remove_if([&](const Job& other) { return other.origin == &origin && &other != &job; });
+    origin.jobs = 1;
+    finished_gap_ += origin.gap;
+  } else {
+    found.take_answer(*run, name, *job.preparation->formula(), job.preparation->original(), context_);
+    finished_gap_ += kGapForAVariable * static_cast<double>(job.preparation->original().size());
+  }
+  for (const CompiledComponent& compiled : found.circuits)
+    circuit_memory_.resize(circuit_memory_.bytes() + compiled.circuit.bytes() / 2);
+  origin.findings.append(std::move(found));
+}
+
+void Pipeline::end_job() {
+  Origin* origin = jobs_.front().origin;
+  jobs_.pop_front();
+  if (origin != nullptr && (--origin->jobs == 0 || origin->findings.is_zero)) {
+    findings_.append(std::move(origin->findings));
+    if (findings_.is_zero) jobs_.clear();
+    origins_.remove_if([&](const Origin& each) { return findings_.is_zero || &each == origin; });
+    report_best();
+  }
+  if (findings_.is_zero) jobs_.clear();
+}
+
+// None of this is charged, so it changes no choice.
+void Pipeline::keep_bounds(double spent) {
+  LogBounds known = findings_.bounds();
+  for (const Origin& origin : origins_) known = known * origin.findings.bounds();
+  std::vector<BoundKeeper::Open> open;
+  for (Job& job : jobs_) {
+    if (!job.preparation) {
+      open.push_back({job.component.formula, job.bounds});
+      continue;
+    }
+    job.bounds.narrow(job.scheduler->finished_part());
+    open.push_back(
+        {*job.preparation->formula(), job.bounds, [&] { return job.preparation->best().plan.removal_order(); }});
+  }
+  keeper_.update(known, open, spent);
+}
+
+// There is a best assignment once each component that was given is finished, or has been offered one.
+void Pipeline::report_best() {
+  if (origins_.empty() || std::ranges::any_of(origins_, [](const Origin& origin) { return !origin.best; }) ||
+      std::ranges::any_of(jobs_, [](const Job& job) { return job.origin == nullptr; }))
+    return;
+  if (is_tabular_) return request_.on_best(*origins_.front().best, origins_.front().gap);
+  std::vector<EvaluatedComponent> parts = findings_.evaluators;
+  double gap = finished_gap_;
+  for (const Origin& origin : origins_) {
+    parts.push_back({origin.best, origin.lasting->original});
+    gap += origin.gap;
+  }
+  request_.on_best(*reduced_evaluator(quantifiers_, findings_.undo, std::move(parts)), gap);
+}
+
+Counted Pipeline::count() {
+  assert(context_.purpose == Purpose::count && jobs_.empty());
+  return findings_.count(context_.arithmetic);
+}
+
+std::shared_ptr<const Evaluator> Pipeline::evaluator() {
+  assert(context_.purpose != Purpose::count && jobs_.empty());
+  if (findings_.is_zero) return refuted_evaluator(static_cast<Var>(quantifiers_.size()));
+  if (is_tabular_) return findings_.evaluators[0].evaluator;
+  return reduced_evaluator(quantifiers_, std::move(findings_.undo), std::move(findings_.evaluators));
+}
+
+Circuit Pipeline::circuit() {
+  assert(context_.purpose == Purpose::circuit && jobs_.empty());
+  if (findings_.is_zero) return Circuit(static_cast<Var>(quantifiers_.size()));
+  if (context_.proof != nullptr) return std::move(findings_.circuits[0].circuit);
+  return reduced_circuit(quantifiers_, findings_.undo, findings_.circuits, context_.budget);
+}
+
+void Pipeline::abandon(const std::function<void(const Preparation&, const LogBounds&)>& visit) {
+  assert(!prescribed_);
+  for (Job& job : jobs_) job.scheduler.reset();
+  for (Origin& origin : origins_) findings_.append(std::move(origin.findings));
+  origins_.clear();
+  for (; !jobs_.empty(); jobs_.pop_front()) {
+    Job& job = jobs_.front();
+    if (!job.preparation)
+      job.preparation = std::make_unique<Preparation>(std::move(job.component), request_.hint, context_, ticks_);
+    visit(*job.preparation, job.bounds);
+  }
+}
+
+std::vector<Number> Pipeline::prepare_all(double most_ticks, const std::function<void(Preparation&)>& visit) {
+  assert(most_ticks > 0 && origins_.empty() && !asks_for_addmc(context_.options));
+  while (!jobs_.empty()) {
+    Job& job = jobs_.front();
+    job.preparation = std::make_unique<Preparation>(std::move(job.component), request_.hint, context_, ticks_);
+    if (job.preparation->shrinks_within(most_ticks)) {
+      start_again();
+    } else {
+      visit(*job.preparation);
+      end_job();
     }
   }
-  std::unique_ptr<Evaluator> evaluator = within(Ticks::kUnlimited);
-  if (!evaluator) context.budget.out_of_memory();
-  return evaluator;
+  return std::move(findings_.scale);
 }
 
-std::optional<Circuit> compile_circuit(const Formula& formula, const Context& context, Ticks& ticks) {
-  assert(context.purpose == Purpose::circuit && !context.engines.has(EngineSet::diagrams));
-  Formula unweighted = with_weights(formula, {});
-  unweighted.scale.clear();
-  ComponentQueue queue(std::move(unweighted), context, ticks);
-  std::vector<CompiledComponent> components;
-  Reservation memory(context.budget);
-  const bool is_finished = run_pipeline(queue, context, ticks, [&](Run& winner, const auto& original, Preparation*) {
-    const Circuit& circuit = components.emplace_back(CompiledComponent{winner.circuit(), original}).circuit;
-    memory.resize(memory.bytes() + circuit.bytes() / 2);
-    if (circuit.root() == kNone) queue.refute();
-  });
-  if (!is_finished) return std::nullopt;
-  if (queue.is_refuted) return Circuit(formula.variables());
-  return reduced_circuit(formula.quantifiers, queue.undo, components, context.budget);
+std::unique_ptr<Run> solve(Formula formula, Request request, const Context& context) {
+  return std::make_unique<Pipeline>(std::move(formula), std::move(request), context);
 }
 
-std::vector<Number> prepare_all(Formula formula, Context context, double most_ticks,
-                                const std::function<void(Preparation&)>& visit) {
-  assert(most_ticks > 0 && !asks_for_addmc(context.options));
-  context.prepares_only = most_ticks;
+std::unique_ptr<Run> solved(Formula formula, Request request, const Context& context) {
+  const bool reports = request.reports != Reports::nothing;
+  std::unique_ptr<Run> run = solve(std::move(formula), std::move(request), context);
   Ticks ticks(context.budget);
-  ComponentQueue queue(std::move(formula), context, ticks);
-  run_pipeline(queue, context, ticks, [&](Run&, const auto&, Preparation* preparation) { visit(*preparation); });
-  return std::move(queue.scale);
+  // Only a plan far beyond any machine is predicted to take longer.
+  if (!run->take_turn(ticks)) context.budget.out_of_memory();
+  if (reports) context.budget.detail("{:.0f} M ticks in all", ticks.spent() / 1e6);
+  return run;
 }
 
 }  // namespace sumout

@@ -1,34 +1,78 @@
-// The one pipeline: simplify, split into components, plan, and let the engines compete for each component. A count
-// multiplies the winners' counts, and every other question keeps what the winners built.
-//
-// In all formulas here, the weights of hidden variables are 1.
+// What solve() runs. It propagates units, splits the formula into components, and has a scheduler find the method that
+// answers each. When the simplifier has shrunk a component, what is left of it takes its place.
 #pragma once
 
-#include <functional>
+#include <list>
 
-#include "method/run.hpp"
+#include "schedule/bound_keeper.hpp"
+#include "schedule/findings.hpp"
 #include "schedule/scheduler.hpp"
 
 namespace sumout {
 
-// What a count tells the budget's outlook. Bounds come with the forecast, and need weights that are not negative.
-enum class Reports : std::uint8_t { nothing, forecast, bounds };
+class Pipeline final : public Run {
+ public:
+  Pipeline(Formula formula, Request request, Context context);
 
-// The formula's count, with its scale. The first gives nothing if it would take more than the ticks.
-std::optional<Counted> count_within(Formula formula, const Context& context, Ticks& ticks,
-                                    Reports reports = Reports::nothing);
-Counted count_formula(Formula formula, const Context& context, Reports reports = Reports::nothing);
+  // Before the end, the count is that of the components that are finished.
+  Counted count() override;
+  std::shared_ptr<const Evaluator> evaluator() override;
+  Circuit circuit() override;
 
-// The same for an evaluator, which is good for the context's purpose.
-std::unique_ptr<Evaluator> compile_within(const Formula& formula, const Context& context, Ticks& ticks,
-                                          Rival rival = {});
-std::unique_ptr<Evaluator> compile(const Formula& formula, const Context& context);
+  // From this time on, by the budget's clock, it pauses for good. So it does if memory runs out.
+  void set_deadline(double seconds) { deadline_ = seconds; }
+  // In place of the end: gives up the components that are not finished, and shows each with the bounds on its count.
+  void abandon(const std::function<void(const Preparation&, const LogBounds&)>& visit);
+  // In place of any turn: only simplifies and plans each component, until the tables would take it or for so many
+  // ticks. Returns the scale.
+  std::vector<Number> prepare_all(double most_ticks, const std::function<void(Preparation&)>& visit);
 
-// The same for a circuit that has exactly the shown variables. The formula's weights play no part.
-std::optional<Circuit> compile_circuit(const Formula& formula, const Context& context, Ticks& ticks);
+ private:
+  // A component as it was given. What is found about it stays apart, since a method that lasts may still replace it
+  // all.
+  struct Origin {
+    std::optional<Lasting> lasting;
+    Findings findings;
+    std::size_t jobs = 1;
+    std::shared_ptr<const Evaluator> best;  // The last that was offered.
+    double gap = HUGE_VAL;
+  };
+  // A component that is not finished. The pointers are null until its first step.
+  struct Job {
+    Component component;
+    Origin* origin = nullptr;
+    LogBounds bounds{};
+    double turn_ends = 0;  // If the jobs interleave: after so many ticks, the next one goes on.
+    std::unique_ptr<Preparation> preparation{};
+    std::unique_ptr<Scheduler> scheduler{};
+  };
 
-// Only simplifies and plans: each component until the tables would take it, or for so many ticks. Returns the scale.
-std::vector<Number> prepare_all(Formula formula, Context context, double most_ticks,
-                                const std::function<void(Preparation&)>& visit);
+  bool resume(Ticks& ticks) override;
+  bool step(double left);
+  bool act(Job& job, double left);
+  void start(Job& job);
+  void add_jobs(std::vector<Component> components, Origin* origin);
+  void start_again();
+  void accept(Entry& winner);
+  void end_job();
+  void keep_bounds(double spent);
+  void report_best();
+
+  const Request request_;
+  const Context context_;
+  std::vector<Quantifier> quantifiers_;
+  bool is_tabular_;
+  Ticks ticks_{context_.budget};  // All that has been spent.
+  double reported_ = 0;           // How much of that the turns have been charged with.
+  double unused_ = 0;             // What earlier turns have saved up for the tables, which cannot pause.
+  std::optional<double> deadline_;
+  Findings findings_;
+  Reservation circuit_memory_{context_.budget};
+  double finished_gap_ = 0;
+  BoundKeeper keeper_{context_.budget};
+  std::unique_ptr<Run> prescribed_;
+  std::list<Origin> origins_;
+  std::list<Job> jobs_;  // The current one first.
+};
 
 }  // namespace sumout

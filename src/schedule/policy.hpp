@@ -1,8 +1,9 @@
 // What to do next for a component. It follows from the figures below alone, so it can be tested without engines.
 //
-// The simplifier, the planner and the contenders take turns in a fixed order. Each claims a share of all ticks spent so
-// far, so the rounds grow, and the losers cannot cost much more than the winner. A contender's share rises as its
-// predicted end comes near.
+// The simplifier, the planner and the methods take turns in a fixed order. A turn is a *share* of all ticks spent so
+// far, so the rounds grow, and the losers cannot cost much more than the winner. A method's share rises as its
+// predicted end comes near. The methods that last stand outside the rounds, since those begin anew whenever the formula
+// shrinks. Each of them gets a turn whenever it has fallen behind its share.
 #pragma once
 
 #include <cmath>
@@ -14,19 +15,21 @@ namespace sumout {
 
 // All in ticks.
 struct Standing {
-  // The first claims are these. From search on they are the contenders'.
+  // The first accounts are these. From search on they are the methods'.
   static constexpr std::size_t kSimplifier = 0;
   static constexpr std::size_t kPlanner = 1;
   static constexpr std::size_t kSearch = 2;
 
-  struct Claim {
+  struct Account {
     double share = 0;             // 0 if it has no use for a turn.
-    double spent = 0;             // Of a contender's current run, as is the next.
+    double spent = 0;             // Of a method's current run, as is the next.
     double predicted = HUGE_VAL;  // Until its end, by its recent pace. Before its first turn, a hope.
   };
 
-  std::vector<Claim> claims;
+  std::vector<Account> accounts;
+  std::vector<Account> lasting;
   double spent = 0;
+  double spent_beside_lasting = 0;  // What their shares are of.
   double left = HUGE_VAL;
   double table_ticks = HUGE_VAL;   // Predicted, for the best plan that fits the memory.
   double affordable = 0;           // Tables that take no longer should run now.
@@ -35,9 +38,9 @@ struct Standing {
 };
 
 struct Action {
-  enum Kind { turn, tables, start_again, give_up };
+  enum Kind { turn, lasting_turn, tables, start_again, pause };
   Kind kind;
-  std::size_t claim = 0;
+  std::size_t account = 0;
   double ticks = 0;
 };
 
@@ -48,26 +51,26 @@ class Policy {
   Action next_action(const Standing& now);
 
   // Whether a run is so near its end that a better formula or plan is not worth losing it for.
-  [[nodiscard]] bool is_worth_keeping(const Standing::Claim& claim) const;
+  [[nodiscard]] bool is_worth_keeping(const Standing::Account& account) const;
 
  private:
   struct Loan {
-    std::size_t claim = Standing::kSearch;
+    std::size_t account = Standing::kSearch;
     double share = 0;
   };
 
   [[nodiscard]] Loan loan_from_search(const Standing& now) const;
-  [[nodiscard]] double base_share(const Standing& now, std::size_t claim) const;
-  [[nodiscard]] double share_of(const Standing& now, std::size_t claim) const;
+  [[nodiscard]] double base_share(const Standing& now, std::size_t account) const;
+  [[nodiscard]] double share_of(const Standing& now, std::size_t account) const;
   [[nodiscard]] bool should_start_again(const Standing& now) const;
-  [[nodiscard]] double length_of_turn(const Standing& now, std::size_t claim) const;
-  [[nodiscard]] double shortest_preparing_turn(const Standing& now, std::size_t claim) const;
+  [[nodiscard]] double length_of_turn(const Standing& now, std::size_t account) const;
+  [[nodiscard]] double shortest_preparing_turn(const Standing& now, std::size_t account) const;
 
   const Tuning& tuning_;
   std::size_t current_ = SIZE_MAX;  // Whose turn it is.
   double began_at_ = 0;             // All ticks spent before that turn.
   bool has_tried_search_ = false;
-  std::vector<double> credit_;  // By claim: what short turns have saved up, or long ones have overdrawn.
+  std::vector<double> saved_;  // By account: what short turns have saved up, or long ones have overdrawn.
 };
 
 }  // namespace sumout

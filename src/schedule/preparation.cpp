@@ -39,9 +39,10 @@ static bool may_need_exponents(const Formula& formula) {
   return bits > kBitsInReach;
 }
 
-Preparation::Preparation(Component component, const Context& context, Ticks& ticks)
+Preparation::Preparation(Component component, OrderHint hint, const Context& context, Ticks& ticks)
     : context_(context),
       ticks_(ticks),
+      hint_(hint),
       component_(std::move(component)),
       formula_(std::make_shared<const Formula>(std::move(component_.formula))),
       arithmetic_cost_(arithmetic_cost(*formula_, context.arithmetic, context.budget)),
@@ -49,7 +50,7 @@ Preparation::Preparation(Component component, const Context& context, Ticks& tic
       memory_(0.9 * static_cast<double>(context.budget.memory_left())),
       spent_(component_.spent + kLeastSpent) {
   // The pass down costs about so many times the walk up.
-  arithmetic_cost_.ticks *= context.purpose == Purpose::models ? 1.5 : context.purpose == Purpose::derivatives ? 3 : 1;
+  arithmetic_cost_.ticks *= gives_models(context.purpose) ? 1.5 : context.purpose == Purpose::marginals ? 3 : 1;
   // A count slices further if its rows need an exponent each. An evaluator keeps its plan, so that must leave the room.
   constexpr double kRoomForExponents = 2.5;
   if (context.purpose == Purpose::reuse || (context.purpose != Purpose::count && may_need_exponents(*formula_)))
@@ -73,7 +74,7 @@ void Preparation::start_planning(std::shared_ptr<const Formula> formula) {
   sliced_.reset();
   sliced_at_ = 0;
   if (!formula_->known_order.places.empty()) planner_->suggest(formula_->known_order.places, ticks);
-  if (!context_.hint.places.empty()) planner_->suggest(places_of(original(), context_.hint.places), ticks);
+  if (!hint_.places.empty()) planner_->suggest(places_of(original(), hint_.places), ticks);
   if (const auto& noted = component_.notes.variables; !noted.empty() && noted[0].place != kNone) {
     std::vector<std::uint32_t> place;
     place.reserve(noted.size());
@@ -103,7 +104,7 @@ double Preparation::affordable_table_ticks() const {
   if (given_ && context_.engines.has_only_tables()) return DBL_MAX;
   // Planning for less time than went into a known order is unlikely to beat it, unless the tables take far longer.
   const double planned_before = std::min(formula_->known_order.ticks, tuning_.young_ticks);
-  return std::max(table_threshold() * (spent_ + planned_before), context_.hint.table_ticks);
+  return std::max(table_threshold() * (spent_ + planned_before), hint_.table_ticks);
 }
 
 const Planned* Preparation::plan_within(double affordable) {
@@ -251,6 +252,15 @@ void Preparation::plan(double most_ticks) {
     improve_plan(most_ticks);
     try_leeways(std::min(tuning_.simplifying_share * spent_, predicted_ticks(best()) / table_threshold()));
   });
+}
+
+bool Preparation::shrinks_within(double most_ticks) {
+  while (spent_ < most_ticks && plan_within(affordable_table_ticks()) == nullptr) {
+    if (const double share = simplifying_share(); share > 0) simplify(share * spent_);
+    if (shrunk_to() < tuning_.first_shrinking) return true;
+    plan(planning_share() * spent_);
+  }
+  return false;
 }
 
 void Preparation::improve_plan(double most_ticks) {

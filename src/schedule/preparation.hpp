@@ -2,8 +2,9 @@
 #pragma once
 
 #include "evaluate/residues.hpp"
+#include "method/solve.hpp"
 #include "plan/planner.hpp"
-#include "schedule/component_queue.hpp"
+#include "simplify/components.hpp"
 #include "simplify/support.hpp"
 
 namespace sumout {
@@ -11,7 +12,7 @@ namespace sumout {
 class Preparation {
  public:
   // Makes a first plan. `ticks` pays for all work on all components.
-  Preparation(Component component, const Context& context, Ticks& ticks);
+  Preparation(Component component, OrderHint hint, const Context& context, Ticks& ticks);
 
   // Turns of about so many ticks, and the shares of all ticks that they deserve. A share falls while it gains little.
   void simplify(double ticks);
@@ -25,7 +26,11 @@ class Preparation {
   [[nodiscard]] double shrunk_to() const {
     return simplifier_ ? size_of(simplifier_->reduction().formula) / size_of(*formula_) : 1;
   }
-  void hand_back(ComponentQueue& queue) const { queue.add(*simplifier_, spent_); }
+  // Once it has shrunk.
+  [[nodiscard]] const Simplifier& simplifier() const { return simplifier_.value(); }
+  // Takes turns by itself, until the tables would take the formula or so many ticks are spent. It stops early, and
+  // returns true, if the formula shrinks.
+  bool shrinks_within(double most_ticks);
 
   // Tables should run once their predicted time is small beside what has been spent on avoiding it.
   [[nodiscard]] double affordable_table_ticks() const;
@@ -42,7 +47,7 @@ class Preparation {
     spent_ += ticks;
     ticks_.spend(static_cast<std::size_t>(ticks));
   }
-  [[nodiscard]] const Ticks& ticks() const { return ticks_; }
+  [[nodiscard]] Ticks& ticks() const { return ticks_; }
   [[nodiscard]] double spent() const { return spent_; }
 
   [[nodiscard]] const Planned& best() const { return given_ ? *given_ : planner_->best(); }
@@ -66,6 +71,7 @@ class Preparation {
   const Context& context_;
   const Tuning& tuning_ = context_.budget.tuning();
   Ticks& ticks_;
+  OrderHint hint_;
   Component component_;  // Its formula has moved to the next.
   std::shared_ptr<const Formula> formula_;
   ArithmeticCost arithmetic_cost_;

@@ -1,7 +1,7 @@
 #include "schedule/proving.hpp"
 
 #include "method/search/deriver.hpp"
-#include "schedule/scheduler.hpp"
+#include "method/solve.hpp"
 
 namespace sumout {
 namespace {
@@ -12,14 +12,7 @@ Circuit search_with_proof(Formula settled, search::Proof& proof, Options options
   options.no_simplify = true;
   Context context{options, {Arithmetic::kDouble}, budget, {EngineSet::search}, Purpose::circuit};
   context.proof = &proof;
-  Component whole;
-  whole.variables = numbers_below(settled.variables());
-  whole.formula = std::move(settled);
-  Ticks ticks(budget);
-  Preparation preparation(std::move(whole), context, ticks);
-  const std::unique_ptr<Run> winner = find_winner(preparation, context, {});
-  if (!winner) budget.out_of_memory();
-  return winner->circuit();
+  return solved(std::move(settled), {}, context)->circuit();
 }
 
 }  // namespace

@@ -276,7 +276,8 @@ void Reduction::settle(Ticks& ticks) {
       notes.variables[kept] = notes.variables[var];
       number[var] = kept++;
     } else if (values.is_open(lit) && !formula.is_hidden(var)) {
-      scale_by(formula.free_weight(var));
+      scale_by(keeps == Keeps::heaviest ? std::max(formula.weight(lit), formula.weight(~lit))
+                                        : formula.free_weight(var));
       undo.add_free(original[var]);
     }
   }

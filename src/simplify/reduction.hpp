@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "control/context.hpp"
 #include "control/ticks.hpp"
 #include "formula/formula.hpp"
 #include "sat/oracle.hpp"
@@ -12,12 +13,19 @@
 
 namespace sumout {
 
-// What a simplification must keep. Each includes the one before it.
+// What a simplification must keep.
 enum class Keeps {
   count,
   models,    // The shown part of a model follows from the shown variables that remain, by Undo alone.
+  heaviest,  // The same, and the scale has a free variable's heavier weight in place of their sum.
   literals,  // A shown variable that leaves is fixed, free or equal to another, whatever the weights.
 };
+
+inline Keeps what_to_keep(Purpose purpose) {
+  if (purpose == Purpose::count) return Keeps::count;
+  if (purpose == Purpose::heaviest) return Keeps::heaviest;
+  return gives_models(purpose) ? Keeps::models : Keeps::literals;
+}
 
 // Allows steps that can make the formula's graph wider.
 struct Leeway {

@@ -2,7 +2,7 @@
 
 #include "format/bytes.hpp"
 #include "format/files.hpp"
-#include "schedule/pipeline.hpp"
+#include "method/solve.hpp"
 #include "support/cases.hpp"
 #include "support/scratch.hpp"
 

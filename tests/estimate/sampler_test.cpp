@@ -1,8 +1,8 @@
 #include "estimate/sampler.hpp"
 
 #include "estimate/tally.hpp"
+#include "method/solve.hpp"
 #include "number/big.hpp"
-#include "schedule/pipeline.hpp"
 #include "support/cases.hpp"
 #include "support/random_tester.hpp"
 

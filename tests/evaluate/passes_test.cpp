@@ -6,9 +6,8 @@
 #include "evaluate/plan_evaluator.hpp"
 #include "format/reading.hpp"
 #include "formula/problem_data.hpp"
+#include "method/solve.hpp"
 #include "plan/two_pass.hpp"
-#include "schedule/pipeline.hpp"
-#include "schedule/recounting_evaluator.hpp"
 #include "support/networks.hpp"
 #include "support/random_tester.hpp"
 
@@ -40,7 +39,7 @@ TEST(Slicing, KeepsEveryAnswer) {
                                 : to_problem(random_formula(random, {8, WeightKind::with_zeros, seed % 3 == 0}));
     const Formula& formula = ProblemAccess::data(problem).formula;
     const Distribution models = distribution_of(problem);
-    const std::unique_ptr<Evaluator> evaluator = plan_evaluator(sliced_plan(formula, random));
+    const std::shared_ptr<const Evaluator> evaluator = plan_evaluator(sliced_plan(formula, random));
     const Context exactly{run.options, {}, run.budget};
     ASSERT_EQ(evaluator->count(formula.weights, exactly).count.value, total_of(models));
 
@@ -80,22 +79,6 @@ TEST(Slicing, KeepsEveryAnswer) {
   }
 }
 
-TEST(Recounting, GivesWhatThePassesGive) {
-  Unlimited run;
-  for (std::uint64_t seed = 0; seed < 100; ++seed) {
-    Random random(seed);
-    const Formula formula = random_formula(random, {8, WeightKind::with_zeros, seed % 3 == 0});
-    const std::unique_ptr<Evaluator> recounting = recounting_evaluator(formula, EngineSet::of(Engine::automatic));
-    const Context exactly{run.options, {}, run.budget};
-    const Derivatives want = plan_evaluator(sliced_plan(formula, random))->differentiate(formula.weights, exactly);
-    const Derivatives got = recounting->differentiate(formula.weights, exactly);
-    ASSERT_EQ(got.total.count.value, enumerate(formula));
-    ASSERT_TRUE(values_of(got) == values_of(want)) << describe(formula);
-    Chooser chooser({}, seed);
-    ASSERT_EQ(recounting->draw(formula.weights, 1, chooser, exactly).has_value(), !got.total.count.value.is_zero());
-  }
-}
-
 // They are sliced if, and only if, the memory is limited.
 std::vector<Number> derivatives_of_a_grid(std::uint64_t memory, int threads) {
   const Formula grid = grid_formula(16);
@@ -108,8 +91,8 @@ std::vector<Number> derivatives_of_a_grid(std::uint64_t memory, int threads) {
     was_sliced = was_sliced || event.text.find("sliced variables, 2^") != std::string_view::npos;
   };
   Budget budget(options);
-  const Context context{options, {Arithmetic::kDouble}, budget, EngineSet::of(Engine::table), Purpose::derivatives};
-  Derivatives result = compile(grid, context)->differentiate(grid.weights, context);
+  const Context context{options, {Arithmetic::kDouble}, budget, EngineSet::of(Engine::table), Purpose::marginals};
+  Derivatives result = solved(grid, {}, context)->evaluator()->differentiate(grid.weights, context);
   EXPECT_EQ(was_sliced, memory != 0);
   return values_of(result);
 }

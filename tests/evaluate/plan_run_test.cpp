@@ -3,10 +3,10 @@
 #include "method/diagrams/diagram_run.hpp"
 #include "method/diagrams/pruning.hpp"
 #include "method/diagrams/subtrees.hpp"
-#include "method/tables/table_run.hpp"
 #include "plan/chains.hpp"
 #include "plan/orders.hpp"
 #include "plan/planner.hpp"
+#include "schedule/portfolio.hpp"
 #include "support/cases.hpp"
 
 namespace sumout::testing::plan_run_test {
@@ -47,8 +47,9 @@ TEST(Tables, TakeCommonFactorsOutOfLongIntegers) {
     for (Lit lit; lit.code < formula.weights.size(); ++lit.code) {
       if (!formula.is_hidden(lit.var())) formula.weights[lit.code] *= std::int64_t{3 + random.below(3)} << 40;
     }
-    const auto integers =
-        integer_table_run({std::make_shared<Formula>(formula), any_plan(formula, random), {}}, run.context());
+    const Planned planned{std::make_shared<Formula>(formula), any_plan(formula, random), {}};
+    const Method* method = *std::ranges::find(portfolio(), "integers", &Method::name);
+    const auto integers = method->start({planned.formula, {}, &planned, 0, 0, HUGE_VAL, run.context()}, run.ticks);
     for (bool is_finished = false; !is_finished;) {
       Ticks ticks(run.budget, 1);
       is_finished = integers->take_turn(ticks);
@@ -102,7 +103,7 @@ TEST(Diagrams, AgreeWithEnumerationWhateverStepsTheTablesTake) {
       const DiagramSettings settings{shuffled(problem.formula, random), random.below(7)};
       const Counted counted = on_diagrams(problem.formula, plan, settings, run.context(arithmetic), 500);
       ASSERT_TRUE(problem.agrees(counted.count.value, arithmetic));
-      mixed += counted.engines.names() == "diagram+table" ? 1 : 0;
+      mixed += counted.methods.text() == "diagram+table" ? 1 : 0;
     }
   }
   EXPECT_GT(mixed, 500);
@@ -140,7 +141,7 @@ TEST(Subtrees, LeaveTheWalkOnlyTheTopOfThePlanOnThreads) {
   with_threads(2, [&](int) { ASSERT_TRUE(subtrees.resume(run.ticks)); });
   EXPECT_GT(subtrees.work_after(0), plan.nodes() / 2);
   Walk walk(setup);
-  EXPECT_EQ(subtrees.hand_to(walk).names(), "diagram");
+  EXPECT_EQ(subtrees.hand_to(walk).text(), "diagram");
   EXPECT_EQ(walk.count(run.ticks).value().value, 5'598'861);
 }
 

@@ -1,6 +1,6 @@
 #include "control/tuning.hpp"
 #include "method/conditioning/conditioning_run.hpp"
-#include "schedule/pipeline.hpp"
+#include "method/solve.hpp"
 #include "support/cases.hpp"
 #include "support/random_tester.hpp"
 

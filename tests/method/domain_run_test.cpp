@@ -2,10 +2,9 @@
 
 #include "method/domain/domain_search.hpp"
 #include "method/domain/symmetry.hpp"
+#include "method/solve.hpp"
 #include "number/big.hpp"
 #include "number/parse.hpp"
-#include "schedule/domain_rival.hpp"
-#include "schedule/pipeline.hpp"
 #include "support/cases.hpp"
 #include "support/random_tester.hpp"
 
@@ -16,7 +15,7 @@ std::optional<Number> on_domains(const Formula& formula, Arithmetic arithmetic, 
   Unlimited run(tune);
   const Context context = run.context(arithmetic);
   if (!may_suit_domain_search(formula, context)) return std::nullopt;
-  const std::unique_ptr<Run> search = domain_run(formula, context, run.ticks);
+  const auto search = domain_run(formula, context, run.ticks);
   while (search) {
     Ticks ticks(run.budget, 5000);
     if (search->take_turn(ticks)) return search->count().count.value;
@@ -181,15 +180,16 @@ TEST(ValueSymmetry, NeedsEqualWeightsAndEqualDomains) {
   EXPECT_EQ(domain::ValueSymmetry(csp, weights).twins(0xf0, std::array{all}), 0xc0U);
 }
 
-TEST(DomainRival, KeepsWithinItsErrorBound) {
+TEST(DomainMethod, KeepsWithinItsErrorBound) {
   std::size_t wins = 0;
   for (const Case& problem : small_cases()) {
     Unlimited run("ticks_before_domains=1,least_csp_likeness=0");
     const Arithmetic arithmetic{Arithmetic::kDouble};
     const Context context = run.context(arithmetic);
-    DomainRival rival(problem.formula, context);
-    if (!rival.take_turn(1e9, 0)) continue;
-    const RoundedCount& count = rival.counted()->count;
+    if (!may_suit_domain_search(problem.formula, context)) continue;
+    const auto search = domain_run(problem.formula, context, run.ticks);
+    if (!search || !search->take_turn(run.ticks)) continue;
+    const RoundedCount count = search->count().count * RoundedCount::of_product(problem.formula.scale, arithmetic);
     const Number bound =
         count.roundings.relative_error(arithmetic, problem.count.is_complex()) * problem.absolute_count;
     ASSERT_FALSE(bound < absolute(exact_value(count.value) - problem.count)) << describe(problem.formula);
@@ -198,7 +198,7 @@ TEST(DomainRival, KeepsWithinItsErrorBound) {
   EXPECT_GT(wins, 100U);
 }
 
-TEST(DomainRival, WinsOnADenseColouringAndKeepsTheScale) {
+TEST(DomainMethod, WinsOnADenseColouringAndKeepsTheScale) {
   Random random(3);
   Formula formula = Colouring{24, 6, 150, false}.formula(random, 20);
   const Number count = on_domains(formula, {}).value();
@@ -207,7 +207,7 @@ TEST(DomainRival, WinsOnADenseColouringAndKeepsTheScale) {
   Unlimited run;
   const Counted counted = count_formula(formula, run.context());
   EXPECT_EQ(counted.count.value, count * 7);
-  EXPECT_EQ(counted.width, 0U) << "a plan has won";
+  EXPECT_EQ(counted.methods.text(), "domain");
 }
 
 }  // namespace sumout::testing::domain_run_test

@@ -1,6 +1,6 @@
 #include "method/enumeration/enumeration_run.hpp"
 
-#include "schedule/pipeline.hpp"
+#include "method/solve.hpp"
 #include "support/cases.hpp"
 
 namespace sumout::testing::enumeration_run_test {

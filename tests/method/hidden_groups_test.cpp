@@ -1,7 +1,6 @@
 #include "method/groups/hidden_groups.hpp"
 
-#include "schedule/group_run.hpp"
-#include "schedule/pipeline.hpp"
+#include "method/solve.hpp"
 #include "support/cases.hpp"
 
 namespace sumout::testing::hidden_groups_test {
@@ -47,11 +46,12 @@ TEST(HiddenGroups, ARunCountsAWideComparison) {
       formula.clauses.add({~differs, Lit::of(bit, value), Lit::of(kBits + bit, value)});
   }
   formula.clauses.add(choices);
-  Unlimited run;
-  const auto groups = group_run(std::make_shared<Formula>(formula), 0x1p60, run.context());
-  Ticks ticks(run.budget, 1e9);
-  ASSERT_TRUE(groups->take_turn(ticks));
-  EXPECT_EQ(groups->count().count.value, Number((std::int64_t{1} << 2 * kBits) - (std::int64_t{1} << kBits)));
+  Unlimited run("gates=0,defined_variables=0,ticks_before_enumerating=1");
+  Context context = run.context();
+  context.barred = MethodNames("diagram");
+  const Counted counted = count_formula(formula, context);
+  EXPECT_EQ(counted.count.value, Number((std::int64_t{1} << 2 * kBits) - (std::int64_t{1} << kBits)));
+  EXPECT_TRUE(counted.methods.has("groups")) << counted.methods.text();
 }
 
 }  // namespace sumout::testing::hidden_groups_test

@@ -11,7 +11,7 @@ class Timed final : public Run {
 
   [[nodiscard]] double progress() const override { return done_ / length_; }
   Counted count() override { return {{static_cast<std::int64_t>(length_)}}; }
-  std::unique_ptr<Evaluator> evaluator() override { return nullptr; }
+  std::shared_ptr<const Evaluator> evaluator() override { return nullptr; }
 
  private:
   bool resume(Ticks& ticks) override {

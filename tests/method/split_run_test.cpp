@@ -1,7 +1,7 @@
 #include "method/splitting/split_run.hpp"
 
+#include "method/solve.hpp"
 #include "plan/planner.hpp"
-#include "schedule/pipeline.hpp"
 #include "simplify/reduction.hpp"
 #include "support/cases.hpp"
 

@@ -1,6 +1,6 @@
 #include "query/bounded_count.hpp"
 
-#include "schedule/pipeline.hpp"
+#include "method/solve.hpp"
 #include "support/cases.hpp"
 
 namespace sumout::testing::bounded_count_test {

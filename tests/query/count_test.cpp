@@ -1,4 +1,4 @@
-#include "schedule/pipeline.hpp"
+#include "method/solve.hpp"
 #include "support/cases.hpp"
 
 namespace sumout::testing::count_test {

@@ -24,7 +24,7 @@ struct FakeRuns {
 struct Ending {
   Action last;
   double spent;
-  std::vector<Standing::Claim> claims;
+  std::vector<Standing::Account> accounts;
   double longest_turn;  // As a share of the ticks spent before it, once the formula is no longer young.
 };
 
@@ -32,10 +32,10 @@ Ending play(const FakeRuns& runs) {
   const Tuning tuning;
   Policy policy(tuning);
   Standing now;
-  now.claims = {{runs.preparing_share},
-                {runs.preparing_share},
-                {runs.has_search ? tuning.search_share : 0},
-                {tuning.diagram_share}};
+  now.accounts = {{runs.preparing_share},
+                  {runs.preparing_share},
+                  {runs.has_search ? tuning.search_share : 0},
+                  {tuning.diagram_share}};
   now.spent = 2e5;
   now.table_ticks = runs.tables;
   double longest = 0;
@@ -45,22 +45,24 @@ Ending play(const FakeRuns& runs) {
     now.until_tables = now.table_ticks / tuning.table_threshold - now.spent;
     const Action action = policy.next_action(now);
     if (action.kind != Action::turn)
-      return {action, now.spent + (action.kind == Action::tables ? runs.tables : 0), now.claims, longest};
-    const double needed = action.claim == kSearch ? runs.search : action.claim == kDiagrams ? runs.diagrams : HUGE_VAL;
-    Standing::Claim& claim = now.claims[action.claim];
-    const double turn = std::min(action.ticks, needed - claim.spent);
+      return {action, now.spent + (action.kind == Action::tables ? runs.tables : 0), now.accounts, longest};
+    const double needed = action.account == kSearch     ? runs.search
+                          : action.account == kDiagrams ? runs.diagrams
+                                                        : HUGE_VAL;
+    Standing::Account& account = now.accounts[action.account];
+    const double turn = std::min(action.ticks, needed - account.spent);
     if (now.spent > 4 * tuning.young_ticks) longest = std::max(longest, turn / now.spent);
-    claim.spent += turn;
+    account.spent += turn;
     now.spent += turn;
-    if (runs.has_pace) claim.predicted = needed - claim.spent;
-    if (claim.spent >= needed) return {action, now.spent, now.claims, longest};
+    if (runs.has_pace) account.predicted = needed - account.spent;
+    if (account.spent >= needed) return {action, now.spent, now.accounts, longest};
   }
 }
 
 // A search that is far from its end, in a count that is no longer young.
 Standing after_ten_seconds() {
   Standing now;
-  now.claims = {{0.1}, {0.1}, {1, 5e9, 1e13}};
+  now.accounts = {{0.1}, {0.1}, {1, 5e9, 1e13}};
   now.spent = 1e10;
   return now;
 }
@@ -72,8 +74,8 @@ Action first_action(const Standing& now) {
 
 TEST(Policy, NeverStarvesASmallClaim) {
   const Ending ending = play({.limit = 1e13, .preparing_share = 0.02});
-  for (const std::size_t claim : {Standing::kSimplifier, Standing::kPlanner})
-    EXPECT_GT(ending.claims[claim].spent, 0.002 * ending.spent);
+  for (const std::size_t account : {Standing::kSimplifier, Standing::kPlanner})
+    EXPECT_GT(ending.accounts[account].spent, 0.002 * ending.spent);
 }
 
 TEST(Policy, RunsCheapTablesAtOnce) {
@@ -88,24 +90,24 @@ TEST(Policy, SpendsLittleMoreThanTheWinnerNeeds) {
     EXPECT_EQ(on_tables.last.kind, Action::tables);
     EXPECT_LT(on_tables.spent, 1.5 * needed);
     const Ending by_search = play({.search = needed});
-    EXPECT_EQ(by_search.last.claim, kSearch);
+    EXPECT_EQ(by_search.last.account, kSearch);
     EXPECT_LT(by_search.spent, 1.5 * needed);
     const Ending on_diagrams = play({.diagrams = needed});
-    EXPECT_EQ(on_diagrams.last.claim, kDiagrams);
+    EXPECT_EQ(on_diagrams.last.account, kDiagrams);
     EXPECT_LT(on_diagrams.spent, 5 * needed);
   }
 }
 
-TEST(Policy, StarvesNoContenderThatCannotTellItsPace) {
+TEST(Policy, StarvesNoMethodThatCannotTellItsPace) {
   const Ending ending = play({.diagrams = 1e10, .has_pace = false});
-  EXPECT_EQ(ending.last.claim, kDiagrams);
+  EXPECT_EQ(ending.last.account, kDiagrams);
   EXPECT_LT(ending.spent, 25 * 1e10);
 }
 
 TEST(Policy, LendsSearchsShareOnlyWhereAnotherEndIsInSight) {
   const auto share_of_search = [](double diagrams) {
     const Ending ending = play({.search = 1e13, .diagrams = diagrams, .limit = 1e11});
-    return ending.claims[kSearch].spent / ending.spent;
+    return ending.accounts[kSearch].spent / ending.spent;
   };
   EXPECT_LT(share_of_search(3e10), 0.2);
   EXPECT_GT(share_of_search(1e13), 0.6);
@@ -117,17 +119,17 @@ TEST(Policy, LetsSearchFinishBeforeTablesThatAreDue) {
   Standing now = after_ten_seconds();
   now.affordable = now.table_ticks = 1e10;
   EXPECT_EQ(first_action(now).kind, Action::tables);
-  now.claims[kSearch].predicted = 1e8;
+  now.accounts[kSearch].predicted = 1e8;
   EXPECT_EQ(first_action(now).kind, Action::turn);
 }
 
 TEST(Policy, TriesSearchBrieflyBeforeLongTables) {
   Standing now = after_ten_seconds();
   now.affordable = now.table_ticks = 1e10;
-  now.claims[kSearch] = {1};
+  now.accounts[kSearch] = {1};
   const Action action = first_action(now);
   EXPECT_EQ(action.kind, Action::turn);
-  EXPECT_EQ(action.claim, kSearch);
+  EXPECT_EQ(action.account, kSearch);
   EXPECT_LT(action.ticks, 1e9);
 }
 
@@ -135,7 +137,7 @@ TEST(Policy, KeepsAGoodRunForASlightlySmallerFormula) {
   Standing now = after_ten_seconds();
   now.shrunk_to = 0.9;
   EXPECT_EQ(first_action(now).kind, Action::start_again);
-  now.claims[kSearch].predicted = 1e10;
+  now.accounts[kSearch].predicted = 1e10;
   EXPECT_EQ(first_action(now).kind, Action::turn);
   now.shrunk_to = 0.5;
   EXPECT_EQ(first_action(now).kind, Action::start_again);
@@ -144,20 +146,20 @@ TEST(Policy, KeepsAGoodRunForASlightlySmallerFormula) {
 TEST(Policy, TriesAnAffordableHopeFirst) {
   Standing now = after_ten_seconds();
   now.affordable = 3e10;
-  now.claims.push_back({0.1, 0, 2e10});
+  now.accounts.push_back({0.1, 0, 2e10});
   EXPECT_EQ(first_action(now).ticks, 2e10);
-  now.claims.back().spent = 2e10;
-  EXPECT_NE(first_action(now).claim, 3);
+  now.accounts.back().spent = 2e10;
+  EXPECT_NE(first_action(now).account, 3);
 }
 
 TEST(Policy, GivesNoTurnWithoutAClaim) {
-  EXPECT_EQ(play({.search = 1, .diagrams = 1e10, .has_search = false}).claims[kSearch].spent, 0);
+  EXPECT_EQ(play({.search = 1, .diagrams = 1e10, .has_search = false}).accounts[kSearch].spent, 0);
 }
 
 TEST(Policy, GivesUpAtItsLimit) {
   for (const double tables : {2e9, HUGE_VAL}) {
     const Ending ending = play({.tables = tables, .limit = 1e9});
-    EXPECT_EQ(ending.last.kind, Action::give_up);
+    EXPECT_EQ(ending.last.kind, Action::pause);
     EXPECT_LT(ending.spent, 1.3e9);
   }
 }

@@ -4,10 +4,10 @@
 
 #include "evaluate/table_count.hpp"
 #include "format/reading.hpp"
+#include "method/solve.hpp"
 #include "method/tables/table_run.hpp"
 #include "number/big.hpp"
 #include "plan/planner.hpp"
-#include "schedule/pipeline.hpp"
 #include "support/cases.hpp"
 
 namespace sumout::testing::shortage_test {

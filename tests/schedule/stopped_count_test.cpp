@@ -4,7 +4,6 @@
 #include "number/big.hpp"
 #include "query/precision.hpp"
 #include "schedule/pipeline.hpp"
-#include "schedule/portfolio.hpp"
 #include "schedule/prospect.hpp"
 #include "support/cases.hpp"
 #include "support/networks.hpp"
@@ -53,7 +52,7 @@ TEST(StoppedCount, HasTheTruthWithinItsBounds) {
     Ticks ticks(run.budget, 1e5 * std::pow(40, random.uniform()));
     const Arithmetic arithmetic = kArithmetics[random.below(kArithmetics.size())];
     const bool is_finished =
-        count_within(formula, run.context(arithmetic, random.below(8) == 0 ? 2 : 1), ticks, Reports::bounds)
+        count_within(formula, run.context(arithmetic, random.below(8) == 0 ? 2 : 1), ticks, {Reports::bounds})
             .has_value();
     const std::vector<Outlook::Moment> history = run.budget.outlook().history();
     if (history.empty()) continue;
@@ -70,21 +69,22 @@ TEST(StoppedCount, FinishedPartsNeverExceedTheCount) {
     Random random(seed);
     Unlimited run("forced_words=0,forced_handovers=0,split_leaf_ratio=0.001,split_least_gain=0.5,widest_to_split=200");
     const Formula formula = random_formula(random, {18, WeightKind::positive, seed % 3 == 0, false});
-    ComponentQueue queue(formula, run.context(), run.ticks);
-    if (queue.empty()) continue;
+    std::vector<Component> components = Findings().take_apart(Simplifier(Reduction(formula, run.ticks)), 0);
+    if (components.empty()) continue;
     const Context context = run.context();
-    const Preparation preparation(queue.take(), context, run.ticks);
+    const Preparation preparation(std::move(components[0]), {}, context, run.ticks);
     const Number truth = count_formula(*preparation.formula(), context).count.value;
-    for (const Contender& contender : contenders()) {
-      if (contender.name != "search" && contender.name != "splitting" && contender.name != "enumeration") continue;
-      if (contender.name == "splitting" && has_hidden(formula)) continue;
-      const auto engine = contender.start(preparation, {}, context, run.ticks);
+    for (const Method* method : portfolio()) {
+      if (method->name != "search" && method->name != "splitting" && method->name != "enumeration") continue;
+      if (method->name == "splitting" && has_hidden(formula)) continue;
+      const auto engine =
+          method->start({preparation.formula(), {}, &preparation.best(), 0, 0, HUGE_VAL, context}, run.ticks);
       for (int turn = 0; turn < 40; ++turn) {
         Ticks ticks(run.budget, 300.0 * (turn + 1));
         if (engine->take_turn(ticks)) break;
         const Number part = engine->finished_part().value;
-        ASSERT_FALSE(truth < part) << contender.name << " " << describe(formula);
-        partial[contender.name] += part.is_zero() ? 0 : 1;
+        ASSERT_FALSE(truth < part) << method->name << " " << describe(formula);
+        partial[method->name] += part.is_zero() ? 0 : 1;
       }
     }
   }
@@ -147,11 +147,11 @@ TEST(StoppedCount, BoundsAProbabilityByOneWhateverItsGates) {
 TEST(Prospect, FollowsTheNearestEnd) {
   Standing now;
   now.spent = 10e9;
-  now.claims = {{1}, {1}, {1, 5e9, 30e9}, {1, 1e9, 1e15}};
+  now.accounts = {{1}, {1}, {1, 5e9, 30e9}, {1, 1e9, 1e15}};
   EXPECT_EQ(prospect_text(prospect_of(now, HUGE_VAL, 1e-9), 0), "25% done, 10 s to 15 min left");
   now.until_tables = 0;
   EXPECT_EQ(prospect_text(prospect_of(now, 30e9, 1e-9), 0), "25% done, 10 s to 60 s left");
-  now.claims.resize(2);
+  now.accounts.resize(2);
   EXPECT_EQ(prospect_text(prospect_of(now, 1e30, 1e-9), 0), "0% done, no end in sight");
   EXPECT_EQ(prospect_text(prospect_on_tables(40e9, 1), 10.1), "25% done, 10 s to 70 s left");
   EXPECT_EQ(prospect_text(prospect_of_pieces(0.25, 0.5, 30, 2), 0), "50% of 1 part in 3 done, 20 s to 30 min left");

@@ -1,6 +1,6 @@
 // The scheduler with search on a second thread, beside the simplifier, the planner and diagrams.
 #include "control/parallel.hpp"
-#include "schedule/pipeline.hpp"
+#include "method/solve.hpp"
 #include "support/cases.hpp"
 
 namespace sumout::testing::threads_test {

@@ -8,10 +8,10 @@
 #include "control/tuning.hpp"
 #include "format/cnf/writing.hpp"
 #include "format/reading.hpp"
+#include "method/solve.hpp"
 #include "number/big.hpp"
 #include "number/parse.hpp"
 #include "number/text.hpp"
-#include "schedule/pipeline.hpp"
 
 namespace sumout::testing {
 namespace {

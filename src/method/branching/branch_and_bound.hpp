@@ -25,6 +25,7 @@ class BranchAndBound {
 
   // Empty if no model is known.
   [[nodiscard]] const std::vector<State>& best() const { return best_; }
+  [[nodiscard]] double rounding_error() const { return error_; }
   [[nodiscard]] double upper_bound() const { return upper_bound_ + error_; }
 
  private:

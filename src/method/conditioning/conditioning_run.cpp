@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <stdexcept>
 
 #include "control/tuning.hpp"
 #include "method/conditioning/conditioning.hpp"
+#include "method/method.hpp"
 
 namespace sumout {
 namespace {
@@ -49,7 +49,7 @@ class CutsetRun final : public Run {
   [[nodiscard]] double progress() const override {
     return std::pow(conditioning_.progress(), lacks_structure_ ? 1 : 3);
   }
-  [[nodiscard]] double promise() const override {
+  [[nodiscard]] double share_factor() const override {
     constexpr double kHopelessTicks = 1e13;
     constexpr double kLeastPromise = 0.1;
     return spent() > 0 && predicted_ticks() > kHopelessTicks ? kLeastPromise
@@ -61,8 +61,7 @@ class CutsetRun final : public Run {
     return {conditioning_.finished_part(),
             Roundings::of_search(formula_->variables()) + Roundings{Roundings::kOfWordTableVariable * in_tables, 0}};
   }
-  Counted count() override { return {finished_part(), 0, {EngineSet::search | EngineSet::tables}}; }
-  std::unique_ptr<Evaluator> evaluator() override { throw std::logic_error("cutset conditioning can only count"); }
+  Counted count() override { return {finished_part()}; }
 
  private:
   bool resume(Ticks& ticks) override {
@@ -91,5 +90,19 @@ bool suits_cutset(const Formula& formula, const Context& context) {
 std::unique_ptr<Run> cutset_run(std::shared_ptr<const Formula> formula, std::uint32_t width, const Context& context) {
   return std::make_unique<CutsetRun>(std::move(formula), width, context);
 }
+
+extern const Method kConditioning{
+    .name = "conditioning",
+    .can = {.purposes = any_of({Purpose::count}), .xors = false},
+    .needs = {EngineSet::search | EngineSet::table_steps},
+    .is_on = &Tuning::cutset,
+    .restart = Method::Restart::for_support,
+    .suits =
+        [](const Features& features) {
+          const bool is_small = features.formula->variables() <= features.tuning().most_cutset_variables;
+          return is_small && suits_cutset(*features.formula, features.context) ? features.tuning().cutset_share : 0;
+        },
+    .start = [](const Features& features,
+                Ticks&) { return cutset_run(features.formula, features.planned->plan.width(), features.context); }};
 
 }  // namespace sumout

@@ -1,19 +1,21 @@
-#include "method/diagrams/diagram_race.hpp"
-
-#include "control/tuning.hpp"
+// Diagrams as a method: several orders of the variables race on the same plan.
 #include "method/diagrams/diagram_orders.hpp"
 #include "method/diagrams/diagram_run.hpp"
 #include "method/diagrams/pruning.hpp"
 #include "method/diagrams/race.hpp"
+#include "method/method.hpp"
 
 namespace sumout {
+namespace {
 
-std::unique_ptr<Run> diagram_race(const Planned& planned, Var given_variables, const Lists<Lit>& implied,
-                                  const Context& context, Ticks& ticks) {
+std::unique_ptr<Run> diagram_race(const Features& features, Ticks& ticks) {
+  const Context& context = features.context;
+  const Planned& planned = *features.planned;
+  const Var given_variables = features.formula->variables();
   const Tuning& tuning = ticks.tuning();
   const auto width = static_cast<std::uint32_t>(tuning.diagram_width);
   const auto pruned =
-      std::make_shared<Planned>(tuning.pruning ? with_pruning(planned, implied, width, ticks) : planned);
+      std::make_shared<Planned>(tuning.pruning ? with_pruning(planned, features.implied, width, ticks) : planned);
   const std::uint32_t tables_below = context.engines.has(EngineSet::table_steps) ? width : 0;
   // Beside search, the spare threads are search's.
   const bool has_threads = !context.engines.has(EngineSet::search);
@@ -27,5 +29,20 @@ std::unique_ptr<Run> diagram_race(const Planned& planned, Var given_variables, c
   return race(std::move(entrants), pruned->plan.nodes() + static_cast<double>(pruned->formula->literals()) / 4,
               context.budget);
 }
+
+// Without search, diagrams take its place.
+double diagram_share(const Features& features) {
+  const Tuning& tuning = features.tuning();
+  return features.context.engines.has(EngineSet::search) ? tuning.diagram_share : tuning.search_share;
+}
+
+}  // namespace
+
+extern const Method kDiagrams{.name = "diagram",
+                              .can = {.purposes = Abilities::kOfAnEvaluator | any_of({Purpose::decision})},
+                              .needs = {EngineSet::diagrams},
+                              .restart = Method::Restart::for_plan,
+                              .suits = diagram_share,
+                              .start = diagram_race};
 
 }  // namespace sumout

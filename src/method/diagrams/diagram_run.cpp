@@ -32,10 +32,11 @@ class DiagramRun final : public Run {
   Counted count() override {
     Ticks ticks(setup_.budget);
     if (!count_) resume(ticks);
-    return {weights_.unscaled(count_.value()), planned_.plan.width(), {walk_.joiner.used().bits | used_ahead_.bits}};
+    used_.add(walk_.joiner.used());
+    return {weights_.unscaled(count_.value()), planned_.plan.width(), used_};
   }
 
-  std::unique_ptr<Evaluator> evaluator() override {
+  std::shared_ptr<const Evaluator> evaluator() override {
     return count_ && count_->value.is_zero() ? nullptr : plan_evaluator(planned_, settings_);
   }
 
@@ -61,7 +62,7 @@ class DiagramRun final : public Run {
     bool has_paused = false;
     const auto shortage = shortage_in([&] {
       has_paused = subtrees_ && !subtrees_->resume(ticks);
-      if (subtrees_ && !has_paused) used_ahead_ = subtrees_->hand_to(walk_);
+      if (subtrees_ && !has_paused) used_ = subtrees_->hand_to(walk_);
     });
     if (shortage) subtrees_.reset();  // One subtree at a time may still fit.
     if (has_paused) return;
@@ -79,7 +80,7 @@ class DiagramRun final : public Run {
   double ticks_alone_ = setup_.budget.tuning().ticks_worth_table_threads;
   bool has_split_ = false;
   std::optional<Subtrees> subtrees_;
-  EngineSet used_ahead_;
+  MethodNames used_;
   std::optional<RoundedCount> count_;
 };
 

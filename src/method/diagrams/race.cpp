@@ -18,14 +18,14 @@ class Race final : public Run {
   // Diagrams grow from step to step, so early steps say less than their widths suggest.
   [[nodiscard]] double progress() const override { return winner_ ? 1 : leader().progress * leader().progress; }
   // A run that is stuck in its first steps has far wider ones ahead.
-  [[nodiscard]] double promise() const override {
+  [[nodiscard]] double share_factor() const override {
     constexpr double kTicksBeforeJudging = 3e7;
     constexpr double kHopelessProgress = 1e-3;
     constexpr double kLeastPromise = 0.2;
     return spent() > kTicksBeforeJudging && progress() < kHopelessProgress ? kLeastPromise : 1;
   }
   Counted count() override { return winner().count(); }
-  std::unique_ptr<Evaluator> evaluator() override { return winner().evaluator(); }
+  std::shared_ptr<const Evaluator> evaluator() override { return winner().evaluator(); }
 
  private:
   struct Runner {

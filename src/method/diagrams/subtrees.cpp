@@ -49,13 +49,13 @@ bool Subtrees::resume(Ticks& ticks) {
   }
 }
 
-EngineSet Subtrees::hand_to(Walk& walk) {
-  EngineSet used;
+MethodNames Subtrees::hand_to(Walk& walk) {
+  MethodNames used;
   for (Task& task : tasks_) {
     for (std::size_t i = 0; i < task.results.size(); ++i) {
       if (task.results[i]) walk.adopt(task.roots[i], std::move(task.results[i]));
     }
-    used.bits |= task.used.bits;
+    used.add(task.used);
   }
   return used;
 }

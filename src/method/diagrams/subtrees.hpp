@@ -14,7 +14,7 @@ class Subtrees {
   // Runs within with_threads(). False if the ticks run out; the next call goes on from there.
   bool resume(Ticks& ticks);
   // Gives the walk their results, and returns the engines that made them.
-  EngineSet hand_to(Walk& walk);
+  MethodNames hand_to(Walk& walk);
   // The work of those that are finished and lie after this node.
   [[nodiscard]] double work_after(std::uint32_t node) const;
 
@@ -26,7 +26,7 @@ class Subtrees {
     std::unique_ptr<Walk> walk;
     double work = 0;
     double spent = 0;
-    EngineSet used;
+    MethodNames used;
   };
 
   [[nodiscard]] double work_of(std::uint32_t root) const {

@@ -1,10 +1,9 @@
 #include "method/domain/domain_run.hpp"
 
-#include <stdexcept>
-
 #include "control/tuning.hpp"
 #include "formula/footprint.hpp"
 #include "method/domain/domain_search.hpp"
+#include "method/method.hpp"
 
 namespace sumout {
 namespace {
@@ -31,8 +30,7 @@ class DomainRun final : public Run {
   }
 
   [[nodiscard]] double progress() const override { return count_ ? 1 : search_->progress(); }
-  Counted count() override { return {weights_.unscaled({count_.value(), roundings_}), 0, {EngineSet::search}}; }
-  std::unique_ptr<Evaluator> evaluator() override { throw std::logic_error("the domain search can only count"); }
+  Counted count() override { return {weights_.unscaled({count_.value(), roundings_})}; }
 
  private:
   bool resume(Ticks& ticks) override {
@@ -49,6 +47,23 @@ class DomainRun final : public Run {
   std::unique_ptr<domain::DomainSearch> search_;
   std::optional<Number> count_;
 };
+
+// Nobody knows when the other methods will end. So they may spend a small part of what this run is predicted to need,
+// and after that they get very little.
+double domain_share(const Features& features) {
+  constexpr double kWaitForALiteral = 1000;  // Looking for an encoding takes about a tenth of this.
+  constexpr double kShareToStart = 0.5;
+  constexpr double kForProjection = 8;  // The others win more often there: they need not list the shown assignments.
+  const Tuning& tuning = features.tuning();
+  const Formula& formula = *features.formula;
+  const double wait = std::max(tuning.ticks_before_domains, kWaitForALiteral * static_cast<double>(formula.literals()));
+  if (features.spent < wait || !features.context.options.plan.empty()) return 0;
+  if (features.predicted == HUGE_VAL && !may_suit_domain_search(formula, features.context)) return 0;
+  const double patience = tuning.domain_patience * (has_hidden(formula) ? kForProjection : 1);
+  const double nearness = features.predicted == HUGE_VAL ? 0 : features.spent / (patience * features.predicted);
+  const double least = features.spent < tuning.young_ticks ? kShareToStart : tuning.least_domain_share;
+  return std::min(std::max(nearness * nearness, least), tuning.most_domain_share);
+}
 
 }  // namespace
 
@@ -71,5 +86,16 @@ std::unique_ptr<Run> domain_run(const Formula& formula, const Context& context, 
   const std::optional<domain::Csp> csp = domain::as_csp(formula, context.budget.tuning().least_csp_likeness, ticks);
   return csp ? std::make_unique<DomainRun>(*csp, formula, context, std::move(memory)) : nullptr;
 }
+
+// It lasts, because the simplifier takes such encodings apart.
+extern const Method kDomainSearch{.name = "domain",
+                                  .can = {.purposes = any_of({Purpose::count}), .xors = false},
+                                  .needs = {EngineSet::search},
+                                  .is_on = &Tuning::domain_search,
+                                  .restart = Method::Restart::never,
+                                  .suits = domain_share,
+                                  .start = [](const Features& features, Ticks& ticks) {
+                                    return domain_run(*features.formula, features.context, ticks);
+                                  }};
 
 }  // namespace sumout

@@ -1,8 +1,6 @@
 #include "method/enumeration/enumeration_run.hpp"
 
-#include <stdexcept>
-
-#include "control/tuning.hpp"
+#include "method/method.hpp"
 
 namespace sumout {
 namespace {
@@ -62,7 +60,7 @@ bool EnumerationRun::is_hopeless() const {
 }
 
 // Where models are hard to find, search has the same trouble and a weaker solver.
-double EnumerationRun::promise() const {
+double EnumerationRun::share_factor() const {
   constexpr double kLeastPromise = 0.1;
   constexpr double kFullyPromisingProgress = 0.03;
   constexpr std::uint64_t kHardConflicts = 200;  // For each cube, and for some more at the start.
@@ -137,9 +135,22 @@ RoundedCount EnumerationRun::finished_part() const {
 
 Counted EnumerationRun::count() {
   assert(complete_ != nullptr);
-  return {complete_->total(), 0, {EngineSet::search}};
+  return {complete_->total()};
 }
 
-std::unique_ptr<Evaluator> EnumerationRun::evaluator() { throw std::logic_error("enumeration can only count"); }
+extern const Method kEnumeration{
+    .name = "enumeration",
+    .can = {.purposes = any_of({Purpose::count})},
+    .needs = {EngineSet::search},
+    .is_on = &Tuning::enumeration,
+    .restart = Method::Restart::for_support,
+    .suits =
+        [](const Features& features) {
+          return features.has_waited(features.tuning().ticks_before_enumerating) ? features.tuning().enumeration_share
+                                                                                 : 0;
+        },
+    .start = [](const Features& features, Ticks& ticks) -> std::unique_ptr<Run> {
+      return std::make_unique<EnumerationRun>(*features.formula, features.implied, features.context, ticks);
+    }};
 
 }  // namespace sumout

@@ -16,10 +16,9 @@ class EnumerationRun final : public Run {
   EnumerationRun(const Formula& formula, const Lists<Lit>& implied, const Context& context, Ticks& ticks);
 
   [[nodiscard]] double progress() const override;
-  [[nodiscard]] double promise() const override;
+  [[nodiscard]] double share_factor() const override;
   [[nodiscard]] RoundedCount finished_part() const override;
   Counted count() override;
-  std::unique_ptr<Evaluator> evaluator() override;
 
  private:
   bool resume(Ticks& ticks) override;

@@ -5,6 +5,7 @@
 
 #include "control/tuning.hpp"
 #include "evaluate/circuit_evaluator.hpp"
+#include "method/method.hpp"
 #include "plan/chains.hpp"
 #include "plan/depth.hpp"
 #include "simplify/reduction.hpp"
@@ -130,13 +131,11 @@ RoundedCount SearchRun::finished_part() const { return weights_.unscaled({parall
 Counted SearchRun::count() {
   const bool used_tables =
       std::ranges::any_of(workers_, [](const Worker& each) { return each.search.statistics().handovers != 0; });
-  return {weights_.unscaled({count_.value(), roundings()}),
-          width_,
-          {EngineSet::search | (used_tables ? EngineSet::tables : 0U)}};
+  return {weights_.unscaled({count_.value(), roundings()}), width_, MethodNames(used_tables ? "table" : "")};
 }
 
 // The circuit is over the given formula's variables, and then the links of its XORs.
-std::unique_ptr<Evaluator> SearchRun::evaluator() {
+std::shared_ptr<const Evaluator> SearchRun::evaluator() {
   return count_->is_zero() ? nullptr : circuit_evaluator(circuit(), width_);
 }
 
@@ -147,5 +146,16 @@ Lists<Lit> SearchRun::learnt_clauses() const {
   }
   return result;
 }
+
+extern const Method kSearch{
+    .name = "search",
+    .can = {.purposes = Abilities::kOfAnEvaluator | any_of({Purpose::decision, Purpose::circuit}), .threads = true},
+    .needs = {EngineSet::search},
+    .restart = Method::Restart::for_either,
+    .suits = [](const Features& features) { return features.tuning().search_share; },
+    .start = [](const Features& features, Ticks&) -> std::unique_ptr<Run> {
+      return std::make_unique<SearchRun>(*features.formula, features.implied, *features.planned, features.context,
+                                         features.threads);
+    }};
 
 }  // namespace sumout

@@ -22,7 +22,7 @@ class SearchRun final : public Run {
   [[nodiscard]] Lists<Lit> learnt_clauses() const override;
   [[nodiscard]] RoundedCount finished_part() const override;
   Counted count() override;
-  std::unique_ptr<Evaluator> evaluator() override;
+  std::shared_ptr<const Evaluator> evaluator() override;
   Circuit circuit() override { return search().circuit().trimmed(numbered_.old_variables); }
 
   // The first thread's.

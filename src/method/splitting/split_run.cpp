@@ -7,6 +7,7 @@
 #include "evaluate/residues.hpp"
 #include "evaluate/table_count.hpp"
 #include "formula/footprint.hpp"
+#include "method/method.hpp"
 #include "method/splitting/lookahead.hpp"
 #include "plan/planner.hpp"
 #include "simplify/components.hpp"
@@ -34,7 +35,6 @@ class SplitRun final : public Run {
     return part;
   }
   Counted count() override { return total_; }
-  std::unique_ptr<Evaluator> evaluator() override { throw std::logic_error("splitting only counts"); }
 
  private:
   // A planned component.
@@ -191,5 +191,22 @@ std::unique_ptr<Run> split_run(const Formula& formula, const Lists<Lit>& implied
                                const Context& context) {
   return std::make_unique<SplitRun>(formula, implied, planned, context);
 }
+
+extern const Method kSplitting{
+    .name = "splitting",
+    .can = {.purposes = any_of({Purpose::count})},
+    .needs = {EngineSet::tables | EngineSet::search},
+    .is_on = &Tuning::splitting,
+    .restart = Method::Restart::for_plan,
+    .suits =
+        [](const Features& features) {
+          const Tuning& tuning = features.tuning();
+          const bool suits = features.may_rewrite() && features.planned->plan.width() <= tuning.widest_to_split;
+          return suits && features.has_waited(tuning.ticks_before_splitting) ? tuning.split_share : 0;
+        },
+    .start =
+        [](const Features& features, Ticks&) {
+          return split_run(*features.formula, features.implied, *features.planned, features.context);
+        }};
 
 }  // namespace sumout

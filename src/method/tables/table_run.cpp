@@ -1,7 +1,5 @@
 #include "method/tables/table_run.hpp"
 
-#include <stdexcept>
-
 #include "base/machine.hpp"
 #include "control/shortage.hpp"
 #include "control/tuning.hpp"
@@ -10,6 +8,7 @@
 #include "evaluate/table_count.hpp"
 #include "evaluate/walk.hpp"
 #include "formula/footprint.hpp"
+#include "method/method.hpp"
 #include "method/tables/table_circuit.hpp"
 #include "plan/slicing.hpp"
 
@@ -28,7 +27,7 @@ class TableRun final : public Run {
       if (!slice_further()) std::rethrow_exception(shortage);
     }
   }
-  std::unique_ptr<Evaluator> evaluator() override { return plan_evaluator(std::move(planned_)); }
+  std::shared_ptr<const Evaluator> evaluator() override { return plan_evaluator(std::move(planned_)); }
   Circuit circuit() override { return circuit_on_tables(planned_, context_.budget); }
 
  private:
@@ -56,6 +55,8 @@ class TableRun final : public Run {
   const Context& context_;
 };
 
+// Counts in one pass on integers, and not modulo many primes. Its cost depends on how long the rows get once their
+// common factors are out, so it takes turns like the other methods.
 class IntegerTableRun final : public Run {
  public:
   IntegerTableRun(Planned planned, const Context& context)
@@ -65,8 +66,7 @@ class IntegerTableRun final : public Run {
         setup_{*planned_.formula, planned_.plan, weights_, context.budget} {}
 
   [[nodiscard]] double progress() const override { return walk_.next_node() / (planned_.plan.nodes() + 1.0); }
-  Counted count() override { return {weights_.unscaled(count_.value()), planned_.plan.width(), {EngineSet::tables}}; }
-  std::unique_ptr<Evaluator> evaluator() override { throw std::logic_error("integer tables only count"); }
+  Counted count() override { return {weights_.unscaled(count_.value()), planned_.plan.width()}; }
 
  private:
   bool resume(Ticks& ticks) override {
@@ -84,12 +84,27 @@ class IntegerTableRun final : public Run {
   std::optional<RoundedCount> count_;
 };
 
+double integer_share(const Features& features) {
+  constexpr std::uint32_t kWidest = 16;  // A wider step on long rows would overrun its turn.
+  const Planned& planned = *features.planned;
+  const bool needs_many_primes = features.table_ticks >= features.tuning().passes_for_integers * planned.cost.ticks;
+  const bool suits =
+      features.context.arithmetic.is_exact() && planned.plan.width() <= kWidest && planned.plan.sliced.empty();
+  return suits && needs_many_primes ? features.tuning().diagram_share : 0;
+}
+
 }  // namespace
 
-std::unique_ptr<Run> integer_table_run(Planned planned, const Context& context) {
-  assert(context.purpose == Purpose::count && planned.plan.sliced.empty());
-  return std::make_unique<IntegerTableRun>(std::move(planned), context);
-}
+extern const Method kIntegerTables{.name = "integers",
+                                   .can = {.purposes = any_of({Purpose::count})},
+                                   .needs = {EngineSet::tables},
+                                   .is_on = &Tuning::integer_tables,
+                                   .restart = Method::Restart::for_plan,
+                                   .suits = integer_share,
+                                   .start = [](const Features& features, Ticks&) -> std::unique_ptr<Run> {
+                                     return std::make_unique<IntegerTableRun>(*features.planned, features.context);
+                                   },
+                                   .hoped_cost = 4};
 
 std::unique_ptr<Run> table_run(Planned planned, const Context& context) {
   return std::make_unique<TableRun>(std::move(planned), context);

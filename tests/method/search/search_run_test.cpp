@@ -2,9 +2,8 @@
 
 #include <set>
 
-#include "method/search/listing.hpp"
+#include "method/solve.hpp"
 #include "plan/order_search.hpp"
-#include "schedule/pipeline.hpp"
 #include "support/cases.hpp"
 #include "support/random_tester.hpp"
 
@@ -393,22 +392,6 @@ TEST(EngineSet, AgreeBeyondEnumerationAndSplitOnAnyVariable) {
     while (formula.is_hidden(var)) var = random.below(variables);
     ASSERT_EQ(count(Engine::search, Lit::of(var)) + count(Engine::automatic, ~Lit::of(var)), want) << "seed " << seed;
   }
-}
-
-TEST(Listing, AgreesWithEnumeration) {
-  Unlimited run;
-  std::size_t listed = 0;
-  for (std::uint64_t seed = 0; seed < 120; ++seed) {
-    Random random(seed);
-    const Formula formula =
-        random_formula(random, {12 + random.below(3), static_cast<WeightKind>(seed % 5), false, false});
-    const Case problem{formula, enumerate(formula), enumerate_absolute(formula)};
-    const Arithmetic arithmetic = kArithmetics[seed % kArithmetics.size()];
-    const std::optional<RoundedCount> count = search::list_models(formula, arithmetic, run.budget);
-    listed += count ? 1 : 0;
-    ASSERT_TRUE(!count || problem.agrees(count->value, arithmetic)) << describe(formula);
-  }
-  EXPECT_GT(listed, 60);
 }
 
 }  // namespace sumout::testing::search_run_test

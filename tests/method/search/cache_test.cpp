@@ -20,7 +20,7 @@ std::uint64_t mapped_bytes() {
 }
 
 // The limit is too high to refuse anything, so that the sanitizers can work under it.
-class CacheUnderAnAddressLimit : public testing::Test {
+class CacheUnderAnAddressLimit : public ::testing::Test {
  protected:
   void SetUp() override {
     ASSERT_EQ(getrlimit(RLIMIT_AS, &before_), 0);

@@ -1,7 +1,7 @@
-#include "schedule/encoded_run.hpp"
+#include "method/clauses/encoded_run.hpp"
 
+#include "method/method.hpp"
 #include "network/encoding.hpp"
-#include "schedule/pipeline.hpp"
 
 namespace sumout {
 namespace {
@@ -12,24 +12,31 @@ Context without_modulus(Context context) {
   return context;
 }
 
+constexpr std::string_view kName = "clauses";
+
+Counted named(Counted counted) {
+  counted.methods.add(kName);
+  return counted;
+}
+
 // A tabular formula's own weights are always 1, so the ones given are not read.
 class EncodedEvaluator final : public Evaluator {
  public:
-  EncodedEvaluator(Encoding encoding, std::unique_ptr<Evaluator> clauses)
+  EncodedEvaluator(Encoding encoding, std::shared_ptr<const Evaluator> clauses)
       : encoding_(std::move(encoding)), clauses_(std::move(clauses)) {}
 
   [[nodiscard]] Counted count(std::span<const Number>, const Context& given) const override {
     const Context context = without_modulus(given);
     Counted counted = clauses_->count(encoding_.formula.weights, context);
     counted.count *= RoundedCount::of_product(encoding_.formula.scale, context.arithmetic);
-    return counted;
+    return named(counted);
   }
 
   [[nodiscard]] Derivatives differentiate(std::span<const Number>, const Context& context) const override {
     const Formula& formula = encoding_.formula;
     const Derivatives inner = clauses_->differentiate(formula.weights, context);
     const RoundedCount scale = RoundedCount::of_product(formula.scale, context.arithmetic);
-    Derivatives result{inner.total, {}};
+    Derivatives result{named(inner.total), {}};
     result.total.count *= scale;
     for (const std::span<const Lit> literals : encoding_.indicators) {
       for (const Lit lit : literals) {
@@ -58,45 +65,43 @@ class EncodedEvaluator final : public Evaluator {
 
  private:
   Encoding encoding_;
-  std::unique_ptr<Evaluator> clauses_;
+  std::shared_ptr<const Evaluator> clauses_;
 };
 
 class EncodedRun final : public Run {
  public:
   EncodedRun(const Formula& tabular, const Context& context)
-      : encoding_(encode(tabular, context.arithmetic.maximum)), context_(without_modulus(context)) {}
+      : encoding_(encode(tabular, context.arithmetic.maximum)),
+        solving_(solve(encoding_.formula, {}, without_modulus(context))) {}
 
-  Counted count() override { return counted_ ? *counted_ : count_formula(encoding_.formula, context_); }
-
-  std::unique_ptr<Evaluator> evaluator() override {
-    if (!evaluator_) evaluator_ = compile(encoding_.formula, context_);
-    return std::make_unique<EncodedEvaluator>(std::move(encoding_), std::move(evaluator_));
+  Counted count() override { return named(solving_->count()); }
+  std::shared_ptr<const Evaluator> evaluator() override {
+    return std::make_unique<EncodedEvaluator>(std::move(encoding_), solving_->evaluator());
   }
 
  private:
-  // A try starts afresh, so it waits until the turns have saved up twice the ticks of the last.
-  bool resume(Ticks& turn) override {
-    saved_ += turn.left();
-    turn.spend(static_cast<std::size_t>(turn.left()));
-    if (saved_ < 2 * last_try_) return false;
-    Ticks ticks(context_.budget, last_try_ = std::exchange(saved_, 0));
-    if (context_.purpose == Purpose::count)
-      return (counted_ = count_within(encoding_.formula, context_, ticks)).has_value();
-    return (evaluator_ = compile_within(encoding_.formula, context_, ticks)) != nullptr;
-  }
+  bool resume(Ticks& turn) override { return solving_->take_turn(turn); }
 
   Encoding encoding_;
-  const Context context_;
-  double saved_ = 0;
-  double last_try_ = 0;
-  std::optional<Counted> counted_;
-  std::unique_ptr<Evaluator> evaluator_;
+  std::unique_ptr<Run> solving_;
 };
+
+double encoding_share(const Features& features) {
+  const bool is_due = features.spent >= features.tuning().ticks_before_encoding;
+  return is_due && !features.context.engines.has_only_tables() ? features.tuning().search_share : 0;
+}
 
 }  // namespace
 
 std::unique_ptr<Run> encoded_run(const Formula& tabular, const Context& context) {
   return std::make_unique<EncodedRun>(tabular, context);
 }
+
+extern const Method kClauses{
+    .name = kName,
+    .can = {.purposes = Abilities::kOfAnEvaluator | any_of({Purpose::decision}), .clauses = false, .tables = true},
+    .restart = Method::Restart::for_support,
+    .suits = encoding_share,
+    .start = [](const Features& features, Ticks&) { return encoded_run(*features.formula, features.context); }};
 
 }  // namespace sumout
