@@ -25,38 +25,80 @@ void PassDown::go_down(Visit visit) {
   }
 }
 
-Message PassDown::join(std::uint32_t node, const std::vector<Message*>& operands, std::span<const Var> summed) {
-  return walk_.joiner.join({plan_.factors[node], operands, summed, plan_.widths[node]}, ticks_).value();
+// The product of the node's factors and the operands, as a function of the `kept` variables of the scope.
+Message PassDown::project(std::span<const std::uint32_t> factors, const std::vector<Message*>& operands,
+                          std::span<const Var> scope, std::span<const Var> kept) {
+  std::vector<Var> summed;
+  for (const Var var : kept) states_[var] = 1;
+  std::ranges::copy_if(scope, std::back_inserter(summed), [&](Var var) { return states_[var] == 0; });
+  for (const Var var : kept) states_[var] = 0;
+  return walk_.joiner.join({factors, operands, summed, static_cast<std::uint32_t>(scope.size())}, ticks_).value();
 }
 
-// A node's outside is the count of all the formula but its subtree, as a function of the variables that they share.
-void PassDown::pass_down(std::uint32_t node, std::vector<std::optional<Message>>& outside) {
-  if (plan_.first[node] == node) return;
-  std::vector<Message> weights;
-  for (const Var var : plan_.removed[node]) {
-    if (weights_.is_weighted(var)) weights.push_back(walk_.joiner.weights_of(var));
-  }
-  plan_.for_each_child(node, [&](std::uint32_t child) {
-    if (!passes_.has_shown[child]) return;
-    std::vector<Message*> operands = walk_.children_of(node, child);
-    operands.push_back(&*outside[node]);
-    for (Message& weight : weights) operands.push_back(&weight);
-    std::vector<Var> summed;
-    for (const Var var : passes_.result_vars(child)) states_[var] = 1;
-    for (const Var var : passes_.bags[node]) {
-      if (std::exchange(states_[var], 0) == 0) summed.push_back(var);
-    }
-    outside[child] = join(node, operands, summed);
+// The variables of a node that something other than this child needs: its removal, its factors or its other children.
+std::vector<Var> PassDown::needed_beside(std::uint32_t node, std::uint32_t child) {
+  std::vector<Var> named(plan_.removed[node].begin(), plan_.removed[node].end());
+  for (const std::uint32_t factor : plan_.factors[node])
+    std::ranges::transform(formula_.factor(factor), std::back_inserter(named), &Lit::var);
+  plan_.for_each_child(node, [&](std::uint32_t other) {
+    if (other != child) std::ranges::copy(passes_.result_vars(other), std::back_inserter(named));
   });
+  std::ranges::sort(named);
+  std::vector<Var> needed;
+  std::ranges::copy_if(passes_.bags[node], std::back_inserter(needed),
+                       [&](Var var) { return std::ranges::binary_search(named, var); });
+  return needed;
 }
 
-// The removed variables' own weights are left out of the product, so the derivatives are right where one is 0.
-void PassDown::read_off(std::uint32_t node, Message& outside, const RoundedCount& factor,
-                        Lists<RoundedCount>& derivatives) {
+// A node's *outside* is the count of all the formula but its subtree, as a function of the variables that they share.
+// This finds the outsides of the node's children, and the derivatives of the variables that it removes. All but the
+// largest child's outside need the product of that child and the node's outside, so that is made only once.
+void PassDown::visit_for_derivatives(std::uint32_t node, std::vector<std::optional<Message>>& outside,
+                                     const RoundedCount& factor, Lists<RoundedCount>& derivatives) {
+  constexpr std::size_t kVariablesWorthLosing = 2;  // On tables, the product must be clearly smaller than the step.
   const std::span<const Var> removed = plan_.removed[node];
-  std::vector<Message*> operands = walk_.children_of(node);
-  operands.push_back(&outside);
-  const Message joint = join(node, operands, passes_.result_vars(node));
+  std::vector<std::uint32_t> children;
+  plan_.for_each_child(node, [&](std::uint32_t child) { children.push_back(child); });
+  std::ranges::stable_sort(children, {}, [&](std::uint32_t child) { return Joiner::bytes(*walk_.results[child]); });
+  std::vector<Message> weights;
+  for (const Var var : removed) {
+    if (weights_.is_weighted(var) && !children.empty()) weights.push_back(walk_.joiner.weights_of(var));
+  }
+  std::vector<Var> scope(passes_.bags[node].begin(), passes_.bags[node].end());
+  const auto operands_without = [&](std::uint32_t left_out) {
+    std::vector<Message*> operands{&*outside[node]};
+    for (const std::uint32_t child : children) {
+      if (child != left_out) operands.push_back(walk_.results[child].get());
+    }
+    return operands;
+  };
+  const auto pass_to = [&](std::uint32_t child) {
+    if (!passes_.has_shown[child]) return;
+    std::vector<Message*> operands = operands_without(child);
+    for (Message& weight : weights) operands.push_back(&weight);
+    outside[child] = project(plan_.factors[node], operands, scope, passes_.result_vars(child));
+  };
+
+  if (!children.empty()) pass_to(children.back());
+  std::span<const std::uint32_t> smaller = std::span(children).first(children.empty() ? 0 : children.size() - 1);
+  const auto uses = std::ranges::count_if(smaller, [&](std::uint32_t child) { return passes_.has_shown[child]; });
+  if (uses + (removed.empty() ? 0 : 1) > 1) {
+    std::vector<Var> needed = needed_beside(node, children.back());
+    if (setup_.diagrams != nullptr || needed.size() + kVariablesWorthLosing <= scope.size()) {
+      outside[node] = project({}, {&*outside[node], walk_.results[children.back()].get()}, scope, needed);
+      scope = std::move(needed);
+      children.pop_back();
+    }
+  }
+  std::ranges::for_each(smaller, pass_to);
+  if (!removed.empty())
+    read_off(removed, project(plan_.factors[node], operands_without(kNone), scope, removed), factor, derivatives);
+  outside[node].reset();
+}
+
+// The removed variables' own weights are left out of `joint`, so the derivatives are right where one is 0.
+void PassDown::read_off(std::span<const Var> removed, const Message& joint, const RoundedCount& factor,
+                        Lists<RoundedCount>& derivatives) {
   std::vector<RoundedCount> weights(removed.size());
   std::vector<RoundedCount> terms;
   do {
@@ -67,13 +109,10 @@ void PassDown::read_off(std::uint32_t node, Message& outside, const RoundedCount
 }
 
 void PassDown::differentiate(const RoundedCount& factor, Lists<RoundedCount>& derivatives) {
+  assert(!weights_.arithmetic().maximum);
   std::vector<std::optional<Message>> outside(plan_.nodes());
   outside.back() = walk_.joiner.join({}, ticks_);
-  go_down([&](std::uint32_t node) {
-    if (!plan_.removed[node].empty()) read_off(node, *outside[node], factor, derivatives);
-    pass_down(node, outside);
-    outside[node].reset();
-  });
+  go_down([&](std::uint32_t node) { visit_for_derivatives(node, outside, factor, derivatives); });
 }
 
 Number PassDown::weight_at(std::uint32_t node, std::span<const State> states) {

@@ -22,9 +22,13 @@ class PassDown {
  private:
   template <class Visit>
   void go_down(Visit visit);
-  Message join(std::uint32_t node, const std::vector<Message*>& operands, std::span<const Var> summed);
-  void pass_down(std::uint32_t node, std::vector<std::optional<Message>>& outside);
-  void read_off(std::uint32_t node, Message& outside, const RoundedCount& factor, Lists<RoundedCount>& derivatives);
+  Message project(std::span<const std::uint32_t> factors, const std::vector<Message*>& operands,
+                  std::span<const Var> scope, std::span<const Var> kept);
+  std::vector<Var> needed_beside(std::uint32_t node, std::uint32_t child);
+  void visit_for_derivatives(std::uint32_t node, std::vector<std::optional<Message>>& outside,
+                             const RoundedCount& factor, Lists<RoundedCount>& derivatives);
+  void read_off(std::span<const Var> removed, const Message& joint, const RoundedCount& factor,
+                Lists<RoundedCount>& derivatives);
   Number weight_at(std::uint32_t node, std::span<const State> states);
 
   PlanSetup& setup_;

@@ -8,12 +8,12 @@ Walk::Walk(PlanSetup& setup, std::span<const State> slice, Results ready)
   results.resize(setup.plan.nodes());
 }
 
-std::vector<Message*> Walk::children_of(std::uint32_t node, std::uint32_t except) {
+std::vector<Message*> Walk::children_of(std::uint32_t node) {
   std::vector<Message*> children;
   children.reserve(4);
   setup_.plan.for_each_child(node, [&](std::uint32_t child) {
     assert(results[child] != nullptr);
-    if (child != except) children.push_back(results[child].get());
+    children.push_back(results[child].get());
   });
   std::ranges::reverse(children);
   return children;

@@ -28,7 +28,7 @@ class Walk {
   }
 
   [[nodiscard]] std::uint32_t next_node() const { return next_node_; }
-  std::vector<Message*> children_of(std::uint32_t node, std::uint32_t except = kNone);
+  std::vector<Message*> children_of(std::uint32_t node);
 
   Joiner joiner;
   Results results;
