@@ -89,18 +89,34 @@ void CubeCounter::save() const {
 }
 
 Checkpoint::Pass& CubeCounter::find_pass(std::string_view purpose, const Formula& formula, const Context& context,
-                                         std::vector<std::vector<std::uint32_t>>& first_places) {
+                                         Reports reports, std::vector<std::vector<std::uint32_t>>& first_places) {
   for (Checkpoint::Pass& pass : state_.passes) {
     if (pass.purpose == purpose && pass.bits == context.arithmetic.bits) return pass;
   }
-  Checkpoint::Pass pass{std::string(purpose), context.arithmetic.bits, {}, {}};
-  pass.scale = Pipeline(formula, {}, context).prepare_all(least_ticks_, [&](Preparation& preparation) {
+  // The count begins as a plain one, and what that finishes becomes one component that is done.
+  constexpr double kLongerIfNear = 2;
+  constexpr std::uint32_t kDepthAfterATry = 2;
+  Context repeatable = context;
+  repeatable.shares_search = false;
+  Pipeline pipeline(formula, {reports}, repeatable);
+  Ticks first(context.budget, least_ticks_);
+  if (!pipeline.take_turn(first) && pipeline.nearest_end() < kLongerIfNear * least_ticks_) {
+    Ticks more(context.budget, kLongerIfNear * least_ticks_);
+    pipeline.take_turn(more);
+  }
+  Checkpoint::Pass pass{std::string(purpose), context.arithmetic.bits, {}, {1, Checkpoint::Component{Formula()}}};
+  first_places.resize(1);
+  pipeline.favour_lasting();
+  pipeline.abandon([&](const Preparation& preparation, const LogBounds&) {
     Checkpoint::Component& component = pass.components.emplace_back(Checkpoint::Component{*preparation.formula()});
+    if (preparation.spent() > least_ticks_ / 2) component.least_depth = kDepthAfterATry;
     if (executor_ == nullptr) return;
     component.least_depth = first_depth(preparation.ticks_on_tables() / least_ticks_, executor_->size());
     first_places.push_back(places(preparation.best().plan.removal_order()));
     first_places.back().resize(component.formula.variables());
   });
+  const Counted easy = pipeline.count();
+  pass.components[0].nodes[0] = {Checkpoint::Node::State::done, 0, easy.count, easy.width, easy.methods};
   state_.passes.push_back(std::move(pass));
   save();
   return state_.passes.back();
@@ -133,7 +149,7 @@ void CubeCounter::finish(Checkpoint::Component& component, std::vector<std::uint
 
 Counted CubeCounter::count(std::string_view purpose, const Formula& formula, const Context& context, Reports reports) {
   std::vector<std::vector<std::uint32_t>> first_places;
-  Checkpoint::Pass& pass = find_pass(purpose, formula, context, first_places);
+  Checkpoint::Pass& pass = find_pass(purpose, formula, context, reports, first_places);
   first_places.resize(pass.components.size());
   Budget& budget = context.budget;
   BoundKeeper keeper(budget);

@@ -8,9 +8,9 @@
 
 namespace sumout {
 
-// The formula is simplified and planned once. A cube is one of its components under a cube. It gets a number of ticks,
-// and is split on a variable if they do not suffice. All that decides the next step is in the file, so without a
-// executor a resumed count takes the same steps as an uninterrupted one.
+// What a short plain count leaves unfinished is counted in cubes. A cube of a component gets a number of ticks, and is
+// split on a variable if they do not suffice. All that decides the next step is in the file, so without an executor a
+// resumed count takes the same steps as an uninterrupted one.
 class CubeCounter {
  public:
   static constexpr double kLeastTicks = 1e9;
@@ -26,7 +26,7 @@ class CubeCounter {
 
  private:
   // If the pass is new and for an executor, `first_places` gets the order of each component's plan.
-  Checkpoint::Pass& find_pass(std::string_view purpose, const Formula& formula, const Context& context,
+  Checkpoint::Pass& find_pass(std::string_view purpose, const Formula& formula, const Context& context, Reports reports,
                               std::vector<std::vector<std::uint32_t>>& first_places);
   void finish(Checkpoint::Component& component, std::vector<std::uint32_t> place, const Context& context,
               const std::function<void(std::span<const std::uint32_t> places, Prospect)>& report);

@@ -233,6 +233,22 @@ Circuit Pipeline::circuit() {
   return reduced_circuit(quantifiers_, findings_.undo, findings_.circuits, context_.budget);
 }
 
+double Pipeline::nearest_end() const {
+  const Scheduler* scheduler = jobs_.front().scheduler.get();
+  return scheduler != nullptr ? std::min(scheduler->nearest_end(true), scheduler->nearest_end(false)) : HUGE_VAL;
+}
+
+void Pipeline::favour_lasting() {
+  if (jobs_.empty() || nearest_end() >= (jobs_.front().scheduler ? jobs_.front().scheduler->nearest_end(false) : 0))
+    return;
+  Origin* origin = jobs_.front().origin;
+  jobs_.remove_if([&](const Job& job) { return job.origin == origin; });
+  Component& given = jobs_.emplace_front().component;
+  given.formula = *origin->lasting->formula;
+  given.variables = origin->lasting->original;
+  origins_.remove_if([&](const Origin& each) { return &each == origin; });
+}
+
 void Pipeline::abandon(const std::function<void(const Preparation&, const LogBounds&)>& visit) {
   assert(!prescribed_);
   for (Job& job : jobs_) job.scheduler.reset();
@@ -246,7 +262,7 @@ void Pipeline::abandon(const std::function<void(const Preparation&, const LogBou
   }
 }
 
-std::vector<Number> Pipeline::prepare_all(double most_ticks, const std::function<void(Preparation&)>& visit) {
+void Pipeline::prepare_all(double most_ticks, const std::function<void(Preparation&)>& visit) {
   assert(most_ticks > 0 && origins_.empty() && !asks_for_addmc(context_.options));
   while (!jobs_.empty()) {
     Job& job = jobs_.front();
@@ -258,7 +274,6 @@ std::vector<Number> Pipeline::prepare_all(double most_ticks, const std::function
       end_job();
     }
   }
-  return std::move(findings_.scale);
 }
 
 std::unique_ptr<Run> solve(Formula formula, Request request, const Context& context) {

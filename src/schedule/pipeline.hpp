@@ -21,11 +21,15 @@ class Pipeline final : public Run {
 
   // From this time on, by the budget's clock, it pauses for good. So it does if memory runs out.
   void set_deadline(double seconds) { deadline_ = seconds; }
+  // What the current component is predicted to need.
+  [[nodiscard]] double nearest_end() const;
+  // Takes back the simplifier's work on the current component, if a method that lasts is nearest to its end.
+  void favour_lasting();
   // In place of the end: gives up the components that are not finished, and shows each with the bounds on its count.
   void abandon(const std::function<void(const Preparation&, const LogBounds&)>& visit);
-  // In place of any turn: only simplifies and plans each component, until the tables would take it or for so many
-  // ticks. Returns the scale.
-  std::vector<Number> prepare_all(double most_ticks, const std::function<void(Preparation&)>& visit);
+  // In place of any turn, it only simplifies and plans each component, until the tables would take it or for so many
+  // ticks.
+  void prepare_all(double most_ticks, const std::function<void(Preparation&)>& visit);
 
  private:
   // A component as it was given. What is found about it stays apart, since a method that lasts may still replace it

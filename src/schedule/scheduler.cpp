@@ -125,6 +125,14 @@ Entry* Scheduler::carry_out(const Action& action) {
   return winner_;
 }
 
+double Scheduler::nearest_end(bool of_lasting) const {
+  double nearest = of_lasting ? HUGE_VAL : std::max(standing_.until_tables, 0.0) + preparation_.ticks_on_tables();
+  for (const Standing::Account& account : of_lasting ? standing_.lasting : standing_.accounts) {
+    if (account.spent > 0) nearest = std::min(nearest, account.predicted);
+  }
+  return nearest;
+}
+
 LogBounds Scheduler::finished_part() const {
   LogBounds bounds;
   for (const Entry& entry : entries_) {

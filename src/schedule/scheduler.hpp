@@ -49,8 +49,10 @@ class Scheduler {
   // Gives a turn, or chooses the tables. Returns the entry that has won, if one has.
   Entry* carry_out(const Action& action);
 
-  // The next three hold between the two calls above.
+  // The next four are as of the last action chosen.
   [[nodiscard]] double table_ticks() const { return standing_.table_ticks; }
+  // What the run that is nearest to its end still needs: among those that last, or among the others and the tables.
+  [[nodiscard]] double nearest_end(bool of_lasting) const;
   void forecast(bool is_on_tables, std::size_t components_after);
   // The best lower bound that the runs' finished branches give.
   [[nodiscard]] LogBounds finished_part() const;
