@@ -1,6 +1,7 @@
 #include "query/marginals.hpp"
 
 #include <cmath>
+#include <unordered_map>
 
 #include "evaluate/joint_table.hpp"
 #include "method/diagrams/addmc.hpp"
@@ -129,7 +130,6 @@ Marginals network_marginals(const ProblemAccess::Data& network, std::span<const 
   return result;
 }
 
-// Those of the variables that are not asked for may be wrong.
 Marginals marginals_of_clauses(const Problem& problem, std::span<const Var> asked, const Options& options) {
   Budget budget(options);
   const Formula formula = weighed_variables_of(problem, options, budget);
@@ -137,7 +137,7 @@ Marginals marginals_of_clauses(const Problem& problem, std::span<const Var> aske
   Request request{.is_asked = std::vector<bool>(formula.variables())};
   for (const Var var : asked) request.is_asked[var] = true;
   return marginals_by(*evaluator_of(problem, formula, context, request), formula, ProblemAccess::data(problem).task,
-                      context);
+                      context, asked);
 }
 
 std::vector<Var> asked_variables(const Problem& problem, const std::vector<int>& variables) {
@@ -217,7 +217,8 @@ Context derivatives_context(const Formula& weighed, const Options& options, Budg
   return {options, arithmetic, budget, EngineSet::of(options.engine), Purpose::marginals};
 }
 
-Marginals marginals_by(const Evaluator& evaluator, const Formula& weighed, Task task, const Context& context) {
+Marginals marginals_by(const Evaluator& evaluator, const Formula& weighed, Task task, const Context& context,
+                       std::span<const Var> asked) {
   const Derivatives masses = masses_by(evaluator, weighed, context);
   const Number& total = masses.total.count.value;
   if (total.is_zero()) throw Undefined("the count is 0, so there are no marginals");
@@ -230,7 +231,10 @@ Marginals marginals_by(const Evaluator& evaluator, const Formula& weighed, Task 
   const Quotients quotients(masses, context);
   const bool has_counts = is_unweighted(weighed);
   Marginals result{total_of(masses.total, weighed, task, context, quotients.digits()), quotients.digits(), {}};
-  for (Var var = 0; var < weighed.variables(); ++var) {
+  // Many variables have the same counts, and writing a long one in decimal is slow.
+  const auto hash = [](const Number& number) { return number.hash(); };
+  std::unordered_map<Number, std::string, decltype(hash)> texts;
+  for (const Var var : asked) {
     if (weighed.is_hidden(var)) continue;
     context.budget.check();
     Marginals::Variable& entry = result.variables.emplace_back();
@@ -238,7 +242,11 @@ Marginals marginals_by(const Evaluator& evaluator, const Formula& weighed, Task 
     entry.fixed_state = only_state((sizes ? *sizes : masses).by_state[var]);
     entry.probabilities = quotients.shares(masses.by_state[var], total);
     if (!has_counts) continue;
-    for (const RoundedCount& mass : masses.by_state[var]) entry.counts.push_back(exact_text(mass.value));
+    for (const RoundedCount& mass : masses.by_state[var]) {
+      std::string& text = texts[mass.value];
+      if (text.empty()) text = exact_text(mass.value);
+      entry.counts.push_back(text);
+    }
   }
   return result;
 }
@@ -274,11 +282,7 @@ Marginals chosen_marginals(const Problem& problem, const std::vector<int>& varia
     Budget budget(options);
     return network_marginals(ProblemAccess::data(problem), asked, options, budget);
   }
-  Marginals result = marginals_of_clauses(problem, asked, options);
-  const std::vector<Marginals::Variable> all = std::exchange(result.variables, {});
-  for (const int variable : variables)
-    result.variables.push_back(*std::ranges::lower_bound(all, variable, {}, &Marginals::Variable::variable));
-  return result;
+  return marginals_of_clauses(problem, asked, options);
 }
 
 JointTable joint(const Problem& problem, const std::vector<int>& variables, const Options& options) {

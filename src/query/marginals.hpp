@@ -12,7 +12,9 @@ namespace sumout {
 // The context for finding the derivatives. Weights that can cancel get exact arithmetic.
 Context derivatives_context(const Formula& weighed, const Options& options, Budget& budget);
 
-Marginals marginals_by(const Evaluator& evaluator, const Formula& weighed, Task task, const Context& context);
+// Of those asked variables that are shown.
+Marginals marginals_by(const Evaluator& evaluator, const Formula& weighed, Task task, const Context& context,
+                       std::span<const Var> asked);
 
 // By literal code. `relative` divides by the count.
 std::vector<Value> gradient_by(const Evaluator& evaluator, const Formula& weighed, bool relative,

@@ -42,7 +42,8 @@ Marginals Model::marginals(const Scenario& scenario, const Options& options) con
   Budget budget(options);
   const Prepared::Question question = prepared_->ask(scenario, options, budget, true);
   return marginals_by(*question.evaluator, question.weighed, question.task,
-                      derivatives_context(question.weighed, options, budget));
+                      derivatives_context(question.weighed, options, budget),
+                      numbers_below(question.weighed.variables()));
 }
 
 HeaviestModel Model::mpe(const Scenario& scenario, const Options& options) const {
