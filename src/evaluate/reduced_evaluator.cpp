@@ -1,5 +1,7 @@
 #include "evaluate/reduced_evaluator.hpp"
 
+#include "evaluate/sum_evaluator.hpp"
+
 namespace sumout {
 namespace {
 
@@ -19,7 +21,7 @@ class ReducedEvaluator final : public Evaluator {
     const Counts weights = converted(given, context.arithmetic);
     Counted total{.methods = methods_};
     Product<RoundedCount> product;
-    for (RoundedCount& factor : own_factors(weights)) product.multiply(std::move(factor));
+    for (RoundedCount& factor : own_factors(weights, context.arithmetic)) product.multiply(std::move(factor));
     for (const EvaluatedComponent& part : parts_) {
       const auto [own, carried] = part_weights(part, weights);
       product.multiply(total.credit(part.evaluator->count(own, context)) * RoundedCount{1, carried});
@@ -31,7 +33,16 @@ class ReducedEvaluator final : public Evaluator {
   [[nodiscard]] Derivatives differentiate(std::span<const Number> given, const Context& context) const override {
     const Counts weights = converted(given, context.arithmetic);
     Derivatives result{{.methods = methods_}, for_each_state(Formula(variables_), RoundedCount())};
-    Counts factors = own_factors(weights);
+    // Free variables that weigh alike have the same derivative. There can be many, and it can be very long.
+    const Counts of_classes = own_factors(weights, context.arithmetic);
+    Counts factors{of_classes[0]};
+    std::vector<std::pair<std::size_t, RoundedCount>> runs;  // How many alike, and the product of all but one.
+    for (std::size_t first = 1, end = 1; first < of_classes.size(); first = end) {
+      Product<RoundedCount> rest;
+      for (++end; end < of_classes.size() && are_alike(of_classes[end], of_classes[first]); ++end)
+        rest.multiply(of_classes[end]);
+      factors.push_back(runs.emplace_back(end - first, rest.value()).second * of_classes[first]);
+    }
     std::vector<Lists<RoundedCount>> of_parts;
     for (const EvaluatedComponent& part : parts_) {
       const auto [own, carried] = part_weights(part, weights);
@@ -56,9 +67,13 @@ class ReducedEvaluator final : public Evaluator {
     };
     auto other = others.begin();
     share_out(Lit::of(variables_), *other++);
-    for (const Var var : undo_.free_variables()) {
-      share_out(Lit::of(var), *other);
-      share_out(~Lit::of(var), *other++);
+    for (std::span<const Var> free = undo_.free_variables(); const auto& [size, rest] : runs) {
+      const RoundedCount derivative = *other++ * rest;
+      for (const Var var : free.first(size)) {
+        share_out(Lit::of(var), derivative);
+        share_out(~Lit::of(var), derivative);
+      }
+      free = free.subspan(size);
     }
     for (std::size_t part = 0; part < parts_.size(); ++part, ++other) {
       for (Var var = 0; var < parts_[part].original.size(); ++var) {
@@ -72,7 +87,8 @@ class ReducedEvaluator final : public Evaluator {
   [[nodiscard]] std::optional<Draws> draw(std::span<const Number> given, std::size_t count, Chooser& chooser,
                                           const Context& context) const override {
     const Counts weights = converted(given, context.arithmetic);
-    if (std::ranges::any_of(own_factors(weights), &Number::is_zero, &RoundedCount::value)) return std::nullopt;
+    if (std::ranges::any_of(own_factors(weights, context.arithmetic), &Number::is_zero, &RoundedCount::value))
+      return std::nullopt;
     Draws draws(count, variables_, context.budget);
     for (const EvaluatedComponent& part : parts_) {
       std::optional<Draws> of_part = part.evaluator->draw(part_weights(part, weights).first, count, chooser, context);
@@ -96,6 +112,10 @@ class ReducedEvaluator final : public Evaluator {
  private:
   using Counts = std::vector<RoundedCount>;
 
+  static bool are_alike(const RoundedCount& a, const RoundedCount& b) {
+    return a.value == b.value && a.roundings.doubles == b.roundings.doubles && a.roundings.others == b.roundings.others;
+  }
+
   [[nodiscard]] Counts converted(std::span<const Number> weights, Arithmetic arithmetic) const {
     Counts result;
     result.reserve(weights.size());
@@ -112,10 +132,11 @@ class ReducedEvaluator final : public Evaluator {
     return product.value();
   }
 
-  [[nodiscard]] Counts own_factors(const Counts& weights) const {
+  [[nodiscard]] Counts own_factors(const Counts& weights, Arithmetic arithmetic) const {
     Counts factors{class_weight(Lit::of(variables_), weights)};
     for (const Var var : undo_.free_variables())
-      factors.push_back(class_weight(Lit::of(var), weights) + class_weight(~Lit::of(var), weights));
+      factors.push_back(
+          sum_or_maximum(class_weight(Lit::of(var), weights), class_weight(~Lit::of(var), weights), arithmetic));
     return factors;
   }
 

@@ -4,7 +4,10 @@
 
 #include "control/shortage.hpp"
 #include "control/tuning.hpp"
+#include "evaluate/plan_evaluator.hpp"
+#include "evaluate/reduced_evaluator.hpp"
 #include "evaluate/residues.hpp"
+#include "evaluate/sum_evaluator.hpp"
 #include "evaluate/table_count.hpp"
 #include "formula/footprint.hpp"
 #include "method/method.hpp"
@@ -35,6 +38,7 @@ class SplitRun final : public Run {
     return part;
   }
   Counted count() override { return total_; }
+  std::shared_ptr<const Evaluator> evaluator() override { return evaluator_; }
 
  private:
   // A planned component.
@@ -43,12 +47,14 @@ class SplitRun final : public Run {
     Lists<Lit> implied;
     std::vector<std::uint32_t> place;
     Planned planned;
-    double preparing;  // The ticks that it took to get this far from its parent.
+    double preparing;             // The ticks that it took to get this far from its parent.
+    std::vector<Var> original{};  // Each variable's number in its parent.
   };
   struct Branch {
     RoundedCount scale{0};
     std::vector<Node> components{};
     double table_ticks = 0;
+    Undo undo{};
   };
   // A node that has been split, and the components of its current branch. The first frame has no node.
   struct Frame {
@@ -63,6 +69,10 @@ class SplitRun final : public Run {
     std::vector<Node> waiting;  // The dearest first.
     RoundedCount product{1};
     RoundedCount earlier{0};
+    // Unless the purpose is a count: what the current branch's evaluator is made of, and that of the first branch.
+    Undo undo;
+    std::vector<EvaluatedComponent> evaluated;
+    std::shared_ptr<const Evaluator> first;
   };
 
   bool resume(Ticks& ticks) override {
@@ -74,24 +84,53 @@ class SplitRun final : public Run {
         continue;
       }
       done_ += std::exchange(frame.share, frame.next_share);
-      frame.earlier += std::exchange(frame.product, {1});
-      if (frame.next_branch) {
-        open_branch(*std::exchange(frame.next_branch, {}), ticks);
-        continue;
+      if (!frame.node) {
+        total_.count = std::move(frame.product);
+        if (!is_count() && !total_.count.value.is_zero()) evaluator_ = frame.evaluated.at(0).evaluator;
+        return true;
       }
-      total_.count = std::move(frame.earlier);
-      stack_.pop_back();
-      if (stack_.empty()) return true;
-      stack_.back().product *= total_.count;
+      close_branch(ticks);
     }
     return false;
+  }
+
+  [[nodiscard]] bool is_count() const { return context_.purpose == Purpose::count; }
+  // Marginals need no counts before the evaluator is asked, so there each leaf stands for 1.
+  [[nodiscard]] bool counts_leaves() const { return is_count() || gives_models(context_.purpose); }
+
+  // Opens the node's other branch, or else gives its result to its parent.
+  void close_branch(Ticks& ticks) {
+    Frame& frame = stack_.back();
+    const Formula& formula = *frame.node->formula;
+    std::shared_ptr<const Evaluator> branch;
+    if (!is_count()) {
+      branch = frame.product.value.is_zero()
+                   ? refuted_evaluator(formula.variables())
+                   : reduced_evaluator(formula.quantifiers, std::move(frame.undo), std::move(frame.evaluated));
+    }
+    if (frame.next_branch) {
+      frame.earlier = std::move(frame.product);
+      frame.first = std::move(branch);
+      return open_branch(*std::exchange(frame.next_branch, {}), ticks);
+    }
+    Frame& parent = stack_.end()[-2];
+    parent.product *= sum_or_maximum(frame.earlier, frame.product, context_.arithmetic);
+    if (!is_count()) {
+      const auto counts =
+          counts_leaves() ? std::optional(std::array{frame.earlier.value, frame.product.value}) : std::nullopt;
+      parent.evaluated.push_back(
+          {sum_evaluator(formula.variables(), {frame.first, branch}, counts), frame.node->original});
+    }
+    stack_.pop_back();
   }
 
   void visit_next(Ticks& ticks) {
     Frame& frame = stack_.back();
     Node node = std::move(frame.waiting.back());
     frame.waiting.pop_back();
-    const ArithmeticCost arithmetic = arithmetic_cost(*node.formula, context_.arithmetic, context_.budget);
+    ArithmeticCost arithmetic = arithmetic_cost(*node.formula, context_.arithmetic, context_.budget);
+    if (!counts_leaves()) arithmetic.ticks *= kTicksOfTwoPasses;
+    if (!is_count()) arithmetic.bytes *= kBytesOfTwoPasses;
     const double table_ticks = arithmetic.ticks_for(node.planned);
     const bool suits_tables =
         table_ticks < kLongestLeaf + spent() / 4 &&
@@ -104,10 +143,15 @@ class SplitRun final : public Run {
     if (suits_tables && !gains) {
       ticks.spend(static_cast<std::size_t>(table_ticks));
       const auto shortage = shortage_in([&] {
-        frame.product *= total_.credit(count_on_tables(*node.planned.formula, node.planned.plan, context_, pool_));
+        if (counts_leaves())
+          frame.product *= total_.credit(count_on_tables(*node.planned.formula, node.planned.plan, context_, pool_));
       });
       // The next leaf is spared fresh pages, unless the other contenders may miss the memory.
       if (kLeftForEachIdleByte * pool_.idle_bytes() > context_.budget.memory_left()) pool_.trim();
+      if (!shortage && !is_count()) {
+        kept_.resize(kept_.bytes() + bytes_for(Footprint::planning, *node.formula));
+        frame.evaluated.push_back({plan_evaluator(std::move(node.planned)), std::move(node.original)});
+      }
       if (!shortage) return;
       if (split.var == kNone) split = choose_split(*node.formula, node.implied, node.planned, ticks);
     }
@@ -137,6 +181,8 @@ class SplitRun final : public Run {
         branch = std::move(plain);
     }
     frame.product = std::move(branch.scale);
+    frame.undo = std::move(branch.undo);
+    frame.evaluated.clear();
     frame.waiting = std::move(branch.components);
     std::ranges::stable_sort(frame.waiting, std::greater{}, [](const Node& each) { return each.planned.cost.ticks; });
   }
@@ -146,7 +192,7 @@ class SplitRun final : public Run {
     const auto literals = static_cast<double>(node.formula->literals());
     Formula assumed = *node.formula;
     assumed.clauses.add({lit});
-    Reduction reduction(std::move(assumed), ticks, Keeps::count, {}, node.implied);
+    Reduction reduction(std::move(assumed), ticks, what_to_keep(context_.purpose), {}, node.implied);
     Simplifier simplifier(std::move(reduction));
     simplifier.keep_quiet();
     Ticks simplifying(ticks.budget(), ticks_per_literal * literals);
@@ -156,6 +202,7 @@ class SplitRun final : public Run {
     const Reduction& simpler = simplifier.reduction();
     if (simpler.is_refuted()) return {};
     Branch branch{RoundedCount::of_product(simpler.formula.scale, context_.arithmetic)};
+    if (!is_count()) branch.undo = simpler.undo;
     for (Component& component : split_components(simpler.formula, simpler.implied)) {
       for (Var& var : component.variables) var = simpler.original[var];
       auto formula = std::make_shared<const Formula>(std::move(component.formula));
@@ -165,14 +212,17 @@ class SplitRun final : public Run {
       planner.polish(std::min(ticks.tuning().split_planning * size, planner.best().cost.ticks / 4), ticks);
       const double preparing = ticks.spent() - before + simplified * size / literals;
       branch.table_ticks += planner.best().cost.ticks;
-      branch.components.push_back(
-          {formula, std::move(component.implied), planner.best_places(), planner.best(), 2 * preparing + kLeastLeaf});
+      branch.components.push_back({formula, std::move(component.implied), planner.best_places(), planner.best(),
+                                   2 * preparing + kLeastLeaf, std::move(component.variables)});
     }
     return branch;
   }
 
   // A branch whose plan costs twice as much takes less than twice as long.
   static constexpr double kCostExponent = 0.6;
+  // An evaluator's walk up and pass down, beside a count.
+  static constexpr double kTicksOfTwoPasses = 3;
+  static constexpr double kBytesOfTwoPasses = 10;
   static constexpr double kLeastLeaf = 1e5;
   static constexpr double kLongestLeaf = 2e8;
   static constexpr std::uint64_t kLeftForEachIdleByte = 3;
@@ -182,6 +232,8 @@ class SplitRun final : public Run {
   table::RowPool pool_{context_.budget};
   std::deque<Frame> stack_;
   Counted total_;
+  std::shared_ptr<const Evaluator> evaluator_;
+  Reservation kept_{context_.budget};  // For the evaluators of the leaves.
   double done_ = 0;
 };
 
@@ -194,7 +246,7 @@ std::unique_ptr<Run> split_run(const Formula& formula, const Lists<Lit>& implied
 
 extern const Method kSplitting{
     .name = "splitting",
-    .can = {.purposes = any_of({Purpose::count})},
+    .can = {.purposes = Abilities::kOfAnEvaluator},
     .needs = {EngineSet::tables | EngineSet::search},
     .is_on = &Tuning::splitting,
     .restart = Method::Restart::for_plan,

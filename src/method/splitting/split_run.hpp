@@ -9,7 +9,7 @@
 
 namespace sumout {
 
-// For a count only. The plan may be for the formula with chains.
+// The plan may be for the formula with chains.
 std::unique_ptr<Run> split_run(const Formula& formula, const Lists<Lit>& implied, const Planned& planned,
                                const Context& context);
 
