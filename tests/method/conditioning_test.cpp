@@ -4,7 +4,7 @@
 #include "support/cases.hpp"
 #include "support/random_tester.hpp"
 
-namespace sumout::testing::cutset_run_test {
+namespace sumout::testing::conditioning_test {
 
 constexpr Arithmetic kDoubles{Arithmetic::kDouble};
 // From no tables at all to the widest.
@@ -15,8 +15,9 @@ constexpr std::array<const char*, 4> kLeaves{"cutset_leaf_rows=1", "cutset_leaf_
 RoundedCount conditioned(const Formula& formula, Arithmetic arithmetic, const char* tune) {
   Unlimited unlimited(tune);
   const Context context = unlimited.context(arithmetic);
-  EXPECT_TRUE(suits_cutset(formula, context));
-  const std::unique_ptr<Run> run = cutset_run(std::make_shared<const Formula>(formula), formula.variables(), context);
+  EXPECT_TRUE(can_condition(formula, context));
+  const std::unique_ptr<Run> run =
+      conditioning_run(std::make_shared<const Formula>(formula), formula.variables(), context);
   Number part;
   for (double progress = 0;; progress = run->progress()) {
     Ticks ticks(unlimited.budget, 3000);
@@ -58,7 +59,7 @@ Formula unstructured(Random& random, Var variables, std::size_t clauses, bool hi
   return formula;
 }
 
-TEST(CutsetRun, AgreesWithTryingEveryAssignment) {
+TEST(ConditioningRun, AgreesWithTryingEveryAssignment) {
   constexpr std::array kWeights{WeightKind::none, WeightKind::positive, WeightKind::with_zeros, WeightKind::extreme};
   Unlimited run;
   int suited = 0;
@@ -68,7 +69,7 @@ TEST(CutsetRun, AgreesWithTryingEveryAssignment) {
     Formula formula = random_formula(random, {2 + random.below(10), weights, seed % 3 == 0, false});
     formula.scale.clear();
     const Arithmetic arithmetic = weights == WeightKind::none ? Arithmetic() : kDoubles;
-    if (!suits_cutset(formula, run.context(arithmetic))) continue;
+    if (!can_condition(formula, run.context(arithmetic))) continue;
     ++suited;
     const Case problem{formula, enumerate(formula), enumerate_absolute(formula)};
     for (const char* leaves : kLeaves)
@@ -77,7 +78,7 @@ TEST(CutsetRun, AgreesWithTryingEveryAssignment) {
   EXPECT_GT(suited, 290);
 }
 
-TEST(CutsetRun, AgreesWithSearchOnWideStepsAndWithinItsBound) {
+TEST(ConditioningRun, AgreesWithSearchOnWideStepsAndWithinItsBound) {
   int with_models = 0;
   for (const std::uint64_t seed : seeds(24)) {
     Random random(seed);
@@ -93,7 +94,7 @@ TEST(CutsetRun, AgreesWithSearchOnWideStepsAndWithinItsBound) {
   EXPECT_GT(with_models, 18);
 }
 
-TEST(CutsetRun, LetsThePipelineCountARandomFormulaInHalfTheTicks) {
+TEST(ConditioningRun, LetsThePipelineCountARandomFormulaInHalfTheTicks) {
   Random random(1);
   Formula formula;
   for (int var = 0; var < 160; ++var) formula.add_variable(Quantifier::summed);
@@ -107,7 +108,7 @@ TEST(CutsetRun, LetsThePipelineCountARandomFormulaInHalfTheTicks) {
 }
 
 // Sixteen clauses on four variables each have 15^16 models, which is odd and above 2^53.
-TEST(CutsetRun, CountsBeyondTheIntegersOfDoubles) {
+TEST(ConditioningRun, CountsBeyondTheIntegersOfDoubles) {
   Formula formula;
   Number count = 1;
   for (int clause = 0; clause < 16; ++clause) {
@@ -119,7 +120,7 @@ TEST(CutsetRun, CountsBeyondTheIntegersOfDoubles) {
 }
 
 // The only models take twelve weights of 2^-100 each.
-TEST(CutsetRun, WeighsBeyondTheRangeOfDoubles) {
+TEST(ConditioningRun, WeighsBeyondTheRangeOfDoubles) {
   Formula formula;
   const Number tiny = Arithmetic().convert(Number::wide(1, -100));
   for (int pair = 0; pair < 12; ++pair) {
@@ -131,19 +132,19 @@ TEST(CutsetRun, WeighsBeyondTheRangeOfDoubles) {
   EXPECT_TRUE(is_within_its_bound(conditioned(formula, kDoubles, ""), count));
 }
 
-TEST(CutsetRun, CountsNothingWhereBothWeightsAreZero) {
+TEST(ConditioningRun, CountsNothingWhereBothWeightsAreZero) {
   Formula formula;
   const Lit first = Lit::of(formula.add_variable(Quantifier::summed, 0, 0));
   formula.clauses.add({first, Lit::of(formula.add_variable(Quantifier::summed, 2, 3))});
   EXPECT_TRUE(conditioned(formula, kDoubles, "").value.is_zero());
 }
 
-TEST(CutsetRun, LeavesWhatDoublesCannotHoldToTheOthers) {
+TEST(ConditioningRun, LeavesWhatDoublesCannotHoldToTheOthers) {
   Unlimited run;
   const auto suits = [&](const Number& weight, Arithmetic arithmetic) {
     Formula formula;
     formula.add_variable(Quantifier::summed, weight, 1);
-    return suits_cutset(formula, run.context(arithmetic));
+    return can_condition(formula, run.context(arithmetic));
   };
   EXPECT_TRUE(suits(2, kDoubles));
   EXPECT_FALSE(suits(-2, kDoubles));
@@ -154,4 +155,4 @@ TEST(CutsetRun, LeavesWhatDoublesCannotHoldToTheOthers) {
   EXPECT_FALSE(suits(1, {Arithmetic::kExact, false, 7}));
 }
 
-}  // namespace sumout::testing::cutset_run_test
+}  // namespace sumout::testing::conditioning_test

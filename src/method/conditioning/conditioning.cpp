@@ -6,7 +6,7 @@
 #include "control/tuning.hpp"
 #include "simplify/reduction.hpp"
 
-namespace sumout::cutset {
+namespace sumout::conditioning {
 
 Conditioning::Conditioning(const Formula& formula, const Weights& weights, Budget& budget)
     : formula_(formula),
@@ -199,4 +199,4 @@ Lit Conditioning::choose(const Node& node) const {
   return lit ^ (formula_.is_hidden(lit.var()) ? scores_[lit.code] < scores_[(~lit).code] : decisions_ % 2 == 0);
 }
 
-}  // namespace sumout::cutset
+}  // namespace sumout::conditioning

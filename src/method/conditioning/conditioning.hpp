@@ -1,11 +1,11 @@
-// Cutset conditioning: branch until the rest of the formula is narrow, and count that on tables.
+// Conditioning: branch until the rest of the formula is narrow, and count that on tables.
 #pragma once
 
 #include <deque>
 
 #include "method/conditioning/word_tables.hpp"
 
-namespace sumout::cutset {
+namespace sumout::conditioning {
 
 // For small formulas with no structure, where the same component never comes twice and learnt clauses are long. It
 // neither caches nor learns, and spends the time on choosing its variables instead.
@@ -57,4 +57,4 @@ class Conditioning {
   std::optional<Number> count_;
 };
 
-}  // namespace sumout::cutset
+}  // namespace sumout::conditioning

@@ -35,9 +35,9 @@ bool looks_random(const Formula& formula) {
          kLeastShareOfPairs * -pairs * std::expm1(-draws / pairs);
 }
 
-class CutsetRun final : public Run {
+class ConditioningRun final : public Run {
  public:
-  CutsetRun(std::shared_ptr<const Formula> formula, std::uint32_t width, const Context& context)
+  ConditioningRun(std::shared_ptr<const Formula> formula, std::uint32_t width, const Context& context)
       : budget_(context.budget),
         formula_(std::move(formula)),
         weights_(*formula_, context.arithmetic),
@@ -57,7 +57,8 @@ class CutsetRun final : public Run {
                                                              : 1;
   }
   [[nodiscard]] RoundedCount finished_part() const override {
-    const std::uint64_t in_tables = std::min<std::uint64_t>(formula_->variables(), cutset::WordTables::kMostVariables);
+    const std::uint64_t in_tables =
+        std::min<std::uint64_t>(formula_->variables(), conditioning::WordTables::kMostVariables);
     return {conditioning_.finished_part(),
             Roundings::of_search(formula_->variables()) + Roundings{Roundings::kOfWordTableVariable * in_tables, 0}};
   }
@@ -74,21 +75,22 @@ class CutsetRun final : public Run {
   Budget& budget_;
   std::shared_ptr<const Formula> formula_;
   Weights weights_;
-  cutset::Conditioning conditioning_;
+  conditioning::Conditioning conditioning_;
   bool lacks_structure_;
 };
 
 }  // namespace
 
-bool suits_cutset(const Formula& formula, const Context& context) {
+bool can_condition(const Formula& formula, const Context& context) {
   constexpr std::size_t kMostLiterals = 50'000;  // Each decision reads all that are left.
   return formula.literals() <= kMostLiterals && context.purpose == Purpose::count &&
          context.engines.has(EngineSet::table_steps) && formula.xors.empty() && !formula.is_tabular() &&
-         cutset::WordTables::suit(formula, context.arithmetic);
+         conditioning::WordTables::suit(formula, context.arithmetic);
 }
 
-std::unique_ptr<Run> cutset_run(std::shared_ptr<const Formula> formula, std::uint32_t width, const Context& context) {
-  return std::make_unique<CutsetRun>(std::move(formula), width, context);
+std::unique_ptr<Run> conditioning_run(std::shared_ptr<const Formula> formula, std::uint32_t width,
+                                      const Context& context) {
+  return std::make_unique<ConditioningRun>(std::move(formula), width, context);
 }
 
 extern const Method kConditioning{
@@ -100,9 +102,11 @@ extern const Method kConditioning{
     .suits =
         [](const Features& features) {
           const bool is_small = features.formula->variables() <= features.tuning().most_cutset_variables;
-          return is_small && suits_cutset(*features.formula, features.context) ? features.tuning().cutset_share : 0;
+          return is_small && can_condition(*features.formula, features.context) ? features.tuning().cutset_share : 0;
         },
-    .start = [](const Features& features,
-                Ticks&) { return cutset_run(features.formula, features.planned->plan.width(), features.context); }};
+    .start =
+        [](const Features& features, Ticks&) {
+          return conditioning_run(features.formula, features.planned->plan.width(), features.context);
+        }};
 
 }  // namespace sumout

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace sumout::cutset {
+namespace sumout::conditioning {
 
 void Residual::add(std::span<const Lit> clause) {
   assert(clause.size() >= 2);
@@ -65,4 +65,4 @@ void Residual::assign_restricted(const Residual& other, const Propagator& state)
   }
 }
 
-}  // namespace sumout::cutset
+}  // namespace sumout::conditioning

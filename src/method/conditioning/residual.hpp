@@ -6,7 +6,7 @@
 
 #include "sat/propagator.hpp"
 
-namespace sumout::cutset {
+namespace sumout::conditioning {
 
 // Clauses of two and of three literals lie apart, so that the loops over their literals are unrolled.
 class Residual {
@@ -34,4 +34,4 @@ class Residual {
   Lists<Lit> longer_;
 };
 
-}  // namespace sumout::cutset
+}  // namespace sumout::conditioning

@@ -4,7 +4,7 @@
 #include <array>
 #include <cstddef>
 
-namespace sumout::cutset {
+namespace sumout::conditioning {
 
 // The compiler turns each operation into vector instructions.
 struct alignas(32) Row {
@@ -36,4 +36,4 @@ struct alignas(32) Row {
   Row& operator*=(const Row& other) { return *this = *this * other; }
 };
 
-}  // namespace sumout::cutset
+}  // namespace sumout::conditioning

@@ -5,7 +5,7 @@
 
 #include "base/bits.hpp"
 
-namespace sumout::cutset {
+namespace sumout::conditioning {
 namespace {
 
 constexpr int kPartBits = 6;
@@ -307,4 +307,4 @@ std::optional<Number> WordTables::count(const Residual& clauses) {
   return Number::from_double(count, exponent);
 }
 
-}  // namespace sumout::cutset
+}  // namespace sumout::conditioning

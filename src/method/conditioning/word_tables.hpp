@@ -10,7 +10,7 @@
 #include "method/conditioning/residual.hpp"
 #include "method/conditioning/row.hpp"
 
-namespace sumout::cutset {
+namespace sumout::conditioning {
 
 // A step needs far less set-up here than in the table engine. In return the steps are narrow, and the rows are plain
 // doubles.
@@ -77,4 +77,4 @@ class WordTables {
   Reservation memory_;
 };
 
-}  // namespace sumout::cutset
+}  // namespace sumout::conditioning
