@@ -61,7 +61,7 @@ bool WordTables::suit(const Formula& formula, Arithmetic arithmetic) {
 }
 
 WordTables::WordTables(const Formula& formula, const Weights& weights, Budget& budget)
-    : is_exact_(weights.arithmetic().is_exact()), variables_(formula.variables()), memory_(budget) {
+    : is_exact_(weights.arithmetic().is_exact()), variables_(formula.variables()), graph_(formula), memory_(budget) {
   assert(suit(formula, weights.arithmetic()));
   for (Var var = 0; var < formula.variables(); ++var) {
     Variable& variable = variables_[var];
@@ -84,59 +84,31 @@ std::optional<double> WordTables::plan(std::span<const Var> variables, const Res
   constexpr std::int64_t kRangeOfDoubles = 1000;
   if (variables.size() > kMostVariables) return std::nullopt;
   std::int64_t range = 0;
-  for (std::size_t position = 0; position < variables.size(); ++position) {
-    variables_[variables[position]].position = static_cast<std::uint8_t>(position);
-    range += variables_[variables[position]].range;
-  }
+  for (const Var var : variables) range += variables_[var].range;
   if (range > kRangeOfDoubles) return std::nullopt;
-  adjacent_.fill(0);
-  clauses.for_each([&](const auto& clause) {
-    Word members = 0;
-    for (const Lit lit : clause) members |= bit(variables_[lit.var()].position);
-    for (const Lit lit : clause) adjacent_[variables_[lit.var()].position] |= members;
-  });
+  graph_.reset(variables);
+  clauses.for_each([&](const auto& clause) { graph_.join(clause); });
   ticks.spend(clauses.pass_ticks() + 40 * variables.size());
   const std::optional<double> rows = order(variables, most_rows);
   if (!rows || !make_room(static_cast<std::size_t>(*rows))) return std::nullopt;
   return 0.5 * *rows + static_cast<double>(120 * variables.size() + 8 * clauses.pass_ticks());
 }
 
-// By least degree, and hidden variables first. Returns the rows of all steps.
+// Gives the variables their ranks. Returns the rows of all steps, or nothing if they are too many.
 std::optional<double> WordTables::order(std::span<const Var> variables, double most_rows) {
-  constexpr int kDegreeShift = 6;
-  constexpr int kShown = 1 << 13;
-  // Of the phase, the degree and the position, so that one minimum finds the next variable.
-  std::array<std::int16_t, kMostVariables> keys;
-  std::array<std::int16_t, kMostVariables> fixed_parts;
-  const auto rate = [&](int position) {
-    keys[position] =
-        static_cast<std::int16_t>(fixed_parts[position] + (std::popcount(adjacent_[position]) << kDegreeShift));
-  };
-  keys.fill(INT16_MAX);
   ranks_ = static_cast<int>(variables.size());
-  for (int position = 0; position < ranks_; ++position) {
-    fixed_parts[position] =
-        static_cast<std::int16_t>(position + (variables_[variables[position]].is_hidden ? 0 : kShown));
-    rate(position);
-  }
+  int rank = ranks_;
   Loads loads{};
   double rows = 0;
-  for (int rank = ranks_; rank-- > 0;) {
-    std::int16_t least = INT16_MAX;
-    for (const std::int16_t key : keys) least = std::min(least, key);
-    const int position = least % (1 << kDegreeShift);
-    const int width = std::popcount(adjacent_[position]);
-    if (width > kWidestStep || (rows += static_cast<double>(bit(width))) > most_rows) return std::nullopt;
-    keys[position] = INT16_MAX;
-    by_rank_[rank] = variables[position];
-    loads[position] += 1U << width;
-    const Word bag = adjacent_[position];
-    for_each_bit(bag & ~bit(position), [&](int other) {
-      adjacent_[other] = (adjacent_[other] | bag) ^ bit(position);
-      loads[other] += 1U << width;
-      rate(other);
-    });
-  }
+  const bool fits = graph_.eliminate([&](std::uint32_t vertex) {
+    const std::uint32_t width = graph_.bag(vertex).size();
+    if (width > kWidestStep) return false;
+    by_rank_[--rank] = variables[vertex];
+    graph_.bag(vertex).for_each([&](std::uint32_t member) { loads[member] += 1U << width; });
+    rows += 1U << width;
+    return rows <= most_rows;
+  });
+  if (!fits) return std::nullopt;
   choose_lanes(loads);
   return rows;
 }
@@ -147,7 +119,7 @@ void WordTables::choose_lanes(const Loads& loads) {
   for (int lane = 0; lane < std::min(ranks_, Row::kVariables); ++lane) {
     const std::span<Var> rest = std::span(by_rank_).first(ranks_).subspan(lane);
     const auto best = std::ranges::max_element(
-        rest, {}, [&](Var var) { return loads[variables_[var].position] + (variables_[var].is_hidden ? 0 : kShown); });
+        rest, {}, [&](Var var) { return loads[graph_.vertex_of(var)] + (variables_[var].is_hidden ? 0 : kShown); });
     std::rotate(rest.begin(), best, best + 1);
   }
   for (int rank = 0; rank < ranks_; ++rank) variables_[by_rank_[rank]].rank = static_cast<std::uint8_t>(rank);

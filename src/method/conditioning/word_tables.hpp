@@ -9,6 +9,7 @@
 #include "formula/weights.hpp"
 #include "method/conditioning/residual.hpp"
 #include "method/conditioning/row.hpp"
+#include "plan/small_graph.hpp"
 
 namespace sumout::conditioning {
 
@@ -32,15 +33,14 @@ class WordTables {
 
  private:
   using Word = std::uint64_t;
-  using Loads = std::array<std::uint32_t, kMostVariables>;  // By position: the rows of the steps that have it.
+  using Loads = std::array<std::uint32_t, kMostVariables>;  // By vertex: the rows of the steps that have it.
 
   struct Variable {
     std::array<double, 2> weights{1, 1};  // By value, and divided by 2^exponent.
     std::int64_t exponent = 0;
     std::int64_t range = 0;  // The bits that it can add to the distance between a row and 1.
     bool is_hidden = false;
-    std::uint8_t position = 0;  // In the list that plan() was given.
-    std::uint8_t rank = 0;      // The highest is removed first. The lowest are the lanes of every row.
+    std::uint8_t rank = 0;  // The highest is removed first. The lowest are the lanes of every row.
   };
   // Its sets are of ranks.
   struct Clause {
@@ -68,7 +68,7 @@ class WordTables {
 
   bool is_exact_;
   std::vector<Variable> variables_;
-  std::array<Word, kMostVariables> adjacent_{};  // By position.
+  SmallGraph<kMostVariables> graph_;
   std::array<Var, kMostVariables> by_rank_{};
   int ranks_ = 0;
   std::array<Step, kMostVariables> steps_;

@@ -11,7 +11,7 @@ constexpr double kTicksPerStep = 1200;
 constexpr double kTicksPerVariable = 150;
 constexpr double kTicksPerRowAndOperand = 0.4;
 
-// So small a step is cheaper as part of its parent.
+// A step of at most this width is cheaper as a part of its parent.
 constexpr auto kWidestMerged = 7U;
 
 }  // namespace
@@ -23,7 +23,7 @@ TableSubsolver::TableSubsolver(const Formula& formula, const Weights& weights, B
       ranks_(formula.variables()),
       pool_(budget),
       tables_(formula, weights, ranks_, table_settings(formula, weights), pool_),
-      position_(formula.variables()),
+      graph_(formula),
       step_of_(kMostVariables),
       constraints_(kMostVariables),
       removed_(kMostVariables),
@@ -33,50 +33,24 @@ TableSubsolver::TableSubsolver(const Formula& formula, const Weights& weights, B
 
 // Finds the steps' order and widths. Each takes the variable of fewest neighbours, and the plan's order breaks ties.
 bool TableSubsolver::eliminate(double most_rows) {
-  const std::size_t count = variables_.size();
-  const std::size_t words = (count + 63) / 64;
-  const auto size_of = [&](const Set& set) {
-    std::uint32_t size = 0;
-    for (std::size_t i = 0; i < words; ++i) size += std::popcount(set.words[i]);
-    return size;
-  };
-  std::array<std::int16_t, kMostVariables> keys{};
-  const auto rate = [&](std::size_t position) {
-    const int phase = formula_.is_hidden(variables_[position]) ? 0 : 1024;
-    keys[position] = static_cast<std::int16_t>(phase + size_of(adjacent_[position]));
-  };
-  for (std::size_t position = 0; position < count; ++position) rate(position);
   order_.clear();
   steps_.clear();
   double rows = 0;
-  while (order_.size() < count) {
-    const auto position =
-        static_cast<std::uint32_t>(std::min_element(keys.begin(), keys.begin() + count) - keys.begin());
-    keys[position] = INT16_MAX;
-    step_of_[position] = static_cast<std::uint32_t>(order_.size());
-    order_.push_back(position);
-    Set& bag = adjacent_[position];
-    steps_.push_back({.width = size_of(bag)});
+  const bool fits = graph_.eliminate([&](std::uint32_t vertex) {
+    step_of_[vertex] = static_cast<std::uint32_t>(order_.size());
+    order_.push_back(vertex);
+    steps_.push_back({.width = graph_.bag(vertex).size()});
     rows += rows_at(steps_.back().width);
-    if (rows > most_rows) return false;
-    bag.words[position / 64] ^= std::uint64_t{1} << position % 64;
-    for (std::size_t word = 0; word < words; ++word) {
-      for (std::uint64_t bits = bag.words[word]; bits != 0; bits &= bits - 1) {
-        const std::size_t other = 64 * word + std::countr_zero(bits);
-        for (std::size_t i = 0; i < words; ++i) adjacent_[other].words[i] |= bag.words[i];
-        adjacent_[other].words[position / 64] ^= std::uint64_t{1} << position % 64;
-        rate(other);
-      }
-    }
-  }
-  for (std::uint32_t step = 0; step + 1 < count; ++step) {
-    const Set& bag = adjacent_[order_[step]];
-    for (std::size_t word = 0; word < words; ++word) {
-      for (std::uint64_t bits = bag.words[word]; bits != 0; bits &= bits - 1) {
-        steps_[step].parent = std::min(steps_[step].parent, step_of_[64 * word + std::countr_zero(bits)]);
-      }
-    }
-    ++steps_[steps_[step].parent].children;
+    return rows <= most_rows;
+  });
+  if (!fits) return false;
+  for (std::uint32_t step = 0; step + 1 < steps_.size(); ++step) {
+    std::uint32_t& parent = steps_[step].parent;
+    graph_.bag(order_[step]).for_each([&](std::uint32_t vertex) {
+      if (vertex != order_[step]) parent = std::min(parent, step_of_[vertex]);
+    });
+    assert(parent != kNone && parent > step);  // A component is connected.
+    ++steps_[parent].children;
   }
   return true;
 }
@@ -110,17 +84,8 @@ std::optional<double> TableSubsolver::predict(std::span<const Var> variables, co
                                               double most_ticks, Ticks& ticks) {
   variables_ = variables;
   clauses_ = &clauses;
-  for (std::uint32_t position = 0; position < variables.size(); ++position) position_[variables[position]] = position;
-  adjacent_.assign(variables.size(), {});
-  for (const std::span<const Lit> clause : clauses) {
-    Set members;
-    for (const Lit lit : clause)
-      members.words[position_[lit.var()] / 64] |= std::uint64_t{1} << position_[lit.var()] % 64;
-    for (const Lit lit : clause) {
-      Set& adjacent = adjacent_[position_[lit.var()]];
-      for (std::size_t i = 0; i < members.words.size(); ++i) adjacent.words[i] |= members.words[i];
-    }
-  }
+  graph_.reset(variables);
+  for (const std::span<const Lit> clause : clauses) graph_.join(clause);
   const bool fits = eliminate(std::min(most_ticks, static_cast<double>(budget_.memory_left()) / 32));
   ticks.spend(200 + 10 * clauses.items().size() + (100 + variables.size()) * order_.size());
   if (!fits) return std::nullopt;
@@ -142,7 +107,7 @@ Number TableSubsolver::count() {
   }
   for (const std::span<const Lit> clause : *clauses_) {
     std::uint32_t first = kNone;
-    for (const Lit lit : clause) first = std::min(first, step_of_[position_[lit.var()]]);
+    for (const Lit lit : clause) first = std::min(first, step_of_[graph_.vertex_of(lit.var())]);
     constraints_[runs_in[first]].push_back({clause});
   }
   for (std::uint32_t step = 0; step < count; ++step) {

@@ -3,6 +3,7 @@
 
 #include "evaluate/table_steps.hpp"
 #include "method/search/handover.hpp"
+#include "plan/small_graph.hpp"
 
 namespace sumout {
 
@@ -19,10 +20,6 @@ class TableSubsolver final : public search::Subsolver {
   [[nodiscard]] double roundings(Var var) const { return roundings_[var]; }
 
  private:
-  // Positions in variables_.
-  struct Set {
-    std::array<std::uint64_t, kMostVariables / 64> words{};
-  };
   struct Step {
     std::uint32_t width = 0;
     std::uint32_t parent = kNone;
@@ -42,10 +39,9 @@ class TableSubsolver final : public search::Subsolver {
 
   std::span<const Var> variables_;
   const Lists<Lit>* clauses_ = nullptr;
-  std::vector<std::uint32_t> position_;  // By variable.
-  std::vector<Set> adjacent_;
-  std::vector<std::uint32_t> order_;    // Positions, by step.
-  std::vector<std::uint32_t> step_of_;  // By position.
+  SmallGraph<kMostVariables> graph_;
+  std::vector<std::uint32_t> order_;    // Vertices, by step.
+  std::vector<std::uint32_t> step_of_;  // By vertex.
   std::vector<Step> steps_;
 
   std::vector<std::vector<table::Constraint>> constraints_;  // By step, as are the next three.

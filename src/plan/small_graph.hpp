@@ -1,0 +1,101 @@
+// The min-degree order of a graph so small that a set of its vertices is a few machine words.
+#pragma once
+
+#include <algorithm>
+#include <array>
+
+#include "base/bits.hpp"
+#include "formula/formula.hpp"
+
+namespace sumout {
+
+// It serves the methods that order a new graph at each branch, for which greedy.hpp takes too long to set up.
+template <std::size_t kMostVertices>
+class SmallGraph {
+ public:
+  struct Set {
+    std::array<std::uint64_t, kMostVertices / 64> words{};
+
+    // A set of one word needs no index, and so stays in a register.
+    std::uint64_t& word_of(std::uint32_t vertex) { return words[words.size() == 1 ? 0 : vertex / 64]; }
+    void add(std::uint32_t vertex) { word_of(vertex) |= std::uint64_t{1} << vertex % 64; }
+    void remove(std::uint32_t vertex) { word_of(vertex) &= ~(std::uint64_t{1} << vertex % 64); }
+    void operator|=(const Set& other) {
+      for (std::size_t i = 0; i < words.size(); ++i) words[i] |= other.words[i];
+    }
+    [[nodiscard]] std::uint32_t size() const {
+      std::uint32_t size = 0;
+      for (const std::uint64_t word : words) size += std::popcount(word);
+      return size;
+    }
+    template <class Visit>
+    void for_each(Visit visit) const {
+      for (std::size_t i = 0; i < words.size(); ++i) for_each_bit(words[i], [&](int bit) { visit(64 * i + bit); });
+    }
+  };
+
+  explicit SmallGraph(const Formula& formula) : formula_(formula), vertices_(formula.variables()) {}
+
+  // Starts a graph without edges. A variable's *vertex* is its place in the list.
+  void reset(std::span<const Var> variables) {
+    assert(variables.size() <= kMostVertices);
+    size_ = static_cast<std::uint32_t>(variables.size());
+    for (std::uint32_t vertex = 0; vertex < size_; ++vertex) {
+      vertices_[variables[vertex]] = static_cast<std::uint8_t>(vertex);
+      fixed_keys_[vertex] = static_cast<std::int16_t>(vertex + (formula_.is_hidden(variables[vertex]) ? 0 : kShown));
+      bags_[vertex] = {};
+    }
+  }
+  [[nodiscard]] std::uint32_t vertex_of(Var var) const { return vertices_[var]; }
+  // Joins each two variables of a clause.
+  template <class Clause>
+  void join(const Clause& clause) {
+    Set members;
+    for (const Lit lit : clause) members.add(vertex_of(lit.var()));
+    for (const Lit lit : clause) bags_[vertex_of(lit.var())] |= members;
+  }
+  // A vertex and its neighbours. Once the vertex is eliminated, these are the variables of its step.
+  [[nodiscard]] const Set& bag(std::uint32_t vertex) const { return bags_[vertex]; }
+
+  // Eliminates the hidden vertices and then the shown ones, each time the first with the fewest neighbours. Before
+  // each it asks accept(vertex), and returns false if that does.
+  template <class Accept>
+  bool eliminate(Accept accept) {
+    // A key holds the quantifier, the degree and the vertex, so that one minimum finds the next vertex.
+    std::array<std::int16_t, kMostVertices> keys;
+    const auto rate = [&](std::uint32_t vertex) {
+      const std::uint32_t degree = std::min(bags_[vertex].size(), kLargestBag);
+      keys[vertex] = static_cast<std::int16_t>(fixed_keys_[vertex] + degree * kMostVertices);
+    };
+    keys.fill(INT16_MAX);
+    for (std::uint32_t vertex = 0; vertex < size_; ++vertex) rate(vertex);
+    for (std::uint32_t step = 0; step < size_; ++step) {
+      std::int16_t least = INT16_MAX;
+      for (const std::int16_t key : keys) least = std::min(least, key);
+      const std::uint32_t vertex = static_cast<std::uint32_t>(least) % kMostVertices;
+      if (!accept(vertex)) return false;
+      keys[vertex] = INT16_MAX;
+      Set neighbours = bags_[vertex];
+      neighbours.remove(vertex);
+      neighbours.for_each([&](std::uint32_t other) {
+        bags_[other] |= neighbours;
+        bags_[other].remove(vertex);
+        rate(other);
+      });
+    }
+    return true;
+  }
+
+ private:
+  static constexpr std::uint32_t kLargestBag = 62;  // Larger ones tie, since no table could hold them.
+  static constexpr int kShown = 64 * kMostVertices;
+  static_assert(kMostVertices % 64 == 0 && kShown + (kLargestBag + 1) * kMostVertices <= INT16_MAX);
+
+  const Formula& formula_;
+  std::vector<std::uint8_t> vertices_;  // By variable.
+  std::uint32_t size_ = 0;
+  std::array<std::int16_t, kMostVertices> fixed_keys_{};
+  std::array<Set, kMostVertices> bags_;
+};
+
+}  // namespace sumout
