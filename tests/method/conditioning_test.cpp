@@ -1,4 +1,5 @@
 #include "control/tuning.hpp"
+#include "evaluate/model_evaluator.hpp"
 #include "method/conditioning/conditioning_run.hpp"
 #include "method/solve.hpp"
 #include "support/cases.hpp"
@@ -15,7 +16,7 @@ constexpr std::array<const char*, 4> kLeaves{"cutset_leaf_rows=1", "cutset_leaf_
 RoundedCount conditioned(const Formula& formula, Arithmetic arithmetic, const char* tune) {
   Unlimited unlimited(tune);
   const Context context = unlimited.context(arithmetic);
-  EXPECT_TRUE(can_condition(formula, context));
+  EXPECT_TRUE(can_condition(formula, arithmetic));
   const std::unique_ptr<Run> run =
       conditioning_run(std::make_shared<const Formula>(formula), formula.variables(), context);
   Number part;
@@ -61,7 +62,6 @@ Formula unstructured(Random& random, Var variables, std::size_t clauses, bool hi
 
 TEST(ConditioningRun, AgreesWithTryingEveryAssignment) {
   constexpr std::array kWeights{WeightKind::none, WeightKind::positive, WeightKind::with_zeros, WeightKind::extreme};
-  Unlimited run;
   int suited = 0;
   for (const std::uint64_t seed : seeds(400)) {
     Random random(seed);
@@ -69,7 +69,7 @@ TEST(ConditioningRun, AgreesWithTryingEveryAssignment) {
     Formula formula = random_formula(random, {2 + random.below(10), weights, seed % 3 == 0, false});
     formula.scale.clear();
     const Arithmetic arithmetic = weights == WeightKind::none ? Arithmetic() : kDoubles;
-    if (!can_condition(formula, run.context(arithmetic))) continue;
+    if (!can_condition(formula, arithmetic)) continue;
     ++suited;
     const Case problem{formula, enumerate(formula), enumerate_absolute(formula)};
     for (const char* leaves : kLeaves)
@@ -94,12 +94,75 @@ TEST(ConditioningRun, AgreesWithSearchOnWideStepsAndWithinItsBound) {
   EXPECT_GT(with_models, 18);
 }
 
-TEST(ConditioningRun, LetsThePipelineCountARandomFormulaInHalfTheTicks) {
+std::shared_ptr<const Evaluator> evaluator_by_conditioning(const Formula& formula, const Context& context) {
+  const std::unique_ptr<Run> run = conditioning_run(std::make_shared<const Formula>(formula), 0, context);
+  Ticks ticks(context.budget);
+  EXPECT_TRUE(run->take_turn(ticks));
+  return run->evaluator();
+}
+
+TEST(ConditioningRun, GoesDownWideStepsAsSearchDoes) {
+  for (const std::uint64_t seed : seeds(12)) {
+    Random random(seed);
+    const bool is_weighted = seed % 2 == 0;
+    const Formula formula = unstructured(random, 30, 45 + 2 * (seed % 12), seed % 3 == 0, is_weighted);
+    Unlimited run(kLeaves[2 + random.below(2)]);
+    Unlimited other("cutset=0,enumeration=0,domain_search=0,recounting=0");
+    other.options.engine = Engine::search;
+    Context context = run.context(is_weighted ? kDoubles : Arithmetic());
+    Context exact = other.context();
+    context.purpose = exact.purpose = Purpose::marginals;
+    const Derivatives want = solved(formula, {}, exact)->evaluator()->differentiate(formula.weights, exact);
+    if (want.total.count.value.is_zero()) continue;
+    const Derivatives got = evaluator_by_conditioning(formula, context)->differentiate(formula.weights, context);
+    for (std::size_t i = 0; i < formula.weights.size(); ++i) {
+      if (formula.is_hidden(i / 2)) continue;
+      const Number& derivative = want.by_state.items()[i].value;
+      ASSERT_TRUE(is_within_its_bound(got.by_state.items()[i], derivative)) << seed << ' ' << i;
+      ASSERT_TRUE(is_weighted || got.by_state.items()[i].value == derivative) << seed << ' ' << i;
+    }
+
+    context.purpose = exact.purpose = Purpose::heaviest;
+    context.arithmetic.maximum = exact.arithmetic.maximum = true;
+    const auto weight_of_best = [&](const Evaluator& evaluator, const Context& own) {
+      const std::vector<State> model = best_model(evaluator, formula.weights, own).value();
+      Formula fixed = formula;
+      for (Var var = 0; var < formula.variables(); ++var) {
+        if (!formula.is_hidden(var)) fixed.clauses.add({Lit::of(var, model[var] != 0)});
+      }
+      return by_search(fixed);
+    };
+    ASSERT_EQ(weight_of_best(*evaluator_by_conditioning(formula, context), context),
+              weight_of_best(*solved(formula, {}, exact)->evaluator(), exact))
+        << seed;
+  }
+}
+
+// The caller of an evaluator rounds the products of weights that the simplifier has formed exactly.
+TEST(ConditioningRun, KeepsItsMarginalsForWeightsThatDifferByARounding) {
+  Random random(1);
+  const Formula formula = unstructured(random, 12, 20, false, true);
+  Unlimited run;
+  Context context = run.context(kDoubles);
+  context.purpose = Purpose::marginals;
+  const std::shared_ptr<const Evaluator> evaluator = evaluator_by_conditioning(formula, context);
+  for (const int bits : {60, 30}) {
+    Formula nudged = formula;
+    nudged.weights[0] *= 1 + Arithmetic().convert(Number::wide(1, -bits));
+    const Counted total = evaluator->differentiate(nudged.weights, context).total;
+    EXPECT_TRUE(is_within_its_bound(total.count, enumerate(nudged)));
+    EXPECT_EQ(total.count.value == evaluator->count(formula.weights, context).count.value, bits == 60);
+  }
+}
+
+TEST(ConditioningRun, LetsThePipelineCountARandomFormulaInHalfTheTicksEvenWithALongClause) {
   Random random(1);
   Formula formula;
   for (int var = 0; var < 160; ++var) formula.add_variable(Quantifier::summed);
   while (formula.clauses.size() < 660)
     formula.clauses.add({Lit{random.below(320)}, Lit{random.below(320)}, Lit{random.below(320)}});
+  for (Var var = 0; var < 30; ++var) formula.clauses.push(Lit::of(var, random.coin()));
+  formula.clauses.close();
   Unlimited with;
   ASSERT_TRUE(count_within(formula, with.context(), with.ticks));
   Unlimited without("cutset=0");
@@ -140,18 +203,17 @@ TEST(ConditioningRun, CountsNothingWhereBothWeightsAreZero) {
 }
 
 TEST(ConditioningRun, LeavesWhatDoublesCannotHoldToTheOthers) {
-  Unlimited run;
   const auto suits = [&](const Number& weight, Arithmetic arithmetic) {
     Formula formula;
     formula.add_variable(Quantifier::summed, weight, 1);
-    return can_condition(formula, run.context(arithmetic));
+    return can_condition(formula, arithmetic);
   };
   EXPECT_TRUE(suits(2, kDoubles));
   EXPECT_FALSE(suits(-2, kDoubles));
   EXPECT_FALSE(suits(Number::complex(1, 1), kDoubles));
   EXPECT_FALSE(suits(2, {}));
   EXPECT_FALSE(suits(2, {Number::kWideBits}));
-  EXPECT_FALSE(suits(2, {Arithmetic::kDouble, true}));
+  EXPECT_TRUE(suits(2, {Arithmetic::kDouble, true}));
   EXPECT_FALSE(suits(1, {Arithmetic::kExact, false, 7}));
 }
 

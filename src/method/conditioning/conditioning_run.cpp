@@ -10,30 +10,93 @@
 namespace sumout {
 namespace {
 
-// Whether the clauses join about as many pairs of variables as random ones would. Those of a gate or a constraint join
-// the same pairs again and again.
-bool looks_random(const Formula& formula) {
-  constexpr double kLeastShareOfPairs = 0.75;
-  constexpr std::size_t kLongestClause = 16;
-  constexpr std::size_t kMostVariables = 400;  // A larger random formula is either easy for all, or beyond reach.
-  const std::size_t variables = formula.variables();
-  if (variables > kMostVariables) return false;
-  std::vector<bool> is_joined(variables * variables);
-  double draws = 0;
+constexpr std::string_view kConditioningName = "conditioning";
+
+// Falls smoothly from 1 to 0, and is a half where the value equals the limit.
+double fading(double value, double limit) { return 1 / (1 + std::pow(value / limit, 16)); }
+
+// The distinct pairs of variables that the clauses join, as a share of those that random clauses would join. The
+// clauses of a gate or a constraint join the same pairs again and again. A literal is paired only with the next few of
+// its clause, so that a long clause counts for no more than its length.
+double variety_of_pairs(const Formula& formula) {
+  constexpr std::size_t kPartners = 4;
+  std::vector<std::pair<Var, Var>> joined;
   for (const std::span<const Lit> clause : formula.clauses) {
-    if (clause.size() > kLongestClause) return false;
-    for (const Lit a : clause) {
-      for (const Lit b : clause) {
-        if (a.var() >= b.var()) continue;
-        is_joined[a.var() * variables + b.var()] = true;
-        ++draws;
-      }
+    for (std::size_t i = 0; i < clause.size(); ++i) {
+      for (std::size_t j = i - std::min(i, kPartners); j < i; ++j)
+        joined.emplace_back(std::minmax({clause[i].var(), clause[j].var()}));
     }
   }
-  const double pairs = std::max(static_cast<double>(variables * (variables - 1)) / 2, 1.0);
-  return static_cast<double>(std::count(is_joined.begin(), is_joined.end(), true)) >=
-         kLeastShareOfPairs * -pairs * std::expm1(-draws / pairs);
+  const double pairs = 1 + 0.5 * formula.variables() * (formula.variables() - 1.0);
+  const double expected = -pairs * std::expm1(-(1 + static_cast<double>(joined.size())) / pairs);
+  std::ranges::sort(joined);
+  return static_cast<double>(std::unique(joined.begin(), joined.end()) - joined.begin()) / expected;
 }
+
+// From 0 to 1: how much the formula is like a small random one. A larger one is either easy for all, or beyond reach.
+double randomness(const Formula& formula, std::uint32_t width, const Tuning& tuning) {
+  constexpr double kLeastVariety = 0.75;
+  constexpr double kMostVariables = 400;
+  return fading(formula.variables(), kMostVariables) * fading(kLeastVariety, variety_of_pairs(formula)) *
+         fading(tuning.least_cutset_width * formula.variables(), width + 1);
+}
+
+// It holds what a run has found under the formula's own weights, and leaves all other weights to the other methods.
+class ConditioningEvaluator final : public Evaluator {
+ public:
+  ConditioningEvaluator(std::shared_ptr<const Formula> formula, Arithmetic arithmetic, Derivatives known,
+                        conditioning::Forks forks)
+      : formula_(std::move(formula)), arithmetic_(arithmetic), known_(std::move(known)), forks_(std::move(forks)) {}
+
+  [[nodiscard]] Counted count(std::span<const Number> weights, const Context& context) const override {
+    return differentiate(weights, context).total;
+  }
+
+  [[nodiscard]] Derivatives differentiate(std::span<const Number> weights, const Context& context) const override {
+    const Formula weighed = with_weights(*formula_, weights);
+    if (const std::optional<Roundings> distance = distance_to(weighed, context.arithmetic)) {
+      Derivatives result = known_;
+      result.total.count.roundings += *distance;
+      for (RoundedCount& derivative : result.by_state.items()) derivative.roundings += *distance;
+      return result;
+    }
+    Context others = context;
+    others.purpose = Purpose::marginals;
+    others.barred.add(kConditioningName);
+    return solved(weighed, {}, others)->evaluator()->differentiate(weighed.weights, others);
+  }
+
+  [[nodiscard]] std::optional<Draws> draw([[maybe_unused]] std::span<const Number> weights, std::size_t count,
+                                          Chooser& chooser, const Context& context) const override {
+    assert(known_.by_state.empty() && distance_to(with_weights(*formula_, weights), context.arithmetic));
+    const Weights own(*formula_, arithmetic_);
+    Draws draws(count, formula_->variables(), context.budget);
+    Ticks ticks(context.budget);
+    conditioning::Conditioning(*formula_, own, Purpose::samples, context.budget).draw(forks_, chooser, draws, ticks);
+    return draws;
+  }
+
+ private:
+  // The roundings that lie between these weights and the formula's own, or nothing if they differ by more than one
+  // each. The simplifier multiplies the weights of equivalent literals exactly, but an evaluator's caller rounds them.
+  [[nodiscard]] std::optional<Roundings> distance_to(const Formula& weighed, Arithmetic arithmetic) const {
+    if (arithmetic.bits != arithmetic_.bits || arithmetic.maximum != arithmetic_.maximum) return std::nullopt;
+    const Number tolerance = arithmetic.is_exact() ? 0 : Number::wide(1, -Arithmetic::kDouble - 1);
+    Roundings distance;
+    for (Lit lit; lit.code < weighed.weights.size(); ++lit.code) {
+      const Number own = arithmetic.convert(formula_->weight(lit));
+      const Number difference = absolute(arithmetic.convert(weighed.weight(lit)) - own);
+      if (tolerance * own < difference) return std::nullopt;
+      if (!difference.is_zero()) distance += Roundings::of_conversion(true);
+    }
+    return distance;
+  }
+
+  std::shared_ptr<const Formula> formula_;
+  Arithmetic arithmetic_;
+  Derivatives known_;  // It has only the total, unless the run was for marginals.
+  conditioning::Forks forks_;
+};
 
 class ConditioningRun final : public Run {
  public:
@@ -41,33 +104,34 @@ class ConditioningRun final : public Run {
       : budget_(context.budget),
         formula_(std::move(formula)),
         weights_(*formula_, context.arithmetic),
-        conditioning_(*formula_, weights_, budget_),
-        lacks_structure_(width >= budget_.tuning().least_cutset_width * formula_->variables() &&
-                         looks_random(*formula_)) {}
+        purpose_(context.purpose),
+        conditioning_(*formula_, weights_, purpose_, budget_),
+        randomness_(randomness(*formula_, width, budget_.tuning())) {
+    budget_.detail("conditioning: randomness {:.2f}", randomness_);
+  }
 
   // With structure, a few branches hold nearly all the work, and the others go by too fast to mean much.
-  [[nodiscard]] double progress() const override {
-    return std::pow(conditioning_.progress(), lacks_structure_ ? 1 : 3);
-  }
+  [[nodiscard]] double progress() const override { return std::pow(conditioning_.progress(), 3 - 2 * randomness_); }
   [[nodiscard]] double share_factor() const override {
     constexpr double kHopelessTicks = 1e13;
-    constexpr double kLeastPromise = 0.1;
-    return spent() > 0 && predicted_ticks() > kHopelessTicks ? kLeastPromise
-           : lacks_structure_                                ? budget_.tuning().cutset_promise
-                                                             : 1;
+    constexpr double kLeastFactor = 0.1;
+    if (spent() > 0 && predicted_ticks() > kHopelessTicks) return kLeastFactor;
+    return std::pow(budget_.tuning().cutset_promise, randomness_);
   }
-  [[nodiscard]] RoundedCount finished_part() const override {
-    const std::uint64_t in_tables =
-        std::min<std::uint64_t>(formula_->variables(), conditioning::WordTables::kMostVariables);
-    return {conditioning_.finished_part(),
-            Roundings::of_search(formula_->variables()) + Roundings{Roundings::kOfWordTableVariable * in_tables, 0}};
-  }
+  [[nodiscard]] RoundedCount finished_part() const override { return conditioning_.finished_part(); }
   Counted count() override { return {finished_part()}; }
+  std::shared_ptr<const Evaluator> evaluator() override {
+    Derivatives known{count(), {}};
+    if (known.total.count.value.is_zero()) return nullptr;
+    if (purpose_ == Purpose::marginals) known.by_state = conditioning_.derivatives();
+    return std::make_shared<ConditioningEvaluator>(formula_, weights_.arithmetic(), std::move(known),
+                                                   conditioning_.take_forks());
+  }
 
  private:
   bool resume(Ticks& ticks) override {
     const StageTimer timer("search", budget_.journal());
-    const bool is_finished = conditioning_.resume(ticks).has_value();
+    const bool is_finished = conditioning_.resume(ticks);
     budget_.progress("conditioning: {} decisions", conditioning_.decisions());
     return is_finished;
   }
@@ -75,17 +139,28 @@ class ConditioningRun final : public Run {
   Budget& budget_;
   std::shared_ptr<const Formula> formula_;
   Weights weights_;
+  Purpose purpose_;
   conditioning::Conditioning conditioning_;
-  bool lacks_structure_;
+  double randomness_;
 };
+
+// Each decision reads all the clauses that are left, and nothing is learnt or cached. So the share fades with the
+// formula's size, and the method waits until its share pays for its set-up.
+double conditioning_share(const Features& features) {
+  constexpr double kMostLiterals = 50'000;
+  constexpr double kTicksToLoadALiteral = 20;
+  const Formula& formula = *features.formula;
+  const auto literals = static_cast<double>(formula.literals());
+  const double share = features.tuning().cutset_share * fading(literals, kMostLiterals) *
+                       fading(formula.variables(), features.tuning().most_cutset_variables);
+  const bool has_waited = share * features.spent > kTicksToLoadALiteral * literals;
+  return has_waited && can_condition(formula, features.context.arithmetic) ? share : 0;
+}
 
 }  // namespace
 
-bool can_condition(const Formula& formula, const Context& context) {
-  constexpr std::size_t kMostLiterals = 50'000;  // Each decision reads all that are left.
-  return formula.literals() <= kMostLiterals && context.purpose == Purpose::count &&
-         context.engines.has(EngineSet::table_steps) && formula.xors.empty() && !formula.is_tabular() &&
-         conditioning::WordTables::suit(formula, context.arithmetic);
+bool can_condition(const Formula& formula, Arithmetic arithmetic) {
+  return conditioning::WordTables::suit(formula, arithmetic);
 }
 
 std::unique_ptr<Run> conditioning_run(std::shared_ptr<const Formula> formula, std::uint32_t width,
@@ -94,19 +169,15 @@ std::unique_ptr<Run> conditioning_run(std::shared_ptr<const Formula> formula, st
 }
 
 extern const Method kConditioning{
-    .name = "conditioning",
-    .can = {.purposes = any_of({Purpose::count}), .xors = false},
+    .name = kConditioningName,
+    .can = {.purposes = any_of({Purpose::count, Purpose::samples, Purpose::heaviest, Purpose::marginals}),
+            .xors = false},
     .needs = {EngineSet::search | EngineSet::table_steps},
     .is_on = &Tuning::cutset,
     .restart = Method::Restart::for_support,
-    .suits =
-        [](const Features& features) {
-          const bool is_small = features.formula->variables() <= features.tuning().most_cutset_variables;
-          return is_small && can_condition(*features.formula, features.context) ? features.tuning().cutset_share : 0;
-        },
-    .start =
-        [](const Features& features, Ticks&) {
-          return conditioning_run(features.formula, features.planned->plan.width(), features.context);
-        }};
+    .suits = conditioning_share,
+    .start = [](const Features& features, Ticks&) {
+      return conditioning_run(features.formula, features.planned->plan.width(), features.context);
+    }};
 
 }  // namespace sumout

@@ -1,4 +1,4 @@
-// Conditioning as a contender. It can only count.
+// Conditioning as a method: when it suits, its run and its evaluator.
 #pragma once
 
 #include "control/context.hpp"
@@ -6,9 +6,10 @@
 
 namespace sumout {
 
-[[nodiscard]] bool can_condition(const Formula& formula, const Context& context);
+// Whether the word tables can take the formula's weights, in this arithmetic.
+[[nodiscard]] bool can_condition(const Formula& formula, Arithmetic arithmetic);
 
-// The width is that of a plan for the formula. It only bears on the run's claim to turns.
+// The width is that of a plan for the formula. It only bears on the run's share.
 std::unique_ptr<Run> conditioning_run(std::shared_ptr<const Formula> formula, std::uint32_t width,
                                       const Context& context);
 

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <bit>
+#include <cfloat>
+#include <cmath>
+#include <numeric>
 
 #include "base/bits.hpp"
 
@@ -25,8 +28,21 @@ constexpr auto kPacked = [] {
   return table;
 }();
 
+// By the lanes' variables that a clause has, and those of them that it negates: 1 in the lanes where it holds anyway.
+constexpr auto kHolds = [] {
+  std::array<std::array<Row, Row::kLanes>, Row::kLanes> table{};
+  for (std::size_t members = 0; members < Row::kLanes; ++members) {
+    for (std::size_t negative = 0; negative < Row::kLanes; ++negative)
+      table[members][negative] = Row::from([&](std::size_t lane) { return (lane & members) != negative ? 1 : 0; });
+  }
+  return table;
+}();
+
 constexpr std::uint64_t bit(int index) { return std::uint64_t{1} << index; }
 int highest(std::uint64_t set) { return 63 - std::countl_zero(set); }
+
+// 1 in the lanes where the variable of this rank has the value, and 0 in the others.
+const Row& lanes_with(int rank, std::size_t value) { return kHolds[bit(rank)][value != 0 ? 0 : bit(rank)]; }
 
 // The bits that a subset of a table's scope has in the index of a row.
 unsigned index_bits(std::uint64_t subset, std::uint64_t scope) {
@@ -55,7 +71,7 @@ void for_each_row(unsigned rows, unsigned first, unsigned second, Visit visit) {
 }  // namespace
 
 bool WordTables::suit(const Formula& formula, Arithmetic arithmetic) {
-  if (arithmetic.maximum || arithmetic.modulus != 0 || has_maximised(formula)) return false;
+  if (arithmetic.modulus != 0 || has_maximised(formula)) return false;
   if (arithmetic.is_exact()) return std::ranges::all_of(formula.weights, [](const Number& each) { return each == 1; });
   return arithmetic.bits <= Arithmetic::kDouble && std::ranges::all_of(formula.weights, &Number::is_nonnegative);
 }
@@ -66,6 +82,7 @@ WordTables::WordTables(const Formula& formula, const Weights& weights, Budget& b
   for (Var var = 0; var < formula.variables(); ++var) {
     Variable& variable = variables_[var];
     variable.is_hidden = formula.is_hidden(var);
+    variable.takes_maximum = variable.is_hidden || weights.arithmetic().maximum;
     if (variable.is_hidden) continue;
     variable.range = 1;
     if (is_exact_) continue;
@@ -82,6 +99,7 @@ WordTables::WordTables(const Formula& formula, const Weights& weights, Budget& b
 std::optional<double> WordTables::plan(std::span<const Var> variables, const Residual& clauses, double most_rows,
                                        Ticks& ticks) {
   constexpr std::int64_t kRangeOfDoubles = 1000;
+  assert(variables.size() >= Row::kVariables);
   if (variables.size() > kMostVariables) return std::nullopt;
   std::int64_t range = 0;
   for (const Var var : variables) range += variables_[var].range;
@@ -90,7 +108,8 @@ std::optional<double> WordTables::plan(std::span<const Var> variables, const Res
   clauses.for_each([&](const auto& clause) { graph_.join(clause); });
   ticks.spend(clauses.pass_ticks() + 40 * variables.size());
   const std::optional<double> rows = order(variables, most_rows);
-  if (!rows || !make_room(static_cast<std::size_t>(*rows))) return std::nullopt;
+  // Results that are kept apart take half as many rows again, and so do the partial sums of the pass down.
+  if (!rows || !make_room(static_cast<std::size_t>(*rows) * (keeps_steps_ ? 2 : 1))) return std::nullopt;
   return 0.5 * *rows + static_cast<double>(120 * variables.size() + 8 * clauses.pass_ticks());
 }
 
@@ -116,7 +135,7 @@ std::optional<double> WordTables::order(std::span<const Var> variables, double m
 // The variables that the most rows have move to the lowest ranks. A hidden one must stay above all shown ones.
 void WordTables::choose_lanes(const Loads& loads) {
   constexpr std::uint32_t kShown = 1 << 30;
-  for (int lane = 0; lane < std::min(ranks_, Row::kVariables); ++lane) {
+  for (int lane = 0; lane < Row::kVariables; ++lane) {
     const std::span<Var> rest = std::span(by_rank_).first(ranks_).subspan(lane);
     const auto best = std::ranges::max_element(
         rest, {}, [&](Var var) { return loads[graph_.vertex_of(var)] + (variables_[var].is_hidden ? 0 : kShown); });
@@ -125,7 +144,7 @@ void WordTables::choose_lanes(const Loads& loads) {
   for (int rank = 0; rank < ranks_; ++rank) variables_[by_rank_[rank]].rank = static_cast<std::uint8_t>(rank);
 }
 
-// A step has fewer rows than order() says, for each of the lanes' variables that it has.
+// The rows that order() has counted are enough, since each of the lanes' variables halves the steps that have it.
 bool WordTables::make_room(std::size_t rows) {
   if (rows <= rows_.size()) return true;
   if (!memory_.try_resize(2 * rows * sizeof(Row))) return false;
@@ -136,7 +155,7 @@ bool WordTables::make_room(std::size_t rows) {
 // The clauses on the lanes alone go to step 0, and so do the results that have nothing else.
 void WordTables::sort_into_steps(const Residual& clauses) {
   constexpr Word kLanes = bit(Row::kVariables) - 1;
-  std::fill_n(steps_.begin(), std::max(ranks_, 1), Step{});
+  std::fill_n(steps_.begin(), ranks_, Step{});
   clauses_.resize(clauses.size());
   std::uint32_t index = 0;
   clauses.for_each([&](const auto& literals) {
@@ -152,8 +171,8 @@ void WordTables::sort_into_steps(const Residual& clauses) {
   });
 }
 
-// Two at a time. A child that has the step's whole scope gives it its rows.
-inline void WordTables::multiply_children(Step& step, Row*& free_rows) {
+// A child that has the step's whole scope hands its rows over to it. Otherwise the first two children fill new rows.
+inline void WordTables::multiply_children(Step& step) {
   static constexpr Row kOne = Row::all(1);
   const Word lower = step.scope ^ bit(highest(step.scope));
   const unsigned half = 1U << std::popcount(lower);
@@ -175,7 +194,7 @@ inline void WordTables::multiply_children(Step& step, Row*& free_rows) {
     return {child.rows, child.rows + bit(std::popcount(child.scope) - 1), index_bits(child.scope & lower, lower)};
   };
   if (step.rows == nullptr) {
-    Row* const rows = step.rows = std::exchange(free_rows, free_rows + 2 * std::size_t{half});
+    Row* const rows = step.rows = std::exchange(free_rows_, free_rows_ + 2 * std::size_t{half});
     const Operand a = next();
     const Operand b = next();
     for_each_row(half, a.mask, b.mask, [=](std::size_t row, std::size_t in_a, std::size_t in_b) {
@@ -193,15 +212,6 @@ inline void WordTables::multiply_children(Step& step, Row*& free_rows) {
 }
 
 inline void WordTables::apply_clauses(const Step& step, Row* rows) const {
-  // By the lanes' variables that a clause has, and those of them that it negates: the lanes in which it holds anyway.
-  static constexpr auto kHolds = [] {
-    std::array<std::array<Row, Row::kLanes>, Row::kLanes> table{};
-    for (std::size_t members = 0; members < Row::kLanes; ++members) {
-      for (std::size_t negative = 0; negative < Row::kLanes; ++negative)
-        table[members][negative] = Row::from([&](std::size_t lane) { return (lane & members) != negative ? 1 : 0; });
-    }
-    return table;
-  }();
   const unsigned all = (1U << std::popcount(step.scope)) - 1;
   for (std::uint32_t index = step.first_clause; index != kNone; index = clauses_[index].next) {
     const Clause& clause = clauses_[index];
@@ -222,61 +232,166 @@ inline void WordTables::apply_clauses(const Step& step, Row* rows) const {
   }
 }
 
-// Below a hidden variable all rows are 0 or 1.
+// The rows of a hidden variable's step are all 0 or 1, so their maximum says whether it has a value that fits.
 inline void WordTables::remove(const Variable& variable, Step& step) {
   step.scope ^= bit(highest(step.scope));
   const std::size_t half = bit(std::popcount(step.scope));
-  Row* const rows = step.rows;
+  const Row* const product = step.product = step.rows;
+  if (keeps_steps_) step.rows = std::exchange(free_rows_, free_rows_ + half);
+  assert(free_rows_ <= rows_.data() + rows_.size());
+  Row* const result = step.rows;
   const Row if_false = Row::all(variable.weights[0]);
   const Row if_true = Row::all(variable.weights[1]);
-  if (variable.is_hidden) {
-    for (std::size_t row = 0; row < half; ++row) rows[row] = larger(rows[row], rows[half + row]);
+  if (variable.takes_maximum) {
+    for (std::size_t row = 0; row < half; ++row)
+      result[row] = larger(if_false * product[row], if_true * product[half + row]);
   } else {
-    for (std::size_t row = 0; row < half; ++row) rows[row] = if_false * rows[row] + if_true * rows[half + row];
+    for (std::size_t row = 0; row < half; ++row) result[row] = if_false * product[row] + if_true * product[half + row];
   }
 }
 
-// A small formula leaves some lanes unused.
 double WordTables::remove_lanes(Row row) const {
-  for (int rank = std::min(ranks_, Row::kVariables); rank-- > 0;) {
+  for (int rank = Row::kVariables; rank-- > 0;) {
     const Variable& variable = variables_[by_rank_[rank]];
     for (std::size_t lane = 0; lane < bit(rank); ++lane) {
-      const double if_false = row.lanes[lane];
-      const double if_true = row.lanes[bit(rank) + lane];
-      row.lanes[lane] = variable.is_hidden ? std::max(if_false, if_true)
-                                           : variable.weights[0] * if_false + variable.weights[1] * if_true;
+      const double if_false = variable.weights[0] * row.lanes[lane];
+      const double if_true = variable.weights[1] * row.lanes[bit(rank) + lane];
+      row.lanes[lane] = variable.takes_maximum ? std::max(if_false, if_true) : if_false + if_true;
     }
   }
   return row.lanes[0];
 }
 
-double WordTables::run_steps() {
-  Row* free_rows = rows_.data();
+void WordTables::run_steps() {
+  free_rows_ = rows_.data();
   for (int rank = ranks_ - 1; rank >= Row::kVariables; --rank) {
     Step& step = steps_[rank];
+    assert(step.scope >> rank <= 1);
     step.scope |= bit(rank);
-    multiply_children(step, free_rows);
-    assert(free_rows <= rows_.data() + rows_.size());
+    multiply_children(step);
     apply_clauses(step, step.rows);
     remove(variables_[by_rank_[rank]], step);
     Step& parent = steps_[highest(step.scope | 1)];
     parent.scope |= step.scope;
     parent.children |= bit(rank);
   }
-  Row root = Row::all(1);
-  for_each_bit(steps_[0].children, [&](int child) { root *= *steps_[child].rows; });
-  apply_clauses(steps_[0], &root);
-  return remove_lanes(root);
+  root_ = Row::all(1);
+  for_each_bit(steps_[0].children, [&](int child) { root_ *= *steps_[child].rows; });
+  apply_clauses(steps_[0], &root_);
+}
+
+Number WordTables::to_number(double value) const {
+  assert(value >= 0 && (!is_exact_ || (value < 0x1p53 && value == std::floor(value))));
+  return is_exact_ ? Number(static_cast<std::int64_t>(value)) : Number::from_double(value, exponent_);
 }
 
 std::optional<Number> WordTables::count(const Residual& clauses) {
   sort_into_steps(clauses);
-  const double count = run_steps();
+  run_steps();
+  const double count = remove_lanes(root_);
   // A row that was rounded is at least 2^53, and so is all that it goes into, unless 0 multiplies it.
-  if (is_exact_) return count < 0x1p53 ? std::optional(Number(static_cast<std::int64_t>(count))) : std::nullopt;
-  std::int64_t exponent = 0;
-  for (const Var var : std::span(by_rank_).first(ranks_)) exponent += variables_[var].exponent;
-  return Number::from_double(count, exponent);
+  if (is_exact_ && count >= 0x1p53) return std::nullopt;
+  exponent_ = 0;
+  for (const Var var : std::span(by_rank_).first(ranks_)) exponent_ += variables_[var].exponent;
+  return to_number(count);
+}
+
+// By the value of the lanes' variable that has this rank.
+std::array<Number, 2> WordTables::masses_of_lane(const Row& row, int rank) const {
+  return {to_number(remove_lanes(row * lanes_with(rank, 0))), to_number(remove_lanes(row * lanes_with(rank, 1)))};
+}
+
+// Sums a table over the variables that are not `kept`. It takes one at a time, so a term meets one addition for each.
+// The result lasts until the next call.
+const Row* WordTables::sum_onto(Word kept, const Row* rows, Word scope) {
+  assert((kept & ~scope) == 0);
+  Row* const sums = free_rows_;
+  while (scope != kept) {
+    const Word variable = bit(highest(scope ^ kept));
+    scope ^= variable;
+    const std::size_t stride = bit(std::popcount(scope & (variable - 1)));
+    const std::size_t size = bit(std::popcount(scope));
+    assert(sums + size <= rows_.data() + rows_.size());
+    for (std::size_t row = 0; row < size; ++row) {
+      const Row* const pair = rows + row + (row & -stride);
+      sums[row] = pair[0] + pair[stride];
+    }
+    rows = sums;
+  }
+  return rows;
+}
+
+// Each step finds its result replaced by the masses of those rows. It shares each mass between the two rows of its
+// product that went into it, and sums these onto the scope of each child.
+void WordTables::add_masses(const Number& factor, std::span<Number> masses) {
+  assert(keeps_steps_);
+  const auto add = [&](int rank, std::size_t value, const Number& mass) {
+    masses[Lit::of(by_rank_[rank], value != 0).code] += factor * mass;
+  };
+  // The shown variables have the lowest ranks.
+  const auto is_shown = [&](int rank) { return rank < ranks_ && !variables_[by_rank_[rank]].is_hidden; };
+  Row of_root = root_;
+  for (int rank = 0; rank < Row::kVariables && is_shown(rank); ++rank) {
+    for (std::size_t value = 0; const Number& mass : masses_of_lane(root_, rank)) add(rank, value++, mass);
+    of_root *= Row::from([&](std::size_t lane) { return variables_[by_rank_[rank]].weights[lane >> rank & 1]; });
+  }
+  for_each_bit(steps_[0].children, [&](int child) { *steps_[child].rows = of_root; });
+  for (int rank = Row::kVariables; is_shown(rank); ++rank) {
+    const Step& step = steps_[rank];
+    const std::size_t half = bit(std::popcount(step.scope));
+    const Row if_false = Row::all(variables_[by_rank_[rank]].weights[0]);
+    const Row if_true = Row::all(variables_[by_rank_[rank]].weights[1]);
+    Row* const product = step.product;
+    const Row* const of_result = step.rows;
+    for (std::size_t row = 0; row < half; ++row) {
+      const Row a = if_false * product[row];
+      const Row b = if_true * product[half + row];
+      // The divisor is the very result that is a factor of the mass. So an exact quotient is an integer, and the mass
+      // is 0 if the result is.
+      const Row outside = of_result[row] / larger(a + b, Row::all(DBL_MIN));
+      product[row] = a * outside;
+      product[half + row] = b * outside;
+    }
+    // Every child has the step's variable, so the smallest one is the shortest way to its masses.
+    const Row* smallest = product;
+    Word smallest_scope = step.scope | bit(rank);
+    for_each_bit(step.children, [&](int index) {
+      const Step& child = steps_[index];
+      if (child.rows == product) return;
+      const Row* const sums = sum_onto(child.scope, product, step.scope | bit(rank));
+      std::copy_n(sums, bit(std::popcount(child.scope)), child.rows);
+      if (std::popcount(child.scope) >= std::popcount(smallest_scope)) return;
+      smallest = child.rows;
+      smallest_scope = child.scope;
+    });
+    const Row* const by_value = sum_onto(bit(rank), smallest, smallest_scope);
+    for (const std::size_t value : {0, 1})
+      add(rank, value, to_number(std::reduce(by_value[value].lanes.begin(), by_value[value].lanes.end())));
+  }
+}
+
+// The variables get their values from the lowest rank up, so each step knows those of the rest of its scope.
+void WordTables::draw(Chooser& chooser, std::span<State> states) const {
+  assert(keeps_steps_);
+  Word values = 0;  // By rank.
+  Row root = root_;
+  for (int rank = 0; rank < ranks_; ++rank) {
+    std::size_t value = 0;
+    if (rank < Row::kVariables) {
+      value = chooser.pick(masses_of_lane(root, rank));
+      root *= lanes_with(rank, value);
+    } else {
+      const Step& step = steps_[rank];
+      const Row* const rows = step.product + index_bits(values & step.scope, step.scope);
+      const auto option = [&](std::size_t state) {
+        const double below = rows[state << std::popcount(step.scope)].lanes[values % Row::kLanes];
+        return to_number(variables_[by_rank_[rank]].weights[state] * below);
+      };
+      value = chooser.pick(std::array{option(0), option(1)});
+    }
+    values |= Word{value} << rank;
+    states[by_rank_[rank]] = static_cast<State>(value);
+  }
 }
 
 }  // namespace sumout::conditioning
