@@ -31,8 +31,8 @@ class GateValues {
 
 class CircuitEvaluator final : public Evaluator {
  public:
-  CircuitEvaluator(Circuit circuit, std::uint32_t width)
-      : circuit_(std::move(circuit)), variables_(circuit_.literals() / 2), width_(width) {}
+  CircuitEvaluator(Circuit circuit, std::uint32_t width, Roundings extra)
+      : circuit_(std::move(circuit)), variables_(circuit_.literals() / 2), width_(width), extra_(extra) {}
 
   [[nodiscard]] Counted count(std::span<const Number> given, const Context& context) const override {
     const Formula formula = with_weights(variables_, given);
@@ -98,7 +98,7 @@ class CircuitEvaluator final : public Evaluator {
 
  private:
   [[nodiscard]] Counted counted(const Number& total, const Weights& weights) const {
-    return {weights.unscaled({total, Roundings::of_search(variables_.variables())}), width_};
+    return {weights.unscaled({total, Roundings::of_search(variables_.variables()) + extra_}), width_};
   }
 
   [[nodiscard]] GateValues go_up(const Weights& weights, Budget& budget) const {
@@ -124,12 +124,13 @@ class CircuitEvaluator final : public Evaluator {
   Circuit circuit_;
   Formula variables_;  // With no factor: it only carries weights.
   std::uint32_t width_;
+  Roundings extra_;
 };
 
 }  // namespace
 
-std::shared_ptr<const Evaluator> circuit_evaluator(Circuit circuit, std::uint32_t width) {
-  return std::make_unique<CircuitEvaluator>(std::move(circuit), width);
+std::shared_ptr<const Evaluator> circuit_evaluator(Circuit circuit, std::uint32_t width, Roundings extra) {
+  return std::make_unique<CircuitEvaluator>(std::move(circuit), width, extra);
 }
 
 }  // namespace sumout

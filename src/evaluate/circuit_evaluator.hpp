@@ -8,7 +8,8 @@
 
 namespace sumout {
 
-// The circuit has a model. `width` is that of the plan which the search followed.
-std::shared_ptr<const Evaluator> circuit_evaluator(Circuit circuit, std::uint32_t width);
+// The circuit has a model. `width` is that of the plan which the search followed. A term meets `extra` at sums
+// that decide no variable.
+std::shared_ptr<const Evaluator> circuit_evaluator(Circuit circuit, std::uint32_t width, Roundings extra = {});
 
 }  // namespace sumout

@@ -18,6 +18,7 @@ class Blocking {
   // Works on until it has one more cube or the ticks run out. Returns whether the sum is complete.
   bool resume(Ticks& ticks);
   [[nodiscard]] const CubeSum& sum() const { return sum_; }
+  CubeSum& sum() { return sum_; }
   [[nodiscard]] double spent() const { return spent_; }
   // Of the formula's clauses and the blocking ones.
   [[nodiscard]] std::size_t literals() const { return literals_; }

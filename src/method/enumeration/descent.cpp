@@ -39,18 +39,18 @@ Solver::Answer Descent::find_model(Ticks& ticks) {
   constexpr double kShareForFailedMending = 0.1;
   solved_ += answer == Solver::Answer::unknown ? 0 : 1;
   spent_solving_ += ticks.spent() - before;
-  mending_credit_ += kShareForFailedMending * (ticks.spent() - before);
+  mending_balance_ += kShareForFailedMending * (ticks.spent() - before);
   return answer;
 }
 
 // Local search goes on for as long as it saves more of the solver's ticks than it takes.
 bool Descent::mend(Ticks& ticks) {
   constexpr double kEffort = 0.4;  // As a share of a call to the solver.
-  if (solved_ == 0 || mending_credit_ < 0) return false;
+  if (solved_ == 0 || mending_balance_ < 0) return false;
   const double before = ticks.spent();
   const double saving = spent_solving_ / static_cast<double>(solved_);
   const bool is_mended = witness_.try_to_mend(solver_.state().trail(), &solver_.state(), kEffort * saving, ticks);
-  mending_credit_ += (is_mended ? saving : 0) - (ticks.spent() - before);
+  mending_balance_ += (is_mended ? saving : 0) - (ticks.spent() - before);
   return is_mended;
 }
 
@@ -76,7 +76,7 @@ void Descent::take_cube(Ticks& ticks) {
   }
 }
 
-// False if no step has a value left.
+// Drops the steps whose two values are both done, and negates the last of the others. Returns false if there is none.
 bool Descent::negate_last_step() {
   for (; !path_.empty(); path_.pop_back()) {
     solver_.pop();

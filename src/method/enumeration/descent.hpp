@@ -17,6 +17,7 @@ class Descent {
   // Works on until the ticks run out. Returns whether the sum is complete.
   bool resume(Ticks& ticks);
   [[nodiscard]] const CubeSum& sum() const { return sum_; }
+  CubeSum& sum() { return sum_; }
   [[nodiscard]] double spent() const { return spent_; }
   // An estimate of the share of the work that is done.
   [[nodiscard]] double progress() const;
@@ -28,7 +29,7 @@ class Descent {
     bool is_negated = false;  // The other value is done.
     double spent_before = 0;  // When the step was added.
   };
-  // Of the negations at one depth.
+  // What the negated literals at one depth have led to.
   struct Record {
     double tried = 0;
     double with_models = 0;
@@ -52,7 +53,7 @@ class Descent {
   double spent_solving_ = 0;
   double spent_generalising_ = 0;
   std::uint64_t solved_ = 0;
-  double mending_credit_ = 0;
+  double mending_balance_ = 0;  // The ticks that local search may still waste.
 };
 
 }  // namespace sumout::enumeration

@@ -7,7 +7,7 @@ namespace {
 
 constexpr std::size_t kTicksToLoadALiteral = 80;
 
-// Of one method. An XOR's literal becomes about so many in clauses.
+// The memory that the descent needs at its start. Blocking needs as much again.
 std::uint64_t bytes_to_enumerate(const Formula& formula, const Lists<Lit>& implied) {
   constexpr std::uint64_t kLiteralsForOneOfAnXor = 16;
   const std::uint64_t in_xors = formula.xors.items().size();
@@ -27,10 +27,10 @@ EnumerationRun::EnumerationRun(const Formula& formula, const Lists<Lit>& implied
     : budget_(context.budget),
       memory_(reserved_to_enumerate(formula, implied, budget_)),
       task_(formula, implied),
-      empty_sum_(formula, context.arithmetic),
+      empty_sum_(formula, context),
       descent_(task_, empty_sum_, budget_.tuning()),
       bytes_at_start_(memory_.bytes()) {
-  assert(context.purpose == Purpose::count);
+  assert(!has_maximised(formula));
   ticks.spend(kTicksToLoadALiteral * (task_.clauses.items().size() + task_.implied.items().size()));
 }
 
@@ -59,21 +59,22 @@ bool EnumerationRun::is_hopeless() const {
   return descent_.sum().cubes() >= kCubesBeforeJudging && descent_.progress() < kHopelessProgress;
 }
 
-// Where models are hard to find, search has the same trouble and a weaker solver.
+// The share is large while the end is near or the support is small. It is also raised where models are hard to find,
+// since search has the same trouble there, and a weaker solver.
 double EnumerationRun::share_factor() const {
-  constexpr double kLeastPromise = 0.1;
-  constexpr double kFullyPromisingProgress = 0.03;
+  constexpr double kLeastFactor = 0.1;
+  constexpr double kProgressForFullShare = 0.03;
   constexpr std::uint64_t kHardConflicts = 200;  // For each cube, and for some more at the start.
   constexpr std::uint64_t kCubesAtStart = 10;
   constexpr std::size_t kSmallSupport = 128;
-  if (is_hopeless()) return kLeastPromise;
+  if (is_hopeless()) return kLeastFactor;
   const double most = budget_.tuning().enumeration_promise;
   if (descent_.solver().conflicts() > kHardConflicts * (descent_.sum().cubes() + kCubesAtStart)) return most / 4;
   if (descent_.sum().cubes() < kCubesAtStart) return task_.support.size() <= kSmallSupport ? most : 1;
-  return std::max(most * std::sqrt(std::min(progress() / kFullyPromisingProgress, 1.0)), kLeastPromise);
+  return std::max(most * std::sqrt(std::min(progress() / kProgressForFullShare, 1.0)), kLeastFactor);
 }
 
-// Of the ticks that both methods have spent.
+// The share of this run's ticks that blocking should have had.
 double EnumerationRun::blocking_share() const {
   constexpr double kLeastShare = 0.05;
   constexpr double kMostShare = 0.92;
@@ -91,11 +92,12 @@ double EnumerationRun::blocking_share() const {
 void EnumerationRun::resume_blocking(Ticks& ticks) {
   constexpr std::uint64_t kMostBlockingClauses = 20'000;
   constexpr std::uint64_t kBytesOfALiteral = 80;
-  const auto fits = [&](std::size_t literals) {
-    return blocking_memory_.try_resize(bytes_at_start_ + kBytesOfALiteral * literals);
+  const auto fits = [&](std::size_t literals, std::size_t bytes_of_cubes) {
+    return blocking_memory_.try_resize(bytes_at_start_ + kBytesOfALiteral * literals + bytes_of_cubes);
   };
-  if (!blocking_ && fits(task_.clauses.items().size())) blocking_.emplace(task_, empty_sum_, ticks);
-  while (blocking_ && blocking_->sum().cubes() < kMostBlockingClauses && fits(blocking_->literals())) {
+  if (!blocking_ && fits(task_.clauses.items().size(), 0)) blocking_.emplace(task_, empty_sum_, ticks);
+  while (blocking_ && blocking_->sum().cubes() < kMostBlockingClauses &&
+         fits(blocking_->literals(), blocking_->sum().bytes())) {
     if (blocking_->resume(ticks)) complete_ = &blocking_->sum();
     if (complete_ != nullptr || ticks.exhausted()) return;
   }
@@ -118,7 +120,7 @@ bool EnumerationRun::resume(Ticks& ticks) {
     }
     ticks.spend(static_cast<std::size_t>(slice.spent()));
     estimate(slice.spent() + 1);
-    memory_.resize(bytes_at_start_ + 2 * descent_.solver().state().bytes());
+    memory_.resize(bytes_at_start_ + 2 * descent_.solver().state().bytes() + descent_.sum().bytes());
     budget_.progress("enumerating: {} cubes", descent_.sum().cubes());
   }
   budget_.detail(
@@ -133,14 +135,9 @@ RoundedCount EnumerationRun::finished_part() const {
   return (blocking_leads ? blocking_->sum() : descent_.sum()).total();
 }
 
-Counted EnumerationRun::count() {
-  assert(complete_ != nullptr);
-  return {complete_->total()};
-}
-
 extern const Method kEnumeration{
     .name = "enumeration",
-    .can = {.purposes = any_of({Purpose::count})},
+    .can = {.purposes = Abilities::kOfAnEvaluator},
     .needs = {EngineSet::search},
     .is_on = &Tuning::enumeration,
     .restart = Method::Restart::for_support,

@@ -9,16 +9,17 @@
 
 namespace sumout {
 
-// There are two methods, which each count on their own. The one that covers assignments faster gets most of the ticks.
+// The descent and blocking each cover the models on their own. The one that does so faster gets most of the ticks.
 class EnumerationRun final : public Run {
  public:
-  // For Purpose::count, and a formula that is not tabular.
+  // The formula is not tabular.
   EnumerationRun(const Formula& formula, const Lists<Lit>& implied, const Context& context, Ticks& ticks);
 
   [[nodiscard]] double progress() const override;
   [[nodiscard]] double share_factor() const override;
   [[nodiscard]] RoundedCount finished_part() const override;
-  Counted count() override;
+  Counted count() override { return {complete_->total()}; }
+  std::shared_ptr<const Evaluator> evaluator() override { return complete_->take_evaluator(); }
 
  private:
   bool resume(Ticks& ticks) override;
@@ -38,7 +39,7 @@ class EnumerationRun final : public Run {
   double spent_ = 0;
   std::optional<double> log_total_;  // Of the ticks that the whole run is estimated to take.
   bool has_dropped_blocking_ = false;
-  const enumeration::CubeSum* complete_ = nullptr;
+  enumeration::CubeSum* complete_ = nullptr;  // The sum that covers all models, once there is one.
 };
 
 }  // namespace sumout

@@ -17,7 +17,7 @@ Witness::Witness(const Task& task)
       occurrences_(2 * std::size_t{task.variables}),
       breaks_(task.variables),
       flipped_at_(task.variables),
-      credit_(task.variables) {
+      balances_(task.variables) {
   for (Var var = 0; var < task.variables; ++var) true_literals_.push_back(~Lit::of(var));
   for (const std::span<const Lit> clause : task.clauses) add_clause(clause);
 }
@@ -25,6 +25,7 @@ Witness::Witness(const Task& task)
 void Witness::add_clause(std::span<const Lit> clause) {
   Tally tally;
   for (const Lit lit : clause) {
+    assert(occurrences_[lit.code].empty() || occurrences_[lit.code].back() != clauses_.size());  // No repeats.
     occurrences_[lit.code].push_back(clauses_.size());
     if (true_literals_[lit.var()] == lit) tally = {tally.true_literals + 1, tally.sum ^ lit.var()};
   }
@@ -42,6 +43,7 @@ void Witness::change(Var var, Lit to) {
     work_ += 15 + 3 * occurrences_[from.code].size();
     for (const std::uint32_t clause : occurrences_[from.code]) {
       Tally& tally = tallies_[clause];
+      assert(tally.true_literals > 0);
       tally.sum ^= var;
       if (--tally.true_literals == 1) ++breaks_[tally.sum];
       if (tally.true_literals != 0) continue;
@@ -120,7 +122,7 @@ bool Witness::try_to_mend(std::span<const Lit> literals, const Propagator* held,
   return is_mended;
 }
 
-// Each variable earns credit for its walks: much from those that succeed, and a little from each call.
+// Each variable has a balance of ticks for its walks. It grows much when one succeeds, and a little with each call.
 void Witness::generalise(const Propagator* held, double worth, Ticks& ticks) {
   assert(is_model());
   constexpr double kShareForFailures = 0.1;
@@ -134,11 +136,11 @@ void Witness::generalise(const Propagator* held, double worth, Ticks& ticks) {
     const Var var = task_.support[place];
     if (is_free(var) || is_held(held, var)) continue;
     const bool needs_walk = breaks_[var] != 0;
-    if (needs_walk && ((credit_[var] += allowance) < 0 || wasted > kMostFailedWalks * effort)) continue;
+    if (needs_walk && ((balances_[var] += allowance) < 0 || wasted > kMostFailedWalks * effort)) continue;
     change_for_now(var, kFree);
     const bool is_freed = walk(held, false, effort);
     if (!is_freed) wasted += static_cast<double>(work_);
-    if (needs_walk) credit_[var] += (is_freed ? 2 * worth : 0) - static_cast<double>(work_);
+    if (needs_walk) balances_[var] += (is_freed ? 2 * worth : 0) - static_cast<double>(work_);
     ticks.spend(std::exchange(work_, 0));
   }
 }

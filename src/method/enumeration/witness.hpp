@@ -54,7 +54,7 @@ class Witness {
   std::vector<Lit> true_literals_;     // By variable, as are the next three.
   std::vector<std::uint32_t> breaks_;  // The clauses in which it has the only true literal.
   std::vector<std::uint64_t> flipped_at_;
-  std::vector<double> credit_;                // The ticks that attempts to free it may still take.
+  std::vector<double> balances_;              // The ticks that attempts to free it may still take.
   std::vector<std::pair<Var, Lit>> changes_;  // Of the current attempt, with the former literals.
   std::uint64_t flips_ = 0;
   std::size_t work_ = 0;  // In ticks, not yet spent.
