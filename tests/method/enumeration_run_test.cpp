@@ -5,10 +5,9 @@
 
 namespace sumout::testing::enumeration_run_test {
 
-constexpr std::array<const char*, 3> kMethods{"forced_blocking=0,conflicts_before_forgetting=3", "forced_blocking=1",
-                                              "forced_blocking=0.5"};
+constexpr std::array<const char*, 2> kTunings{"", "conflicts_before_forgetting=3"};
 
-// In short turns, so that questions to the solvers are broken off.
+// In short turns, so that questions to the solver are broken off.
 Number enumerated(const Formula& formula, Arithmetic arithmetic, const char* tune) {
   Unlimited run(tune);
   const Context context = run.context(arithmetic);
@@ -34,15 +33,15 @@ Formula random_ternary(Random& random, Var variables, Var shown, std::size_t cla
 TEST(EnumerationRun, AgreesWithTryingEveryAssignment) {
   std::size_t turn = 0;
   for (const Case& problem : small_cases()) {
-    for (const char* method : kMethods) {
+    for (const char* tune : kTunings) {
       const Arithmetic arithmetic = kArithmetics[++turn % kArithmetics.size()];
       const Number scale = RoundedCount::of_product(problem.formula.scale, arithmetic).value;
-      ASSERT_TRUE(problem.agrees(scale * enumerated(problem.formula, arithmetic, method), arithmetic)) << method;
+      ASSERT_TRUE(problem.agrees(scale * enumerated(problem.formula, arithmetic, tune), arithmetic)) << tune;
     }
   }
 }
 
-TEST(EnumerationRun, AgreesWithSearchWhereTheSolversMeetConflicts) {
+TEST(EnumerationRun, AgreesWithSearchWhereTheSolverMeetsConflicts) {
   Unlimited run;
   run.options.engine = Engine::search;
   int with_models = 0;
@@ -55,7 +54,7 @@ TEST(EnumerationRun, AgreesWithSearchWhereTheSolversMeetConflicts) {
     }
     const Number count = count_formula(formula, run.context()).count.value;
     with_models += count.is_zero() ? 0 : 1;
-    for (const char* method : kMethods) ASSERT_EQ(enumerated(formula, {}, method), count) << seed << ' ' << method;
+    for (const char* tune : kTunings) ASSERT_EQ(enumerated(formula, {}, tune), count) << seed << ' ' << tune;
   }
   EXPECT_GT(with_models, 15);
 }
@@ -74,7 +73,7 @@ TEST(EnumerationRun, WeighsDefinedVariables) {
       formula.clauses.add({~both, b});
       formula.clauses.add({both, ~a, ~b});
     }
-    for (const char* method : kMethods) ASSERT_EQ(enumerated(formula, {}, method), enumerate(formula)) << seed;
+    for (const char* tune : kTunings) ASSERT_EQ(enumerated(formula, {}, tune), enumerate(formula)) << seed;
   }
 }
 
@@ -87,7 +86,25 @@ TEST(EnumerationRun, CoversALooseFormulaWithFewCubes) {
   EnumerationRun enumeration(formula, {}, context, run.ticks);
   Ticks ticks(run.budget, 1e9);
   ASSERT_TRUE(enumeration.take_turn(ticks));
-  EXPECT_EQ(enumeration.count().count.value, enumerated(formula, {}, "forced_blocking=1"));
+  EXPECT_EQ(enumeration.count().count.value, enumerated(formula, {}, kTunings[1]));
+}
+
+// The shown variables fill more than one block of the circuit.
+TEST(EnumerationRun, KeepsItsCubesForOtherWeights) {
+  for (const std::uint64_t seed : seeds(6)) {
+    Random random(seed);
+    Formula formula = random_ternary(random, 45, 37, 160);
+    Unlimited run("enumeration=0");
+    Context context = run.context();
+    context.purpose = Purpose::reuse;
+    EnumerationRun enumeration(formula, {}, context, run.ticks);
+    ASSERT_TRUE(enumeration.take_turn(run.ticks));
+    const std::shared_ptr<const Evaluator> evaluator = enumeration.evaluator();
+    for (Var var = 0; var < 37; ++var) formula.weights[Lit::of(var).code] = 1 + static_cast<int>(random.below(9));
+    EXPECT_EQ(evaluator ? evaluator->count(formula.weights, context).count.value : 0,
+              count_formula(formula, run.context()).count.value)
+        << seed;
+  }
 }
 
 }  // namespace sumout::testing::enumeration_run_test

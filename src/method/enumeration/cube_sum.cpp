@@ -15,14 +15,11 @@ CubeSum::CubeSum(const Formula& formula, const Context& context) {
 
 void CubeSum::add(const Witness& witness, Ticks& ticks) {
   assert(witness.is_model());
-  constexpr int kLargestExponent = 300;
   if (circuit_) {
     add_gate(witness, ticks);
   } else {
     add_weight(witness, ticks);
   }
-  const auto free = std::ranges::count_if(shown_, [&](const Weights& each) { return witness.is_free(each.var); });
-  volume_ += std::ldexp(1.0, std::min(static_cast<int>(free), kLargestExponent));
   ++cubes_;
 }
 

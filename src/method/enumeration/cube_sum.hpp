@@ -13,8 +13,6 @@ class CubeSum {
   // Adds the cube of a witness that is a model.
   void add(const Witness& witness, Ticks& ticks);
   [[nodiscard]] std::uint64_t cubes() const { return cubes_; }
-  // About how many assignments they cover.
-  [[nodiscard]] double volume() const { return volume_; }
   [[nodiscard]] RoundedCount total() const;
   // Null if there is no cube. This uses up the circuit.
   std::shared_ptr<const Evaluator> take_evaluator();
@@ -33,7 +31,6 @@ class CubeSum {
   // Entry i is the sum of 2^i cubes if bit i of their number is set. A term so meets few additions, and few roundings.
   std::vector<RoundedCount> sums_;
   std::uint64_t cubes_ = 0;
-  double volume_ = 0;
   std::optional<Circuit> circuit_;
   std::vector<Circuit::Gate> cube_gates_;
   std::vector<Circuit::Gate> blocks_;  // The inputs of the last cube's gate.

@@ -2,7 +2,7 @@
 
 namespace sumout::enumeration {
 
-bool Descent::resume(Ticks& ticks) {
+void Descent::resume(Ticks& ticks) {
   while (!is_finished_ && !ticks.exhausted()) {
     const double before = ticks.spent();
     const Solver::Answer answer = find_model(ticks);
@@ -17,7 +17,6 @@ bool Descent::resume(Ticks& ticks) {
     spent_ += ticks.spent() - before;
     is_finished_ = !is_solving_ && !negate_last_step();
   }
-  return is_finished_;
 }
 
 // After a yes the witness is a model within the path, and the solver has propagated the path and nothing else.
@@ -33,7 +32,8 @@ Solver::Answer Descent::find_model(Ticks& ticks) {
   const double before = ticks.spent();
   const Solver::Answer answer = solver_.solve(ticks);
   if (answer == Solver::Answer::yes) {
-    witness_.try_to_mend(solver_.state().trail(), nullptr, 0, ticks);
+    witness_.try_to_mend(solver_.state(), 0, ticks);
+    assert(witness_.is_model());
     solver_.assume(ticks);
   }
   constexpr double kShareForFailedMending = 0.1;
@@ -49,7 +49,7 @@ bool Descent::mend(Ticks& ticks) {
   if (solved_ == 0 || mending_balance_ < 0) return false;
   const double before = ticks.spent();
   const double saving = spent_solving_ / static_cast<double>(solved_);
-  const bool is_mended = witness_.try_to_mend(solver_.state().trail(), &solver_.state(), kEffort * saving, ticks);
+  const bool is_mended = witness_.try_to_mend(solver_.state(), kEffort * saving, ticks);
   mending_balance_ += (is_mended ? saving : 0) - (ticks.spent() - before);
   return is_mended;
 }
@@ -57,7 +57,7 @@ bool Descent::mend(Ticks& ticks) {
 void Descent::take_cube(Ticks& ticks) {
   const Propagator& state = solver_.state();
   const double before = ticks.spent();
-  witness_.generalise(&state, (spent_ - spent_generalising_) / static_cast<double>(sum_.cubes() + 1), ticks);
+  witness_.generalise(state, (spent_ - spent_generalising_) / static_cast<double>(sum_.cubes() + 1), ticks);
   spent_generalising_ += ticks.spent() - before;
   sum_.add(witness_, ticks);
 

@@ -1,4 +1,4 @@
-// Enumeration depth first, for many cubes that are each easy to find. It stores none of them.
+// Finds the cubes depth first, so that no clause has to rule out those that are done.
 //
 // The *path* is a list of literals of the support. Once a cube within the path is found, the path is extended by the
 // cube's literals. What remains is then split disjointly: for each new literal, those before it and its negation.
@@ -14,11 +14,11 @@ class Descent {
   Descent(const Task& task, CubeSum sum, const Tuning& tuning)
       : task_(task), sum_(std::move(sum)), solver_(task, tuning), witness_(task) {}
 
-  // Works on until the ticks run out. Returns whether the sum is complete.
-  bool resume(Ticks& ticks);
+  // Works on until the ticks run out or the sum is complete.
+  void resume(Ticks& ticks);
+  [[nodiscard]] bool is_finished() const { return is_finished_; }
   [[nodiscard]] const CubeSum& sum() const { return sum_; }
-  CubeSum& sum() { return sum_; }
-  [[nodiscard]] double spent() const { return spent_; }
+  std::shared_ptr<const Evaluator> take_evaluator() { return sum_.take_evaluator(); }
   // An estimate of the share of the work that is done.
   [[nodiscard]] double progress() const;
   [[nodiscard]] const Solver& solver() const { return solver_; }

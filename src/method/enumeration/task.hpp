@@ -1,4 +1,4 @@
-// What the two ways to enumerate share.
+// A formula as enumeration sees it.
 //
 // The *support* is the shown variables that are not known to be defined by the others. A *cube* gives values to some of
 // them and leaves the rest free. Enumeration covers the models with disjoint cubes, and adds up their weights.

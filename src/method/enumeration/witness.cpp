@@ -8,33 +8,23 @@ namespace {
 // A variable that was flipped so few flips ago is flipped back only for want of another.
 constexpr std::uint64_t kTabuFlips = 10;
 
-bool is_held(const Propagator* held, Var var) { return held != nullptr && !held->is_open(Lit::of(var)); }
-
 }  // namespace
 
 Witness::Witness(const Task& task)
     : task_(task),
-      occurrences_(2 * std::size_t{task.variables}),
+      tallies_(task.clauses.size()),
+      places_in_broken_(numbers_below(task.clauses.size())),
+      broken_(places_in_broken_),
+      true_literals_(task.variables, kFree),
       breaks_(task.variables),
       flipped_at_(task.variables),
       balances_(task.variables) {
-  for (Var var = 0; var < task.variables; ++var) true_literals_.push_back(~Lit::of(var));
-  for (const std::span<const Lit> clause : task.clauses) add_clause(clause);
-}
-
-void Witness::add_clause(std::span<const Lit> clause) {
-  Tally tally;
-  for (const Lit lit : clause) {
-    assert(occurrences_[lit.code].empty() || occurrences_[lit.code].back() != clauses_.size());  // No repeats.
-    occurrences_[lit.code].push_back(clauses_.size());
-    if (true_literals_[lit.var()] == lit) tally = {tally.true_literals + 1, tally.sum ^ lit.var()};
-  }
-  places_in_broken_.push_back(static_cast<std::uint32_t>(broken_.size()));
-  if (tally.true_literals == 0) broken_.push_back(clauses_.size());
-  if (tally.true_literals == 1) ++breaks_[tally.sum];
-  tallies_.push_back(tally);
-  clauses_.add(clause);
-  work_ += 30 + 25 * clause.size();
+  occurrences_ = Lists<std::uint32_t>::grouped(2 * std::size_t{task.variables}, [&](auto put) {
+    for (std::uint32_t clause = 0; clause < task.clauses.size(); ++clause) {
+      for (const Lit lit : task.clauses[clause]) put(lit.code, clause);
+    }
+  });
+  for (Var var = 0; var < task.variables; ++var) change(var, ~Lit::of(var));
 }
 
 void Witness::change(Var var, Lit to) {
@@ -72,15 +62,15 @@ void Witness::change_for_now(Var var, Lit to) {
 }
 
 // The literal of a broken clause that breaks the fewest others, or kFree if none may be set.
-Lit Witness::best_flip(std::uint32_t clause, const Propagator* held, bool may_fix_free) {
+Lit Witness::best_flip(std::uint32_t clause, const Propagator& held, bool may_fix_free) {
   constexpr int kBitsForTies = 8;
   constexpr std::uint64_t kTabuCost = std::uint64_t{1} << 48;
   Lit best = kFree;
   std::uint64_t least = UINT64_MAX;
-  work_ += 20 + 8 * clauses_[clause].size();
-  for (const Lit lit : clauses_[clause]) {
+  work_ += 20 + 8 * task_.clauses[clause].size();
+  for (const Lit lit : task_.clauses[clause]) {
     const Var var = lit.var();
-    if (is_held(held, var) || (is_free(var) && !may_fix_free)) continue;
+    if (!held.is_open(Lit::of(var)) || (is_free(var) && !may_fix_free)) continue;
     const std::uint64_t cost = (flipped_at_[var] + kTabuFlips > flips_ ? kTabuCost : 0) +
                                (std::uint64_t{breaks_[var]} << kBitsForTies) + random_.below(1 << kBitsForTies);
     if (cost >= least) continue;
@@ -91,7 +81,7 @@ Lit Witness::best_flip(std::uint32_t clause, const Propagator* held, bool may_fi
 }
 
 // Ends the current attempt: with a model, or with the assignment from before its changes.
-bool Witness::walk(const Propagator* held, bool may_fix_free, double effort) {
+bool Witness::walk(const Propagator& held, bool may_fix_free, double effort) {
   flips_ += kTabuFlips;
   const std::size_t most_work = work_ + static_cast<std::size_t>(effort);
   while (!is_model() && work_ < most_work) {
@@ -112,9 +102,9 @@ bool Witness::walk(const Propagator* held, bool may_fix_free, double effort) {
   return is_mended;
 }
 
-bool Witness::try_to_mend(std::span<const Lit> literals, const Propagator* held, double effort, Ticks& ticks) {
-  work_ += 2 * literals.size();
-  for (const Lit lit : literals) {
+bool Witness::try_to_mend(const Propagator& held, double effort, Ticks& ticks) {
+  work_ += 2 * held.trail().size();
+  for (const Lit lit : held.trail()) {
     if (true_literals_[lit.var()] != lit) change_for_now(lit.var(), lit);
   }
   const bool is_mended = walk(held, true, effort);
@@ -123,7 +113,7 @@ bool Witness::try_to_mend(std::span<const Lit> literals, const Propagator* held,
 }
 
 // Each variable has a balance of ticks for its walks. It grows much when one succeeds, and a little with each call.
-void Witness::generalise(const Propagator* held, double worth, Ticks& ticks) {
+void Witness::generalise(const Propagator& held, double worth, Ticks& ticks) {
   assert(is_model());
   constexpr double kShareForFailures = 0.1;
   constexpr double kLongestWalk = 2e5;
@@ -134,7 +124,7 @@ void Witness::generalise(const Propagator* held, double worth, Ticks& ticks) {
   double wasted = 0;
   for (std::size_t place = task_.support.size(); place-- > 0;) {
     const Var var = task_.support[place];
-    if (is_free(var) || is_held(held, var)) continue;
+    if (is_free(var) || !held.is_open(Lit::of(var))) continue;
     const bool needs_walk = breaks_[var] != 0;
     if (needs_walk && ((balances_[var] += allowance) < 0 || wasted > kMostFailedWalks * effort)) continue;
     change_for_now(var, kFree);

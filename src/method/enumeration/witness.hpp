@@ -14,8 +14,6 @@ class Witness {
  public:
   explicit Witness(const Task& task);
 
-  void add_clause(std::span<const Lit> clause);
-
   [[nodiscard]] bool is_free(Var var) const { return true_literals_[var] == kFree; }
   [[nodiscard]] Lit true_literal(Var var) const {
     assert(!is_free(var));
@@ -23,15 +21,12 @@ class Witness {
   }
   [[nodiscard]] bool is_model() const { return broken_.empty(); }
 
-  void set(Lit lit) {
-    if (true_literals_[lit.var()] != lit) change(lit.var(), lit);
-  }
-  // Sets the literals, and mends the broken clauses by changing variables that are open in `held`, if that is given.
+  // Takes the values that `held` has, and mends the broken clauses by changing the other variables.
   // If that takes more than about `effort` ticks, the assignment is left as it was and the answer is false.
-  bool try_to_mend(std::span<const Lit> literals, const Propagator* held, double effort, Ticks& ticks);
+  bool try_to_mend(const Propagator& held, double effort, Ticks& ticks);
   // Frees the variables of the support that it can, without changing those that are assigned in `held`.
   // Freeing one is taken to save `worth` ticks.
-  void generalise(const Propagator* held, double worth, Ticks& ticks);
+  void generalise(const Propagator& held, double worth, Ticks& ticks);
 
  private:
   static constexpr Lit kFree{kNone};
@@ -42,13 +37,12 @@ class Witness {
 
   void change(Var var, Lit to);
   void change_for_now(Var var, Lit to);
-  bool walk(const Propagator* held, bool may_fix_free, double effort);
-  Lit best_flip(std::uint32_t clause, const Propagator* held, bool may_fix_free);
+  bool walk(const Propagator& held, bool may_fix_free, double effort);
+  Lit best_flip(std::uint32_t clause, const Propagator& held, bool may_fix_free);
 
   const Task& task_;
-  Lists<Lit> clauses_;
-  std::vector<std::vector<std::uint32_t>> occurrences_;  // By literal.
-  std::vector<Tally> tallies_;                           // By clause, as is the next.
+  Lists<std::uint32_t> occurrences_;  // By literal.
+  std::vector<Tally> tallies_;        // By clause, as is the next.
   std::vector<std::uint32_t> places_in_broken_;
   std::vector<std::uint32_t> broken_;
   std::vector<Lit> true_literals_;     // By variable, as are the next three.
