@@ -1,8 +1,8 @@
 #include "control/tuning.hpp"
 #include "evaluate/model_evaluator.hpp"
-#include "method/conditioning/conditioning_run.hpp"
 #include "method/solve.hpp"
 #include "support/cases.hpp"
+#include "support/methods.hpp"
 #include "support/random_tester.hpp"
 
 namespace sumout::testing::conditioning_test {
@@ -12,13 +12,16 @@ constexpr Arithmetic kDoubles{Arithmetic::kDouble};
 constexpr std::array<const char*, 4> kLeaves{"cutset_leaf_rows=1", "cutset_leaf_rows=40", "cutset_leaf_rows=2000",
                                              "cutset_leaf_rows=1e6"};
 
+bool can_condition(const Formula& formula, Arithmetic arithmetic) {
+  Unlimited run;
+  return started("conditioning", formula, run.context(arithmetic)) != nullptr;
+}
+
 // In short turns, between which the finished part only grows.
 RoundedCount conditioned(const Formula& formula, Arithmetic arithmetic, const char* tune) {
   Unlimited unlimited(tune);
   const Context context = unlimited.context(arithmetic);
-  EXPECT_TRUE(can_condition(formula, arithmetic));
-  const std::unique_ptr<Run> run =
-      conditioning_run(std::make_shared<const Formula>(formula), formula.variables(), context);
+  const std::unique_ptr<Run> run = started("conditioning", formula, context);
   Number part;
   for (double progress = 0;; progress = run->progress()) {
     Ticks ticks(unlimited.budget, 3000);
@@ -95,7 +98,7 @@ TEST(ConditioningRun, AgreesWithSearchOnWideStepsAndWithinItsBound) {
 }
 
 std::shared_ptr<const Evaluator> evaluator_by_conditioning(const Formula& formula, const Context& context) {
-  const std::unique_ptr<Run> run = conditioning_run(std::make_shared<const Formula>(formula), 0, context);
+  const std::unique_ptr<Run> run = started("conditioning", formula, context);
   Ticks ticks(context.budget);
   EXPECT_TRUE(run->take_turn(ticks));
   return run->evaluator();

@@ -1,7 +1,6 @@
-#include "method/enumeration/enumeration_run.hpp"
-
 #include "method/solve.hpp"
 #include "support/cases.hpp"
+#include "support/methods.hpp"
 
 namespace sumout::testing::enumeration_run_test {
 
@@ -11,11 +10,11 @@ constexpr std::array<const char*, 2> kTunings{"", "conflicts_before_forgetting=3
 Number enumerated(const Formula& formula, Arithmetic arithmetic, const char* tune) {
   Unlimited run(tune);
   const Context context = run.context(arithmetic);
-  EnumerationRun enumeration(formula, {}, context, run.ticks);
+  const auto enumeration = started("enumeration", formula, context);
   while (true) {
     Ticks ticks(run.budget, 3000);
-    if (enumeration.take_turn(ticks)) return enumeration.count().count.value;
-    EXPECT_TRUE(enumeration.progress() >= 0 && enumeration.progress() <= 1) << enumeration.progress();
+    if (enumeration->take_turn(ticks)) return enumeration->count().count.value;
+    EXPECT_TRUE(enumeration->progress() >= 0 && enumeration->progress() <= 1) << enumeration->progress();
   }
 }
 
@@ -83,10 +82,10 @@ TEST(EnumerationRun, CoversALooseFormulaWithFewCubes) {
   Formula formula = random_ternary(random, 2000, 60, 3500);
   Unlimited run;
   const Context context = run.context();
-  EnumerationRun enumeration(formula, {}, context, run.ticks);
+  const auto enumeration = started("enumeration", formula, context);
   Ticks ticks(run.budget, 1e9);
-  ASSERT_TRUE(enumeration.take_turn(ticks));
-  EXPECT_EQ(enumeration.count().count.value, enumerated(formula, {}, kTunings[1]));
+  ASSERT_TRUE(enumeration->take_turn(ticks));
+  EXPECT_EQ(enumeration->count().count.value, enumerated(formula, {}, kTunings[1]));
 }
 
 // The shown variables fill more than one block of the circuit.
@@ -97,9 +96,9 @@ TEST(EnumerationRun, KeepsItsCubesForOtherWeights) {
     Unlimited run("enumeration=0");
     Context context = run.context();
     context.purpose = Purpose::reuse;
-    EnumerationRun enumeration(formula, {}, context, run.ticks);
-    ASSERT_TRUE(enumeration.take_turn(run.ticks));
-    const std::shared_ptr<const Evaluator> evaluator = enumeration.evaluator();
+    const auto enumeration = started("enumeration", formula, context);
+    ASSERT_TRUE(enumeration->take_turn(run.ticks));
+    const std::shared_ptr<const Evaluator> evaluator = enumeration->evaluator();
     for (Var var = 0; var < 37; ++var) formula.weights[Lit::of(var).code] = 1 + static_cast<int>(random.below(9));
     EXPECT_EQ(evaluator ? evaluator->count(formula.weights, context).count.value : 0,
               count_formula(formula, run.context()).count.value)

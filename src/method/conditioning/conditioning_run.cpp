@@ -1,9 +1,7 @@
-#include "method/conditioning/conditioning_run.hpp"
-
+// Conditioning as a method: when it suits, its run and its evaluator.
 #include <algorithm>
 #include <cmath>
 
-#include "control/tuning.hpp"
 #include "method/conditioning/conditioning.hpp"
 #include "method/method.hpp"
 
@@ -154,19 +152,10 @@ double conditioning_share(const Features& features) {
   const double share = features.tuning().cutset_share * fading(literals, kMostLiterals) *
                        fading(formula.variables(), features.tuning().most_cutset_variables);
   const bool has_waited = share * features.spent > kTicksToLoadALiteral * literals;
-  return has_waited && can_condition(formula, features.context.arithmetic) ? share : 0;
+  return has_waited && conditioning::WordTables::suit(formula, features.context.arithmetic) ? share : 0;
 }
 
 }  // namespace
-
-bool can_condition(const Formula& formula, Arithmetic arithmetic) {
-  return conditioning::WordTables::suit(formula, arithmetic);
-}
-
-std::unique_ptr<Run> conditioning_run(std::shared_ptr<const Formula> formula, std::uint32_t width,
-                                      const Context& context) {
-  return std::make_unique<ConditioningRun>(std::move(formula), width, context);
-}
 
 extern const Method kConditioning{
     .name = kConditioningName,
@@ -176,8 +165,8 @@ extern const Method kConditioning{
     .is_on = &Tuning::cutset,
     .restart = Method::Restart::for_support,
     .suits = conditioning_share,
-    .start = [](const Features& features, Ticks&) {
-      return conditioning_run(features.formula, features.planned->plan.width(), features.context);
+    .start = [](const Features& features, Ticks&) -> std::unique_ptr<Run> {
+      return std::make_unique<ConditioningRun>(features.formula, features.planned->plan.width(), features.context);
     }};
 
 }  // namespace sumout

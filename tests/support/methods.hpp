@@ -1,0 +1,24 @@
+// Starts one method by itself, with no simplifier and no plan.
+#pragma once
+
+#include "schedule/portfolio.hpp"
+
+namespace sumout::testing {
+
+// Null if the method would never take the formula. The run must keep no reference to its features.
+inline std::unique_ptr<Run> started(std::string_view name, const Formula& formula, const Context& context) {
+  const Method& method = **std::ranges::find(portfolio(), name, &Method::name);
+  const Planned planned{std::make_shared<const Formula>(formula), {}, {}};
+  const Lists<Lit> implied;
+  const Features features{.formula = planned.formula,
+                          .implied = implied,
+                          .planned = &planned,
+                          .table_ticks = HUGE_VAL,
+                          .spent = 1e12,
+                          .predicted = HUGE_VAL,
+                          .context = context};
+  Ticks ticks(context.budget);
+  return method.suits(features) > 0 ? method.start(features, ticks) : nullptr;
+}
+
+}  // namespace sumout::testing
