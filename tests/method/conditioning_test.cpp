@@ -158,19 +158,35 @@ TEST(ConditioningRun, KeepsItsMarginalsForWeightsThatDifferByARounding) {
   }
 }
 
-TEST(ConditioningRun, LetsThePipelineCountARandomFormulaInHalfTheTicksEvenWithALongClause) {
+TEST(ConditioningRun, LetsThePipelineCountARandomFormulaInHalfTheTicks) {
   Random random(1);
   Formula formula;
   for (int var = 0; var < 160; ++var) formula.add_variable(Quantifier::summed);
   while (formula.clauses.size() < 660)
     formula.clauses.add({Lit{random.below(320)}, Lit{random.below(320)}, Lit{random.below(320)}});
-  for (Var var = 0; var < 30; ++var) formula.clauses.push(Lit::of(var, random.coin()));
-  formula.clauses.close();
   Unlimited with;
   ASSERT_TRUE(count_within(formula, with.context(), with.ticks));
   Unlimited without("cutset=0");
   Ticks twice(without.budget, 2 * with.ticks.spent());
   EXPECT_FALSE(count_within(formula, without.context(), twice));
+}
+
+TEST(ConditioningRun, KeepsItsShareDespiteOneLongClause) {
+  Unlimited run;
+  const auto factor = [&](const Formula& formula) {
+    return started("conditioning", formula, run.context())->share_factor();
+  };
+  Random random(1);
+  Formula formula = unstructured(random, 100, 400, false, false);
+  const double before = factor(formula);
+  EXPECT_GT(before, 50);
+  for (Var var = 0; var < 90; ++var) formula.clauses.push(Lit::of(var));
+  formula.clauses.close();
+  EXPECT_NEAR(factor(formula), before, before / 10);
+
+  // Clauses that join the same pairs again are a sign of structure.
+  for (int copy = 0; copy < 2; ++copy) formula.clauses.append(Lists<Lit>(formula.clauses));
+  EXPECT_LT(factor(formula), 2);
 }
 
 // Sixteen clauses on four variables each have 15^16 models, which is odd and above 2^53.

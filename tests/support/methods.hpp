@@ -1,4 +1,4 @@
-// Starts one method by itself, with no simplifier and no plan.
+// Starts one method by itself, with no simplifier, and as if no plan had found any structure.
 #pragma once
 
 #include "schedule/portfolio.hpp"
@@ -8,7 +8,8 @@ namespace sumout::testing {
 // Null if the method would never take the formula. The run must keep no reference to its features.
 inline std::unique_ptr<Run> started(std::string_view name, const Formula& formula, const Context& context) {
   const Method& method = **std::ranges::find(portfolio(), name, &Method::name);
-  const Planned planned{std::make_shared<const Formula>(formula), {}, {}};
+  Planned planned{std::make_shared<const Formula>(formula), {}, {}};
+  planned.plan.widths = {formula.variables()};
   const Lists<Lit> implied;
   const Features features{.formula = planned.formula,
                           .implied = implied,
