@@ -41,11 +41,12 @@ constexpr std::array<Recipe, 4> kRecipes{{
 constexpr Recipe kNearAHeavyModel{"beliefs near a heavy model", false, RelaxedPlan::Kind::believing, true, true};
 
 struct Relaxation {
-  Relaxation(const Recipe& made_by, RelaxedPlan tuned) : recipe(made_by), plan(std::move(tuned)) {}
+  Relaxation(const Recipe& made_by, const OrderedFormula& ordered, RelaxedPlan tuned)
+      : recipe(made_by), plan(std::move(tuned)), guide(ordered, plan) {}
 
   const Recipe& recipe;
   RelaxedPlan plan;
-  Guide guide{plan};
+  Guide guide;
 };
 
 // One way to sample, and how its latest runs went.
@@ -177,9 +178,10 @@ class Estimator {
     const auto towards = std::span(heavy_).first(recipe.leans ? heavy_.size() : 0);
     Ticks own(budget_);
     RelaxedPlan plan = recipe.has_clauses ? RelaxedPlan::within(ordered, recipe.kind, allowance(ticks), bytes, towards)
-                                          : RelaxedPlan(ordered, {ordered.formula, 0, own}, recipe.kind, own);
+                                          : RelaxedPlan(ordered, {ordered, numbers_below(ordered.variables()), 0, own},
+                                                        recipe.kind, own);
     if (recipe.kind == RelaxedPlan::Kind::bounding) narrow_bounds(plan, ticks);
-    auto relaxation = std::make_shared<const Relaxation>(recipe, std::move(plan));
+    auto relaxation = std::make_shared<const Relaxation>(recipe, ordered, std::move(plan));
     budget_.detail("{}: {} of {} variables are drawn, {} rows", recipe.name, relaxation->guide.free_steps(),
                    ordered.formula.variables(), relaxation->plan.shape().offsets.back());
     return relaxation;

@@ -2,19 +2,21 @@
 
 namespace sumout {
 
-Guide::Guide(const RelaxedPlan& plan) : plan_(plan), start_(plan.ordered().log_all_false) {
+Guide::Guide(const OrderedFormula& ordered, const RelaxedPlan& plan)
+    : ordered_(ordered), plan_(plan), start_(ordered.constant) {
+  assert(&plan.model() == &ordered && std::ranges::is_sorted(plan.shape().order));
   const MiniBuckets& shape = plan.shape();
-  for (Var var = ordered().formula.variables(); var-- > 0;) {
+  for (Var var = ordered.formula.variables(); var-- > 0;) {
     const std::uint32_t first = shape.first[var];
     if (shape.is_exact[first]) {
-      if (shape.is_root(first)) start_ += plan.result(first, nullptr);
+      if (shape.is_root(first)) start_ += plan.result<std::uint8_t>(first, nullptr);
       continue;
     }
-    needs_model_ = needs_model_ || var < ordered().first_free;
-    if (ordered().formula.is_hidden(var)) continue;
+    needs_model_ = needs_model_ || var < ordered.first_free;
+    if (ordered.formula.is_hidden(var)) continue;
     steps_.push_back(var);
-    free_steps_ += var >= ordered().first_free ? 1 : 0;
-    for (std::uint32_t part = first; part < shape.first[var + 1]; ++part) {
+    free_steps_ += var >= ordered.first_free ? 1 : 0;
+    for (std::uint32_t part = first; part < shape.end[var]; ++part) {
       own_.push(part);
       for (const std::uint32_t child : shape.children[part]) (shape.is_exact[child] ? exact_ : guessed_).push(child);
     }

@@ -4,6 +4,7 @@
 // guesses.
 #pragma once
 
+#include "relax/ordered_formula.hpp"
 #include "relax/relaxed_plan.hpp"
 
 namespace sumout {
@@ -17,8 +18,8 @@ class Guide {
     [[nodiscard]] double total() const { return weight + guess; }
   };
 
-  // The plan must outlive it.
-  explicit Guide(const RelaxedPlan& plan);
+  // The plan is one of this formula. Both must outlive the guide.
+  Guide(const OrderedFormula& ordered, const RelaxedPlan& plan);
 
   // From the top down. The first free_steps() are drawn. The others are defined, and so any model has their values.
   [[nodiscard]] std::span<const Var> steps() const { return steps_; }
@@ -31,7 +32,7 @@ class Guide {
   // `values` is by variable, and has those of this step and the earlier ones.
   [[nodiscard]] Gain gain(std::size_t step, const std::uint8_t* values) const {
     const Var var = steps_[step];
-    return {(values[var] != 0 ? plan_.ordered().odds[var] : 0) + sum(exact_[step], values),
+    return {(values[var] != 0 ? ordered_.odds[var] : 0) + sum(exact_[step], values),
             (values[var] != 0 ? plan_.leaning(var) : 0) + sum(guessed_[step], values)};
   }
   // The guess that the step replaces.
@@ -41,7 +42,7 @@ class Guide {
   [[nodiscard]] std::size_t ticks_for(std::size_t step) const {
     return 30 + 12 * (exact_[step].size() + guessed_[step].size() + own_[step].size());
   }
-  [[nodiscard]] const OrderedFormula& ordered() const { return plan_.ordered(); }
+  [[nodiscard]] const OrderedFormula& ordered() const { return ordered_; }
 
  private:
   [[nodiscard]] double sum(std::span<const std::uint32_t> parts, const std::uint8_t* values) const {
@@ -50,6 +51,7 @@ class Guide {
     return total;
   }
 
+  const OrderedFormula& ordered_;
   const RelaxedPlan& plan_;
   std::vector<Var> steps_;
   std::size_t free_steps_ = 0;

@@ -4,47 +4,12 @@
 #include "formula/footprint.hpp"
 #include "network/encoding.hpp"
 #include "plan/planner.hpp"
-#include "sat/sat.hpp"
+#include "relax/ordered_formula.hpp"
 #include "simplify/reduction.hpp"
 #include "simplify/support.hpp"
 
 namespace sumout {
 namespace {
-
-// From the top down, each variable takes the value under which the relaxed plan counts more.
-std::vector<std::uint8_t> likeliest_values(const RelaxedPlan& plan) {
-  const MiniBuckets& shape = plan.shape();
-  std::vector<std::uint8_t> values(plan.ordered().formula.variables());
-  for (auto var = static_cast<Var>(values.size()); var-- > 0;) {
-    std::array logs{0.0, plan.ordered().odds[var]};
-    for (const std::uint8_t value : {0, 1}) {
-      values[var] = value;
-      for (std::uint32_t part = shape.first[var]; part < shape.first[var + 1]; ++part) {
-        for (const std::uint32_t child : shape.children[part]) logs[value] += plan.result(child, values.data());
-        for (const std::uint32_t clause : shape.clauses[part]) {
-          const auto is_false = [&](Lit lit) { return (values[lit.var()] != 0) != lit.positive(); };
-          if (std::ranges::all_of(plan.ordered().formula.clauses[clause], is_false)) logs[value] = -HUGE_VAL;
-        }
-      }
-    }
-    values[var] = logs[1] > logs[0] ? 1 : 0;
-  }
-  return values;
-}
-
-// The solver starts from these values. Preferring them is better for the bound, but can make the question much harder.
-Sat::Answer find_model_near(const OrderedFormula& ordered, std::vector<std::uint8_t>& values, bool has_other,
-                            Ticks& ticks) {
-  for (const bool prefers : {true, false}) {
-    Sat sat(ordered.formula, ticks);
-    for (Var var = 0; prefers && var < values.size(); ++var) sat.prefer(Lit::of(var, values[var] != 0));
-    const Sat::Answer answer = sat.solve({}, ticks.left() / (prefers && !has_other ? 4 : 1));
-    for (Var var = 0; answer == Sat::Answer::yes && var < values.size(); ++var)
-      values[var] = sat.value(Lit::of(var)) ? 1 : 0;
-    if (answer != Sat::Answer::unknown || has_other) return answer;
-  }
-  return Sat::Answer::unknown;
-}
 
 LogBounds bounds_of_clauses(const Formula& formula, Ordering order, double ticks, Budget& budget) {
   const Reservation memory = reserve_for(Footprint::simplifying, formula, budget);
@@ -97,11 +62,15 @@ LogBounds gate_bounds(Formula formula, Budget& budget) {
 
 LogBounds bounds_of_plan(RelaxedPlan& plan, std::vector<std::uint8_t>& model, Ticks solving) {
   if (plan.upper_bound() == -HUGE_VAL) return LogBounds::around(-HUGE_VAL);
-  std::vector<std::uint8_t> values = likeliest_values(plan);
-  const Sat::Answer answer =
-      plan.shape().has_splits() ? find_model_near(plan.ordered(), values, !model.empty(), solving) : Sat::Answer::yes;
+  std::vector<State> states = plan.favoured_states();
+  Sat::Answer answer = Sat::Answer::yes;
+  // A model near the favoured states gives a better bound. But any model is better than none.
+  if (plan.shape().has_splits())
+    answer = plan.model().find_possible(states, true, solving.left() / (model.empty() ? 4 : 1), solving);
+  if (answer == Sat::Answer::unknown && model.empty())
+    answer = plan.model().find_possible(states, false, solving.left(), solving);
   if (answer == Sat::Answer::no) return LogBounds::around(-HUGE_VAL);
-  if (answer == Sat::Answer::yes) model = std::move(values);
+  if (answer == Sat::Answer::yes) model.assign(states.begin(), states.end());
   return {!model.empty() ? plan.lower_bound(model, solving) : -HUGE_VAL, plan.upper_bound()};
 }
 

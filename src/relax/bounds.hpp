@@ -5,18 +5,18 @@
 
 namespace sumout {
 
-// As if no factor ruled anything out, and each row of a table were its largest. A variable that is marked as defined
-// has only its heavier value.
+// The upper bound if no factor ruled anything out, and each row of a table were its largest. A variable that is marked
+// as defined has only its heavier value.
 LogBounds free_bounds(const Formula& formula);
-// The same, once units are propagated and the variables that gates define are marked. It takes linear time.
+// The free bounds, once units are propagated and the variables that gates define are marked. It takes linear time.
 LogBounds gate_bounds(Formula formula, Budget& budget);
 
-// Of a bounding plan. The lower one needs a model, for which a solver gets the ticks. One that it finds replaces
-// `model`, which is empty or an earlier one.
+// The plan is a bounding one. The lower bound needs a model, for which a solver gets the ticks. One that it finds
+// replaces `model`, which is empty or an earlier one.
 LogBounds bounds_of_plan(RelaxedPlan& plan, std::vector<std::uint8_t>& model, Ticks solving);
 
-// Those of a relaxed plan that takes about so many ticks, or the free bounds if the ticks or the memory do not suffice.
-// The order may be empty.
+// The bounds of a relaxed plan that takes about so many ticks, or the free bounds if the ticks or the memory do not
+// suffice. The order may be empty.
 LogBounds bounds_within(const Formula& formula, Ordering order, double ticks, Budget& budget);
 
 }  // namespace sumout

@@ -1,6 +1,5 @@
 #include "relax/ordered_formula.hpp"
 
-#include "number/log_bounds.hpp"
 #include "plan/chains.hpp"
 #include "simplify/reduction.hpp"
 
@@ -10,7 +9,7 @@ namespace {
 bool suits_chains(const Formula& formula) {
   std::size_t links = 0;
   for (const std::span<const Lit> clause : formula.clauses)
-    links += clause.size() > OrderedFormula::kLongestClause ? clause.size() - 2 : 0;
+    links += clause.size() > MiniBuckets::kLongestClause ? clause.size() - 2 : 0;
   return links <= formula.variables();
 }
 
@@ -29,14 +28,10 @@ OrderedFormula::OrderedFormula(const Formula& given, const Lists<Lit>& given_imp
                                bool defined_first) {
   assert(!given.is_tabular() && order.size() == given.variables());
   std::vector<std::uint32_t> place = places(order);
-  Formula chained = without_xors(suits_chains(given) ? with_chains(given, kLongestClause, place) : given, place);
+  Formula chained =
+      without_xors(suits_chains(given) ? with_chains(given, MiniBuckets::kLongestClause, place) : given, place);
   place_links(chained, place);
   if (chained.variables() == 0) place.push_back(chained.add_variable(Quantifier::existential));
-  for (Lit lit; lit.code < chained.weights.size(); ++lit.code) {
-    if (!chained.weight(lit).is_zero()) continue;
-    chained.clauses.add({~lit});
-    chained.weights[lit.code] = 1;
-  }
 
   constexpr int kFree = 2;
   const auto group_of = [&](Var var) {
@@ -46,26 +41,14 @@ OrderedFormula::OrderedFormula(const Formula& given, const Lists<Lit>& given_imp
   };
   old_variables = numbers_below(chained.variables());
   std::ranges::stable_sort(old_variables, {}, [&](Var var) { return std::pair(group_of(var), place[var]); });
+  Formula renamed;
   for (const Var var : old_variables) {
-    formula.add_variable(chained.quantifiers[var], chained.weight(Lit::of(var)), chained.weight(~Lit::of(var)));
-    const double if_true = log_of(chained.weight(Lit::of(var)));
-    const double if_false = log_of(chained.weight(~Lit::of(var)));
-    odds.push_back(if_true - if_false);
-    log_all_false += if_false;
-    size_of_logs += std::abs(if_true) + std::abs(if_false);
+    renamed.add_variable(chained.quantifiers[var], chained.weight(Lit::of(var)), chained.weight(~Lit::of(var)));
     first_free += group_of(var) == kFree ? 0 : 1;
   }
-
   const std::vector<Var> name = places(old_variables);
-  std::vector<Lit> literals;
-  for (const std::span<const Lit> clause : renumbered(chained.clauses, name)) {
-    literals.assign(clause.begin(), clause.end());
-    if (literals.empty()) {
-      formula.clauses.add({Lit::of(0)});
-      literals = {~Lit::of(0)};
-    }
-    if (normalise_clause(literals)) formula.clauses.add(literals);
-  }
+  renamed.clauses = renumbered(chained.clauses, name);
+  LogModel::operator=(LogModel(renamed));
   implied = renumbered(given_implied, name);
 }
 

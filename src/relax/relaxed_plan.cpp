@@ -1,166 +1,210 @@
 #include "relax/relaxed_plan.hpp"
 
-#include <array>
 #include <numbers>
 
 namespace sumout {
 namespace {
 
-constexpr std::size_t kBytesForARow = 16;
-constexpr std::size_t kBytesForAPart = 120;
-
-// Calls visit(row, row of the result) for the rows of a product, where `inner` is the scope of one of its children.
-template <class Visit>
-void for_each_row(std::span<const Var> scope, std::span<const Var> inner, const Visit& visit) {
-  std::array<std::ptrdiff_t, 64> steps{};  // By the bit that the next row sets.
-  std::ptrdiff_t below = 0;
-  for (std::size_t bit = 0, next = 1; bit < scope.size(); ++bit) {
-    const bool is_inner = next < inner.size() && inner[next] == scope[bit];
-    const std::ptrdiff_t stride = is_inner ? std::ptrdiff_t{1} << (next++ - 1) : 0;
-    steps[bit] = stride - below;
-    below += stride;
-  }
-  std::ptrdiff_t index = 0;
-  for (std::size_t row = 0; row >> scope.size() == 0; row += 2) {
-    visit(row, index);
-    visit(row + 1, index + 1);
-    index += 1 + steps[std::countr_zero(row + 2)];
-  }
-}
+constexpr std::size_t kBytesForAResultRow = 16;
+constexpr std::size_t kBytesForAPart = 160;
 
 }  // namespace
 
-RelaxedPlan::RelaxedPlan(const OrderedFormula& ordered, MiniBuckets given_shape, Kind kind, Ticks& ticks,
+RelaxedPlan::RelaxedPlan(const LogModel& model, MiniBuckets given_shape, Kind kind, Ticks& ticks,
                          std::span<const std::uint8_t> towards)
-    : ordered_(ordered), shape_(std::move(given_shape)), kind_(kind), memory_(ticks.budget()) {
+    : model_(model),
+      shape_(std::move(given_shape)),
+      kind_(kind),
+      memory_(ticks.budget()),
+      leanings_(model.variables()) {
   constexpr double kStrongOdds = 7;  // About 1000 to 1.
-  assert(towards.empty() || kind == Kind::believing);
-  const MiniBuckets& shape = shape_;
-  leanings_.resize(ordered.formula.variables());
+  const bool matches = kind == Kind::matching;
+  assert((towards.empty() || kind == Kind::believing) && (matches || !model.formula.is_tabular()));
   for (Var var = 0; var < towards.size(); ++var) {
-    const double against = towards[var] != 0 ? -ordered.odds[var] : ordered.odds[var];
-    if (against > kStrongOdds && !shape.is_exact[shape.first[var]]) leanings_[var] = -2 * ordered.odds[var];
+    const double against = towards[var] != 0 ? -model.odds[var] : model.odds[var];
+    if (against > kStrongOdds && !shape_.is_exact[shape_.first[var]]) leanings_[var] = -2 * model.odds[var];
   }
-  const std::size_t rows = shape.offsets.back();
   std::size_t widest = 0;
-  for (const std::span<const Var> scope : shape.scopes) widest = std::max(widest, scope.size());
-  memory_.resize(kBytesForARow * rows + kBytesForAPart * shape.size() + (sizeof(double) << widest));
-  results_.resize(rows);
-  chances_.resize(rows);
-  shares_.resize(rows);
-  product_.resize(std::size_t{1} << widest);
-  believed_.resize(shape.size());
-  for (std::uint32_t part = 0; part < shape.size(); ++part) {
-    const Var var = shape.variable_of(part);
-    odds_.push_back(ordered.odds[var] / (kind == Kind::bounding ? shape.copies(var) : 1) + leanings_[var]);
+  for (std::uint32_t part = 0; part < shape_.size(); ++part) {
+    const Var var = shape_.variable_of(part);
+    odds_.push_back(model.odds[var] / (kind == Kind::believing ? 1 : shape_.copies(var)) + leanings_[var]);
+    const std::size_t start = shape_.offsets[matches ? shape_.first[var] : part];
+    widest = std::max(widest, (shape_.offsets[part + 1] - start) * model.states(var));
   }
+  // In the place of the rows for tuning, matching needs up to twice the room of its products for their marginals.
+  const std::size_t rows = shape_.offsets.back();
+  memory_.resize(kBytesForAPart * shape_.size() + (matches ? sizeof(double) * (rows + 3 * widest)
+                                                           : kBytesForAResultRow * rows + sizeof(double) * widest));
+  results_.resize(rows);
+  products_.resize(widest);
+  chances_.resize(matches ? 0 : rows);
+  shares_.resize(chances_.size());
+  believed_.resize(shape_.size());
   last_result_ = pass_up({}, ticks).upper;
-  if (kind == Kind::bounding) upper_bound_ = last_result_;
+  if (kind != Kind::believing) upper_bound_ = last_result_;
 }
 
-RelaxedPlan RelaxedPlan::within(const OrderedFormula& ordered, Kind kind, Ticks ticks, double bytes,
+RelaxedPlan RelaxedPlan::within(const LogModel& model, Kind kind, Ticks ticks, double bytes,
                                 std::span<const std::uint8_t> towards) {
-  constexpr double kTicksForARow = 30;  // In one round.
+  constexpr double kTicksForAResultRow = 30;  // In one round.
   constexpr int kRounds = 8;
-  const double rows = std::min(ticks.left() / (kRounds + 1) / kTicksForARow, bytes / kBytesForARow);
-  RelaxedPlan plan(ordered, mini_buckets_within(ordered.formula, rows, ticks), kind, ticks, towards);
+  const double result_rows = std::min(ticks.left() / (kRounds + 1) / kTicksForAResultRow, bytes / kBytesForAResultRow);
+  RelaxedPlan plan(model, MiniBuckets::within(model, numbers_below(model.variables()), 2 * result_rows, ticks), kind,
+                   ticks, towards);
   for (int round = 0; round < 4 * kRounds && !ticks.exhausted(); ++round) plan.tune(1, ticks);
   return plan;
 }
 
-void RelaxedPlan::multiply(std::uint32_t part, double if_false, double if_true, Ticks& ticks) {
+std::span<double> RelaxedPlan::product_of(std::uint32_t part) {
+  const Var var = shape_.variable_of(part);
+  const std::size_t before = kind_ == Kind::matching ? shape_.offsets[part] - shape_.offsets[shape_.first[var]] : 0;
+  return std::span(products_).subspan(before * model_.states(var), shape_.result_rows(part) * model_.states(var));
+}
+
+// `weights` are those of the copy's two values. A network's variables have any number of states, and logarithms of 0.
+void RelaxedPlan::multiply(std::uint32_t part, std::array<double, 2> weights, Ticks& ticks) {
   const std::span<const Var> scope = shape_.scopes[part];
-  const std::size_t rows = std::size_t{1} << scope.size();
-  double* const product = product_.data();
-  for (std::size_t row = 0; row < rows; row += 2) {
-    product[row] = if_false;
-    product[row + 1] = if_true;
-  }
-  for (const std::uint32_t child : shape_.children[part]) {
-    ticks.spend(rows);
-    const double* const result = &results_[shape_.offsets[child]];
-    for_each_row(scope, shape_.scopes[child],
-                 [&](std::size_t row, std::ptrdiff_t index) { product[row] += result[index]; });
-  }
-  for (const std::uint32_t clause : shape_.clauses[part]) {
-    ticks.spend(40 + rows / 4);
-    std::size_t others = rows - 1;
+  const std::span<double> product = product_of(part);
+  for (std::size_t row = 0; row < product.size(); ++row) product[row] = weights[row % 2];
+  const auto add = [&](auto table_scope, const double* rows) {
+    ticks.spend(product.size());
+    walk_.run(scope, table_scope, [&](std::size_t row, std::size_t at) { product[row] += rows[at]; });
+  };
+  for (const std::uint32_t child : shape_.children[part])
+    add(shape_.result_scope(child), &results_[shape_.offsets[child]]);
+  for (const std::uint32_t factor : shape_.factors[part]) {
+    ticks.spend(40 + product.size() / 4);
+    if (model_.formula.is_tabular()) {
+      add(model_.formula.factor(factor), model_.rows[factor].data());
+      continue;
+    }
+    std::size_t others = product.size() - 1;
     std::size_t falsifying = 0;
-    for (const Lit lit : ordered_.formula.clauses[clause]) {
-      const std::size_t bit = std::size_t{1} << (std::ranges::lower_bound(scope, lit.var()) - scope.begin());
+    for (const Lit lit : model_.formula.clauses[factor]) {
+      const std::size_t bit = std::size_t{1} << (std::ranges::find(scope, lit.var()) - scope.begin());
+      assert((others & bit) != 0);
       others ^= bit;
       falsifying |= lit.positive() ? 0 : bit;
     }
-    for (std::size_t rest = others; rest != 0; rest = (rest - 1) & others) product[falsifying | rest] = -HUGE_VAL;
-    product[falsifying] = -HUGE_VAL;
+    for (std::size_t rest = others; rest != 0; rest = (rest - 1) & others) product[falsifying | rest] = kImpossible;
+    product[falsifying] = kImpossible;
   }
 }
 
-// The power-th root of the sum of the two rows' powers. A hidden variable takes their maximum.
-void RelaxedPlan::remove(std::uint32_t part, double power) {
-  const bool is_hidden = ordered_.formula.is_hidden(shape_.variable_of(part));
-  const double root = 1 / power;
-  const double* product = product_.data();
-  for (std::size_t row = shape_.offsets[part]; row < shape_.offsets[part + 1]; ++row, product += 2) {
-    const double larger = std::max(product[0], product[1]);
-    const double smaller = std::min(product[0], product[1]);
-    results_[row] = larger;
-    float chance = 0;
-    if (smaller == larger && !is_hidden) {
-      results_[row] += root * std::numbers::ln2;
-      chance = 0.5;
-    } else if (smaller != -HUGE_VAL && !is_hidden) {
-      const double ratio = std::exp(power * (smaller - larger));
-      results_[row] += root * std::log(1 + ratio);
-      chance = static_cast<float>(ratio / (1 + ratio));
+// Each part's marginal on the shared variables becomes the mean of all. The shifts add up to 0, so no model changes its
+// weight. A row that one part rules out is ruled out in all.
+void RelaxedPlan::match(Var var, double power, Ticks& ticks) {
+  const std::uint32_t first = shape_.first[var];
+  const std::uint32_t copies = shape_.copies(var);
+  std::vector<Var> shared(shape_.scopes[first].begin(), shape_.scopes[first].end());
+  for (std::uint32_t part = first + 1; part < shape_.end[var]; ++part)
+    std::erase_if(shared, [&](Var other) { return std::ranges::count(shape_.scopes[part], other) == 0; });
+  std::size_t rows = 1;
+  for (const Var other : shared) rows *= model_.states(other);
+  const auto for_each_row = [&](std::uint32_t copy, auto visit) {
+    const std::span<double> product = product_of(first + copy);
+    ticks.spend(100 + product.size() * (power != 0 ? 6 : 2));
+    walk_.run(shape_.scopes[first + copy], std::span<const Var>(shared),
+              [&](std::size_t row, std::size_t at) { visit(product[row], at); });
+  };
+  std::vector<double> mean(rows, 0);
+  std::vector<double> marginals(copies * rows, kImpossible);
+  for (std::uint32_t copy = 0; copy < copies; ++copy) {
+    double* const marginal = &marginals[copy * rows];
+    for_each_row(copy, [&](double row, std::size_t at) { marginal[at] = std::max(marginal[at], row); });
+    if (power != 0) {
+      std::vector<double> sums(rows, 0);
+      for_each_row(copy, [&](double row, std::size_t at) {
+        if (row != kImpossible) sums[at] += std::exp(power * (row - marginal[at]));
+      });
+      for (std::size_t at = 0; at < rows; ++at) marginal[at] += std::log(sums[at]) / power;
     }
-    chances_[row] = product[0] < product[1] ? -chance : chance;
+    for (std::size_t at = 0; at < rows; ++at) mean[at] += marginal[at] / copies;
+  }
+  for (std::uint32_t copy = 0; copy < copies; ++copy) {
+    for_each_row(copy, [&](double& row, std::size_t at) {
+      row += mean[at] == kImpossible ? kImpossible : mean[at] - marginals[copy * rows + at];
+    });
   }
 }
 
-// No value is larger in size than `size`, and no operation makes an earlier error larger.
-LogBounds RelaxedPlan::pass_up(std::span<const std::uint8_t> model, Ticks& ticks) {
-  constexpr double kOperationsForAPart = 32;  // With room for the errors of exp and log.
-  double total = ordered_.log_all_false;
-  double size = ordered_.size_of_logs;
-  for (std::uint32_t part = 0; part < shape_.size(); ++part) {
-    const Var var = shape_.variable_of(part);
-    const bool is_fixed = !model.empty() && shape_.is_split[var];
-    multiply(part, is_fixed && model[var] != 0 ? -HUGE_VAL : 0, is_fixed && model[var] == 0 ? -HUGE_VAL : odds_[part],
-             ticks);
-    remove(part, kind_ == Kind::bounding ? shape_.copies(var) : 1);
-    if (shape_.is_root(part)) total += results_[shape_.offsets[part]];
-    size += 1 + std::abs(odds_[part]);
-    ticks.spend(100 + 10 * (shape_.offsets[part + 1] - shape_.offsets[part]));
+// Each row of the result is the power-th root of a sum of powers. With the power 0, it is the maximum.
+void RelaxedPlan::remove(std::uint32_t part, double power, Ticks& ticks) {
+  const std::uint32_t states = model_.states(shape_.variable_of(part));
+  const double root = power == 0 ? 0 : 1 / power;
+  const double* terms = product_of(part).data();
+  ticks.spend(100 + shape_.result_rows(part) * states * (power == 0 ? 2 : 5));
+  for (std::size_t row = shape_.offsets[part]; row < shape_.offsets[part + 1]; ++row, terms += states) {
+    double largest = terms[0];
+    double rest = 0;  // The sum of the powers of the other terms, as a multiple of the largest term's.
+    for (std::uint32_t state = 1; state < states; ++state) {
+      const double smaller = std::min(largest, terms[state]);
+      largest = std::max(largest, terms[state]);
+      if (power == 0 || smaller == kImpossible) continue;
+      const double ratio = smaller == largest ? 1 : std::exp(power * (smaller - largest));
+      rest = ratio + rest * (terms[state] == largest ? ratio : 1);
+    }
+    results_[row] = rest == 0 ? largest : largest + root * (rest == 1 ? std::numbers::ln2 : std::log(1 + rest));
+    assert(!std::isnan(results_[row]));
+    if (!chances_.empty()) chances_[row] = static_cast<float>((terms[0] < terms[1] ? -rest : rest) / (1 + rest));
   }
-  return LogBounds::around(total, kOperationsForAPart * shape_.size() * size * 0x1p-53);
 }
 
+// If `fixed` is not empty, each split variable has its value there. The bounds allow for all roundings, since no value
+// is larger in size than `size`, and no operation makes an earlier error larger.
+LogBounds RelaxedPlan::pass_up(std::span<const std::uint8_t> fixed, Ticks& ticks) {
+  constexpr double kOperationsForEach = 32;  // For each part and each table, with room for the errors of exp and log.
+  double total = model_.constant;
+  double size = model_.size_of_logs;
+  for (const Var var : shape_.order) {
+    const bool is_summed = model_.formula.quantifiers[var] == Quantifier::summed;
+    const double power = !is_summed ? 0 : kind_ == Kind::believing ? 1 : shape_.copies(var);
+    const bool matches = kind_ == Kind::matching && shape_.copies(var) > 1;
+    for (std::uint32_t part = shape_.first[var]; part < shape_.end[var]; ++part) {
+      std::array weights{0.0, odds_[part]};
+      if (!fixed.empty() && shape_.is_split[var]) weights[fixed[var] != 0 ? 0 : 1] = kImpossible;
+      multiply(part, weights, ticks);
+      if (!matches) remove(part, power, ticks);
+    }
+    if (matches) match(var, power, ticks);
+    for (std::uint32_t part = shape_.first[var]; part < shape_.end[var]; ++part) {
+      if (matches) remove(part, power, ticks);
+      if (shape_.is_root(part)) total += results_[shape_.offsets[part]];
+      size += model_.states(var) - 1 + std::abs(odds_[part]);
+    }
+  }
+  return LogBounds::around(total, kOperationsForEach * (shape_.size() + model_.rows.size()) * size * 0x1p-53);
+}
+
+// Finds the probability of each row in the relaxed formula's models, and from these the odds of each copy.
 void RelaxedPlan::pass_down(Ticks& ticks) {
   constexpr double kLeastMass = 1e-30;
-  for (std::uint32_t part = shape_.size(); part-- > 0 && !ordered_.formula.is_hidden(shape_.variable_of(part));) {
+  for (std::uint32_t part = shape_.size(); part-- > 0 && !model_.formula.is_hidden(shape_.variable_of(part));) {
     if (shape_.is_exact[part]) continue;
     if (shape_.is_root(part)) shares_[shape_.offsets[part]] = 1;
     std::array mass{kLeastMass, kLeastMass};
-    double* product = product_.data();
+    double* product = products_.data();
     for (std::size_t row = shape_.offsets[part]; row < shape_.offsets[part + 1]; ++row, product += 2) {
       const double lesser = double{shares_[row]} * std::abs(chances_[row]);
       const double greater = shares_[row] - lesser;
-      mass[0] += product[0] = std::signbit(chances_[row]) ? lesser : greater;
-      mass[1] += product[1] = std::signbit(chances_[row]) ? greater : lesser;
+      product[0] = std::signbit(chances_[row]) ? lesser : greater;
+      product[1] = std::signbit(chances_[row]) ? greater : lesser;
+      mass[0] += product[0];
+      mass[1] += product[1];
     }
     believed_[part] = std::log(mass[1] / mass[0]);
     for (const std::uint32_t child : shape_.children[part]) {
       if (shape_.is_exact[child]) continue;
       float* const shares = &shares_[shape_.offsets[child]];
-      std::fill(shares, shares_.data() + shape_.offsets[child + 1], 0);
-      for_each_row(shape_.scopes[part], shape_.scopes[child],
-                   [&](std::size_t row, std::ptrdiff_t index) { shares[index] += static_cast<float>(product_[row]); });
+      std::fill_n(shares, shape_.result_rows(child), 0);
+      walk_.run(shape_.scopes[part], shape_.result_scope(child),
+                [&](std::size_t row, std::size_t at) { shares[at] += static_cast<float>(products_[row]); });
     }
-    ticks.spend(100 + (shape_.offsets[part + 1] - shape_.offsets[part]) * (3 + 4 * shape_.children[part].size()));
+    ticks.spend(100 + shape_.result_rows(part) * (3 + 4 * shape_.children[part].size()));
   }
 }
 
+// Moves the odds of a variable's copies one step towards agreement. Those of a bounding plan keep their sum.
 void RelaxedPlan::shift(Var var) {
   constexpr double kLongestMove = 4;
   constexpr double kMostCertain = 12;  // Beliefs that go round in cycles would otherwise end in certainty.
@@ -173,22 +217,23 @@ void RelaxedPlan::shift(Var var) {
     const double all = std::accumulate(believed.begin(), believed.end(), 0.0);
     for (std::uint32_t i = 0; i < copies; ++i)
       odds[i] = std::lerp(
-          odds[i], ordered_.odds[var] + leanings_[var] + std::clamp(all - believed[i], -kMostCertain, kMostCertain),
+          odds[i], model_.odds[var] + leanings_[var] + std::clamp(all - believed[i], -kMostCertain, kMostCertain),
           step_);
     return;
   }
   const double mean = std::accumulate(believed.begin(), believed.end(), 0.0) / copies;
   for (std::uint32_t i = 0; i < copies; ++i)
     odds[i] += step_ * std::clamp(mean - believed[i], -kLongestMove, kLongestMove) / copies;
-  const double excess = std::accumulate(odds.begin(), odds.end(), -ordered_.odds[var]);
+  const double excess = std::accumulate(odds.begin(), odds.end(), -model_.odds[var]);
   for (double& each : odds) each -= excess / copies;
 }
 
 void RelaxedPlan::tune(int rounds, Ticks& ticks) {
-  for (int round = 0; round < rounds && shape_.has_copies() && last_result_ != -HUGE_VAL; ++round) {
+  assert(kind_ != Kind::matching);
+  for (int round = 0; round < rounds && shape_.has_copies() && last_result_ != kImpossible; ++round) {
     pass_down(ticks);
-    for (Var var = 0; var < ordered_.formula.variables(); ++var) {
-      if (shape_.copies(var) > 1 && !ordered_.formula.is_hidden(var)) shift(var);
+    for (Var var = 0; var < model_.formula.variables(); ++var) {
+      if (shape_.copies(var) > 1 && !model_.formula.is_hidden(var)) shift(var);
     }
     const double before = std::exchange(last_result_, pass_up({}, ticks).upper);
     if (kind_ != Kind::bounding) continue;
@@ -197,12 +242,40 @@ void RelaxedPlan::tune(int rounds, Ticks& ticks) {
   }
 }
 
-// Fixing a hidden variable can only lose assignments to the shown ones.
-double RelaxedPlan::lower_bound(std::span<const std::uint8_t> model, Ticks& ticks) {
-  assert(kind_ == Kind::bounding && model.size() == ordered_.formula.variables());
-  const double bound = pass_up(model, ticks).lower;
+// Fixing a hidden variable can only lose assignments to the shown ones. The second run restores the results.
+double RelaxedPlan::lower_bound(std::span<const std::uint8_t> values, Ticks& ticks) {
+  assert(kind_ == Kind::bounding && values.size() == model_.variables());
+  const double bound = pass_up(values, ticks).lower;
   pass_up({}, ticks);
+  assert(bound <= upper_bound_);
   return bound;
+}
+
+double RelaxedPlan::own_weight(Var var, std::span<const State> states) const {
+  double sum = states[var] != 0 ? model_.odds[var] : 0;
+  for (std::uint32_t part = shape_.first[var]; part < shape_.end[var]; ++part) {
+    for (const std::uint32_t factor : shape_.factors[part]) sum += model_.value_of(factor, states);
+  }
+  return sum;
+}
+
+void RelaxedPlan::choose(Var var, std::span<State> states) const {
+  std::pair<double, State> best{kImpossible, 0};
+  for (std::uint32_t state = 0; state < model_.states(var); ++state) {
+    states[var] = static_cast<State>(state);
+    double weight = own_weight(var, states);
+    for (std::uint32_t part = shape_.first[var]; part < shape_.end[var]; ++part) {
+      for (const std::uint32_t child : shape_.children[part]) weight += result(child, states.data());
+    }
+    if (weight > best.first) best = {weight, states[var]};
+  }
+  states[var] = best.second;
+}
+
+std::vector<State> RelaxedPlan::favoured_states() const {
+  std::vector<State> states(model_.variables(), 0);
+  for (std::size_t place = states.size(); place-- > 0;) choose(shape_.order[place], states);
+  return states;
 }
 
 }  // namespace sumout

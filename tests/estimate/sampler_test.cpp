@@ -53,11 +53,11 @@ TEST(Sampler, IsUnbiasedAndItsIntervalsHoldTheTruth) {
     Ordering order = numbers_below(formula.variables());
     random.shuffle(order);
     const OrderedFormula ordered(formula, {}, order, random.coin());
-    const MiniBuckets shape(ordered.formula, random.below(8), run.ticks);
+    const MiniBuckets shape(ordered, numbers_below(ordered.variables()), random.below(8), run.ticks);
     RelaxedPlan plan(ordered, shape, random.coin() ? RelaxedPlan::Kind::bounding : RelaxedPlan::Kind::believing,
                      run.ticks);
     plan.tune(static_cast<int>(random.below(4)), run.ticks);
-    const Guide guide(plan);
+    const Guide guide(ordered, plan);
     Sampler sampler(guide, static_cast<Sampler::Test>(seed % 2), {}, seed, run.budget);
     const std::uint32_t copies = 1 + random.below(12);
     Tally tally;
@@ -93,8 +93,9 @@ TEST(Sampler, KeepsTheTrueWeightsUnderAGuideThatLeans) {
   const auto log_near = [&](std::uint8_t centre) {
     std::vector<std::uint8_t> model(grid.variables(), 1);
     model[4] = centre;
-    const RelaxedPlan plan(ordered, {ordered.formula, 1, run.ticks}, RelaxedPlan::Kind::believing, run.ticks, model);
-    const Guide guide(plan);
+    const RelaxedPlan plan(ordered, {ordered, numbers_below(ordered.variables()), 1, run.ticks},
+                           RelaxedPlan::Kind::believing, run.ticks, model);
+    const Guide guide(ordered, plan);
     return Sampler(guide, Sampler::Test::propagation, {}, 1, run.budget).run(10'000, 0, run.ticks).value().log;
   };
   EXPECT_NEAR(log_near(0), std::log(16), 1e-9);
@@ -105,9 +106,9 @@ TEST(Sampler, IsExactWithACopyForEveryModel) {
   Unlimited run;
   const Formula grid = grid_formula(3, false);
   const OrderedFormula ordered(grid, {}, numbers_below(grid.variables()));
-  const MiniBuckets shape(ordered.formula, 1, run.ticks);
+  const MiniBuckets shape(ordered, numbers_below(ordered.variables()), 1, run.ticks);
   const RelaxedPlan plan(ordered, shape, RelaxedPlan::Kind::believing, run.ticks);
-  const Guide guide(plan);
+  const Guide guide(ordered, plan);
   EXPECT_NEAR(Sampler(guide, Sampler::Test::propagation, {}, 1, run.budget).run(10'000, 0, run.ticks).value().log,
               std::log(63), 1e-12);
 }

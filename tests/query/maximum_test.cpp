@@ -7,6 +7,7 @@
 #include "method/branching/tree_search.hpp"
 #include "number/log_bounds.hpp"
 #include "number/parse.hpp"
+#include "plan/chains.hpp"
 #include "plan/plan.hpp"
 #include "support/networks.hpp"
 #include "support/random_tester.hpp"
@@ -59,7 +60,7 @@ Options way(Random& random) {
   const char* const tunings[] = {
       "", "table_threshold=0.1,ticks_before_support=1,ticks_before_leeway=1,longest_unchained=3",
       "diagram_width=0,forced_handovers=4",
-      "ticks_before_branching=1,branching_share=1e3,most_bucket_rows=4,first_branching_round=1e5"};
+      "ticks_before_branching=1,branching_share=1e3,widest_relaxation=2,first_branching_round=1e5"};
   options.tune = tunings[random.below(4)];
   return options;
 }
@@ -119,18 +120,23 @@ TEST(TreeSearch, FindsTheOptimumUnderABoundThatHolds) {
     for (const int variable : variables) formula.quantifiers[variable - 1] = Quantifier::maximised;
     Distribution counts = summed_onto(problem, variables);
     const double want = log_of(greatest(counts));
-    Unlimited run("most_bucket_rows=4");
-    const LogModel model(formula, false, run.ticks);
+    Unlimited run;
+    if (!formula.is_tabular()) {
+      formula = with_chains(formula, 5, numbers_below(formula.variables()));
+      formula = without_xors(formula, numbers_below(formula.variables()));
+    }
+    const LogModel model(formula);
     Ordering order = numbers_below(model.variables());
     random.shuffle(order);
-    const Relaxation relaxation(model, hidden_first(order, model.shape.quantifiers), 100, run.ticks);
-    ASSERT_GE(relaxation.upper_bound() + model.rounding_error(), want) << seed;
-    split += relaxation.upper_bound() > want + 1e-6 ? 1 : 0;
+    const RelaxedPlan plan(model, {model, hidden_first(order, formula.quantifiers), 1 + random.below(4), run.ticks},
+                           RelaxedPlan::Kind::matching, run.ticks);
+    const SearchTree tree(plan, run.ticks);
+    ASSERT_GE(plan.upper_bound(), want) << seed;
+    split += plan.upper_bound() > want + 1e-6 ? 1 : 0;
     std::vector<State> states(model.variables(), 0);
-    ASSERT_EQ(search_tree(relaxation, want + 1e-9, states, run.ticks), Verdict::cannot_improve) << seed;
+    ASSERT_LE(tree.search(want + 1e-9, states, run.ticks).value(), want + 1e-9) << seed;
     if (want == kImpossible) continue;
-    ASSERT_EQ(search_tree(relaxation, random.coin() ? want - 1e-9 : kImpossible, states, run.ticks), Verdict::improved)
-        << seed;
+    ASSERT_NEAR(tree.search(random.coin() ? want - 1e-9 : kImpossible, states, run.ticks).value(), want, 1e-9) << seed;
     Assignment found;
     found.reserve(variables.size());
     for (const int variable : variables) found.push_back(states[variable - 1]);

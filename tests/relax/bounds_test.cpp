@@ -2,6 +2,7 @@
 
 #include "format/reading.hpp"
 #include "formula/problem_data.hpp"
+#include "relax/ordered_formula.hpp"
 #include "support/cases.hpp"
 #include "support/networks.hpp"
 
@@ -59,7 +60,7 @@ TEST(RelaxedBounds, TightenWithTuningAndWithWidth) {
   const OrderedFormula ordered(grid, {}, numbers_below(grid.variables()));
   LogBounds before;
   for (const std::uint32_t width : {2, 6, 10}) {
-    const MiniBuckets shape(ordered.formula, width, run.ticks);
+    const MiniBuckets shape(ordered, numbers_below(ordered.variables()), width, run.ticks);
     RelaxedPlan plan(ordered, shape, RelaxedPlan::Kind::bounding, run.ticks);
     const double untuned = plan.upper_bound();
     plan.tune(10, run.ticks);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/random.hpp"
-#include "method/branching/log_model.hpp"
+#include "relax/log_model.hpp"
 
 namespace sumout::maximising {
 
@@ -18,18 +18,21 @@ class Neighbourhoods {
  private:
   void choose(Ticks& ticks);
   void take(Var var);
-  [[nodiscard]] LogModel part(std::span<const State> states, Ticks& ticks) const;
+  [[nodiscard]] LogModel local_model(std::span<const State> states, Ticks& ticks);
+  void add_clause(std::uint32_t clause, std::span<const State> states, LogModel& local);
+  void add_table(std::uint32_t table, std::span<const State> states, LogModel& local);
 
   const LogModel& model_;
   Random random_;
-  Lists<std::uint32_t> tables_with_;
+  RowWalk walk_{model_.formula};
+  Lists<std::uint32_t> factors_with_;
   std::vector<Var> maximised_;
   double size_ = 8;  // In maximised variables.
 
   // The neighbourhood, with all other variables that it reaches without passing a maximised one.
   std::vector<Var> members_;
-  std::vector<Var> number_;  // Among those, or kNone.
-  std::vector<std::uint32_t> tables_;
+  std::vector<Var> number_;  // By variable: its place among the members, or kNone.
+  std::vector<std::uint32_t> factors_;
 };
 
 }  // namespace sumout::maximising

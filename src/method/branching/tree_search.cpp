@@ -2,34 +2,62 @@
 
 #include <unordered_map>
 
-#include "number/log_bounds.hpp"
-
 namespace sumout::maximising {
-namespace {
+
+SearchTree::SearchTree(const RelaxedPlan& plan, Ticks& ticks)
+    : plan_(plan), memory_(ticks.budget()), contexts_(plan.model().variables()), leaving_(contexts_.size()) {
+  constexpr std::size_t kBytesForAVariable = 150;
+  const MiniBuckets& shape = plan.shape();
+  const Var top = plan.model().variables();
+  const std::vector<std::uint32_t> place = places(shape.order);
+  std::vector<Var> parent(top, top);
+  for (const Var var : shape.order) {
+    std::vector<Var>& context = contexts_[var];
+    std::vector<std::uint32_t>& leaving = leaving_[var];
+    // Both lists already have what the children have passed up.
+    std::erase_if(leaving, [&](std::uint32_t part) { return !shape.is_root(part) && shape.scopes[part][1] == var; });
+    for (std::uint32_t part = shape.first[var]; part < shape.end[var]; ++part) {
+      leaving.push_back(part);
+      context.insert(context.end(), shape.result_scope(part).begin(), shape.result_scope(part).end());
+    }
+    ticks.spend(100 + 30 * context.size() + 10 * leaving.size());
+    memory_.resize(memory_.bytes() + kBytesForAVariable + 2 * sizeof(Var) * (context.size() + leaving.size()));
+    std::ranges::sort(context, {}, [&](Var other) { return place[other]; });
+    context.erase(std::unique(context.begin(), context.end()), context.end());
+    if (context.empty()) continue;
+    assert(place[context[0]] > place[var]);
+    parent[var] = context[0];
+    contexts_[context[0]].insert(contexts_[context[0]].end(), context.begin() + 1, context.end());
+    leaving_[context[0]].insert(leaving_[context[0]].end(), leaving.begin(), leaving.end());
+  }
+  children_ = Lists<Var>::grouped(top + 1, [&](auto put) {
+    for (const Var var : shape.order) put(parent[var], var);
+  });
+}
 
 // Subtrees are solved apart, and their results are cached by the states of their contexts. A subtree is given a *need*:
 // its result is its value if that is above the need, and otherwise an upper bound that is not.
-class TreeSearch {
+class SearchTree::Search {
  public:
-  TreeSearch(const Relaxation& relaxation, std::span<State> states, Ticks& ticks)
-      : relaxation_(relaxation), model_(relaxation.model()), states_(states), ticks_(ticks), memory_(ticks.budget()) {}
+  Search(const SearchTree& tree, std::span<State> states, Ticks& ticks)
+      : tree_(tree), states_(states), ticks_(ticks), memory_(ticks.budget()) {}
 
-  Verdict run(double to_beat) {
-    const double result = join(relaxation_.roots(), model_.constant, to_beat);
-    if (has_given_up_) return Verdict::unknown;
-    if (result <= to_beat) return Verdict::cannot_improve;
-    for (std::vector open(relaxation_.roots().begin(), relaxation_.roots().end()); !open.empty();) {
-      const Var var = open.back();
-      open.pop_back();
-      if (!model_.shape.is_maximised(var)) continue;
-      if (relaxation_.is_exact(var)) {
-        relaxation_.decode(var, states_, ticks_);
-        continue;
+  std::optional<double> run(double to_beat) {
+    const double result = join(tree_.children_[model_.variables()], model_.constant, to_beat);
+    assert(later_.empty() && depth_ == 0);
+    if (has_given_up_) return std::nullopt;
+    for (std::size_t place = model_.variables(); result > to_beat && place-- > 0;) {
+      const Var var = shape_.order[place];
+      if (!model_.formula.is_maximised(var)) break;
+      if (is_exact(var)) {
+        plan_.choose(var, states_);
+      } else {
+        const Entry& entry = cache_.at(key_of(var));
+        assert(entry.is_value);
+        states_[var] = entry.state;
       }
-      states_[var] = cache_.at(key_of(var)).state;
-      open.insert(open.end(), relaxation_.children(var).begin(), relaxation_.children(var).end());
     }
-    return Verdict::improved;
+    return result;
   }
 
  private:
@@ -41,6 +69,22 @@ class TreeSearch {
     State state;
   };
 
+  // If nothing in a subtree is split, its bound is its value.
+  [[nodiscard]] bool is_exact(Var var) const { return shape_.is_exact[shape_.first[var]]; }
+
+  // An upper bound on the subtree, under the states of its context.
+  double bound_of(Var var) {
+    double sum = 0;
+    std::size_t work = 10;
+    for (const std::uint32_t part : tree_.leaving_[var]) {
+      sum += plan_.result(part, states_.data());
+      work += 6 + 2 * shape_.scopes[part].size();
+    }
+    ticks_.spend(work);
+    return sum;
+  }
+
+  // The variable and the states of its context, packed into bits.
   std::string key_of(Var var) {
     std::string key;
     std::uint64_t bits = var;
@@ -48,22 +92,22 @@ class TreeSearch {
     const auto write_bytes = [&](unsigned keep) {
       for (; used > keep; used -= std::min(used, 8U), bits >>= 8) key += static_cast<char>(bits & 0xff);
     };
-    for (const Var other : relaxation_.context(var)) {
+    for (const Var other : tree_.contexts_[var]) {
       write_bytes(32);
       bits |= std::uint64_t{states_[other]} << used;
       used += std::bit_width(model_.states(other) - 1);
     }
     write_bytes(0);
-    ticks_.spend(200 + 3 * relaxation_.context(var).size());
+    ticks_.spend(200 + 3 * tree_.contexts_[var].size());
     return key;
   }
 
-  // `sum` plus the values of the subtrees, or a bound on that. Each needs to make up for the bounds of those after it.
+  // Returns `sum` plus the values of the subtrees, or a bound on that. Each subtree needs whatever the bounds of those
+  // after it leave of the need.
   double join(std::span<const Var> tops, double sum, double need) {
     const std::size_t start = later_.size();
     later_.push_back(0);
-    for (std::size_t i = tops.size(); i-- > 0;)
-      later_.push_back(later_.back() + relaxation_.bound(tops[i], states_, ticks_));
+    for (std::size_t i = tops.size(); i-- > 0;) later_.push_back(later_.back() + bound_of(tops[i]));
     double bound = sum + later_.back();
     for (std::size_t i = 0; i < tops.size() && bound > need; ++i) {
       const double rest = later_[start + tops.size() - 1 - i];
@@ -78,7 +122,7 @@ class TreeSearch {
   }
 
   double solve(Var var, double need) {
-    if (relaxation_.is_exact(var)) return relaxation_.bound(var, states_, ticks_);
+    if (is_exact(var)) return bound_of(var);
     has_given_up_ = has_given_up_ || ticks_.exhausted() || depth_ == kDeepest;
     if (has_given_up_) return kImpossible;
     std::string key = key_of(var);
@@ -96,34 +140,35 @@ class TreeSearch {
   }
 
   struct Option {
-    double promise;
+    double bound;
     double own;
     State state;
   };
 
-  // The most promising first.
+  // The possible states, the one with the highest bound first.
   std::vector<Option> options_of(Var var) {
     std::vector<Option> options;
     for (std::uint32_t state = 0; state < model_.states(var); ++state) {
       states_[var] = static_cast<State>(state);
-      const double own = relaxation_.own_weight(var, states_, ticks_);
+      for (std::uint32_t part = shape_.first[var]; part < shape_.end[var]; ++part)
+        ticks_.spend(10 + 14 * shape_.factors[part].size());
+      const double own = plan_.own_weight(var, states_);
       if (own == kImpossible) continue;
       Option& option = options.emplace_back(Option{own, own, states_[var]});
-      for (const Var child : relaxation_.children(var)) option.promise += relaxation_.bound(child, states_, ticks_);
+      for (const Var child : tree_.children_[var]) option.bound += bound_of(child);
     }
-    std::ranges::sort(options, {}, [](const Option& option) { return std::pair(-option.promise, option.state); });
+    std::ranges::sort(options, {}, [](const Option& option) { return std::pair(-option.bound, option.state); });
     return options;
   }
 
   Entry branch(Var var, double need) {
     const std::vector<Option> options = options_of(var);
-    if (model_.shape.quantifiers[var] == Quantifier::summed) return add_up(var, options, need);
+    if (model_.formula.quantifiers[var] == Quantifier::summed) return add_up(var, options, need);
     Entry best{kImpossible, false, 0};
     for (const Option& option : options) {
       const double own_need = std::max(need, best.result);
       states_[var] = option.state;
-      const double result =
-          option.promise <= own_need ? option.promise : join(relaxation_.children(var), option.own, own_need);
+      const double result = option.bound <= own_need ? option.bound : join(tree_.children_[var], option.own, own_need);
       if (result > best.result) best = {result, result > need, option.state};
     }
     return best;
@@ -133,17 +178,19 @@ class TreeSearch {
     double sum = kImpossible;
     for (std::size_t i = 0; i < options.size(); ++i) {
       double bound = sum;
-      for (const Option& option : options.subspan(i)) bound = log_sum(bound, option.promise);
+      for (const Option& option : options.subspan(i)) bound = log_sum(bound, option.bound);
       ticks_.spend(40 * options.size());
       if (bound <= need) return {bound, false, 0};
       states_[var] = options[i].state;
-      sum = log_sum(sum, join(relaxation_.children(var), options[i].own, kImpossible));
+      sum = log_sum(sum, join(tree_.children_[var], options[i].own, kImpossible));
     }
     return {sum, true, 0};
   }
 
-  const Relaxation& relaxation_;
-  const LogModel& model_;
+  const SearchTree& tree_;
+  const RelaxedPlan& plan_ = tree_.plan_;
+  const MiniBuckets& shape_ = plan_.shape();
+  const LogModel& model_ = plan_.model();
   std::span<State> states_;
   Ticks& ticks_;
   Reservation memory_;
@@ -154,10 +201,9 @@ class TreeSearch {
   bool has_given_up_ = false;
 };
 
-}  // namespace
-
-Verdict search_tree(const Relaxation& relaxation, double to_beat, std::span<State> states, Ticks& ticks) {
-  return TreeSearch(relaxation, states, ticks).run(to_beat);
+std::optional<double> SearchTree::search(double to_beat, std::span<State> states, Ticks& ticks) const {
+  assert(states.size() == contexts_.size());
+  return Search(*this, states, ticks).run(to_beat);
 }
 
 }  // namespace sumout::maximising
