@@ -38,7 +38,7 @@ class Maximum {
     try {
       const auto on_best = [this](const Evaluator& best, double gap) { note_best(best, gap); };
       Assignment states =
-          assignment_of(*solved(formula_, {.on_best = on_best, .interleaves = true}, context_)->evaluator());
+          assignment_of(*solved(formula_, {.reports = Reports::bounds, .on_best = on_best, .interleaves = true}, context_)->evaluator());
       Ticks ticks(budget_);
       std::optional<Weight> weight = weigh(states, ticks);
       if (!weight) budget_.out_of_memory();

@@ -4,6 +4,7 @@
 #include "evaluate/model_evaluator.hpp"
 #include "formula/footprint.hpp"
 #include "method/diagrams/addmc.hpp"
+#include "relax/bounds.hpp"
 
 namespace sumout {
 namespace {
@@ -33,7 +34,8 @@ Pipeline::Pipeline(Formula formula, Request request, Context context)
       quantifiers_(formula.quantifiers),
       is_tabular_(formula.is_tabular()) {
   assert(context_.arithmetic.maximum == (context_.purpose == Purpose::heaviest));
-  assert(request_.reports == Reports::nothing || context_.purpose == Purpose::count);
+  assert(request_.reports == Reports::nothing || context_.purpose == Purpose::count || request_.on_best);
+  if (request_.on_best) ceilings_.push_back(LogBounds::of_product(formula.scale));
   give_telling_weights(formula, context_.purpose);
   const Options& options = context_.options;
   if (is_tabular_ || !options.plan.empty() || asks_for_addmc(options) || context_.proof != nullptr) {
@@ -49,6 +51,7 @@ Pipeline::Pipeline(Formula formula, Request request, Context context)
     return settled.emplace(Reduction(std::move(formula), ticks_, what_to_keep(context_.purpose))).reduction().formula;
   });
   add_jobs(findings_.take_apart(*settled, ticks_.spent()), nullptr);
+  if (request_.on_best) ceilings_.push_back(findings_.bounds());
 }
 
 void Pipeline::add_jobs(std::vector<Component> components, Origin* origin) {
@@ -105,12 +108,19 @@ void Pipeline::start(Job& job) {
   job.turn_ends = job.preparation->spent() + kFirstTurn;
   if (job.origin == nullptr) {
     Origin* origin = job.origin = &origins_.emplace_back();
-    const auto offer = [this, origin](std::span<const State> states, double gap) {
+    const auto offer = [this, origin, index = ceilings_.size()](std::span<const State> states, double gap) {
+      if (states.empty()) return lower_ceiling(index, gap);
       origin->best = model_evaluator({states.begin(), states.end()});
       origin->gap = gap;
       report_best();
     };
     origin->lasting.emplace(*job.preparation, request_, request_.on_best ? offer : Lasting::Offer(), context_);
+    if (request_.on_best) {
+      ceilings_.push_back(free_bounds(*job.preparation->formula()));
+      // A stop finds an assignment only if each component has one. So the wait for the first is served only once.
+      const double waited = std::min(ticks_.spent(), ticks_.tuning().ticks_before_branching);
+      origin->lasting->spent = std::max(origin->lasting->spent, waited);
+    }
   }
   job.scheduler = std::make_unique<Scheduler>(*job.preparation, *job.origin->lasting, context_);
 }
@@ -119,8 +129,9 @@ bool Pipeline::act(Job& job, double left) {
   const Action action = job.scheduler->next_action(left);
   const bool is_on_tables = action.kind == Action::tables;
   const double spent = ticks_.spent() + (is_on_tables ? job.scheduler->table_ticks() : 0);
-  if (request_.reports == Reports::bounds && keeper_.is_due(spent)) keep_bounds(spent);
-  if (request_.reports != Reports::nothing) job.scheduler->forecast(is_on_tables, jobs_.size() - 1);
+  const Reports reports = context_.purpose == Purpose::count ? request_.reports : Reports::nothing;
+  if (reports == Reports::bounds && keeper_.is_due(spent)) keep_bounds(spent);
+  if (reports != Reports::nothing) job.scheduler->forecast(is_on_tables, jobs_.size() - 1);
   if (action.kind == Action::pause) return false;
   if (action.kind == Action::start_again) {
     start_again();
@@ -197,6 +208,14 @@ void Pipeline::keep_bounds(double spent) {
         {*job.preparation->formula(), job.bounds, [&] { return job.preparation->best().plan.removal_order(); }});
   }
   keeper_.update(known, open, spent);
+}
+
+// The optimum has an upper bound even while no assignment is known.
+void Pipeline::lower_ceiling(std::size_t index, double log) {
+  ceilings_[index].narrow({-HUGE_VAL, log});
+  if (request_.reports != Reports::bounds || std::ranges::count(jobs_, nullptr, &Job::origin) != 0) return;
+  const LogBounds product = std::accumulate(ceilings_.begin(), ceilings_.end(), LogBounds{0, 0}, std::multiplies{});
+  context_.budget.outlook().narrow({-HUGE_VAL, product.upper});
 }
 
 // There is a best assignment once each component that was given is finished, or has been offered one.

@@ -60,6 +60,7 @@ class Pipeline final : public Run {
   void accept(Entry& winner);
   void end_job();
   void keep_bounds(double spent);
+  void lower_ceiling(std::size_t index, double log);
   void report_best();
 
   const Request request_;
@@ -73,6 +74,8 @@ class Pipeline final : public Run {
   Findings findings_;
   Reservation circuit_memory_{context_.budget};
   double finished_gap_ = 0;
+  // For an optimum: bounds on the scales and on each component that was given. Their product is at least the optimum.
+  std::vector<LogBounds> ceilings_;
   BoundKeeper keeper_{context_.budget};
   std::unique_ptr<Run> prescribed_;
   std::list<Origin> origins_;

@@ -190,6 +190,48 @@ TEST(Maximise, AStopHasTheBestSoFarAndABound) {
   }
 }
 
+// A stop may come before each component has an assignment. It then has only an upper bound.
+TEST(Maximise, TheBoundsOfAStopHoldTheOptimumOfSeveralComponents) {
+  int with_best = 0;
+  int without = 0;
+  for (std::uint64_t seed = 0; seed < 60; ++seed) {
+    Random random(seed);
+    Formula formula(3 * 24 + 2);
+    for (Var first = 0; first < 3 * 24; first += 24) {
+      for (int literal = 0; literal < 3 * 50; ++literal) {
+        formula.clauses.push(Lit::of(first + random.below(24), random.coin()));
+        if (literal % 3 == 2) formula.clauses.close();
+      }
+    }
+    formula.clauses.add({Lit::of(3 * 24)});
+    for (Number& weight : formula.weights) weight = std::int64_t{1} + random.below(9);
+    const Problem problem = to_problem(formula);
+    const std::vector<int> variables = seed % 2 == 0 ? problem.shown() : some_of(problem, random);
+    const auto ask = [&](const Options& options) {
+      return seed % 2 == 0 ? mpe(problem, options) : maximise(problem, variables, options);
+    };
+    const double optimum = std::stod(ask({}).weight.real.log10);
+    std::atomic<bool> cancel = false;
+    Options options = Unlimited::tuned(
+        "ticks_before_branching=1,ticks_before_turns=1,branching_share=1e3,widest_relaxation=2,first_branching_round=1e6");
+    options.engine = Engine::search;
+    options.cancel = &cancel;
+    options.on_event = [&, left = 1 + static_cast<int>(random.below(6))](const Event& event) mutable {
+      if (event.text.find("the best is") != std::string::npos && --left == 0) cancel = true;
+    };
+    try {
+      ask(options);
+    } catch (const Stopped& stopped) {
+      if (!stopped.bounds()) continue;
+      ++(stopped.best() ? with_best : without);
+      EXPECT_LE(stopped.bounds().value().log10_lower, optimum + 1e-9) << seed;
+      EXPECT_GE(stopped.bounds().value().log10_upper, optimum - 1e-9) << seed;
+    }
+  }
+  EXPECT_GT(with_best, 0);
+  EXPECT_GT(without, 0);
+}
+
 TEST(ChosenMarginals, AndJointTablesAgreeWithEnumeration) {
   for (const std::uint64_t seed : seeds(200)) {
     Problem problem = seeded_problem(seed);
