@@ -5,48 +5,10 @@
 
 #include "control/parallel.hpp"
 #include "control/tuning.hpp"
-#include "evaluate/batch_lanes.hpp"
 
 namespace sumout {
-namespace {
 
-using batch::kLanes;
-using batch::Plain;
-using batch::Ranged;
-
-// All derivatives are 0 at the start, and those of the steps are 0 again at the end.
-template <class Value>
-[[gnu::always_inline]] inline void both_passes(std::span<const BatchCircuit::Step> steps, std::size_t first,
-                                               Value* values, Value* derivatives) {
-  for (std::size_t index = 0; index < steps.size(); ++index) {
-    const auto [a, b, c, d] = steps[index].in;
-    values[first + index].set_to(values[a], values[b], values[c], values[d]);
-  }
-  const std::size_t zero = first - 2;
-  const std::size_t one = first - 1;
-  derivatives[first + steps.size() - 1] = values[one];
-  for (std::size_t index = steps.size(); index-- > 0;) {
-    const auto [a, b, c, d] = steps[index].in;
-    Value own{};
-    own.set_to(derivatives[first + index]);
-    derivatives[first + index].set_to(values[zero]);
-    derivatives[a].add_product(own, values[b]);
-    if (b != one) derivatives[b].add_product(own, values[a]);
-    if (c == zero) continue;
-    derivatives[c].add_product(own, values[d]);
-    if (d != one) derivatives[d].add_product(own, values[c]);
-  }
-}
-
-#ifdef __x86_64__
-template <class Value>
-[[gnu::target("avx2")]] void both_passes_by_avx2(std::span<const BatchCircuit::Step> steps, std::size_t first,
-                                                 Value* values, Value* derivatives) {
-  both_passes(steps, first, values, derivatives);
-}
-#endif
-
-}  // namespace
+using table::kBatchLanes;
 
 // A product that only one sum uses gets no step for its last multiplication.
 BatchCircuit::BatchCircuit(const Circuit& circuit) : literals_(circuit.literals()) {
@@ -56,7 +18,7 @@ BatchCircuit::BatchCircuit(const Circuit& circuit) : literals_(circuit.literals(
   using Factors = std::array<std::uint32_t, 2>;
   std::vector<Factors> factors(circuit.gates());
   const auto add_step = [&](Factors first, Factors second) {
-    steps_.push_back({{first[0], first[1], second[0], second[1]}});
+    steps_.push_back({first[0], first[1], second[0], second[1]});
     return one + static_cast<std::uint32_t>(steps_.size());
   };
   const auto as_value = [&](Factors both) { return both[1] == one ? both[0] : add_step(both, {zero, one}); };
@@ -75,36 +37,37 @@ BatchCircuit::BatchCircuit(const Circuit& circuit) : literals_(circuit.literals(
   }
 }
 
-// For one thread. A group that is short of members repeats its last.
-template <class Value>
+// Takes groups of members through the circuit, on one thread. A group that is short of members repeats its last.
+template <bool kIsSplit>
 class BatchCircuit::Worker {
  public:
   Worker(const BatchCircuit& circuit, const Members& members, Budget& budget)
       : circuit_(circuit),
         members_(members),
         first_step_(circuit.literals_ + 2),
+        root_(first_step_ + circuit.steps_.size() - 1),
         memory_(budget),
-        may_use_avx2_(budget.tuning().instruction_set >= 2) {
-    const std::size_t size = first_step_ + circuit.steps_.size();
-    memory_.resize(2 * sizeof(Value) * size + 2 * sizeof(Plain) * first_step_);
-    values_.resize(size);
-    for (std::size_t lane = 0; lane < kLanes; ++lane) {
-      values_[first_step_ - 2].set(lane, 0);
-      values_[first_step_ - 1].set(lane, 1);
+        loop_(table::lanes_for(budget).batch[kIsSplit ? 1 : 0]) {
+    memory_.resize(2 * sizeof(table::BatchRow) * (kRows * (root_ + 1) + first_step_));
+    values_.resize(kRows * (root_ + 1));
+    derivatives_.resize(values_.size());
+    for (std::size_t lane = 0; lane < kBatchLanes; ++lane) {
+      set(first_step_ - 2, lane, 0);
+      set(first_step_ - 1, lane, 1);
     }
-    derivatives_.assign(size, values_[first_step_ - 2]);
-    weights_.resize(kLanes * circuit.literals_);
-    divisors_.resize(kLanes * circuit.variables_.size());
+    clear_derivatives(root_ + 1);
+    weights_.resize(kBatchLanes * circuit.literals_);
+    divisors_.resize(kBatchLanes * circuit.variables_.size());
   }
 
   // Returns false, and writes nothing, if plain doubles do not suffice.
   bool run(std::size_t first_member) {
-    const std::size_t size = std::min(kLanes, members_.logs.size() - first_member);
-    for (std::size_t lane = 0; lane < kLanes; ++lane) load(lane, first_member + std::min(lane, size - 1));
-    std::fill_n(derivatives_.begin(), first_step_, values_[first_step_ - 2]);
-    run_passes();
-    for (std::size_t lane = 0; lane < size; ++lane) {
-      if (!is_in_range(lane)) return false;
+    const std::size_t size = std::min(kBatchLanes, members_.logs.size() - first_member);
+    for (std::size_t lane = 0; lane < kBatchLanes; ++lane) load(lane, first_member + std::min(lane, size - 1));
+    clear_derivatives(first_step_);
+    loop_(circuit_.steps_, first_step_, values_.data(), derivatives_.data());
+    for (std::size_t lane = 0; lane < size && !kIsSplit; ++lane) {
+      if (values_[root_].lanes[lane] < kLeastPlainCount) return false;
     }
     for (std::size_t lane = 0; lane < size; ++lane) {
       const std::size_t member = first_member + lane;
@@ -117,7 +80,22 @@ class BatchCircuit::Worker {
   }
 
  private:
-  static constexpr bool kIsPlain = std::is_same_v<Value, Plain>;
+  static constexpr std::size_t kRows = kIsSplit ? 2 : 1;  // Of one value.
+  // No plain value and no derivative is above 1. So beside such a count, whatever has underflowed is negligible.
+  static constexpr double kLeastPlainCount = 0x1p-700;
+  static constexpr double kLeastDivisor = 0x1p-200;
+
+  void set(std::size_t value, std::size_t lane, double number) {
+    assert(number >= 0 && number < HUGE_VAL);
+    int power = 0;
+    values_[kRows * value].lanes[lane] = kIsSplit ? 2 * std::frexp(number, &power) : number;
+    if (kIsSplit) values_[kRows * value + 1].lanes[lane] = number == 0 ? table::kExponentOfZero : power - 1;
+  }
+
+  void clear_derivatives(std::size_t count) {
+    for (std::size_t row = 0; row < kRows * count; ++row)
+      derivatives_[row] = values_[kRows * (first_step_ - 2) + row % kRows];
+  }
 
   [[nodiscard]] std::span<const Lit> excluded(std::size_t member) const {
     return members_.excluded[members_.excluded.size() == 1 ? 0 : member];
@@ -130,67 +108,53 @@ class BatchCircuit::Worker {
     double* divisor = divisors_.data() + lane * circuit_.variables_.size();
     for (const Var var : circuit_.variables_) {
       const std::size_t code = Lit::of(var).code;
-      const double sum = kIsPlain ? weights[code] + weights[code + 1] : 1;
-      const double factor = 1 / (*divisor++ = std::clamp(sum, kLeastDivisor, 1 / kLeastDivisor));
+      const double sum = kIsSplit ? 1 : weights[code] + weights[code + 1];
+      *divisor = std::clamp(sum, kLeastDivisor, 1 / kLeastDivisor);
+      const double factor = 1 / *divisor++;
       const bool is_usable = sum <= 1 / kLeastDivisor;  // Otherwise the count is taken as 0, which is out of range.
-      values_[code].set(lane, is_usable ? factor * weights[code] : 0);
-      values_[code + 1].set(lane, is_usable ? factor * weights[code + 1] : 0);
+      set(code, lane, is_usable ? factor * weights[code] : 0);
+      set(code + 1, lane, is_usable ? factor * weights[code + 1] : 0);
     }
   }
 
-  void run_passes() {
-#ifdef __x86_64__
-    if (may_use_avx2_ && __builtin_cpu_supports("avx2"))
-      return both_passes_by_avx2(std::span(circuit_.steps_), first_step_, values_.data(), derivatives_.data());
-#endif
-    both_passes(std::span(circuit_.steps_), first_step_, values_.data(), derivatives_.data());
-  }
-
-  // No value and no derivative is above 1. So beside such a count, whatever has underflowed is negligible.
-  [[nodiscard]] bool is_in_range(std::size_t lane) const {
-    constexpr double kLeastPlainCount = 0x1p-700;
-    if constexpr (kIsPlain) return values_.back().get(lane) >= kLeastPlainCount;
-    return true;
-  }
-
+  // The logarithm of the count. It also writes the gradient.
   double read_off(std::size_t lane, std::span<double> gradient) const {
-    const Value& root = values_.back();
-    if constexpr (kIsPlain) {
+    const double root = values_[kRows * root_].lanes[lane];
+    if constexpr (kIsSplit) {
+      constexpr double kBeyondDoubles = 2200;
+      if (root == 0) return -HUGE_VAL;
+      const double exponent = values_.back().lanes[lane];
+      for (const Var var : circuit_.variables_) {
+        for (const Lit lit : {Lit::of(var), ~Lit::of(var)}) {
+          const table::BatchRow* const own = &derivatives_[kRows * lit.code];
+          const double power = std::clamp(own[1].lanes[lane] - exponent, -kBeyondDoubles, kBeyondDoubles);
+          gradient[lit.code] = std::ldexp(own[0].lanes[lane] / root, static_cast<int>(power));
+        }
+      }
+      return std::log(root) + std::numbers::ln2 * exponent;
+    } else {
       const double* divisor = divisors_.data() + lane * circuit_.variables_.size();
-      double log = std::log(root.get(lane));
+      double log = std::log(root);
       double product = 1;
       for (const Var var : circuit_.variables_) {
-        const double factor = 1 / (root.get(lane) * *divisor);
+        const double factor = 1 / (root * *divisor);
         for (const Lit lit : {Lit::of(var), ~Lit::of(var)})
-          gradient[lit.code] = derivatives_[lit.code].get(lane) * factor;
+          gradient[lit.code] = derivatives_[lit.code].lanes[lane] * factor;
         product *= *divisor++;
         if (product < kLeastDivisor || product > 1 / kLeastDivisor) log += std::log(std::exchange(product, 1));
       }
       return log + std::log(product);
-    } else {
-      constexpr double kBeyondDoubles = 2200;
-      if (root.is_zero(lane)) return -HUGE_VAL;
-      for (const Var var : circuit_.variables_) {
-        for (const Lit lit : {Lit::of(var), ~Lit::of(var)}) {
-          const Value& own = derivatives_[lit.code];
-          const double power =
-              std::clamp(own.exponent_of(lane) - root.exponent_of(lane), -kBeyondDoubles, kBeyondDoubles);
-          gradient[lit.code] = std::ldexp(own.mantissa_of(lane) / root.mantissa_of(lane), static_cast<int>(power));
-        }
-      }
-      return std::log(root.mantissa_of(lane)) + std::numbers::ln2 * root.exponent_of(lane);
     }
   }
-
-  static constexpr double kLeastDivisor = 0x1p-200;
 
   const BatchCircuit& circuit_;
   const Members& members_;
   std::size_t first_step_;
+  std::size_t root_;
   Reservation memory_;
-  [[maybe_unused]] bool may_use_avx2_;
-  std::vector<Value> values_;
-  std::vector<Value> derivatives_;
+  table::BatchLoop loop_;
+  std::vector<table::BatchRow> values_;
+  std::vector<table::BatchRow> derivatives_;
   std::vector<double> weights_;   // By lane and literal.
   std::vector<double> divisors_;  // By lane and variable.
 };
@@ -198,16 +162,19 @@ class BatchCircuit::Worker {
 // Which kind of value a group gets depends on its members alone, and so the result does not depend on the threads.
 void BatchCircuit::run(const Members& members, int threads, Budget& budget) const {
   constexpr double kTicksForAStep = 10;
-  const std::size_t groups = (members.logs.size() + kLanes - 1) / kLanes;
+  assert(members.weights.size() == members.logs.size() * literals_ &&
+         members.gradients.size() == members.weights.size());
+  assert(members.excluded.size() == 1 || members.excluded.size() == members.logs.size());
+  const std::size_t groups = (members.logs.size() + kBatchLanes - 1) / kBatchLanes;
   std::atomic<std::size_t> next_group = 0;
   const auto work = [&](std::size_t /*thread*/) {
-    Worker<Plain> plain(*this, members, budget);
-    std::optional<Worker<Ranged>> ranged;
+    Worker<false> plain(*this, members, budget);
+    std::optional<Worker<true>> split;
     for (std::size_t group = 0; (group = next_group++) < groups;) {
-      budget.progress("batch: {} of {} members", group * kLanes, members.logs.size());
-      if (plain.run(group * kLanes)) continue;
-      if (!ranged) ranged.emplace(*this, members, budget);
-      ranged->run(group * kLanes);
+      budget.progress("batch: {} of {} members", group * kBatchLanes, members.logs.size());
+      if (plain.run(group * kBatchLanes)) continue;
+      if (!split) split.emplace(*this, members, budget);
+      split->run(group * kBatchLanes);
     }
   };
   const double ticks = kTicksForAStep * static_cast<double>(groups * (steps_.size() + 4 * std::size_t{literals_}));

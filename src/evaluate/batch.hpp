@@ -3,12 +3,13 @@
 
 #include "control/budget.hpp"
 #include "formula/circuit.hpp"
+#include "table/lanes.hpp"
 
 namespace sumout {
 
 // Eight members of a batch go through the circuit together, one in each lane of the processor's vectors. They first try
 // plain doubles, under weights that are scaled to add up to 1. If a count comes near the least double, each value gets
-// an exponent of its own.
+// an exponent of its own, as the split rows of a table do.
 class BatchCircuit {
  public:
   // The weights of variables that the circuit lacks are ignored.
@@ -22,18 +23,14 @@ class BatchCircuit {
   };
   void run(const Members& members, int threads, Budget& budget) const;
 
-  // Its value is in[0] * in[1] + in[2] * in[3]. Values are the literals', then 0 and 1, and then the steps'.
-  struct Step {
-    std::array<std::uint32_t, 4> in;
-  };
-
  private:
-  template <class Value>
+  template <bool kIsSplit>
   class Worker;
 
   std::uint32_t literals_;
   std::vector<Var> variables_;
-  std::vector<Step> steps_;  // The last is the root.
+  // The values are numbered with the literals' first, then 0 and 1, and then the steps'. The last step is the root.
+  std::vector<table::BatchStep> steps_;
 };
 
 }  // namespace sumout

@@ -37,8 +37,9 @@ class Maximum {
     if (std::ranges::any_of(formula_.scale, &Number::is_zero)) refuse_zero();
     try {
       const auto on_best = [this](const Evaluator& best, double gap) { note_best(best, gap); };
-      Assignment states =
-          assignment_of(*solved(formula_, {.reports = Reports::bounds, .on_best = on_best, .interleaves = true}, context_)->evaluator());
+      Assignment states = assignment_of(
+          *solved(formula_, {.reports = Reports::bounds, .on_best = on_best, .interleaves = true}, context_)
+               ->evaluator());
       Ticks ticks(budget_);
       std::optional<Weight> weight = weigh(states, ticks);
       if (!weight) budget_.out_of_memory();

@@ -8,7 +8,6 @@
 
 #include "base/truth_table.hpp"
 #include "control/parallel.hpp"
-#include "control/tuning.hpp"
 #include "table/lanes.hpp"
 
 namespace sumout::table {
@@ -40,11 +39,6 @@ constexpr Block kOnes = [] {
 constexpr Block kZeros{};
 
 Source dense(const double* rows) { return {.kind = Source::Kind::dense, .rows = rows}; }
-
-const Lanes& lanes_for(const Budget& budget) {
-  static const std::vector<Lanes> all = supported_lanes();
-  return all[std::min(static_cast<std::size_t>(budget.tuning().instruction_set), all.size() - 1)];
-}
 
 // How a block reads one operand.
 struct Reader {
@@ -179,7 +173,11 @@ class Worker {
     }
     for (std::size_t block = first_block; block < end_block; ++block) {
       const std::size_t row = block * layout.result_rows;
-      is_split_ ? compute_split_block(out + row) : compute_block(out.mantissas + row);
+      if (is_split_) {
+        compute_split_block(out + row);
+      } else {
+        compute_block(out.mantissas + row);
+      }
       advance(layout.kept_axes);
     }
   }
@@ -246,8 +244,11 @@ class Worker {
       if (axes <= 2 || !started) {
         started = sum_over(axes - 1, sum, started);
       } else if (const SplitRows part = parts_[axes]->rows(); sum_over(axes - 1, part, false)) {
-        is_split_ ? merge(part, true, sum, layout_->padded_rows)
-                  : loop_(dense(part.mantissas), {}, 1, true, operation_.modulus, sum.mantissas, layout_->padded_rows);
+        if (is_split_) {
+          merge(part, true, sum, layout_->padded_rows);
+        } else {
+          loop_(dense(part.mantissas), {}, 1, true, operation_.modulus, sum.mantissas, layout_->padded_rows);
+        }
       }
     }
     move(axis, 0);
@@ -409,6 +410,8 @@ Worker& this_threads_worker() {
 void run_kernel(const Space& space, std::span<const double* const> operands, Operation operation, SplitRows out,
                 bool threaded, Budget& budget) {
   assert(operands.size() == (out.exponents != nullptr ? 2 : 1) * space.strides.size());
+  assert(space.sizes.size() <= kMostAxes && (out.exponents == nullptr || operation.kind != Operation::Kind::modular));
+  assert(space.filters.empty() || std::ranges::count(space.sizes, 2U) == std::ssize(space.sizes));
   // Most steps are tiny, and reuse a layout's memory. One that waits for other threads needs its own.
   thread_local Layout reused;
   reused.prepare(space, lanes_for(budget).count);

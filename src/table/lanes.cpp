@@ -1,6 +1,10 @@
 // Highway compiles this file once for each instruction set.
 #include "table/lanes.hpp"
 
+#include <cassert>
+
+#include "control/tuning.hpp"
+
 // Blocks are laid out for at most four lanes, so wider sets would add nothing.
 // A better target has a lower bit. Other processors get the one target that the compiler's flags allow.
 #ifdef __x86_64__
@@ -82,6 +86,7 @@ void loop(const Source a, const Source b, double scale, const Algebra algebra, d
   const Permutation a_lanes = hn::SetTableIndices(tag, a.lanes.data());
   const Permutation b_lanes = hn::SetTableIndices(tag, b.lanes.data());
   const Vec scales = hn::Set(tag, scale);
+  assert(count % lanes == 0);
   const std::size_t vectors = count / lanes;
 #pragma GCC unroll 2
   for (std::size_t vector = 0; vector < vectors; ++vector) {
@@ -134,28 +139,12 @@ void add_exponents(const Source& a, const Source& b, double scale, bool /*accumu
 
 // The lowest bits of this number plus a whole e are the field of the exponent in the double 2^e.
 constexpr double kBiasedZero = 0x1p52 + 1023;
-constexpr double kExponentOfZero = -0x1p60;
-// A term that is smaller by more bits is lost in the rounding of the sum anyway.
-constexpr double kWidestGap = 200;
 
-template <Merge kMerge, class AnyTag>
-HWY_INLINE void merge_vector(AnyTag tag, SplitRows rows, SplitRows out) {
+// Stores mantissa * 2^exponent in the normal form of split rows.
+template <class AnyTag>
+HWY_INLINE void store_split(AnyTag tag, hn::Vec<AnyTag> mantissa, hn::Vec<AnyTag> exponent, SplitRows out) {
   const hn::RebindToUnsigned<AnyTag> bits;
   const auto all = [tag](double value) HWY_ATTR { return hn::Set(tag, value); };
-  auto mantissa = hn::LoadU(tag, rows.mantissas);
-  auto exponent = hn::LoadU(tag, rows.exponents);
-  if constexpr (kMerge != Merge::copy) {
-    const auto own = hn::IfThenElse(hn::Eq(mantissa, all(0)), all(kExponentOfZero), exponent);
-    const auto other = hn::LoadU(tag, out.exponents);
-    exponent = hn::Max(own, other);
-    const auto power = [&](decltype(own) from) HWY_ATTR {
-      const auto biased = hn::Add(hn::Max(hn::Sub(from, exponent), all(-kWidestGap)), all(kBiasedZero));
-      return hn::BitCast(tag, hn::ShiftLeft<52>(hn::BitCast(bits, biased)));
-    };
-    const auto a = hn::Mul(mantissa, power(own));
-    const auto b = hn::Mul(hn::LoadU(tag, out.mantissas), power(other));
-    mantissa = kMerge == Merge::sum ? hn::Add(a, b) : hn::Max(a, b);
-  }
   const auto field = hn::Set(bits, std::uint64_t{0x7ff} << 52);
   const auto biased = hn::BitCast(tag, hn::ShiftRight<52>(hn::And(hn::BitCast(bits, mantissa), field)));
   exponent = hn::Add(exponent, hn::Sub(hn::Or(biased, all(0x1p52)), all(kBiasedZero)));
@@ -163,6 +152,34 @@ HWY_INLINE void merge_vector(AnyTag tag, SplitRows rows, SplitRows out) {
   hn::StoreU(hn::IfThenZeroElse(is_zero, hn::Or(hn::AndNot(hn::BitCast(tag, field), mantissa), all(1))), tag,
              out.mantissas);
   hn::StoreU(hn::IfThenElse(is_zero, all(kExponentOfZero), exponent), tag, out.exponents);
+}
+
+// Stores the sum or the maximum of two split floats. The exponent of a 0 among them is far below all others.
+template <Merge kMerge, class AnyTag, class AnyVec = hn::Vec<AnyTag>>
+HWY_INLINE void store_merged(AnyTag tag, AnyVec a, AnyVec a_exponent, AnyVec b, AnyVec b_exponent, SplitRows out) {
+  constexpr double kWidestGap = 200;  // A term that is smaller by more bits is lost in the rounding of the sum anyway.
+  const hn::RebindToUnsigned<AnyTag> bits;
+  const AnyVec exponent = hn::Max(a_exponent, b_exponent);
+  const auto power = [&](AnyVec own) HWY_ATTR {
+    const auto biased = hn::Add(hn::Max(hn::Sub(own, exponent), hn::Set(tag, -kWidestGap)), hn::Set(tag, kBiasedZero));
+    return hn::BitCast(tag, hn::ShiftLeft<52>(hn::BitCast(bits, biased)));
+  };
+  a = hn::Mul(a, power(a_exponent));
+  b = hn::Mul(b, power(b_exponent));
+  store_split(tag, kMerge == Merge::sum ? hn::Add(a, b) : hn::Max(a, b), exponent, out);
+}
+
+template <Merge kMerge, class AnyTag>
+HWY_INLINE void merge_vector(AnyTag tag, SplitRows rows, SplitRows out) {
+  const auto mantissa = hn::LoadU(tag, rows.mantissas);
+  const auto exponent = hn::LoadU(tag, rows.exponents);
+  if constexpr (kMerge == Merge::copy) {
+    store_split(tag, mantissa, exponent, out);
+  } else {
+    // A mask makes a mantissa 0 and leaves its exponent.
+    const auto own = hn::IfThenElse(hn::Eq(mantissa, hn::Zero(tag)), hn::Set(tag, kExponentOfZero), exponent);
+    store_merged<kMerge>(tag, mantissa, own, hn::LoadU(tag, out.mantissas), hn::LoadU(tag, out.exponents), out);
+  }
 }
 
 template <Merge kMerge>
@@ -180,12 +197,63 @@ void merge_loop(SplitRows rows, Merge merge, SplitRows out, std::size_t count) {
   }
 }
 
+// out = a * b + c * d, or without `d`, out = a * b + c. No operation is fused, so all processors give the same result.
+template <bool kIsSplit, bool kHasD>
+HWY_INLINE void add_products(BatchRow* out, const BatchRow* a, const BatchRow* b, const BatchRow* c,
+                             const BatchRow* d) {
+#pragma GCC unroll 4
+  for (std::size_t lane = 0; lane < kBatchLanes; lane += hn::Lanes(Tag())) {
+    const auto at = [lane](const BatchRow* row) HWY_ATTR { return hn::Load(Tag(), &row->lanes[lane]); };
+    const Vec first = hn::Mul(at(a), at(b));
+    const Vec second = kHasD ? hn::Mul(at(c), at(d)) : at(c);
+    if constexpr (kIsSplit) {
+      store_merged<Merge::sum>(Tag(), first, hn::Add(at(a + 1), at(b + 1)), second,
+                               kHasD ? hn::Add(at(c + 1), at(d + 1)) : at(c + 1),
+                               {&out[0].lanes[lane], &out[1].lanes[lane]});
+    } else {
+      hn::Store(hn::Add(first, second), Tag(), &out->lanes[lane]);
+    }
+  }
+}
+
+template <bool kIsSplit>
+void batch_loop(std::span<const BatchStep> steps, std::size_t first, BatchRow* values, BatchRow* derivatives) {
+  constexpr std::size_t kRows = kIsSplit ? 2 : 1;  // Of one value.
+  const auto value = [values](std::size_t index) { return values + kRows * index; };
+  const auto derivative = [derivatives](std::size_t index) { return derivatives + kRows * index; };
+  // The compiler would copy a row in narrower pieces, and a vector that is loaded from those stalls the processor.
+  const auto copy = [](const BatchRow* from, BatchRow* to) HWY_ATTR {
+    for (std::size_t row = 0; row < kRows; ++row) {
+      for (std::size_t lane = 0; lane < kBatchLanes; lane += hn::Lanes(Tag()))
+        hn::Store(hn::Load(Tag(), &from[row].lanes[lane]), Tag(), &to[row].lanes[lane]);
+    }
+  };
+  for (std::size_t index = 0; index < steps.size(); ++index) {
+    const auto [a, b, c, d] = steps[index];
+    assert(std::max({a, b, c, d}) < first + index);
+    add_products<kIsSplit, true>(value(first + index), value(a), value(b), value(c), value(d));
+  }
+  const std::size_t zero = first - 2;
+  const std::size_t one = first - 1;
+  copy(value(one), derivative(first + steps.size() - 1));
+  for (std::size_t index = steps.size(); index-- > 0;) {
+    const auto [a, b, c, d] = steps[index];
+    BatchRow* const own = derivative(first + index);
+    add_products<kIsSplit, false>(derivative(a), own, value(b), derivative(a), nullptr);
+    if (b != one) add_products<kIsSplit, false>(derivative(b), own, value(a), derivative(b), nullptr);
+    if (c != zero) add_products<kIsSplit, false>(derivative(c), own, value(d), derivative(c), nullptr);
+    if (d != one) add_products<kIsSplit, false>(derivative(d), own, value(c), derivative(d), nullptr);
+    copy(value(zero), own);
+  }
+}
+
 [[maybe_unused]] Lanes describe() {
   return {hn::Lanes(Tag()),
           HWY_NATIVE_FMA != 0 && HWY_TARGET == HWY_AVX2,
           {block_loop<Sum>, block_loop<Maximum>, block_loop<Modular>},
           add_exponents,
-          merge_loop};
+          merge_loop,
+          {batch_loop<false>, batch_loop<true>}};
 }
 
 }  // namespace
@@ -195,8 +263,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace sumout::table {
 
-// Highway's own dispatch lives in libhwy, whose version 1.0.3 spends 8 ms of every process on calibrating a timer.
-std::vector<Lanes> supported_lanes() {
+// All that this processor runs, the best last. Highway's own dispatch lives in libhwy, whose version 1.0.3 spends 8 ms
+// of every process on calibrating a timer.
+static std::vector<Lanes> supported_lanes() {
   std::vector<Lanes> all{HWY_STATIC_DISPATCH(describe)()};
 #if HWY_TARGETS & HWY_SSE4
   if (__builtin_cpu_supports("sse4.2")) all.push_back(N_SSE4::describe());
@@ -206,6 +275,11 @@ std::vector<Lanes> supported_lanes() {
     all.push_back(N_AVX2::describe());
 #endif
   return all;
+}
+
+const Lanes& lanes_for(const Budget& budget) {
+  static const std::vector<Lanes> all = supported_lanes();
+  return all[std::min(static_cast<std::size_t>(budget.tuning().instruction_set), all.size() - 1)];
 }
 
 }  // namespace sumout::table

@@ -1,4 +1,4 @@
-// The vector loops of the table kernel. Each runs over one block of rows, which fits in the first-level cache.
+// All vector loops. Those of the table kernel run over one block of rows, which fits in the first-level cache.
 #pragma once
 
 #include <array>
@@ -16,7 +16,7 @@ struct Source {
   enum class Kind : std::uint8_t {
     dense,     // Row i is rows[i].
     spread,    // Vector v is the one at rows + offsets[v].
-    permuted,  // The same, with its lanes rearranged.
+    permuted,  // Like spread, with the lanes of each vector rearranged.
     mask,      // Row i is 1 or 0, as bit i of `bits`.
     one,
   };
@@ -33,9 +33,28 @@ using BlockLoop = void (*)(const Source& a, const Source& b, double scale, bool 
 
 enum class Merge { copy, sum, maximum };
 
-// Puts any number of rows into `out`, or joins them with those there. No mantissa is subnormal or above 2^64. Those
-// that it writes have sizes from 1 to below 2, or are 0 with an exponent far below all others.
+// In the *normal form* of split rows, a mantissa has a size from 1 to below 2, or is 0 and has this exponent.
+constexpr double kExponentOfZero = -0x1p60;
+
+// Puts any number of rows into `out`, or joins them with those there, in normal form. No mantissa is subnormal or above
+// 2^64.
 using MergeLoop = void (*)(SplitRows rows, Merge merge, SplitRows out, std::size_t count);
+
+// A double for each of the members of a batch that go through a circuit together. A plain value is one such row. A
+// split value is two, its mantissas and then its exponents, in normal form.
+constexpr std::size_t kBatchLanes = 8;
+struct alignas(64) BatchRow {
+  std::array<double, kBatchLanes> lanes;
+};
+
+// The numbers of four earlier values a, b, c and d. The step's own value is a * b + c * d.
+using BatchStep = std::array<std::uint32_t, 4>;
+
+// Computes the steps' values, which are numbered from `first`, and the last one's derivatives by all earlier values.
+// The two values before `first` are 0 and 1. All derivatives are 0 at the start, and those of the steps are so at the
+// end.
+using BatchLoop = void (*)(std::span<const BatchStep> steps, std::size_t first, BatchRow* values,
+                           BatchRow* derivatives);
 
 struct Lanes {
   std::size_t count;
@@ -43,9 +62,10 @@ struct Lanes {
   std::array<BlockLoop, 3> loops;  // By Operation::Kind.
   BlockLoop add_exponents;         // out = scale + a + b. It takes no mask, and does not accumulate.
   MergeLoop merge;
+  std::array<BatchLoop, 2> batch;  // For plain values, and for split ones.
 };
 
-// All that this processor runs, the best last.
-std::vector<Lanes> supported_lanes();
+// The best that the processor runs and the tuning allows.
+const Lanes& lanes_for(const Budget& budget);
 
 }  // namespace sumout::table

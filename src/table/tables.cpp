@@ -1,7 +1,10 @@
 #include "table/tables.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
+
+#include "control/tuning.hpp"
 
 namespace sumout::table {
 namespace {
@@ -83,6 +86,7 @@ void Tables::lay_out(const Step& step, std::span<const Var> vars) {
   space_.sizes.clear();
   for (const Var var : vars) {
     axis_[var] = static_cast<std::uint8_t>(space_.sizes.size());
+    assert(axis_[var] < kMostAxes);
     space_.sizes.push_back(size_of(var));
   }
   space_.summed = 0;
@@ -161,7 +165,7 @@ bool Tables::choose_doubles(const Step& step, double rows, double terms) {
   return fits();
 }
 
-// The same for split rows. A double must hold each sum of their exponents exactly.
+// Brings the operands to split rows, if the step is large enough and a double holds each sum of exponents exactly.
 bool Tables::choose_split_rows(const Step& step, double rows) {
   constexpr double kMostExponent = 0x1p50;
   constexpr std::size_t kMostSplitOperands = 64;  // Each can double a product of mantissas.
@@ -183,6 +187,7 @@ void Tables::run_on_split_rows(const Step& step, Table& result) {
   result.most_exponent = kMostExponentOfADouble;
   for (const Table* operand : step.operands) {
     operand_rows_.push_back(operand->exponents.data());
+    assert(operand->exponents.size() == operand->doubles.size());
     result.exponent += operand->exponent;
     result.most_exponent += operand->most_exponent;
   }

@@ -213,7 +213,8 @@ TEST(Maximise, TheBoundsOfAStopHoldTheOptimumOfSeveralComponents) {
     const double optimum = std::stod(ask({}).weight.real.log10);
     std::atomic<bool> cancel = false;
     Options options = Unlimited::tuned(
-        "ticks_before_branching=1,ticks_before_turns=1,branching_share=1e3,widest_relaxation=2,first_branching_round=1e6");
+        "ticks_before_branching=1,ticks_before_turns=1,branching_share=1e3,widest_relaxation=2,first_branching_round="
+        "1e6");
     options.engine = Engine::search;
     options.cancel = &cancel;
     options.on_event = [&, left = 1 + static_cast<int>(random.below(6))](const Event& event) mutable {
