@@ -7,9 +7,10 @@
 namespace sumout {
 
 struct Sampled {
-  Tally tally;  // Of the hard components.
-  // The trials that chose the way speak against a smaller logarithm, or a single model may be heavier. Infinite if the
-  // tally is itself a trial's, a solver has left tests undecided, or the samples have stayed near one model.
+  Tally tally;  // It estimates the hard components' count.
+  // An estimate with a smaller logarithm is not credible, because the trials found far more or a single model may be
+  // heavier. It is infinite if the tally is a trial's, if tests were left undecided, or if the guide leant to one
+  // model.
   double least_credible = -HUGE_VAL;
   std::string method;
 };

@@ -15,6 +15,7 @@ Guide::Guide(const OrderedFormula& ordered, const RelaxedPlan& plan)
     needs_model_ = needs_model_ || var < ordered.first_free;
     if (ordered.formula.is_hidden(var)) continue;
     steps_.push_back(var);
+    assert(var < ordered.first_free || free_steps_ + 1 == steps_.size());
     free_steps_ += var >= ordered.first_free ? 1 : 0;
     for (std::uint32_t part = first; part < shape.end[var]; ++part) {
       own_.push(part);

@@ -13,15 +13,16 @@ class Guide {
  public:
   // The logarithms of the factors that one value of a variable adds.
   struct Gain {
-    double weight = 0;  // Its own, and the counts of exact subtrees.
-    double guess = 0;
+    double weight = 0;  // The value's own weight, and the counts of the exact subtrees below it.
+    double guess = 0;   // The results of the other subtrees.
     [[nodiscard]] double total() const { return weight + guess; }
   };
 
   // The plan is one of this formula. Both must outlive the guide.
   Guide(const OrderedFormula& ordered, const RelaxedPlan& plan);
 
-  // From the top down. The first free_steps() are drawn. The others are defined, and so any model has their values.
+  // The variables from the top down. The first free_steps() are drawn. The others are defined, and so any model has
+  // their values.
   [[nodiscard]] std::span<const Var> steps() const { return steps_; }
   [[nodiscard]] std::size_t free_steps() const { return free_steps_; }
   // Whether a cube that propagation does not refute can still lack a model.
@@ -55,9 +56,9 @@ class Guide {
   const RelaxedPlan& plan_;
   std::vector<Var> steps_;
   std::size_t free_steps_ = 0;
-  Lists<std::uint32_t> exact_;  // By step, as are the next two: the children of its mini-buckets, and those themselves.
-  Lists<std::uint32_t> guessed_;
-  Lists<std::uint32_t> own_;
+  Lists<std::uint32_t> own_;      // By step: its variable's mini-buckets.
+  Lists<std::uint32_t> exact_;    // By step: the children of those that have no split below them.
+  Lists<std::uint32_t> guessed_;  // By step: their other children.
   double start_;
   bool needs_model_ = false;
 };

@@ -8,7 +8,7 @@ namespace sumout {
 
 struct HeavyModel {
   std::vector<std::uint8_t> values;  // Empty if none was found.
-  double upper_bound;                // Proven, on the logarithm of any one model's weight.
+  double upper_bound;                // No model's weight has a larger logarithm. This is proven.
 };
 
 // Ends with the heaviest model, or once no model's logarithm can be above `harmless`, or after so many seconds. If it

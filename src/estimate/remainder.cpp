@@ -9,6 +9,7 @@ namespace {
 
 void append_hard(const Preparation& preparation, Remainder& remainder) {
   const Formula& part = *preparation.formula();
+  assert(!part.is_tabular() && part.scale.empty());
   Formula& whole = remainder.hard;
   std::vector<Var> name(part.variables());
   for (Var var = 0; var < part.variables(); ++var) {
@@ -28,7 +29,7 @@ constexpr double kShareForSupport = 0.1;
 // slower than predicted the time to finish.
 constexpr double kMostSecondsForATick = 1.3e-9;
 
-// The engines' turns may have ended before anyone looked for one.
+// The turns may have ended before the simplifier has looked for an independent support.
 void find_support(Formula& formula, double most_ticks, Budget& budget) {
   if (std::ranges::count(formula.is_defined, true) != 0) return;
   formula.is_defined.clear();

@@ -31,9 +31,9 @@ std::optional<Sampler::Odds> Sampler::tested_odds(const Particle& particle, Odds
   odds.is_tested = odds.chance * particle.copies >= kLeastCopiesTested;
   for (const Lit lit : {~likely, likely}) {
     if (lit != likely && !odds.is_tested) continue;
-    Ticks patience(ticks.budget(), std::min(patience_, ticks.left()));
-    const CubeSolver::Answer answer = test(particle, lit, patience);
-    ticks.spend(static_cast<std::size_t>(patience.spent()));
+    Ticks testing(ticks.budget(), std::min(ticks_for_a_test_, ticks.left()));
+    const CubeSolver::Answer answer = test(particle, lit, testing);
+    ticks.spend(static_cast<std::size_t>(testing.spent()));
     if (answer == CubeSolver::Answer::unknown) {
       has_undecided_test_ = true;
       return Odds{~lit, kCopiesIfUndecided / particle.copies};
@@ -67,6 +67,7 @@ bool Sampler::branch(Particle& particle, const std::array<Guide::Gain, 2>& gains
     return solver_.enter(particle.step - 1, lit, ticks);
   };
   const Lit other = ~odds->likely;
+  assert(particle.copies != 0 && odds->chance >= 0 && odds->chance <= 0.5);
   const double expected = odds->chance * particle.copies;
   const auto copies = static_cast<std::uint32_t>(expected + random_.uniform());
   if (copies != 0 && (odds->is_tested || is_yes(test(particle, other, ticks)))) {
@@ -77,6 +78,7 @@ bool Sampler::branch(Particle& particle, const std::array<Guide::Gain, 2>& gains
 }
 
 bool Sampler::take_step(Particle& particle, Ticks& ticks) {
+  assert(particle.step < guide_.free_steps());
   if (ticks.exhausted()) throw OutOfTicks();
   ticks.spend(guide_.ticks_for(particle.step));
   const Var var = guide_.steps()[particle.step];
@@ -101,6 +103,7 @@ bool Sampler::take_step(Particle& particle, Ticks& ticks) {
 
 // Adds the weights of the defined variables.
 bool Sampler::finish(Particle& particle, Ticks& ticks) {
+  assert(particle.step == guide_.free_steps());
   if (guide_.needs_model() && test_ != Test::solver && !is_yes(solver_.find_model(particle.values, ticks)))
     return false;
   for (std::size_t step = particle.step; step < guide_.steps().size(); ++step)
@@ -121,8 +124,9 @@ void Sampler::run_stage(std::size_t end, Ticks& ticks) {
   }
 }
 
-// In proportion to weight times guess, by one random offset for all.
+// Deals the copies anew in proportion to weight times guess. One random offset serves all particles.
 void Sampler::deal(std::uint32_t copies) {
+  assert(waiting_.empty());
   double total = -HUGE_VAL;
   for (const Particle& particle : arrived_) total = log_sum(total, particle.weight + particle.guess);
   double carry = random_.uniform();
@@ -137,10 +141,11 @@ void Sampler::deal(std::uint32_t copies) {
   }
 }
 
-std::optional<Sampler::Result> Sampler::run(std::uint32_t copies, double patience, Ticks& ticks) {
+std::optional<Sampler::Result> Sampler::run(std::uint32_t copies, double ticks_for_a_test, Ticks& ticks) {
   constexpr Result kNoModel{-HUGE_VAL, 0, false};
+  assert(copies != 0);
   if (guide_.start() == -HUGE_VAL) return kNoModel;
-  patience_ = patience;
+  ticks_for_a_test_ = ticks_for_a_test;
   has_undecided_test_ = false;
   memory_.resize(copies * bytes_for_a_copy() + 2 * solver_.state().bytes());
   const std::size_t stages =

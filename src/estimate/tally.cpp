@@ -1,10 +1,12 @@
 #include "estimate/tally.hpp"
 
 #include <algorithm>
+#include <cassert>
 
 namespace sumout {
 
 void Tally::add(double log, std::uint64_t samples) {
+  assert(log < HUGE_VAL);
   ++runs_;
   samples_ += samples;
   if (log == -HUGE_VAL) return;
@@ -27,7 +29,7 @@ double Tally::spread() const {
   return std::sqrt(std::max(runs * squares_ / (sum_ * sum_) - 1, 0.0) * runs / (runs - 1));
 }
 
-// By Student's t, whose quantile is fitted here. The last term allows for a kind of sample that is too rare to have
+// The interval is Student's, with a fitted quantile. The last term allows for a kind of sample that is too rare to have
 // been seen, by the "rule of three".
 double Tally::margin() const {
   if (spread() == HUGE_VAL) return HUGE_VAL;

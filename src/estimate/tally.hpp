@@ -8,7 +8,7 @@ namespace sumout {
 
 class Tally {
  public:
-  // An estimate from so many samples.
+  // Adds an estimate that was made from so many samples.
   void add(double log, std::uint64_t samples);
 
   [[nodiscard]] std::uint64_t runs() const { return runs_; }
@@ -25,8 +25,8 @@ class Tally {
   std::uint64_t runs_ = 0;
   std::uint64_t samples_ = 0;
   double largest_ = -HUGE_VAL;
-  double sum_ = 0;  // Of the estimates as shares of the largest, and of their squares.
-  double squares_ = 0;
+  double sum_ = 0;      // The sum of the estimates, each divided by the largest.
+  double squares_ = 0;  // The sum of the squares of those quotients.
 };
 
 }  // namespace sumout

@@ -27,8 +27,9 @@ void add_exactly_one(Formula& formula, std::span<const Lit> literals) {
   }
 }
 
-// `elsewhere` is false exactly where the row applies.
+// The clause `elsewhere` is false exactly where the row applies. `share` is the row divided by its table's largest.
 void add_row(Formula& formula, std::vector<Lit>& elsewhere, const Number& share, bool for_maximum) {
+  assert(share.is_nonnegative() && !(Number(1) < share));
   if (share.is_one()) return;
   if (elsewhere.size() == 1) {
     formula.weights[(~elsewhere[0]).code] *= share;
@@ -45,6 +46,7 @@ void add_row(Formula& formula, std::vector<Lit>& elsewhere, const Number& share,
 }  // namespace
 
 Encoding encode(const Formula& tabular, bool for_maximum) {
+  assert(tabular.clauses.empty() && tabular.xors.empty());
   Encoding result{Formula(), {}};
   Formula& formula = result.formula;
   for (Var var = 0; var < tabular.variables(); ++var) {

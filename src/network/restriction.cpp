@@ -67,7 +67,7 @@ class Restrictor {
     } while (std::ranges::find_if(scope, steps_on) != scope.end());
   }
 
-  // False if a table is left with nothing but zeros.
+  // Drops each state for which some table has only zeros. Returns false if a table is left with nothing but zeros.
   bool drop_states() {
     Agenda agenda(whole_.factors());
     const auto with_zeros = Lists<std::uint32_t>::grouped(whole_.variables(), [&](auto put) {
@@ -96,7 +96,9 @@ class Restrictor {
     return true;
   }
 
+  // Adds the rows that are alive, without the variables that they do not depend on.
   void add_table(std::uint32_t table, Restriction& result) {
+    assert(std::ranges::all_of(whole_.factor(table), [&](Lit lit) { return needed_[lit.var()]; }));
     std::vector<Number> rows;
     for_each_row(table, [&](const Number& row) { rows.push_back(row); });
     std::vector<Lit> scope;
@@ -130,11 +132,12 @@ class Restrictor {
   const std::vector<bool>& needed_;
   Ticks ticks_;
   std::vector<std::uint32_t> tables_;
-  std::vector<std::vector<State>> alive_;
+  std::vector<std::vector<State>> alive_;  // By variable: the states that it may still have.
   std::vector<State> at_;
   std::vector<std::uint32_t> place_;
 };
 
+// The nodes are listed with parents before their children.
 void add_ancestors(const ProblemAccess::Data& network, std::vector<bool>& vars) {
   for (auto node = network.nodes.rbegin(); node != network.nodes.rend(); ++node) {
     const std::span<const Lit> family = network.formula.factor(node->table);
@@ -146,6 +149,7 @@ void add_ancestors(const ProblemAccess::Data& network, std::vector<bool>& vars) 
 }  // namespace
 
 Restriction restrict_network(const ProblemAccess::Data& network, const std::vector<bool>& needed, Budget& budget) {
+  assert(needed.size() == network.formula.variables());
   return Restrictor(network, needed, budget).run();
 }
 
@@ -167,6 +171,7 @@ ProblemAccess::Data with_rows_scaled(ProblemAccess::Data network) {
     const Var child = network.formula.factor(node.table)[0].var();
     if (for_evidence[child] || node.sums != BayesNode::Sums::rounded) continue;
     const std::size_t states = network.formula.sizes[child];
+    assert(network.formula.table_rows[node.table].size() % states == 0);
     for (std::span<Number> rest = network.formula.table_rows[node.table]; !rest.empty(); rest = rest.subspan(states)) {
       const std::span<Number> row = rest.first(states);
       const Number sum = std::accumulate(row.begin(), row.end(), Number());

@@ -21,6 +21,7 @@ double log_sum(double a, double b) {
 // The margin covers the making of the logarithm, and its later conversion to base 10.
 LogBounds LogBounds::around(double log, double error) {
   constexpr double kMargin = 0x1p-49;
+  assert(!std::isnan(log) && error >= 0);
   if (std::isinf(log)) return {log, log};
   const double distance = error + kMargin * (1 + std::abs(log) + error);
   return {log - distance, log + distance};

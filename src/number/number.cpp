@@ -198,6 +198,7 @@ mpz_class denominator(const Number& value) {
 }
 
 Number Number::from_double(double value, std::int64_t exponent) {
+  assert(std::isfinite(value));
   const auto bits = std::bit_cast<std::uint64_t>(value);
   const auto biased = static_cast<std::int64_t>((bits >> 52) & 0x7ff);
   const std::uint64_t hidden_bit = std::uint64_t{1} << 52;
@@ -206,6 +207,7 @@ Number Number::from_double(double value, std::int64_t exponent) {
 }
 
 Number Number::complex(Number real, Number imaginary) {
+  assert(!real.is_complex() && !imaginary.is_complex());
   if (imaginary.is_zero()) return real;
   return Number(new Box{ComplexPair{std::move(real), std::move(imaginary)}});
 }

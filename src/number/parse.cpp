@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cassert>
 #include <cstdlib>
 #include <numeric>
 #include <string>
@@ -38,6 +39,7 @@ struct Decimal {
 
 // Builds the rational in its box: each move of an mpq_class would allocate.
 Number word_quotient(std::int64_t numerator, std::int64_t divisor) {
+  assert(numerator >= 0 && divisor > 0);
   const std::int64_t common = std::gcd(numerator, divisor);
   if (common == divisor) return numerator / divisor;
   auto* box = new Box{decltype(Box::value)(std::in_place_type<mpq_class>)};
@@ -47,6 +49,7 @@ Number word_quotient(std::int64_t numerator, std::int64_t divisor) {
 }
 
 Number short_value(const Decimal& decimal) {
+  assert(decimal.digits() <= kWordDigits && std::abs(decimal.shift()) <= kWordDigits);
   std::int64_t mantissa = 0;
   for (const char digit : decimal.whole) mantissa = 10 * mantissa + (digit - '0');
   for (const char digit : decimal.fraction) mantissa = 10 * mantissa + (digit - '0');

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <cassert>
 #include <cstring>
 
 #include "number/big.hpp"
@@ -11,6 +12,7 @@ namespace {
 
 // The size of the number is about 0.DIGITS times 10^exponent.
 std::string digits_of(const Number& number, int digits, mpfr_exp_t& exponent) {
+  assert(digits > 0 && !number.is_zero());
   const BigFloat value(absolute(number), 4 * digits + 128);
   std::string text(static_cast<std::size_t>(digits) + 8, '\0');
   mpfr_get_str(text.data(), &exponent, 10, digits, value.get(), MPFR_RNDN);
@@ -42,6 +44,7 @@ std::string exact_text(const Number& value, bool as_fraction, bool as_complex) {
 }
 
 std::string weight_text(const Number& value) {
+  assert(value.is_exact());
   if (value.is_complex()) return complex_text(weight_text(value.real()), weight_text(value.imaginary()));
   mpz_class rest = denominator(value);
   const auto take_out = [&](const mpz_class& prime) {

@@ -44,6 +44,7 @@ Table Tables::from_numbers(std::vector<Var> vars, std::span<const Number> rows, 
 }
 
 Number Tables::row(const Table& table, std::size_t index) const {
+  assert(index < table.size());
   if (!table.has_doubles()) return table.numbers[index];
   const double value = table.doubles.data()[index];
   if (table.is_split() && value != 0)
@@ -81,6 +82,7 @@ Number Tables::take_common_factor(Table& table) {
   return from_integer(std::move(factor));
 }
 
+// Returns the operand itself, or if other steps share it, a copy that takes its place.
 Table& Tables::changeable(Table*& operand) {
   if (!operand->shared) return *operand;
   Table& copy = copies_.emplace_back();
@@ -137,6 +139,7 @@ bool Tables::narrow(Table& table, std::span<const Number> rows) {
 
 // Gives each row its own exponent, if the rows can be doubles.
 bool Tables::split(Table& table) {
+  assert(settings_.rows == Settings::Rows::floats && !table.shared && !table.is_split());
   constexpr std::int64_t kMostMagnitude = std::int64_t{1} << 50;
   const auto is_unfit = [](const Number& row) {
     return row.is_boxed() || (!row.is_zero() && std::abs(row.magnitude()) > kMostMagnitude);
@@ -164,7 +167,8 @@ bool Tables::split(Table& table) {
   return true;
 }
 
-// Only rows that leave room for a few more steps on plain doubles are worth it. Others mostly show that early.
+// Gives the rows one exponent again, if their range leaves room for a few more steps on plain doubles. A range that is
+// too wide mostly shows in the first rows.
 void Tables::try_to_unsplit(Table& table) {
   constexpr double kWidestRange = 400;
   const auto [mantissas, exponents] = table.split_rows();
@@ -187,6 +191,7 @@ void Tables::try_to_unsplit(Table& table) {
 }
 
 void Tables::widen(Table& table) {
+  assert(table.has_doubles() && !table.shared);
   pool_.reserve(table.numbers_memory.emplace(pool_.budget()), table.size() * sizeof(Number));
   std::vector<Number> numbers(table.size());
   for (std::size_t index = 0; index < numbers.size(); ++index) numbers[index] = row(table, index);
@@ -197,6 +202,7 @@ void Tables::widen(Table& table) {
 
 // Replaces the bounds, which drift apart from step to step, by the true ones, and centres floats on 1.
 void Tables::tighten(Table& table) const {
+  assert(table.has_doubles() && !table.is_split() && !table.shared);
   measure(table);
   if (settings_.rows != Settings::Rows::floats) return;
   const int shift = (std::ilogb(table.least) + std::ilogb(table.most)) / 2;

@@ -3,6 +3,7 @@
 #include "table/kernel.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <memory>
 
@@ -76,9 +77,9 @@ struct Layout {
   std::size_t block_axes = 0;
   std::size_t block_rows = 1;
   std::size_t padded_rows = 1;
-  std::size_t result_rows = 1;  // Of a block, once its own summed axes are folded.
-  std::size_t blocks = 1;       // Of the result.
-  std::size_t terms = 1;        // For each of them.
+  std::size_t result_rows = 1;  // The rows that are left of a block once its own summed axes are folded.
+  std::size_t blocks = 1;       // The result has so many.
+  std::size_t terms = 1;        // The terms that are added up for each block.
   std::vector<std::size_t> kept_axes;
   std::vector<std::size_t> summed_axes;
   std::vector<Reader> readers;
@@ -104,6 +105,7 @@ void Layout::prepare(const Space& space, std::size_t lanes) {
     }
   }
   padded_rows = (block_rows + lanes - 1) / lanes * lanes;
+  assert(padded_rows <= kBlock);
   readers.clear();
   offsets.clear();
   for (const Strides& strides : space.strides) readers.push_back(make_reader(space, strides, lanes));
@@ -184,6 +186,7 @@ class Worker {
 
  private:
   void move(std::size_t axis, std::uint32_t value) {
+    assert(value < space_->sizes[axis]);
     const std::ptrdiff_t steps = std::ptrdiff_t{value} - position_[axis];
     for (std::size_t i = 0; i < at_.size(); ++i)
       at_[i] += steps * static_cast<std::ptrdiff_t>(space_->strides[i][axis]);
@@ -193,7 +196,7 @@ class Worker {
     values_ = (values_ & ~(std::uint64_t{1} << axis)) | std::uint64_t{value & 1} << axis;
   }
 
-  // To the next assignment of these axes, or from the last back to the first.
+  // Moves to the next assignment of these axes, or from the last back to the first.
   void advance(std::span<const std::size_t> axes) {
     for (const std::size_t axis : axes) {
       const bool wraps = position_[axis] + 1 == space_->sizes[axis];

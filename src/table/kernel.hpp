@@ -31,7 +31,7 @@ struct Filter {
 // The space that one step runs over. Axis 0 varies fastest. The result is dense over the axes that are not summed.
 struct Space {
   std::vector<std::uint32_t> sizes;
-  std::uint64_t summed = 0;      // A bit an axis.
+  std::uint64_t summed = 0;      // It has one bit for each axis.
   std::vector<Strides> strides;  // One for each operand.
   std::vector<Filter> filters;   // Only if all sizes are 2.
 
@@ -64,17 +64,17 @@ struct SplitRows {
 };
 
 // Operands have Rows' padding. Terms are added pairwise, in an order that does not depend on the threads.
-// If `out` has exponents, so have the operands, after all their mantissas. Those are 0, or have sizes from 1 to
+// If `out` has exponents, so have the operands, after all their mantissas. A mantissa is 0, or has a size from 1 to
 // below 2.
 void run_kernel(const Space& space, std::span<const double* const> operands, Operation operation, SplitRows out,
                 bool threaded, Budget& budget);
 
-// The same for any numbers, a row at a time, with at least one operand. `grown` hears of the memory that the results
-// hold.
+// Computes a step on any numbers, a row at a time, with at least one operand. The memory that the results hold is added
+// to `grown`.
 void run_scalar_kernel(const Space& space, std::span<const Number* const> operands, bool maximum, Number* out,
                        Reservation& grown, Budget& budget);
 
-// Brings mantissas to that form.
+// Brings each mantissa that is not 0 to a size from 1 to below 2.
 void normalise(SplitRows rows, std::size_t count, const Budget& budget);
 
 int modulus_bits(const Budget& budget);

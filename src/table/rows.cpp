@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cassert>
 
 namespace sumout::table {
 namespace {
@@ -83,6 +84,7 @@ double* RowPool::take(std::size_t rows) {
 void RowPool::give_back(double* data, std::size_t rows) {
   const std::lock_guard lock(mutex_);
   idle_.push_back({data, block_bytes(rows)});
+  assert(idle_.size() <= mapped_);
 }
 
 void RowPool::trim() {

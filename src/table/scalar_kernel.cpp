@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cassert>
 
 #include "table/kernel.hpp"
 
@@ -84,6 +85,7 @@ class ScalarKernel {
 
 void run_scalar_kernel(const Space& space, std::span<const Number* const> operands, bool maximum, Number* out,
                        Reservation& grown, Budget& budget) {
+  assert(!operands.empty() && operands.size() == space.strides.size());
   ScalarKernel(space, operands, maximum, out, grown, budget).run();
 }
 
