@@ -140,22 +140,23 @@ void add_exponents(const Source& a, const Source& b, double scale, bool /*accumu
 // The lowest bits of this number plus a whole e are the field of the exponent in the double 2^e.
 constexpr double kBiasedZero = 0x1p52 + 1023;
 
-// Stores mantissa * 2^exponent in the normal form of split rows.
-template <class AnyTag>
+// Stores mantissa * 2^exponent in the normal form of split rows. If no number is negative, no sum cancels, and so the
+// exponent of a 0 is far below all others already.
+template <bool kIsSigned, class AnyTag>
 HWY_INLINE void store_split(AnyTag tag, hn::Vec<AnyTag> mantissa, hn::Vec<AnyTag> exponent, SplitRows out) {
   const hn::RebindToUnsigned<AnyTag> bits;
   const auto all = [tag](double value) HWY_ATTR { return hn::Set(tag, value); };
   const auto field = hn::Set(bits, std::uint64_t{0x7ff} << 52);
-  const auto biased = hn::BitCast(tag, hn::ShiftRight<52>(hn::And(hn::BitCast(bits, mantissa), field)));
+  const auto biased = hn::BitCast(tag, hn::ShiftRight<52>(hn::BitCast(bits, kIsSigned ? hn::Abs(mantissa) : mantissa)));
   exponent = hn::Add(exponent, hn::Sub(hn::Or(biased, all(0x1p52)), all(kBiasedZero)));
   const auto is_zero = hn::Eq(mantissa, all(0));
   hn::StoreU(hn::IfThenZeroElse(is_zero, hn::Or(hn::AndNot(hn::BitCast(tag, field), mantissa), all(1))), tag,
              out.mantissas);
-  hn::StoreU(hn::IfThenElse(is_zero, all(kExponentOfZero), exponent), tag, out.exponents);
+  hn::StoreU(kIsSigned ? hn::IfThenElse(is_zero, all(kExponentOfZero), exponent) : exponent, tag, out.exponents);
 }
 
 // Stores the sum or the maximum of two split floats. The exponent of a 0 among them is far below all others.
-template <Merge kMerge, class AnyTag, class AnyVec = hn::Vec<AnyTag>>
+template <Merge kMerge, bool kIsSigned, class AnyTag, class AnyVec = hn::Vec<AnyTag>>
 HWY_INLINE void store_merged(AnyTag tag, AnyVec a, AnyVec a_exponent, AnyVec b, AnyVec b_exponent, SplitRows out) {
   constexpr double kWidestGap = 200;  // A term that is smaller by more bits is lost in the rounding of the sum anyway.
   const hn::RebindToUnsigned<AnyTag> bits;
@@ -166,7 +167,7 @@ HWY_INLINE void store_merged(AnyTag tag, AnyVec a, AnyVec a_exponent, AnyVec b, 
   };
   a = hn::Mul(a, power(a_exponent));
   b = hn::Mul(b, power(b_exponent));
-  store_split(tag, kMerge == Merge::sum ? hn::Add(a, b) : hn::Max(a, b), exponent, out);
+  store_split<kIsSigned>(tag, kMerge == Merge::sum ? hn::Add(a, b) : hn::Max(a, b), exponent, out);
 }
 
 template <Merge kMerge, class AnyTag>
@@ -174,11 +175,11 @@ HWY_INLINE void merge_vector(AnyTag tag, SplitRows rows, SplitRows out) {
   const auto mantissa = hn::LoadU(tag, rows.mantissas);
   const auto exponent = hn::LoadU(tag, rows.exponents);
   if constexpr (kMerge == Merge::copy) {
-    store_split(tag, mantissa, exponent, out);
+    store_split<true>(tag, mantissa, exponent, out);
   } else {
     // A mask makes a mantissa 0 and leaves its exponent.
     const auto own = hn::IfThenElse(hn::Eq(mantissa, hn::Zero(tag)), hn::Set(tag, kExponentOfZero), exponent);
-    store_merged<kMerge>(tag, mantissa, own, hn::LoadU(tag, out.mantissas), hn::LoadU(tag, out.exponents), out);
+    store_merged<kMerge, true>(tag, mantissa, own, hn::LoadU(tag, out.mantissas), hn::LoadU(tag, out.exponents), out);
   }
 }
 
@@ -207,9 +208,9 @@ HWY_INLINE void add_products(BatchRow* out, const BatchRow* a, const BatchRow* b
     const Vec first = hn::Mul(at(a), at(b));
     const Vec second = kHasD ? hn::Mul(at(c), at(d)) : at(c);
     if constexpr (kIsSplit) {
-      store_merged<Merge::sum>(Tag(), first, hn::Add(at(a + 1), at(b + 1)), second,
-                               kHasD ? hn::Add(at(c + 1), at(d + 1)) : at(c + 1),
-                               {&out[0].lanes[lane], &out[1].lanes[lane]});
+      store_merged<Merge::sum, false>(Tag(), first, hn::Add(at(a + 1), at(b + 1)), second,
+                                      kHasD ? hn::Add(at(c + 1), at(d + 1)) : at(c + 1),
+                                      {&out[0].lanes[lane], &out[1].lanes[lane]});
     } else {
       hn::Store(hn::Add(first, second), Tag(), &out->lanes[lane]);
     }
@@ -223,7 +224,9 @@ void batch_loop(std::span<const BatchStep> steps, std::size_t first, BatchRow* v
   const auto derivative = [derivatives](std::size_t index) { return derivatives + kRows * index; };
   // The compiler would copy a row in narrower pieces, and a vector that is loaded from those stalls the processor.
   const auto copy = [](const BatchRow* from, BatchRow* to) HWY_ATTR {
+#pragma GCC unroll 2
     for (std::size_t row = 0; row < kRows; ++row) {
+#pragma GCC unroll 4
       for (std::size_t lane = 0; lane < kBatchLanes; lane += hn::Lanes(Tag()))
         hn::Store(hn::Load(Tag(), &from[row].lanes[lane]), Tag(), &to[row].lanes[lane]);
     }
@@ -238,12 +241,14 @@ void batch_loop(std::span<const BatchStep> steps, std::size_t first, BatchRow* v
   copy(value(one), derivative(first + steps.size() - 1));
   for (std::size_t index = steps.size(); index-- > 0;) {
     const auto [a, b, c, d] = steps[index];
-    BatchRow* const own = derivative(first + index);
+    BatchRow own[kRows];  // The compiler keeps this copy in registers.
+    copy(derivative(first + index), own);
+    copy(value(zero), derivative(first + index));
     add_products<kIsSplit, false>(derivative(a), own, value(b), derivative(a), nullptr);
     if (b != one) add_products<kIsSplit, false>(derivative(b), own, value(a), derivative(b), nullptr);
-    if (c != zero) add_products<kIsSplit, false>(derivative(c), own, value(d), derivative(c), nullptr);
+    if (c == zero) continue;
+    add_products<kIsSplit, false>(derivative(c), own, value(d), derivative(c), nullptr);
     if (d != one) add_products<kIsSplit, false>(derivative(d), own, value(c), derivative(d), nullptr);
-    copy(value(zero), own);
   }
 }
 

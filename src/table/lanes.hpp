@@ -33,7 +33,8 @@ using BlockLoop = void (*)(const Source& a, const Source& b, double scale, bool 
 
 enum class Merge { copy, sum, maximum };
 
-// In the *normal form* of split rows, a mantissa has a size from 1 to below 2, or is 0 and has this exponent.
+// In the *normal form* of split rows, a mantissa has a size from 1 to below 2, or is 0 with about this exponent or
+// less.
 constexpr double kExponentOfZero = -0x1p60;
 
 // Puts any number of rows into `out`, or joins them with those there, in normal form. No mantissa is subnormal or above
@@ -41,7 +42,7 @@ constexpr double kExponentOfZero = -0x1p60;
 using MergeLoop = void (*)(SplitRows rows, Merge merge, SplitRows out, std::size_t count);
 
 // A double for each of the members of a batch that go through a circuit together. A plain value is one such row. A
-// split value is two, its mantissas and then its exponents, in normal form.
+// split value is two, its mantissas and then its exponents, in normal form. No value is negative.
 constexpr std::size_t kBatchLanes = 8;
 struct alignas(64) BatchRow {
   std::array<double, kBatchLanes> lanes;
