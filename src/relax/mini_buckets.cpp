@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "control/tuning.hpp"
-
 namespace sumout {
 namespace {
 
@@ -114,9 +112,10 @@ MiniBuckets::MiniBuckets(const LogModel& model, Ordering given_order, std::uint3
 }
 
 // Each further bit of width about doubles the rows, so the rows to spare tell the next width to try.
-MiniBuckets MiniBuckets::within(const LogModel& model, const Ordering& order, double rows, Ticks& ticks) {
+MiniBuckets MiniBuckets::within(const LogModel& model, const Ordering& order, double rows, double widest,
+                                Ticks& ticks) {
   constexpr std::uint32_t kLeastWidth = 3;
-  auto most_width = static_cast<std::uint32_t>(ticks.tuning().widest_relaxation);
+  auto most_width = static_cast<std::uint32_t>(widest);
   std::uint32_t width = std::min(kLeastWidth, most_width);
   MiniBuckets best(model, order, width, ticks);
   while (best.has_splits() && width < most_width) {

@@ -15,8 +15,8 @@ struct MiniBuckets {
 
   // A part has at most 2^width rows, unless a single factor or result has more. A width of 0 leaves every clause out.
   MiniBuckets(const LogModel& model, Ordering given_order, std::uint32_t width, Ticks& ticks);
-  // The widest whose products have at most so many rows in all, or else the narrowest.
-  static MiniBuckets within(const LogModel& model, const Ordering& order, double rows, Ticks& ticks);
+  // The widest, up to that width, whose products have at most so many rows in all, or else the narrowest.
+  static MiniBuckets within(const LogModel& model, const Ordering& order, double rows, double widest, Ticks& ticks);
 
   [[nodiscard]] std::uint32_t size() const { return scopes.size(); }
   [[nodiscard]] Var variable_of(std::uint32_t part) const { return scopes[part][0]; }

@@ -2,6 +2,8 @@
 
 #include <numbers>
 
+#include "control/tuning.hpp"
+
 namespace sumout {
 namespace {
 
@@ -44,13 +46,20 @@ RelaxedPlan::RelaxedPlan(const LogModel& model, MiniBuckets given_shape, Kind ki
   if (kind != Kind::believing) upper_bound_ = last_result_;
 }
 
+RelaxedPlan RelaxedPlan::matching(const LogModel& model, const Ordering& order, double rows, Ticks& ticks) {
+  const double widest = std::log2(ticks.tuning().most_bucket_rows);
+  return {model, MiniBuckets::within(model, order, rows, widest, ticks), Kind::matching, ticks};
+}
+
 RelaxedPlan RelaxedPlan::within(const LogModel& model, Kind kind, Ticks ticks, double bytes,
                                 std::span<const std::uint8_t> towards) {
   constexpr double kTicksForAResultRow = 30;  // In one round.
   constexpr int kRounds = 8;
   const double result_rows = std::min(ticks.left() / (kRounds + 1) / kTicksForAResultRow, bytes / kBytesForAResultRow);
-  RelaxedPlan plan(model, MiniBuckets::within(model, numbers_below(model.variables()), 2 * result_rows, ticks), kind,
-                   ticks, towards);
+  RelaxedPlan plan(model,
+                   MiniBuckets::within(model, numbers_below(model.variables()), 2 * result_rows,
+                                       ticks.tuning().widest_relaxation, ticks),
+                   kind, ticks, towards);
   for (int round = 0; round < 4 * kRounds && !ticks.exhausted(); ++round) plan.tune(1, ticks);
   return plan;
 }

@@ -25,6 +25,8 @@ class RelaxedPlan {
   // strong odds against one of its values are turned in that value's favour.
   RelaxedPlan(const LogModel& model, MiniBuckets given_shape, Kind kind, Ticks& ticks,
               std::span<const std::uint8_t> towards = {});
+  // A matching plan whose products have about so many rows in all.
+  static RelaxedPlan matching(const LogModel& model, const Ordering& order, double rows, Ticks& ticks);
   // As wide and as well tuned as about so many ticks and bytes allow. It removes the variables by their numbers.
   static RelaxedPlan within(const LogModel& model, Kind kind, Ticks ticks, double bytes,
                             std::span<const std::uint8_t> towards = {});

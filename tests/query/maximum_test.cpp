@@ -60,7 +60,7 @@ Options way(Random& random) {
   const char* const tunings[] = {
       "", "table_threshold=0.1,ticks_before_support=1,ticks_before_leeway=1,longest_unchained=3",
       "diagram_width=0,forced_handovers=4",
-      "ticks_before_branching=1,branching_share=1e3,widest_relaxation=2,first_branching_round=1e5"};
+      "ticks_before_branching=1,branching_share=1e3,most_bucket_rows=4,first_branching_round=1e5"};
   options.tune = tunings[random.below(4)];
   return options;
 }
@@ -213,12 +213,12 @@ TEST(Maximise, TheBoundsOfAStopHoldTheOptimumOfSeveralComponents) {
     const double optimum = std::stod(ask({}).weight.real.log10);
     std::atomic<bool> cancel = false;
     Options options = Unlimited::tuned(
-        "ticks_before_branching=1,ticks_before_turns=1,branching_share=1e3,widest_relaxation=2,first_branching_round="
-        "1e6");
+        "ticks_before_branching=1,ticks_before_turns=1,branching_share=1e3,most_bucket_rows=4,first_branching_round="
+        "1e4");
     options.engine = Engine::search;
     options.cancel = &cancel;
-    options.on_event = [&, left = 1 + static_cast<int>(random.below(6))](const Event& event) mutable {
-      if (event.text.find("the best is") != std::string::npos && --left == 0) cancel = true;
+    options.on_event = [&, left = 1 + static_cast<int>(random.below(40))](const Event& event) mutable {
+      if (event.text.find("branch") != std::string::npos && --left == 0) cancel = true;
     };
     try {
       ask(options);

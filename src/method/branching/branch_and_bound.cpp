@@ -168,7 +168,7 @@ bool BranchAndBound::run_round(Ticks& ticks) {
   order = hidden_first(std::move(order), model_.formula.quantifiers);
   const double rows =
       std::min(kShareForRelaxing * length / kTicksForARow, static_cast<double>(budget.memory_left()) / kBytesForARow);
-  const RelaxedPlan plan(model_, MiniBuckets::within(model_, order, rows, ticks), RelaxedPlan::Kind::matching, ticks);
+  const RelaxedPlan plan = RelaxedPlan::matching(model_, order, rows, ticks);
   if (plan.upper_bound() < upper_bound_) narrow_bound(plan.upper_bound());
 
   std::vector<State> states = plan.favoured_states();

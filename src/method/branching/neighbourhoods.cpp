@@ -107,8 +107,7 @@ bool Neighbourhoods::improve(std::span<State> states, Ticks& ticks) {
     choose(ticks);
     const LogModel local = local_model(states, ticks);
     const Ordering order = first_order(primal_graph(local.formula, ticks), local.formula.quantifiers, ticks);
-    const RelaxedPlan plan(local, MiniBuckets::within(local, order, kRowsForAVariable * local.variables(), ticks),
-                           RelaxedPlan::Kind::matching, ticks);
+    const RelaxedPlan plan = RelaxedPlan::matching(local, order, kRowsForAVariable * local.variables(), ticks);
     Ticks searching(ticks.budget(), kSearchTicksForAVariable * local.variables());
     std::vector<State> best(local.variables(), 0);
     const bool is_solved =
