@@ -18,13 +18,17 @@ void add_one_hot_groups(const Lists<Lit>& clauses, std::vector<bool>& is_taken, 
     const auto [a, b] = std::pair((~clause[0]).code, (~clause[1]).code);
     excludes[a * literals + b] = excludes[b * literals + a] = true;
   }
-  for (const std::span<const Lit> clause : clauses) {
+  // The longest clauses come first, since a short one may be a mere part of a group.
+  std::vector<std::uint32_t> order = numbers_below(clauses.size());
+  std::ranges::stable_sort(order, std::greater(), [&](std::uint32_t clause) { return clauses[clause].size(); });
+  for (const std::uint32_t index : order) {
+    const std::span<const Lit> clause = clauses[index];
     const auto excludes_the_others = [&](Lit lit) {
       ticks.spend(2 * clause.size());
       const auto is_excluded = [&](Lit other) { return other == lit || excludes[lit.code * literals + other.code]; };
       return !is_taken[lit.var()] && std::ranges::all_of(clause, is_excluded);
     };
-    if (clause.size() < 3 || clause.size() > kMostValues || !std::ranges::all_of(clause, excludes_the_others)) continue;
+    if (clause.size() < 2 || clause.size() > kMostValues || !std::ranges::all_of(clause, excludes_the_others)) continue;
     Lists<Lit>& values = groups.emplace_back().values;
     for (const Lit hot : clause) {
       is_taken[hot.var()] = true;
