@@ -1,8 +1,9 @@
 #include "method/domain/csp.hpp"
 
-#include <array>
-#include <bit>
+#include <algorithm>
 
+#include "base/bits.hpp"
+#include "base/union_find.hpp"
 #include "simplify/reduction.hpp"
 
 namespace sumout::domain {
@@ -12,12 +13,14 @@ namespace {
 struct Choice {
   std::uint32_t variable;
   Word values;
+  auto operator<=>(const Choice&) const = default;
 };
+using Conflict = std::pair<Choice, Choice>;
 
 Word lowest_bits(std::size_t count) { return count == 0 ? 0 : ~Word{0} >> (64 - count); }
 
-// A clause forbids one choice for each of its groups, all together.
-Lists<Choice> as_nogoods(const Lists<Lit>& clauses, const std::vector<Group>& groups, Var variables) {
+// By literal: the values of its group that make it false.
+std::vector<Choice> falsifying_choices(const std::vector<Group>& groups, Var variables) {
   std::vector<Choice> falsifying(2 * std::size_t{variables});
   for (std::uint32_t group = 0; group < groups.size(); ++group) {
     for (std::uint32_t value = 0; value < groups[group].values.size(); ++value) {
@@ -27,155 +30,195 @@ Lists<Choice> as_nogoods(const Lists<Lit>& clauses, const std::vector<Group>& gr
       }
     }
   }
-  Lists<Choice> nogoods;
-  std::vector<Choice> nogood;
-  for (const std::span<const Lit> clause : clauses) {
-    nogood.clear();
-    for (const Lit lit : clause) {
-      const Choice choice = falsifying[lit.code];
-      const auto same = std::ranges::find(nogood, choice.variable, &Choice::variable);
-      same == nogood.end() ? nogood.push_back(choice) : void(same->values &= choice.values);
-    }
-    if (std::ranges::find(nogood, 0, &Choice::values) == nogood.end()) nogoods.add(nogood);
-  }
-  return nogoods;
+  return falsifying;
 }
 
-bool needs_selector(std::span<const Choice> nogood) { return nogood.empty() || nogood.size() > 2; }
-
-// A nogood of one choice removes values, and one of two makes conflicts. Any other gets a *selector*: a new variable,
-// whose value is the place of the first choice that is not made.
 class Builder {
  public:
-  Builder(const std::vector<Group>& groups, const Lists<Choice>& nogoods) : groups_(groups), nogoods_(nogoods) {
+  explicit Builder(const std::vector<Group>& groups) : groups_(groups) {
     for (const Group& group : groups) domains_.push_back(lowest_bits(group.values.size()));
-    for (const std::span<const Choice> nogood : nogoods) {
-      if (nogood.size() == 1) domains_[nogood[0].variable] &= ~nogood[0].values;
-      if (needs_selector(nogood)) domains_.push_back(lowest_bits(std::min<std::size_t>(nogood.size(), kMostValues)));
-      is_too_large_ = is_too_large_ || nogood.size() > kMostValues;
-    }
-    place_values();
   }
 
-  std::optional<Csp> build(Ticks& ticks) {
-    if (is_too_large_ || !lay_out()) return std::nullopt;
-    csp_.literals.resize(64 * csp_.words.size());
-    for (std::uint32_t group = 0; group < groups_.size(); ++group) {
-      for (Word rest = placed_[group], bit = first_bit_[group]; rest != 0; rest &= rest - 1) {
-        const std::span<const Lit> literals = groups_[group].values[std::countr_zero(rest)];
-        csp_.literals[bit++].assign(literals.begin(), literals.end());
+  [[nodiscard]] bool is_too_large() const { return domains_.size() > 64 * Csp::kMostWords; }
+
+  // A *nogood* is a list of choices, for different variables, that must not all be made. One choice loses its values,
+  // and two conflict. Any other number get a *selector*: a new variable, whose value names the first choice that is not
+  // made. If the choices are too many, its last value says that those which it can name are all made.
+  void forbid(std::span<const Choice> nogood) {
+    if (nogood.size() == 1) {
+      domains_[nogood[0].variable] &= ~nogood[0].values;
+      return;
+    }
+    if (nogood.size() == 2) return conflicts_.push_back(std::minmax(nogood[0], nogood[1]));
+    const auto selector = static_cast<std::uint32_t>(domains_.size());
+    const std::size_t named = std::min<std::size_t>(nogood.size(), kMostValues - 1);
+    domains_.push_back(lowest_bits(std::min(nogood.size(), named + 1)));
+    for (std::size_t i = 0; i < named; ++i) {
+      conflicts_.push_back({nogood[i], {selector, Word{1} << i}});
+      conflicts_.push_back({{nogood[i].variable, ~nogood[i].values}, {selector, ~lowest_bits(i + 1)}});
+    }
+    if (named == nogood.size()) return;
+    std::vector<Choice> rest(nogood.begin() + named, nogood.end());
+    rest.push_back({selector, Word{1} << named});
+    forbid(rest);
+  }
+
+  // False if the values are too many.
+  bool build(Csp& csp, Ticks& ticks) {
+    ticks.spend(200 * conflicts_.size() + 1000 * domains_.size());
+    for (auto& [a, b] : conflicts_) {
+      assert(a.variable < b.variable);
+      a.values &= domains_[a.variable];
+      b.values &= domains_[b.variable];
+    }
+    place_values();
+    if (!lay_out(csp)) return false;
+    csp.literals = Lists<Lit>::grouped(64 * csp.words.size(), [&](auto put) {
+      for (std::uint32_t group = 0; group < groups_.size(); ++group) {
+        for_each_bit(domains_[group], [&](int value) {
+          for (const Lit lit : groups_[group].values[value]) put(first_bit_[group] + places_[64 * group + value], lit);
+        });
+      }
+    });
+    csp.conflicts.resize(csp.literals.size() * csp.words.size());
+    for (const auto& [a, b] : conflicts_) {
+      for (const Conflict& each : {Conflict(a, b), Conflict(b, a)}) {
+        const Word excluded = bits_of(each.second);
+        for_each_bit(bits_of(each.first), [&](int bit) {
+          const std::size_t value = first_bit_[each.first.variable] / 64 * 64 + bit;
+          csp.conflicts[value * csp.words.size() + first_bit_[each.second.variable] / 64] |= excluded;
+        });
       }
     }
-    csp_.conflicts.resize(csp_.literals.size() * csp_.words.size());
-    auto selector = static_cast<std::uint32_t>(groups_.size());
-    for (const std::span<const Choice> nogood : nogoods_) {
-      ticks.spend(100 * nogood.size());
-      if (nogood.size() == 2) forbid(nogood[0], nogood[1]);
-      if (!needs_selector(nogood)) continue;
-      for (std::size_t place = 0; place < nogood.size(); ++place) {
-        forbid({selector, Word{1} << place}, nogood[place]);
-        forbid({selector, ~lowest_bits(place + 1)}, {nogood[place].variable, ~nogood[place].values});
-      }
-      ++selector;
-    }
-    return std::move(csp_);
+    return true;
   }
 
  private:
-  [[nodiscard]] int size(std::uint32_t variable) const { return std::popcount(placed_[variable]); }
-
-  // A group keeps room for all values of the largest domain that includes its own. So a clause that rules out one value
-  // of one variable does not hide a symmetry among the values.
-  void place_values() {
-    std::array<Word, kMostValues + 1> largest{};  // By the size of the group.
-    for (std::size_t group = 0; group < groups_.size(); ++group) {
-      Word& known = largest[groups_[group].values.size()];
-      if (std::popcount(domains_[group]) > std::popcount(known)) known = domains_[group];
+  // If the conflicts between two variables pair off their values, as those along an edge of a coloured graph do, then
+  // the values of each pair have one *colour*. Returns the values of each colour, as 64 * variable + value.
+  Lists<std::uint32_t> find_colours() {
+    std::erase_if(conflicts_, [](const Conflict& each) { return each.first.values == 0 || each.second.values == 0; });
+    const auto ends = [](const Conflict& each) { return std::pair(each.first.variable, each.second.variable); };
+    std::ranges::sort(conflicts_, {}, [&](const Conflict& each) { return std::pair(ends(each), each); });
+    conflicts_.erase(std::unique(conflicts_.begin(), conflicts_.end()), conflicts_.end());
+    const auto name = [](Choice choice) { return 64 * choice.variable + std::countr_zero(choice.values); };
+    UnionFind colours(64 * domains_.size());
+    for (auto begin = conflicts_.begin(), end = begin; begin != conflicts_.end(); begin = end) {
+      std::pair<Word, Word> seen;
+      bool pairs_off = true;
+      for (; end != conflicts_.end() && ends(*end) == ends(*begin); ++end) {
+        seen = {seen.first | end->first.values, seen.second | end->second.values};
+        pairs_off =
+            pairs_off && std::popcount(seen.first) == end - begin + 1 && std::popcount(seen.second) == end - begin + 1;
+      }
+      if (!pairs_off || end - begin < 2) continue;
+      for (const auto& [a, b] : std::span(begin, end)) colours.join(name(b), name(a));
     }
-    placed_ = domains_;
-    for (std::size_t group = 0; group < groups_.size(); ++group) {
-      const Word room = largest[groups_[group].values.size()];
-      if ((domains_[group] & ~room) == 0) placed_[group] = room;
+    return Lists<std::uint32_t>::grouped(64 * domains_.size(), [&](auto put) {
+      for (std::uint32_t var = 0; var < domains_.size(); ++var)
+        for_each_bit(domains_[var], [&](int value) { put(colours.find(64 * var + value), 64 * var + value); });
+    });
+  }
+
+  // A colour gets the same place in all its fields, however the formula has numbered it, so that ValueSymmetry can see
+  // it. No field grows wider for that than the largest group. Any places give the right count.
+  void place_values() {
+    const Lists<std::uint32_t> colours = find_colours();
+    std::vector<std::uint32_t> order = numbers_below(colours.size());
+    std::erase_if(order, [&](std::uint32_t colour) { return colours[colour].empty(); });
+    std::ranges::sort(order, {},
+                      [&](std::uint32_t each) { return std::pair(colours[each].size() == 1, colours[each][0]); });
+    int widest = 0;
+    for (std::size_t group = 0; group < groups_.size(); ++group)
+      widest = std::max(widest, std::popcount(domains_[group]));
+    places_.resize(colours.size());
+    used_places_.resize(domains_.size());
+    for (const std::uint32_t colour : order) {
+      Word used_by_any = 0;
+      for (const std::uint32_t value : colours[colour]) used_by_any |= used_places_[value / 64];
+      if (std::countr_one(used_by_any) >= widest) used_by_any = 0;
+      for (const std::uint32_t value : colours[colour]) {
+        const Word used = used_places_[value / 64];
+        places_[value] = std::countr_one((used | used_by_any) == used_by_any ? used_by_any : used);
+        assert(places_[value] < 64 && (used >> places_[value] & 1) == 0);
+        used_places_[value / 64] |= Word{1} << places_[value];
+      }
     }
   }
 
-  // The largest domains come first, and a word's first field sets the width of all.
-  bool lay_out() {
+  // The widest fields come first, and a word's first field sets the width of all.
+  bool lay_out(Csp& csp) {
+    const auto width = [&](std::uint32_t var) { return static_cast<int>(std::bit_width(used_places_[var] | 1)); };
     std::vector<std::uint32_t> order = numbers_below(domains_.size());
-    std::ranges::stable_sort(order, std::greater(), [&](std::uint32_t variable) { return size(variable); });
+    std::ranges::stable_sort(order, std::greater(), width);
     first_bit_.resize(domains_.size());
     int used = 0;
     for (const std::uint32_t variable : order) {
-      if (csp_.words.empty() || used + csp_.words.back().width > 64) {
-        if (csp_.words.size() == Csp::kMostWords) return false;
-        csp_.words.push_back({.width = std::max(size(variable), 1)});
+      if (csp.words.empty() || used + csp.words.back().width > 64) {
+        if (csp.words.size() == Csp::kMostWords) return false;
+        csp.words.push_back({.width = width(variable)});
         used = 0;
       }
-      Csp::Layout& word = csp_.words.back();
-      first_bit_[variable] = 64 * (csp_.words.size() - 1) + used;
-      word.values |= bits_of({variable, domains_[variable]});
+      Csp::Layout& word = csp.words.back();
+      first_bit_[variable] = 64 * (csp.words.size() - 1) + used;
+      word.values |= used_places_[variable] << used;
       used += word.width;
       word.tops |= Word{1} << (used - 1);
     }
     return true;
   }
 
-  // Within the variable's word.
+  // The bits of these values within their variable's word.
   [[nodiscard]] Word bits_of(Choice choice) const {
-    const Word placed = placed_[choice.variable];
     Word bits = 0;
-    for (Word rest = choice.values & placed; rest != 0; rest &= rest - 1)
-      bits |= Word{1} << std::popcount(placed & ((rest & -rest) - 1));
+    for_each_bit(choice.values, [&](int value) { bits |= Word{1} << places_[64 * choice.variable + value]; });
     return bits << first_bit_[choice.variable] % 64;
   }
 
-  void forbid(Choice a, Choice b) {
-    assert(a.variable != b.variable);
-    for (const auto& [one, other] : {std::pair(a, b), std::pair(b, a)}) {
-      const Word excluded = bits_of(other);
-      for (Word rest = bits_of(one); rest != 0; rest &= rest - 1) {
-        const std::size_t bit = first_bit_[one.variable] / 64 * 64 + std::countr_zero(rest);
-        csp_.conflicts[bit * csp_.words.size() + first_bit_[other.variable] / 64] |= excluded;
-      }
-    }
-  }
-
   const std::vector<Group>& groups_;
-  const Lists<Choice>& nogoods_;
   std::vector<Word> domains_;  // By variable: the groups, and then the selectors.
-  std::vector<Word> placed_;   // The values that have a bit.
+  std::vector<Conflict> conflicts_;
+  std::vector<std::uint8_t> places_;  // By 64 * variable + value.
+  std::vector<Word> used_places_;     // By variable.
   std::vector<std::size_t> first_bit_;
-  bool is_too_large_ = false;
-  Csp csp_;
 };
 
 }  // namespace
 
-bool may_be_csp(const Formula& formula) {
-  constexpr std::size_t kMostLiterals = 1'000'000;
-  return formula.variables() <= 64 * Csp::kMostWords && formula.literals() <= kMostLiterals && formula.xors.empty() &&
-         !formula.is_tabular();
-}
-
-std::optional<Csp> as_csp(const Formula& formula, double least_likeness, Ticks& ticks) {
-  assert(may_be_csp(formula));
+std::shared_ptr<const Csp> as_csp(const Formula& formula, double least_likeness, Ticks& ticks) {
+  assert(formula.xors.empty() && !formula.is_tabular());
   ticks.spend(30 * formula.literals());
   const Lists<Lit> clauses = normalised(formula.clauses);
   const std::vector<Group> groups = find_groups(clauses, formula.variables(), ticks);
-  const auto is_boolean = [](const Group& group) { return group.values[0].size() == 1; };
-  const auto grouped = static_cast<double>(formula.variables() - std::ranges::count_if(groups, is_boolean));
-  if (grouped < least_likeness * formula.variables()) return std::nullopt;
-  const Lists<Choice> nogoods = as_nogoods(clauses, groups, formula.variables());
-  std::uint32_t joining = 0;
-  std::uint32_t typical = 0;
-  for (const std::span<const Choice> nogood : nogoods) {
-    const auto has_boolean =
-        std::ranges::any_of(nogood, [&](Choice each) { return is_boolean(groups[each.variable]); });
+  const auto is_boolean = [](const Group& group) { return group.values.size() == 2; };
+  double booleans = 0;
+  for (const Group& group : groups) booleans += is_boolean(group) ? static_cast<double>(group.values[0].size()) : 0;
+  const auto csp = std::make_shared<Csp>();
+  csp->likeness = 1 - booleans / (formula.variables() + 1);
+  if (csp->likeness < least_likeness) return nullptr;
+
+  const std::vector<Choice> falsifying = falsifying_choices(groups, formula.variables());
+  Builder builder(groups);
+  std::vector<Choice> nogood;
+  double joining = 1;
+  double typical = 1;
+  for (const std::span<const Lit> clause : clauses) {
+    nogood.clear();
+    for (const Lit lit : clause) {
+      const Choice choice = falsifying[lit.code];
+      auto same = std::ranges::find(nogood, choice.variable, &Choice::variable);
+      if (same == nogood.end()) same = nogood.insert(same, choice);
+      same->values &= choice.values;
+    }
+    if (std::ranges::find(nogood, 0, &Choice::values) != nogood.end()) continue;
+    builder.forbid(nogood);
+    if (builder.is_too_large()) return nullptr;
+    const auto is_of_boolean = [&](Choice choice) { return is_boolean(groups[choice.variable]); };
     joining += nogood.size() > 1 ? 1 : 0;
-    typical += nogood.size() == 2 && !has_boolean ? 1 : 0;
+    typical += nogood.size() == 2 && std::ranges::none_of(nogood, is_of_boolean) ? 1 : 0;
   }
-  if (typical < least_likeness * joining) return std::nullopt;
-  return Builder(groups, nogoods).build(ticks);
+  csp->likeness = std::min(csp->likeness, typical / joining);
+  return csp->likeness >= least_likeness && builder.build(*csp, ticks) ? csp : nullptr;
 }
 
 }  // namespace sumout::domain

@@ -1,77 +1,93 @@
 // Counts the solutions of a CSP. It learns nothing, and in return a decision takes a few operations on words.
 #pragma once
 
-#include <memory>
-
-#include "formula/weights.hpp"
 #include "method/domain/domains.hpp"
+#include "method/run.hpp"
 
 namespace sumout::domain {
 
-class DomainSearch {
+// A search takes at most the memory that is left divided by this, because the other methods go on beside it.
+constexpr std::uint64_t kPartOfMemory = 8;
+
+// What the two searches have in common. The formula gives the weights, and must outlive the run.
+class DomainSearch : public Run {
  public:
-  virtual ~DomainSearch() = default;
+  DomainSearch(std::shared_ptr<const Csp> csp, const Formula& formula, const Context& context);
 
-  // Works on until the ticks run out. The count is under the weights as they are, and still to be unscaled.
-  virtual std::optional<Number> resume(Ticks& ticks) = 0;
-  // The share of the tree that is done, if all branches of a decision were equally large.
-  [[nodiscard]] virtual double progress() const = 0;
-};
+  [[nodiscard]] double share_factor() const final;
+  Counted count() final { return {weights_.unscaled({total_.value(), roundings()})}; }
 
-// The memory that a search may take as it goes on.
-struct Room {
-  Budget& budget;
-  std::uint64_t bytes;
+ protected:
+  // Works on until the ticks run out. The count is under `weights_`, and still to be unscaled.
+  virtual std::optional<Number> search(Ticks& ticks) = 0;
+  [[nodiscard]] Roundings roundings() const {
+    return Roundings::of_domain_search(formula_.variables(), csp_->literals.size());
+  }
+
+  std::shared_ptr<const Csp> csp_;
+  const Formula& formula_;
+  Weights weights_;
+  Purpose purpose_;
+  Budget& budget_;
+  std::uint64_t room_;  // In bytes.
+  std::optional<Number> total_;
+
+ private:
+  bool resume(Ticks& ticks) final;
+
+  Reservation csp_memory_;
+  bool has_had_turn_ = false;
 };
 
 // For a formula without hidden variables. It splits into components, and caches their counts.
-std::unique_ptr<DomainSearch> component_search(const Csp& csp, const Weights& weights, Room room);
+std::unique_ptr<Run> component_search(std::shared_ptr<const Csp> csp, const Formula& formula, const Context& context);
 
-// For one with hidden variables and up to so many shown ones. It remembers each shown assignment that has a solution,
-// and throws Stopped when they fill its room.
-constexpr std::size_t kMostShown = 127;
-std::unique_ptr<DomainSearch> projected_search(const Csp& csp, const Formula& formula, const Weights& weights,
-                                               Room room);
+// For a formula with hidden variables. It remembers each shown assignment that has a solution, and throws Stopped when
+// they fill its room.
+std::unique_ptr<Run> projected_search(std::shared_ptr<const Csp> csp, const Formula& formula, const Context& context);
 
 // The instance of the template for the fewest words that will do.
-template <template <int> class Search, class... Args>
-std::unique_ptr<DomainSearch> of_fitting_size(const Csp& csp, Args&... args) {
-  const std::size_t words = csp.words.size();
-  if (words <= 4) return std::make_unique<Search<4>>(csp, args...);
-  if (words <= 6) return std::make_unique<Search<6>>(csp, args...);
-  if (words <= 8) return std::make_unique<Search<8>>(csp, args...);
-  if (words <= 12) return std::make_unique<Search<12>>(csp, args...);
-  return std::make_unique<Search<Csp::kMostWords>>(csp, args...);
+template <template <int> class Search>
+std::unique_ptr<Run> of_fitting_size(std::shared_ptr<const Csp> csp, const Formula& formula, const Context& context) {
+  const std::size_t words = csp->words.size();
+  if (words <= 4) return std::make_unique<Search<4>>(std::move(csp), formula, context);
+  if (words <= 6) return std::make_unique<Search<6>>(std::move(csp), formula, context);
+  if (words <= 8) return std::make_unique<Search<8>>(std::move(csp), formula, context);
+  if (words <= 12) return std::make_unique<Search<12>>(std::move(csp), formula, context);
+  return std::make_unique<Search<Csp::kMostWords>>(std::move(csp), formula, context);
 }
 
 // A decision's variable, with the values that are still to try.
 struct Decision {
   Decision() = default;
-  explicit Decision(Field field) : untried(field), values(field.size()), current(0) {}
+  explicit Decision(Field field) : untried(field), taken(0), values(field.size()) {}
 
   // Starts a branch that stands for these values.
-  void take(Word taken) {
-    untried.values ^= taken;
-    current = std::popcount(taken);
+  void take(Word some) {
+    assert(some != 0 && (some & ~untried.values) == 0);
+    untried.values ^= some;
+    taken = some;
   }
 
   Field untried;
+  Word taken = 1;
   int values = 1;
-  int current = 1;
 };
 
+// The part of the tree that is done, if all branches of a decision were equally large.
 template <class Frames>
-double share_done(const Frames& frames) {
+double part_done(const Frames& frames) {
   double done = 0;
-  double share = 1;
+  double part = 1;
   for (const Decision& decision : frames) {
-    done += share * (decision.values - decision.current - decision.untried.size()) / decision.values;
-    share *= static_cast<double>(decision.current) / decision.values;
+    const double current = std::popcount(decision.taken);
+    done += part * (decision.values - current - decision.untried.size()) / decision.values;
+    part *= current / decision.values;
   }
   return done;
 }
 
-// Of an operation on a set of values, on average.
+// What an operation on a set of values takes, on average.
 constexpr std::size_t ticks_for_words(int words) { return 20 + 2 * words; }
 
 }  // namespace sumout::domain

@@ -27,7 +27,7 @@ void for_each_value(Field field, Visit visit) {
 template <int kWords>
 class Domains {
  public:
-  // Of values. A variable with none in it has been assigned, or belongs to another component.
+  // A set of values. A variable with none in it has been assigned, or belongs to another component.
   using Set = std::array<Word, kWords>;
 
   explicit Domains(const Csp& csp) : conflicts_(64 * kWords) {
@@ -60,6 +60,17 @@ class Domains {
   // The variable of the lowest among these bits.
   [[nodiscard]] Field first_field(int word, Word bits, const Set& left) const {
     return {word, left[word] & fields_[64 * word + std::countr_zero(bits)]};
+  }
+
+  // All bits of the fields that have one of these.
+  [[nodiscard]] Word whole_fields(int word, Word bits) const { return filled(word, occupied(word, bits)); }
+
+  template <class Visit>
+  void for_each_field(const Set& values, Visit visit) const {
+    for (int word = 0; word < kWords; ++word) {
+      for (Word rest = values[word]; rest != 0; rest &= ~fields_[64 * word + std::countr_zero(rest)])
+        visit(first_field(word, rest, values));
+    }
   }
 
   // The values of the variables that have just two.
@@ -147,7 +158,7 @@ class Domains {
   std::array<int, kWords> shifts_{};
   std::array<Word, 64 * kWords> fields_{};  // By bit.
   std::vector<Set> conflicts_;
-  std::array<float, 512> work_after_{};  // So many values are removed.
+  std::array<float, 512> work_after_{};  // By the number of values that a branch removes.
 };
 
 // The arrays' own comparison calls memcmp, which is far slower.

@@ -1,31 +1,39 @@
-// Values that all variables can exchange, as the colours of a graph can be.
+// Values that the variables can exchange, as the colours of a graph can be.
 #pragma once
 
 #include "method/domain/csp.hpp"
 
 namespace sumout::domain {
 
-// A value's *place* is its position within its field. Two places are interchangeable if swapping them in every field
-// keeps all conflicts and weights.
+// Two places are interchangeable in a component if swapping them in each of its fields keeps its values, conflicts and
+// weights. Two values of a field at such places are *twins*: their branches have the same count. A few variables, the
+// *breakers*, may spoil a swap. It then serves in the components that have none of them.
 class ValueSymmetry {
  public:
-  ValueSymmetry() = default;
-  // The weights are by value. Fields of several widths are taken to have no symmetry.
+  // The weights are by value.
   ValueSymmetry(const Csp& csp, std::span<const Number> weights);
 
-  // Among some values of one field, those whose branch counts as much as that of the lowest. That is so if each
-  // variable has both places left, or neither.
-  [[nodiscard]] Word twins(Word values, std::span<const Word> left) const {
-    return later_twins_.empty() ? 0 : find_twins(values, left);
+  // The twins of a value among the bits of its word, in the component that has the values `left`. They are all higher.
+  [[nodiscard]] Word twins(int value, std::span<const Word> left) const;
+  // What `value` becomes when the places of `a` and `b` are swapped.
+  [[nodiscard]] int image(int value, int a, int b) const {
+    assert(a - b == places_[a] - places_[b]);
+    if (a == b) return value;
+    return value + (places_[value] == places_[a] ? b - a : places_[value] == places_[b] ? a - b : 0);
   }
+  // A set of the breakers' values, if these are so few that it pays to branch on them first. Otherwise it has no words.
+  [[nodiscard]] std::span<const Word> urgent() const { return urgent_; }
 
  private:
-  [[nodiscard]] Word find_twins(Word values, std::span<const Word> left) const;
-  [[nodiscard]] bool is_symmetry(int first, int second, const Csp& csp, std::span<const Number> weights) const;
+  struct Swap {
+    int distance = 0;            // From the lower place to the higher.
+    std::vector<Word> lows{};    // The values at the lower place whose fields have the higher too.
+    std::vector<Word> banned{};  // It serves only where none of these values is left.
+  };
 
-  int width_ = 1;
-  Word bottoms_ = 0;               // The lowest bit of each field that a word has room for.
-  std::vector<Word> later_twins_;  // By place: the higher places that are interchangeable with it. Empty if none are.
+  std::vector<std::uint8_t> places_;      // By value.
+  std::vector<std::vector<Swap>> swaps_;  // By the lower place.
+  std::vector<Word> urgent_;
 };
 
 }  // namespace sumout::domain
