@@ -1,15 +1,9 @@
 #include "sat/oracle.hpp"
 
 #include <algorithm>
-#include <bit>
-
-#include "control/tuning.hpp"
 
 namespace sumout {
 namespace {
-
-constexpr std::uint8_t kInClause = 1;  // Or implied by the literals that are.
-constexpr std::uint8_t kNotImplied = 2;
 
 // Spells an XOR out as a chain of sums, whose new variables get their values in the model.
 void add_as_clauses(std::span<const Lit> parity, Lists<Lit>& clauses, std::vector<State>& model) {
@@ -43,17 +37,18 @@ std::unique_ptr<Oracle> Oracle::make(const Lists<Lit>& clauses, const Lists<Lit>
   for (const std::span<const Lit> parity : xors) add_as_clauses(parity, all, model);
   const auto first_spare = static_cast<Var>(model.size());
   model.resize(model.size() + calls_with_clauses);
-  std::unique_ptr<Oracle> oracle(new Oracle(std::move(all), std::move(model), first_spare, std::move(memory)));
+  std::unique_ptr<Oracle> oracle(
+      new Oracle(std::move(all), std::move(model), first_spare, std::move(memory), ticks.tuning()));
   for (const std::span<const Lit> clause : oracle->clauses_) {
     assert(std::ranges::any_of(clause, [&](Lit lit) { return oracle->kept(lit.var()) == lit; }));
     oracle->refs_.push_back(oracle->state_.add(clause));
     ticks.spend(oracle->state_.take_ticks());
   }
-  oracle->first_learnt_ = oracle->state_.end();
+  oracle->learner_.keep_present_clauses();
   return oracle;
 }
 
-Oracle::Oracle(Lists<Lit> clauses, std::vector<State> model, Var first_spare, Reservation memory)
+Oracle::Oracle(Lists<Lit> clauses, std::vector<State> model, Var first_spare, Reservation memory, const Tuning& tuning)
     : memory_(std::move(memory)),
       standing_bytes_(memory_.bytes()),
       clauses_(std::move(clauses)),
@@ -67,10 +62,10 @@ Oracle::Oracle(Lists<Lit> clauses, std::vector<State> model, Var first_spare, Re
       model_(std::move(model)),
       next_spare_(first_spare),
       state_(static_cast<Var>(model_.size())),
-      activity_(model_.size()),
-      phase_(model_.size(), kNoLit),
-      queue_(model_.size()),
-      marks_(model_.size()) {}
+      learner_(state_, static_cast<Var>(model_.size()), tuning),
+      is_active_(model_.size()) {}
+
+void Oracle::spend(Ticks& ticks) { ticks.spend(std::exchange(work_, 0) + state_.take_ticks() + learner_.take_ticks()); }
 
 Oracle::Answer Oracle::solve(std::span<const Lit> assumptions, double conflicts, Ticks& ticks) {
   assert(state_.level() == 0);
@@ -83,13 +78,13 @@ Oracle::Answer Oracle::solve(std::span<const Lit> assumptions, double conflicts,
                          [&](Lit lit) { return lit != kept(lit.var()); });
   }
   for (const Var var : active_) {
-    phase_[var] = kNoLit;
-    queue_.set(var, MinTree::kGone);
+    is_active_[var] = false;
+    learner_.activities.dequeue(var);
   }
   work_ += 100 + 3 * (state_.trail().size() - fixed) + 20 * active_.size();
   active_.clear();
   backtrack(0);
-  ticks.spend(std::exchange(work_, 0) + state_.take_ticks());
+  spend(ticks);
   return answer;
 }
 
@@ -104,7 +99,7 @@ bool Oracle::is_refuted_at_once(std::span<const Lit> literals, Ticks& ticks) {
   return is_refuted;
 }
 
-// The clauses hold only if a spare variable is true, which is false for good afterwards.
+// Each clause gets the negation of a spare variable, which is assumed for this question and is false ever after.
 Oracle::Answer Oracle::solve_with(const Lists<Lit>& clauses, double conflicts, Ticks& ticks) {
   assert(next_spare_ < model_.size());
   const Lit active = Lit::of(next_spare_++);
@@ -122,14 +117,14 @@ Oracle::Answer Oracle::solve_with(const Lists<Lit>& clauses, double conflicts, T
 }
 
 Oracle::Answer Oracle::drop_if_implied(std::uint32_t clause, double conflicts, Ticks& ticks) {
-  assert(state_.trail().empty() && is_dropped_[clause] == 0);
-  keeps_learnt_ = false;
+  assert(is_dropped_[clause] == 0);
+  learner_.forget_all();
   std::vector<Lit> negation;
   for (const Lit lit : clauses_[clause]) negation.push_back(~lit);
   state_.remove(clauses_[clause], refs_[clause]);
   is_dropped_[clause] = 1;
   const Answer answer = solve(negation, conflicts, ticks);
-  forget_all();
+  learner_.forget_all();
   if (answer == Answer::no) return Answer::yes;
   is_dropped_[clause] = 0;
   state_.add(clauses_[clause]);
@@ -143,19 +138,21 @@ void Oracle::adopt() {
 void Oracle::add_fact(std::span<const Lit> clause) {
   assert(state_.level() == 0 && std::ranges::any_of(clause, [&](Lit lit) { return kept(lit.var()) == lit; }));
   if (std::ranges::any_of(clause, [&](Lit lit) { return state_.is_true(lit); })) return;
-  learnt_.clear();
-  std::ranges::copy_if(clause, std::back_inserter(learnt_), [&](Lit lit) { return state_.is_open(lit); });
-  if (learnt_.size() > 1) {
-    state_.add(learnt_);
+  std::vector<Lit> open;
+  std::ranges::copy_if(clause, std::back_inserter(open), [&](Lit lit) { return state_.is_open(lit); });
+  assert(!open.empty());
+  if (open.size() > 1) {
+    state_.add(open);
     return;
   }
-  state_.assign(learnt_[0], {});
+  state_.assign(open[0], {});
   [[maybe_unused]] const bool is_consistent = state_.propagate();
   assert(is_consistent);
 }
 
 Oracle::Answer Oracle::search(std::span<const Lit> assumptions, double conflicts, Ticks& ticks) {
   constexpr std::uint64_t kRestartUnit = 64;  // Conflicts. Its multiples follow Luby's sequence.
+  constexpr std::uint64_t kBytesBetweenReservations = 1 << 12;
   std::uint64_t luby_round = 1;
   std::uint64_t luby = 1;
   std::uint64_t since_restart = 0;
@@ -166,14 +163,13 @@ Oracle::Answer Oracle::search(std::span<const Lit> assumptions, double conflicts
       --conflicts;
       continue;
     }
-    ticks.spend(std::exchange(work_, 0) + state_.take_ticks() + 20);
+    work_ += 20;
+    spend(ticks);
     if (since_restart != 0 && (conflicts < 0 || ticks.exhausted())) return Answer::unknown;
-    if (keeps_learnt_ && conflicts_since_forgetting_ > 2 * ticks.tuning().conflicts_before_forgetting) {
-      backtrack(0);
-      forget_worst();
-      if (!memory_.try_resize(standing_bytes_ + 4 * sizeof(Lit) * (state_.end() - first_learnt_)))
-        return Answer::unknown;
-    } else if (since_restart > kRestartUnit * luby) {
+    if (const std::uint64_t bytes = standing_bytes_ + learner_.bytes(); bytes > memory_.bytes()) {
+      if (!memory_.try_resize(bytes + kBytesBetweenReservations)) return Answer::unknown;
+    }
+    if (since_restart > kRestartUnit * luby) {
       backtrack(0);
       since_restart = 1;
       const bool round_ends = (luby_round & -luby_round) == luby;
@@ -185,7 +181,7 @@ Oracle::Answer Oracle::search(std::span<const Lit> assumptions, double conflicts
     if (decision == kNoLit) decision = next_repair();
     if (decision == kNoLit) return Answer::yes;
     if (state_.is_false(decision)) {
-      find_core(decision);
+      core_ = learner_.core_of(decision);  // All decisions so far are assumptions.
       return Answer::no;
     }
     places_.push_back(place_);
@@ -194,13 +190,11 @@ Oracle::Answer Oracle::search(std::span<const Lit> assumptions, double conflicts
 }
 
 Lit Oracle::most_active() {
-  while (!queue_.empty()) {
-    const Var var = queue_.least();
-    queue_.set(var, MinTree::kGone);
+  const Var found = learner_.activities.take([&](Var var) {
     work_ += 80;
-    if (state_.is_open(Lit::of(var))) return phase_[var];
-  }
-  return kNoLit;
+    return state_.is_open(Lit::of(var));
+  });
+  return found == kNone ? kNoLit : learner_.saved_phase(found);
 }
 
 // A clause can only be broken by a literal of the trail that the kept model does not have. If it holds through an open
@@ -223,7 +217,8 @@ Lit Oracle::next_repair() {
   return kNoLit;
 }
 
-// None if the clause holds. A gate's output mostly has a higher number than its inputs, and is the one to follow them.
+// The literal to decide so that the clause holds, or none if it already does. It is the highest open one, because a
+// gate's output mostly has a higher number than its inputs, and should change when they do.
 Lit Oracle::repair_of(std::span<const Lit> clause) {
   work_ += 12 + 2 * clause.size();
   Lit repair = kNoLit;
@@ -240,10 +235,10 @@ void Oracle::backtrack(std::uint32_t level) {
   if (level >= state_.level()) return;
   if (!active_.empty()) {
     for (const Lit lit : state_.trail().subspan(state_.end_of_level(level))) {
-      work_ += 3;
-      if (phase_[lit.var()] == kNoLit) continue;
-      phase_[lit.var()] = lit;
-      if (!queue_.has(lit.var())) enqueue(lit.var());
+      work_ += is_active_[lit.var()] ? 20 : 3;
+      if (!is_active_[lit.var()]) continue;
+      learner_.save_phase(lit);
+      learner_.activities.enqueue(lit.var());
     }
   }
   state_.backtrack(level);
@@ -251,129 +246,17 @@ void Oracle::backtrack(std::uint32_t level) {
   places_.resize(level);
 }
 
-// The bits of positive doubles are ordered as their values.
-void Oracle::enqueue(Var var) {
-  work_ += 30;
-  queue_.set(var, MinTree::kGone - 1 - std::bit_cast<std::uint64_t>(activity_[var]));
-}
-
-void Oracle::bump(Lit falsified) {
-  const Var var = falsified.var();
-  work_ += 30;
-  if (std::exchange(phase_[var], ~falsified) == kNoLit) active_.push_back(var);
-  activity_[var] += increment_;
-  if (queue_.has(var)) enqueue(var);
-}
-
-void Oracle::mark(Var var, std::uint8_t as) {
-  marks_[var] = as;
-  marked_.push_back(var);
-}
-
-void Oracle::clear_marks() {
-  for (const Var var : marked_) marks_[var] = 0;
-  marked_.clear();
-}
-
-// Whether the marked literals force this one.
-bool Oracle::is_redundant(Lit lit, int depth) {
-  constexpr int kDeepest = 30;
-  if (depth == kDeepest || !state_.reason(lit.var()).exists()) return false;
-  bool redundant = true;
-  state_.for_each_cause(lit.var(), [&](Lit cause) {
-    work_ += 8;
-    if (!redundant || state_.level_of(cause.var()) == 0) return;
-    if (marks_[cause.var()] == 0) mark(cause.var(), is_redundant(cause, depth + 1) ? kInClause : kNotImplied);
-    redundant = marks_[cause.var()] == kInClause;
-  });
-  return redundant;
-}
-
-// Learns the clause at the first unique implication point, and jumps back to where it forces a literal.
 void Oracle::learn() {
   constexpr double kDecay = 0.92;
-  constexpr double kLargest = 1e100;
-  assert(state_.level() > 0);  // The formula has a model.
-  learnt_.assign(1, kNoLit);
-  std::uint32_t unresolved = 0;
-  const auto see = [&](Lit lit) {
-    work_ += 8;
-    if (marks_[lit.var()] != 0 || state_.level_of(lit.var()) == 0) return;
-    mark(lit.var(), kInClause);
-    bump(lit);
-    state_.level_of(lit.var()) == state_.level() ? void(++unresolved) : learnt_.push_back(lit);
-  };
-  state_.for_each_in_conflict(see);
-  for (std::size_t at = state_.trail().size(); learnt_[0] == kNoLit;) {
-    const Lit lit = state_.trail()[--at];
-    if (marks_[lit.var()] == 0) continue;
-    --unresolved == 0 ? void(learnt_[0] = ~lit) : state_.for_each_cause(lit.var(), see);
+  const Learner::Backjump backjump = learner_.learn();
+  assert(backjump.conflict_level > 0);  // The formula has a model.
+  for (const Var var : learner_.involved()) {
+    if (!is_active_[var]) active_.push_back(var);
+    is_active_[var] = true;
   }
-  learnt_.erase(std::remove_if(learnt_.begin() + 1, learnt_.end(), [&](Lit lit) { return is_redundant(lit, 0); }),
-                learnt_.end());
-  clear_marks();
-  const auto level_of = [&](Lit lit) { return state_.level_of(lit.var()); };
-  std::ranges::sort(learnt_, std::greater{}, level_of);
-  std::uint32_t levels = 1;
-  for (std::size_t i = 1; i < learnt_.size(); ++i) levels += level_of(learnt_[i]) != level_of(learnt_[i - 1]) ? 1 : 0;
-  work_ += 200 + 30 * learnt_.size();
-  ++conflicts_since_forgetting_;
-
-  backtrack(learnt_.size() == 1 ? 0 : level_of(learnt_[1]));
-  if (learnt_.size() == 1) {
-    state_.assign(learnt_[0], {});
-  } else {
-    const Propagator::Ref ref = state_.add(learnt_, levels);
-    if (!keeps_learnt_) to_forget_.push_back({ref, {learnt_[0], learnt_[1]}});
-    state_.assign(learnt_[0], {ref, ref == kNone ? learnt_[1] : kNoLit});
-  }
-  increment_ /= kDecay;
-  if (increment_ < kLargest) return;
-  increment_ /= kLargest;
-  for (double& activity : activity_) activity /= kLargest;
-  for (const Var var : active_) enqueue(var);
-  work_ += activity_.size();
-}
-
-// All decisions so far are assumptions.
-void Oracle::find_core(Lit failed) {
-  core_.assign(1, failed);
-  const auto see = [&](Lit lit) {
-    work_ += 10;
-    if (marks_[lit.var()] == 0 && state_.level_of(lit.var()) != 0) mark(lit.var(), kInClause);
-  };
-  see(failed);
-  for (std::size_t next = 0; next < marked_.size();) {
-    const Var var = marked_[next++];
-    if (!state_.reason(var).exists()) core_.push_back(Lit::of(var, state_.is_true(Lit::of(var))));
-    state_.for_each_cause(var, see);
-  }
-  clear_marks();
-}
-
-// The half with the most levels goes, the older first, except for those with very few.
-void Oracle::forget_worst() {
-  constexpr std::uint32_t kLevelsAlwaysKept = 2;
-  conflicts_since_forgetting_ = 0;
-  const auto badness = [&](Propagator::Ref ref) { return std::pair(state_.tag(ref), ~ref); };
-  std::vector<std::pair<std::uint32_t, std::uint32_t>> all;
-  for (Propagator::Ref ref = first_learnt_; ref < state_.end(); ref = state_.next(ref)) {
-    if (state_.tag(ref) > kLevelsAlwaysKept) all.push_back(badness(ref));
-  }
-  if (all.empty()) return;
-  const auto middle = all.begin() + std::ssize(all) / 2;
-  std::ranges::nth_element(all, middle);
-  state_.collect(first_learnt_, [&](Propagator::Ref ref) { return badness(ref) >= *middle; });
-}
-
-void Oracle::forget_all() {
-  constexpr std::size_t kConflictsBetweenCollections = 4000;
-  state_.undo(0, 0);
-  for (const Learnt& learnt : to_forget_) state_.remove(learnt.watched, learnt.ref);
-  to_forget_.clear();
-  if (conflicts_since_forgetting_ < kConflictsBetweenCollections) return;
-  conflicts_since_forgetting_ = 0;
-  state_.collect(first_learnt_, [&](Propagator::Ref ref) { return state_.tag(ref) != 0; });
+  backtrack(backjump.jump_level);
+  learner_.assert_learnt();
+  learner_.activities.decay(kDecay);
 }
 
 }  // namespace sumout

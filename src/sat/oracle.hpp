@@ -5,8 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "base/min_tree.hpp"
-#include "sat/propagator.hpp"
+#include "sat/learner.hpp"
 #include "sat/sat.hpp"
 
 namespace sumout {
@@ -55,16 +54,12 @@ class Oracle {
   // How far a question has got. It is saved at each decision, since undoing that may break later clauses again.
   struct Place {
     std::uint32_t assumed = 0;
-    std::uint32_t on_trail = 0;    // The clauses that earlier literals of the trail falsify hold.
-    std::uint32_t occurrence = 0;  // And so many of this literal's.
-  };
-  struct Learnt {
-    Propagator::Ref ref;
-    std::array<Lit, 2> watched;
+    std::uint32_t on_trail = 0;    // The clauses that the trail touches before this place all hold.
+    std::uint32_t occurrence = 0;  // So many clauses of the literal at that place hold too.
   };
   static constexpr Lit kNoLit{kNone};
 
-  Oracle(Lists<Lit> clauses, std::vector<State> model, Var first_spare, Reservation memory);
+  Oracle(Lists<Lit> clauses, std::vector<State> model, Var first_spare, Reservation memory, const Tuning& tuning);
 
   Answer search(std::span<const Lit> assumptions, double conflicts, Ticks& ticks);
   Lit most_active();
@@ -72,25 +67,18 @@ class Oracle {
   Lit repair_of(std::span<const Lit> clause);
   void backtrack(std::uint32_t level);
   void learn();
-  bool is_redundant(Lit lit, int depth);
-  void bump(Lit falsified);
-  void enqueue(Var var);
-  void mark(Var var, std::uint8_t as);
-  void clear_marks();
-  void find_core(Lit failed);
-  void forget_worst();
-  void forget_all();
+  void spend(Ticks& ticks);
 
   Reservation memory_;
   std::uint64_t standing_bytes_;
   Lists<Lit> clauses_;
-  Lists<std::uint32_t> occurs_;  // By literal.
-  std::vector<Propagator::Ref> refs_;
+  Lists<std::uint32_t> occurs_;        // By literal.
+  std::vector<Propagator::Ref> refs_;  // By clause.
   std::vector<std::uint8_t> is_dropped_;
   std::vector<State> model_;
   Var next_spare_;
-  Propagator state_;  // Between questions it is at level 0. A learnt clause's tag is its number of levels.
-  Propagator::Ref first_learnt_ = 0;
+  Propagator state_;  // Between questions it is at level 0.
+  Learner learner_;
 
   Lists<Lit> goals_;  // The further clauses of this question.
   Place place_;
@@ -98,17 +86,8 @@ class Oracle {
   std::vector<Lit> core_;
   std::vector<Lit> flips_;
 
-  std::vector<double> activity_;
-  double increment_ = 1;
-  std::vector<Lit> phase_;   // kNoLit unless the variable has been in a conflict of this question.
-  std::vector<Var> active_;  // Those that have.
-  MinTree queue_;
-  std::vector<std::uint8_t> marks_;
-  std::vector<Var> marked_;
-  std::vector<Lit> learnt_;
-  bool keeps_learnt_ = true;
-  std::vector<Learnt> to_forget_;
-  std::size_t conflicts_since_forgetting_ = 0;
+  std::vector<Var> active_;  // The variables that have been in a conflict of this question. Only they are queued.
+  std::vector<bool> is_active_;
   std::size_t work_ = 0;  // Ticks not yet spent.
 };
 

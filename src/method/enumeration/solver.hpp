@@ -4,7 +4,7 @@
 
 #include "control/ticks.hpp"
 #include "method/enumeration/task.hpp"
-#include "sat/propagator.hpp"
+#include "sat/learner.hpp"
 
 namespace sumout::enumeration {
 
@@ -22,11 +22,11 @@ class Solver {
   // Whether a model has the assumptions. After a yes it is on the trail. After an unknown, a further call goes on.
   Answer solve(Ticks& ticks) { return search(true, ticks); }
   // Makes this the value that is tried first.
-  void prefer(Lit lit) { phases_[lit.var()] = lit; }
+  void prefer(Lit lit) { learner_.save_phase(lit); }
 
   [[nodiscard]] const Propagator& state() const { return propagator_; }
-  [[nodiscard]] double activity(Var var) const { return activities_[var]; }
-  [[nodiscard]] std::uint64_t conflicts() const { return conflicts_; }
+  [[nodiscard]] double activity(Var var) const { return learner_.activities[var]; }
+  [[nodiscard]] std::uint64_t conflicts() const { return learner_.conflicts(); }
 
  private:
   Answer search(bool decides, Ticks& ticks);
@@ -35,33 +35,14 @@ class Solver {
   void backtrack(std::uint32_t level);
   bool decide();
   void learn();
-  void analyse();
-  bool is_redundant(Var var, int depth);
-  void forget();
-  void bump(Var var);
-  void sift_up(Var var, std::uint32_t place);
-  Var take_most_active();
 
+  Var variables_;
   Propagator propagator_;
-  Propagator::Ref first_learnt_ = 0;
+  Learner learner_;  // Its queue has every open variable.
   bool is_refuted_ = false;
   std::vector<Lit> assumptions_;
   std::vector<std::uint32_t> levels_;  // For the assumptions on the trail: the level from which each holds.
-  std::vector<Lit> phases_;
-  std::vector<double> activities_;
-  double bump_ = 1;
-  std::vector<Var> heap_;              // The most active first. It has every open variable.
-  std::vector<std::uint32_t> places_;  // In the heap, or kNone.
-  enum class Mark : std::uint8_t { none, implied, needed };
-  std::vector<Mark> marks_;  // Whether the variable's value follows from the negation of the clause being learnt.
-  std::vector<Var> marked_;
-  std::vector<Lit> learnt_;
-  std::vector<std::uint64_t> level_seen_at_;
-  std::uint64_t conflicts_ = 0;
-  std::uint64_t next_restart_ = 0;
-  std::uint64_t forgetting_interval_;
-  std::uint64_t next_forgetting_;
-  std::size_t work_ = 0;  // In ticks, not yet spent.
+  std::size_t work_ = 0;               // In ticks, not yet spent.
 };
 
 }  // namespace sumout::enumeration

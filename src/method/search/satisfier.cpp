@@ -3,16 +3,12 @@
 #include <algorithm>
 
 namespace sumout::search {
-namespace {
-
-constexpr auto kScoreGrowth = 1.05;
-
-}  // namespace
 
 void Satisfier::start(Component component) {
   for (const Var var : variables_) place_[var] = kNone;
   variables_.clear();
   component.variables().for_each([&](Var var) {
+    assert(state_.is_open(Lit::of(var)));
     place_[var] = static_cast<std::uint32_t>(variables_.size());
     variables_.push_back(var);
   });
@@ -22,30 +18,20 @@ void Satisfier::start(Component component) {
   next_restart_ = restart_unit_;
 }
 
-// Positive doubles are ordered as their bits are.
-void Satisfier::enter(std::uint32_t place) { open_.set(place, ~std::bit_cast<std::uint64_t>(scores_[place]) >> 1); }
-
+// Most calls meet no conflict, so the activities are set up only at the first. They start from those of the search.
 void Satisfier::bump(std::span<const Var> vars) {
-  const bool is_first = conflicts_++ == 0;  // Most calls meet no conflict, and are spared the scores.
-  if (is_first) {
-    scores_.clear();
-    for (const Var var : variables_) scores_.push_back(learner_.activity(var) / 8);
-    open_ = MinTree(variables_.size());
-    increment_ = 1;
-  }
-  if (is_first || increment_ > 1e100) {
-    for (std::uint32_t place = 0; place < scores_.size(); ++place) {
-      scores_[place] /= increment_;
-      enter(place);
-    }
-    increment_ = 1;
+  constexpr double kDecay = 1 / 1.05;
+  if (conflicts_++ == 0) {
+    std::vector<double> initial;
+    initial.reserve(variables_.size());
+    for (const Var var : variables_) initial.push_back(learner_.activities[var] / 8);
+    activities_ = Activities(std::move(initial));
+    for (std::uint32_t place = 0; place < variables_.size(); ++place) activities_.enqueue(place);
   }
   for (const Var var : vars) {
-    if (place_[var] == kNone) continue;
-    scores_[place_[var]] += increment_;
-    if (open_.has(place_[var])) enter(place_[var]);
+    if (place_[var] != kNone) activities_.bump(place_[var]);
   }
-  increment_ *= kScoreGrowth;
+  activities_.decay(kDecay);
 }
 
 Var Satisfier::choose() {
@@ -54,27 +40,24 @@ Var Satisfier::choose() {
     while (unsearched_ > 0 && !is_open(unsearched_ - 1)) --unsearched_;
     return unsearched_ == 0 ? kNone : variables_[unsearched_ - 1];
   }
-  while (!open_.empty()) {
-    const std::uint32_t place = open_.least();
-    if (is_open(place)) return variables_[place];
-    open_.set(place, MinTree::kGone);
-  }
-  return kNone;
+  const std::uint32_t place = activities_.take(is_open);
+  return place == kNone ? kNone : variables_[place];
 }
 
 void Satisfier::jump(std::uint32_t level) {
+  assert(conflicts_ > 0 && level >= base_level_);
   if (level >= state_.level()) return;
   for (const Lit lit : state_.trail().subspan(state_.end_of_level(level))) {
-    if (const std::uint32_t place = place_[lit.var()]; place != kNone && !open_.has(place)) enter(place);
+    if (place_[lit.var()] != kNone) activities_.enqueue(place_[lit.var()]);
   }
-  learner_.undo(state_.end_of_level(level), level);
+  learner_.backtrack(level);
 }
 
 Satisfier::Status Satisfier::resume(Ticks& ticks) {
   for (; !ticks.exhausted(); ticks.spend(100 + state_.take_ticks() + learner_.take_ticks())) {
     if (!state_.propagate()) {
       backjump_ = learner_.learn();
-      learner_.decay(0.99F);
+      learner_.activities.decay(0.99);
       if (backjump_.conflict_level <= base_level_) return Status::refuted;
       ticks.spend(60 * (conflicts_ == 0 ? variables_.size() : learner_.involved().size()));
       bump(learner_.involved());

@@ -3,10 +3,9 @@
 
 #include <vector>
 
-#include "base/min_tree.hpp"
 #include "control/ticks.hpp"
 #include "method/search/component.hpp"
-#include "method/search/learner.hpp"
+#include "sat/learner.hpp"
 
 namespace sumout::search {
 
@@ -30,7 +29,6 @@ class Satisfier {
  private:
   void jump(std::uint32_t level);
   void bump(std::span<const Var> vars);
-  void enter(std::uint32_t place);
   Var choose();
 
   Propagator& state_;
@@ -38,11 +36,9 @@ class Satisfier {
   std::uint64_t restart_unit_;  // In conflicts.
   std::uint32_t base_level_ = 0;
   std::vector<Var> variables_;
-  std::vector<std::uint32_t> place_;  // Among those; kNone outside the component.
+  std::vector<std::uint32_t> place_;  // By variable: its index in `variables_`, or kNone.
   std::size_t unsearched_ = 0;        // Until the first conflict, the variables are taken from the last down.
-  std::vector<double> scores_;        // By place.
-  double increment_ = 1;
-  MinTree open_{0};  // It may have assigned variables too.
+  Activities activities_{std::vector<double>()};  // By place. After the first conflict, all open places are queued.
   std::uint64_t conflicts_ = 0;
   std::uint64_t restarts_ = 0;
   std::uint64_t next_restart_ = 0;

@@ -101,7 +101,10 @@ void Search::start_proof() {
   assert(settings_.records && !result_ && formula_.is_defined.empty());
   prover_.emplace(*settings_.proof, std::vector(settings_.names.begin(), settings_.names.end()), formula_, circuit_,
                   state_, static_cast<std::size_t>(tuning_.group_terms));
-  learner_.prove_by(prover_->deriver());
+  learner_.report_to([this](std::span<const Lit> clause) {
+    if (clause.empty()) return prover_->deriver().refute();
+    prover_->deriver().add_learnt(clause);
+  });
   state_.restrict_later_clauses([this](Var var) {
     return frames_.size() == 1 || (!state_.is_open(Lit::of(var)) && state_.level_of(var) == 0) ||
            splitter_.touches(view(frames_.back().component), var);
@@ -404,7 +407,6 @@ bool Search::hand_over(const Pending& component, double& predicted, Ticks& ticks
 }
 
 Var Search::choose_variable(Component component) {
-  const auto score_per_conflict = static_cast<float>(tuning_.conflict_score);
   splitter_.load(component);
   const SparseBits variables = component.variables();
   const std::vector<Word>& candidates = frames_.back().is_choice ? choices_.members() : shown_;
@@ -417,7 +419,7 @@ Var Search::choose_variable(Component component) {
       const int bit = 63 - std::countl_zero(bits);
       bits ^= Word{1} << bit;
       const Var var = 64 * index + bit;
-      float score = priority_[var] + score_per_conflict * learner_.activity(var);
+      auto score = static_cast<float>(priority_[var] + tuning_.conflict_score * learner_.activities[var]);
       if (score + static_cast<float>(splitter_.most_frequency(var)) <= best_score) continue;
       score += static_cast<float>(splitter_.frequency(var));
       if (score > best_score) std::tie(best, best_score) = std::pair(var, score);
@@ -431,7 +433,7 @@ Var Search::choose_variable(Component component) {
 void Search::branch() {
   Frame& frame = frames_.back();
   ++statistics_.decisions;
-  learner_.decay(static_cast<float>(tuning_.activity_decay));
+  learner_.activities.decay(tuning_.activity_decay);
   assert(!std::has_single_bit(statistics_.decisions) || state_.has_valid_watches());
   frame.phase = Phase::first;
   frame.decision = learner_.saved_phase(choose_variable(view(frame.component)));

@@ -1,14 +1,15 @@
-#include "method/search/learner.hpp"
+#include "sat/learner.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include "control/tuning.hpp"
 
-namespace sumout::search {
+namespace sumout {
 namespace {
 
-// A clause's tag is its glue, the number of levels in it when it was learnt, and a bit for recent use.
+// A clause's glue is the number of levels among its literals when it was learnt, or 0 if it was not learnt. Its tag is
+// its glue, plus this bit if it has taken part in a conflict since clauses were last forgotten.
 constexpr std::uint32_t kUsed = 1U << 31;
 constexpr std::uint32_t kGlueKeptForGood = 2;
 constexpr std::uint32_t kGlueKeptWhileUsed = 6;
@@ -16,16 +17,24 @@ constexpr std::uint32_t kGlueKeptWhileUsed = 6;
 }  // namespace
 
 Learner::Learner(Propagator& state, Var variables, const Tuning& tuning)
-    : state_(state),
-      tuning_(tuning),
+    : activities(std::vector<double>(variables)),
+      state_(state),
+      forgetting_interval_(tuning.conflicts_before_forgetting),
+      forgotten_share_(tuning.forgotten_share),
+      protected_glue_(tuning.protected_glue),
       first_learnt_(state.end()),
       marks_(variables, Mark::none),
       level_seen_at_(variables + 2, 0),
       phase_(variables, 0),
-      activity_(variables, 0),
-      next_forgetting_(static_cast<std::uint64_t>(tuning.conflicts_before_forgetting)) {}
+      next_forgetting_(static_cast<std::uint64_t>(forgetting_interval_)) {}
+
+void Learner::keep_present_clauses() {
+  assert(conflicts_ == 0);
+  first_learnt_ = state_.end();
+}
 
 void Learner::add_implied(std::span<const Lit> clause) {
+  assert(!clause.empty() && state_.level() == 0);
   if (clause.size() == 1) {
     units_.push_back(clause[0]);
   } else {
@@ -37,17 +46,23 @@ void Learner::note_use(Propagator::Ref clause) {
   if (clause != kNone) state_.tag(clause) |= kUsed;
 }
 
+// Marks the variable as involved and returns true, unless it already is or has its value in every model.
+inline bool Learner::meet(Var var) {
+  ticks_ += 8;
+  if (marks_[var] != Mark::none || state_.level_of(var) == 0) return false;
+  marks_[var] = Mark::seen;
+  involved_.push_back(var);
+  return true;
+}
+
+// Resolves the conflict with reasons, the latest first, until one literal of this level is left. That one comes first.
 void Learner::derive(std::uint32_t level) {
   std::uint32_t open = 0;
-  const float bump = 1 / activity_unit_;
   const auto see = [&](Lit lit) {
-    const Var var = lit.var();
-    ticks_ += 8;
-    if (marks_[var] != Mark::none || state_.level_of(var) == 0) return;
-    marks_[var] = Mark::seen;
-    involved_.push_back(var);
-    activity_[var] += bump;
-    if (state_.level_of(var) == level) {
+    assert(state_.is_false(lit));
+    if (!meet(lit.var())) return;
+    activities.bump(lit.var());
+    if (state_.level_of(lit.var()) == level) {
       ++open;
     } else {
       clause_.push_back(lit);
@@ -57,10 +72,12 @@ void Learner::derive(std::uint32_t level) {
   note_use(state_.conflict_clause());
   state_.for_each_in_conflict(see);
   for (auto at = state_.trail().rbegin();; ++at) {
+    assert(at != state_.trail().rend());
     const Var var = at->var();
     if (marks_[var] == Mark::none || state_.level_of(var) != level) continue;
     clause_[0] = ~*at;
     if (--open == 0) return;
+    assert(state_.reason(var).exists());
     note_use(state_.reason(var).clause);
     state_.for_each_cause(var, see);
   }
@@ -104,13 +121,13 @@ Learner::Backjump Learner::learn() {
   state_.for_each_in_conflict(
       [&](Lit lit) { backjump.conflict_level = std::max(backjump.conflict_level, state_.level_of(lit.var())); });
   involved_.clear();
-  if (backjump.conflict_level == 0 && deriver_ != nullptr) deriver_->refute();
+  if (backjump.conflict_level == 0 && listener_) listener_({});
   if (backjump.conflict_level == 0) return backjump;
   ++conflicts_;
   derive(backjump.conflict_level);
   minimise();
   assert(std::ranges::all_of(clause_, [&](Lit lit) { return state_.is_false(lit); }));
-  if (deriver_ != nullptr) deriver_->add_learnt(clause_);
+  if (listener_) listener_(clause_);
   ticks_ += 300 + 20 * involved_.size();
   if (conflicts_ >= next_forgetting_) forget_some();
   if (clause_.size() <= 2) short_clauses_.add(clause_);
@@ -128,6 +145,7 @@ Learner::Backjump Learner::learn() {
 
 void Learner::assert_learnt() {
   if (clause_.size() == 1) return assert_units();
+  assert(std::ranges::all_of(learnt().subspan(1), [&](Lit lit) { return state_.is_false(lit); }));
   state_.assign(clause_[0], {clause_ref_, clause_ref_ == kNone ? clause_[1] : Lit{kNone}});
 }
 
@@ -139,25 +157,52 @@ void Learner::assert_units() {
   }
 }
 
+std::vector<Lit> Learner::core_of(Lit failed) {
+  assert(state_.is_false(failed));
+  std::vector<Lit> core{failed};
+  involved_.clear();
+  meet(failed.var());
+  for (std::size_t next = 0; next < involved_.size();) {
+    const Var var = involved_[next++];
+    if (!state_.reason(var).exists()) core.push_back(Lit::of(var, state_.is_true(Lit::of(var))));
+    state_.for_each_cause(var, [&](Lit cause) { meet(cause.var()); });
+  }
+  for (const Var var : involved_) marks_[var] = Mark::none;
+  return core;
+}
+
 void Learner::undo(std::uint32_t trail_size, std::uint32_t level) {
-  for (const Lit lit : state_.trail().subspan(trail_size)) phase_[lit.var()] = lit.positive() ? 1 : 0;
+  for (const Lit lit : state_.trail().subspan(trail_size)) save_phase(lit);
   while (!settled_at_.empty() && settled_at_.back() > trail_size) settled_at_.pop_back();
   state_.undo(trail_size, level);
 }
 
-void Learner::decay(float factor) {
-  activity_unit_ *= factor;
-  if (activity_unit_ > 1e-25F) return;
-  for (float& activity : activity_) activity = activity * activity_unit_ < 1e-10F ? 0 : activity * activity_unit_;
-  activity_unit_ = 1;
+// Collecting visits every watch, so the clauses are only unwatched each time, and their room is regained now and then.
+void Learner::forget_all() {
+  constexpr std::uint64_t kConflictsBetweenCollections = 4000;
+  const auto is_learnt = [&](Propagator::Ref ref) { return (state_.tag(ref) & ~kUsed) != 0; };
+  next_forgetting_ = UINT64_MAX;
+  undo(0, 0);
+  units_.clear();
+  for (const std::span<const Lit> clause : short_clauses_) {
+    if (clause.size() == 2) state_.remove(clause, kNone);
+  }
+  short_clauses_.clear();
+  for (Propagator::Ref ref = std::max(first_learnt_, forgotten_until_); ref < state_.end(); ref = state_.next(ref)) {
+    if (is_learnt(ref)) state_.remove(state_.literals(ref), ref);
+  }
+  if (conflicts_ >= collected_at_ + kConflictsBetweenCollections) {
+    collected_at_ = conflicts_;
+    state_.collect(first_learnt_, is_learnt);
+  }
+  forgotten_until_ = state_.end();
 }
 
 // Of the clauses that are not protected, the better ones stay: those used lately, and then those of low glue.
 void Learner::forget_some() {
-  next_forgetting_ =
-      conflicts_ + static_cast<std::uint64_t>(tuning_.conflicts_before_forgetting + 8 * std::sqrt(conflicts_));
+  next_forgetting_ = conflicts_ + static_cast<std::uint64_t>(forgetting_interval_ + 8 * std::sqrt(conflicts_));
   const auto is_protected = [&](std::uint32_t tag) {
-    return (tag & ~kUsed) <= ((tag & kUsed) != 0 ? tuning_.protected_glue : kGlueKeptForGood);
+    return (tag & ~kUsed) <= ((tag & kUsed) != 0 ? protected_glue_ : kGlueKeptForGood);
   };
   const auto badness = [&](Propagator::Ref ref) {
     return std::pair(state_.tag(ref) ^ kUsed, state_.literals(ref).size());
@@ -167,8 +212,8 @@ void Learner::forget_some() {
     if (!is_protected(state_.tag(ref))) candidates.push_back(badness(ref));
   }
   if (candidates.empty()) return;
-  const auto middle = candidates.begin() + static_cast<std::ptrdiff_t>((1 - tuning_.forgotten_share) *
-                                                                       static_cast<double>(candidates.size()));
+  const auto middle =
+      candidates.begin() + static_cast<std::ptrdiff_t>((1 - forgotten_share_) * static_cast<double>(candidates.size()));
   std::ranges::nth_element(candidates, middle);
   state_.collect(first_learnt_,
                  [&](Propagator::Ref ref) { return !is_protected(state_.tag(ref)) && badness(ref) >= *middle; });
@@ -187,4 +232,4 @@ Lists<Lit> Learner::best_clauses() const {
   return clauses;
 }
 
-}  // namespace sumout::search
+}  // namespace sumout
