@@ -22,6 +22,7 @@ dependencies:
   - mpfr
   - nlohmann_json
   - tbb-devel
+  - utfcpp
   - zlib
   - zstd
   - python>=3.11

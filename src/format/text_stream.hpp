@@ -7,7 +7,6 @@
 
 #include "control/budget.hpp"
 #include "format/bytes.hpp"
-#include "format/text.hpp"
 
 namespace sumout {
 
@@ -30,14 +29,15 @@ class TextStream {
   void verify_rest() { bytes_->verify_rest(); }
 
  private:
-  void append_chunk();
+  void append(std::string_view chunk);
 
   std::unique_ptr<ByteSource> bytes_;
   Budget& budget_;
-  TextDecoder decoder_;
+  std::string unfinished_;  // The bytes of a line whose end has not been read.
   std::string window_;
   Reservation memory_;
   bool ended_ = false;
+  bool keeps_dashes_ = true;
 };
 
 }  // namespace sumout

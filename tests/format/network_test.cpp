@@ -84,7 +84,8 @@ const std::string kXdslWet = " id='wet'><state id='a'/><state id='b'/><state id=
 const std::string kXmlBif =
     "<?xml version='1.0'?>\n<BIF><NETWORK>"
     "<VARIABLE TYPE='nature'><NAME>rain</NAME><OUTCOME>no</OUTCOME><OUTCOME>yes</OUTCOME></VARIABLE>\n"
-    "<VARIABLE><NAME> wet </NAME><OUTCOME>&lt;1</OUTCOME><OUTCOME>&#50;</OUTCOME><OUTCOME>\xfc</OUTCOME></VARIABLE>\n"
+    "<VARIABLE><NAME> wet "
+    "</NAME><OUTCOME>&lt;1</OUTCOME><OUTCOME>&#50;</OUTCOME><OUTCOME>\xc3\xbc</OUTCOME></VARIABLE>\n"
     "<DEFINITION><FOR>wet</FOR><GIVEN>rain</GIVEN><TABLE>1 0 0\n.1 .2 .7</TABLE></DEFINITION>\n"
     "<DEFINITION><FOR>rain</FOR><TABLE>.75 .25</TABLE></DEFINITION></NETWORK></BIF>";
 
@@ -269,7 +270,7 @@ TEST(Assumptions, GoByNameOrNumber) {
 
 TEST(Names, AreNotProseAndAreSafeToPrint) {
   const Problem problem = parse_problem("c 2 clauses were dropped\nc 3 -4 0\nc 1 T\xfcr\x1b[2J\np cnf 9 0\n", "f");
-  EXPECT_EQ(problem.name(1), "T\xc3\xbcr [2J");
+  EXPECT_EQ(problem.name(1), "T\uFFFDr [2J");
   EXPECT_EQ(problem.name(2), "2");
   EXPECT_EQ(problem.name(3), "3");
 }

@@ -24,17 +24,34 @@ std::string encoded(std::basic_string_view<Unit> text, bool big_endian) {
   return bytes;
 }
 
-TEST(Text, WideEncodingsReadLikeTheCleanFile) {
-  const std::u16string_view utf16 = u"\uFEFFc \u4E0A\u0D0A\U0001F600\r\np wcnf 12 1\r\nw -1 \u22120.5\r\n1 -2 0\r\n";
-  const std::u32string_view utf32 = U"\uFEFFc \u4E0A\u0D0A\U0001F600\r\np wcnf 12 1\r\nw -1 \u22120.5\r\n1 -2 0\r\n";
+TEST(Text, WideEncodingsAreNamed) {
+  const std::u16string_view utf16 = u"\uFEFFp cnf 1 0\r\n";
+  const std::u32string_view utf32 = U"\uFEFFp cnf 1 0\r\n";
   for (const bool big_endian : {false, true}) {
     for (const std::size_t skipped : {0, 1}) {
-      EXPECT_EQ(parsed(encoded(utf16.substr(skipped), big_endian)), parsed(kClean));
-      EXPECT_EQ(parsed(encoded(utf32.substr(skipped), big_endian)), parsed(kClean));
+      EXPECT_THAT(refusal(encoded(utf16.substr(skipped), big_endian)), HasSubstr("UTF-16 or UTF-32; save"));
+      EXPECT_THAT(refusal(encoded(utf32.substr(skipped), big_endian)), HasSubstr("UTF-16 or UTF-32; save"));
     }
-    EXPECT_THAT(refusal(encoded(utf16, big_endian) + "1"), HasSubstr("UTF-16 text ends inside a character"));
   }
-  EXPECT_EQ(decode_text(encoded<char16_t>(u"\uFEFF\u00E9\u4E0A\U0001F600", false), "f"), "\u00E9\u4E0A\U0001F600");
+}
+
+TEST(Text, StrayBytesDoNotHideALineThatChangesTheCount) {
+  for (const char* line : {"c\240p weight 1 0.5 0", "c p\240show 1 0", "c ind\2401 0", "c weights \2261 2",
+                           "c t\240pmc", "c MUST\240MULTIPLY BY 2"}) {
+    EXPECT_THAT(refusal(std::string("p cnf 1 0\n") + line),
+                ::testing::AllOf(StartsWith("f:2:"), HasSubstr("save the file as UTF-8")));
+  }
+  for (const char* prose : {"c t\351l\351phone\n", "c max 5 r\351p\351titions\n", "c ind\351\n", "c p\351riode 3\n"})
+    EXPECT_EQ(parsed(std::string(prose) + kClean), parsed(kClean)) << prose;
+}
+
+TEST(Text, ANetworkMayHaveStrayBytesInACommentButNotInAName) {
+  const auto network = [](const std::string& state) {
+    return "// caf\351\nnetwork n {}\nvariable a { type discrete [2] { x, " + state +
+           " }; }\nprobability (a) { table 0.5, 0.5; }\n";
+  };
+  EXPECT_THAT(parse_problem(network("T\u00FCr"), "f").states(1), ::testing::ElementsAre("x", "T\u00FCr"));
+  EXPECT_THAT(refusal(network("T\374r")), HasSubstr("f:3: the name 'T<not UTF-8>r' is in another encoding"));
 }
 
 TEST(Text, TypographyReadsLikeTheCleanFile) {
@@ -42,7 +59,7 @@ TEST(Text, TypographyReadsLikeTheCleanFile) {
            "\uFEFFp wcnf 12 1\n\uFEFFw -1 -0.5\n1 -2 0\n\x1a",
            "c\rp wcnf 12 1\rw -1 -0.5\r\n1 -2 0\r",
            "c\u2028p wcnf 12 1\xc2\x85w -1 -0.5\f\n1 -2 0",
-           "p\u00A0wcnf\u200912\u00A01\nw\xa0\u22121 \u20130.5\u200B\n1\u3000\u20112 0\n",
+           "p\u00A0wcnf\u200912\u00A01\nw\u00A0\u22121 \u20130.5\u200B\n1\u3000\u20112 0\n",
            "c caf\xe9\x85 \xff\xfe\x1a \xe2\np wcnf 12 1\nw -1 -0.5\n1 -2 0\n",
        }) {
     EXPECT_EQ(parsed(text), parsed(kClean)) << text;
@@ -59,7 +76,7 @@ TEST(Text, DoubtfulCharactersAreNamed) {
   EXPECT_THAT(refusal("p cnf 1 0\nc weights \uFF12 3\n"), HasSubstr("<U+FF12>"));
   EXPECT_THAT(refusal("p cnf 1 1\n\226"
                       "1 0\n"),
-              HasSubstr("<byte 0x96>"));
+              HasSubstr("<not UTF-8>"));
 }
 
 TEST(Text, ArchivesAndZerosAreNamed) {

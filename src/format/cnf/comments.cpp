@@ -104,6 +104,25 @@ Number read_factor(std::string_view text, NumberReader& numbers, const Scanner& 
   return raised_to(base, exponent);
 }
 
+void refuse_if_garbled(Scanner line) {
+  const std::string_view text = line.rest_of_line();
+  if (text.find(kStrayBytes) == std::string_view::npos) return;
+  std::string blanked(text);
+  std::ranges::replace_if(
+      blanked, [](char c) { return (c & 0x80) != 0; }, ' ');
+  Scanner words(blanked, {});
+  if (!words.next_word() || !words.accept("c")) return;
+  const auto starts = [&](std::string_view first, std::string_view second) {
+    Scanner ahead = words;
+    return ahead.accept(first) &&
+           (second.empty() ? !ahead.at_line_end() && has_only_numbers(ahead) : ahead.accept(second));
+  };
+  if (starts("p", "weight") || starts("p", "complex") || starts("p", "show") || starts("must", "multiply") ||
+      starts("ind", {}) || starts("weights", {}) || starts("max", {}) ||
+      (words.accept("t") && words.word().find("mc") != std::string_view::npos))
+    line.fail("the line {} is more than a comment, but is in another encoding; save the file as UTF-8", excerpt(text));
+}
+
 void warn_if_directive(Scanner comment, Diagnostics& diagnostics) {
   // "cp" and "ct" lack a blank.
   if (comment.accept("t")) {

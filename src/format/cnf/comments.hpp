@@ -14,4 +14,8 @@ Number read_factor(std::string_view text, NumberReader& numbers, const Scanner& 
 // Warns if a comment that we do not obey looks meant to change the answer. The scanner stands after the "c".
 void warn_if_directive(Scanner comment, Diagnostics& diagnostics);
 
+// Takes a whole comment line. Stray bytes may be another encoding's spaces, and must not hide a line that changes the
+// count.
+void refuse_if_garbled(Scanner line);
+
 }  // namespace sumout

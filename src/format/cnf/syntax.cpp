@@ -129,6 +129,7 @@ class CnfParser {
     if (Scanner::is_digit(first) || first == '-' || first == '+' || first == '.') {
       read_clause_line();
     } else if (first == 'c') {
+      refuse_if_garbled(in_);
       if (in_.accept("c")) {
         read_comment();
       } else {

@@ -8,11 +8,11 @@
 
 namespace sumout {
 
-// Whether an input is for parse_network(), and not CNF. `start` is the beginning of its text, from decode_text(); it
+// Whether an input is for parse_network(), and not CNF. `start` is the beginning of its text, from decode_lines(); it
 // should reach past any comments. This includes the formats that parse_network() only names and refuses.
 bool is_network_text(std::string_view start, Format format);
 
-// `text` is the whole input, from decode_text() with its dashes kept.
+// `text` is the whole input, from decode_lines().
 ProblemAccess::Data parse_network(std::string_view text, std::string_view name, Format format,
                                   Diagnostics& diagnostics);
 

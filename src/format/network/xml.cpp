@@ -20,18 +20,6 @@ std::string in_lower_case(std::string text) {
   return text;
 }
 
-// Whatever the document declares, decode_text() has left UTF-8 or Latin-1.
-std::string as_valid_utf8(std::string_view text) {
-  std::string result;
-  while (!text.empty()) {
-    const std::string_view line = text.substr(0, text.find('\n'));
-    result += printable(line);
-    text.remove_prefix(std::min(line.size() + 1, text.size()));
-    if (!text.empty()) result += '\n';
-  }
-  return result;
-}
-
 // What the writers of networks are known to get wrong. Expat calls each an invalid token. `tag` starts at the last "<"
 // that it read.
 std::string_view likely_fault(std::string_view tag) {
@@ -154,8 +142,8 @@ std::vector<std::string_view> XmlElement::words() const {
 
 XmlElement parse_xml(std::string_view text, Diagnostics& diagnostics) {
   if (text.size() > kMaxXmlBytes) diagnostics.fail(0, "the XML is larger than the limit of {} MiB", kMaxXmlBytes >> 20);
-  diagnostics.intake().keep(3 * text.size());  // As UTF-8, in Expat's buffer, and in the tree.
-  return XmlTreeBuilder(diagnostics).build(as_valid_utf8(text));
+  diagnostics.intake().keep(2 * text.size());  // In Expat's buffer and in the tree.
+  return XmlTreeBuilder(diagnostics).build(text);
 }
 
 }  // namespace sumout
