@@ -22,6 +22,7 @@ dependencies:
   - mpfr
   - nlohmann_json
   - tbb-devel
+  - tsl_robin_map
   - utfcpp
   - zlib
   - zstd

@@ -63,6 +63,7 @@ sumout_use_library(expat expat.h libexpat1-dev)
 # Headers only: libhwy 1.0.3 spends 8 ms in a static initialiser, longer than a small count takes.
 sumout_use_header(hwy hwy/highway.h libhwy-dev)
 
+sumout_use_header(robin_map tsl/robin_map.h robin-map-dev)
 sumout_use_header(utfcpp utf8.h libutfcpp-dev)
 
 if(missing_packages)

@@ -32,29 +32,16 @@ CircuitBuilder::Gate CircuitBuilder::product(std::span<const Gate> inputs) {
 CircuitBuilder::Gate CircuitBuilder::find_or_add(std::span<const Gate> inputs, Var decided) {
   constexpr std::size_t kBytesBetweenReservations = 1 << 16;
   ticks_.spend(50 + 10 * inputs.size());
-  std::uint64_t mixed = 0;
-  for (const Gate input : inputs) mixed = (std::rotl(mixed, 23) + input + 1) * 0x9e3779b97f4a7c15;
-  const auto hash = static_cast<std::uint32_t>(mixed >> 32);
-  std::size_t at = hash & (slots_.size() - 1);
-  for (; slots_[at].gate != kNone; at = (at + 1) & (slots_.size() - 1)) {
-    if (slots_[at].hash == hash && std::ranges::equal(circuit_.inputs(slots_[at].gate), inputs)) return slots_[at].gate;
-  }
-  const Gate gate = decided == kNone ? circuit_.add_product(inputs) : circuit_.add_sum(decided, inputs[0], inputs[1]);
-  slots_[at] = {hash, gate};
+  const Gate next = circuit_.gates();
+  const Gate gate = gates_.find_or_add(inputs, next, [&](Gate known) { return circuit_.inputs(known); });
+  if (gate != next) return gate;
+  [[maybe_unused]] const Gate added =
+      decided == kNone ? circuit_.add_product(inputs) : circuit_.add_sum(decided, inputs[0], inputs[1]);
+  assert(added == gate);
   if (circuit_.is_full()) ticks_.budget().out_of_memory();
-  if (const std::size_t bytes = circuit_.bytes() + 3 * sizeof(Slot) * slots_.size(); bytes > memory_.bytes())
+  if (const std::size_t bytes = circuit_.bytes() + gates_.bytes(); bytes > memory_.bytes())
     memory_.resize(bytes + kBytesBetweenReservations);
-  if (3 * std::size_t{gate - truth()} > 2 * slots_.size()) grow();
   return gate;
-}
-
-void CircuitBuilder::grow() {
-  for (const Slot slot : std::exchange(slots_, std::vector<Slot>(2 * slots_.size()))) {
-    if (slot.gate == kNone) continue;
-    std::size_t at = slot.hash & (slots_.size() - 1);
-    while (slots_[at].gate != kNone) at = (at + 1) & (slots_.size() - 1);
-    slots_[at] = slot;
-  }
 }
 
 CircuitBuilder::Gate CircuitBuilder::copy(const Circuit& other, std::span<const Var> names,
@@ -92,7 +79,7 @@ CircuitBuilder::Gate CircuitBuilder::copy(const Circuit& other, std::span<const 
 }
 
 Circuit CircuitBuilder::finish(Gate root) && {
-  slots_ = {};
+  gates_ = ListIndex();
   circuit_.set_root(root);
   return circuit_.trimmed(numbers_below(circuit_.variables()));
 }

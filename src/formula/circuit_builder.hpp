@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "base/list_index.hpp"
 #include "control/ticks.hpp"
 #include "formula/circuit.hpp"
 
@@ -30,18 +31,12 @@ class CircuitBuilder {
   Circuit finish(Gate root) &&;
 
  private:
-  struct Slot {
-    std::uint32_t hash = 0;
-    Gate gate = kNone;
-  };
-
   Gate find_or_add(std::span<const Gate> inputs, Var decided);
-  void grow();
 
   Reservation memory_;
   Ticks ticks_;
   Circuit circuit_;
-  std::vector<Slot> slots_{64};
+  ListIndex gates_;  // By their inputs.
   std::vector<Gate> sorted_;
 };
 

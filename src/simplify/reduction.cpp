@@ -1,8 +1,8 @@
 #include "simplify/reduction.hpp"
 
 #include <algorithm>
-#include <bit>
 
+#include "base/list_index.hpp"
 #include "simplify/pacer.hpp"
 
 namespace sumout {
@@ -26,30 +26,6 @@ void add_xor(std::vector<Lit>& literals, bool negated, Lists<Lit>& xors, Lists<L
   (size > 2 ? xors : clauses).add(literals);
   if (size == 2) clauses.add({~literals[0], ~literals[1]});
 }
-
-// Keeps the first of equal clauses.
-class DistinctClauses {
- public:
-  explicit DistinctClauses(std::size_t most) : slots_(std::bit_ceil(2 * most + 1), kNone) {}
-
-  bool add(std::span<const Lit> clause) {
-    std::uint64_t hash = 0;
-    for (const Lit lit : clause) hash = (hash + lit.code + 1) * 0x9e3779b97f4a7c15;
-    for (std::size_t at = hash >> 32;; ++at) {
-      std::uint32_t& slot = slots_[at & (slots_.size() - 1)];
-      if (slot != kNone && std::ranges::equal(clauses[slot], clause)) return false;
-      if (slot != kNone) continue;
-      slot = clauses.size();
-      clauses.add(clause);
-      return true;
-    }
-  }
-
-  Lists<Lit> clauses;
-
- private:
-  std::vector<std::uint32_t> slots_;
-};
 
 class Propagation {
  public:
@@ -146,18 +122,25 @@ void apply(const Propagation& values, Formula& formula, Lists<Lit>& implied) {
             formula.clauses);
   }
   formula.xors = std::move(xors);
-  DistinctClauses distinct(formula.clauses.size() + implied.size());
+  Lists<Lit> distinct;
+  ListIndex index(formula.clauses.size() + implied.size());
+  const auto add_if_new = [&](std::span<const Lit> clause) {
+    const std::uint32_t next = distinct.size();
+    if (index.find_or_add(clause, next, [&](std::uint32_t known) { return distinct[known]; }) != next) return false;
+    distinct.add(clause);
+    return true;
+  };
   for (Pacer pacer; const std::span<const Lit> clause : formula.clauses) {
     pacer.pass(clause.size());
-    if (shorten(clause, values, open)) distinct.add(open);
+    if (shorten(clause, values, open)) add_if_new(open);
   }
   if (implied.empty()) {
-    formula.clauses = std::move(distinct.clauses);
+    formula.clauses = std::move(distinct);
     return;
   }
-  formula.clauses = distinct.clauses;
+  formula.clauses = distinct;
   for (const std::span<const Lit> clause : std::exchange(implied, {})) {
-    if (shorten(clause, values, open) && normalise_clause(open) && open.size() > 1 && distinct.add(open))
+    if (shorten(clause, values, open) && normalise_clause(open) && open.size() > 1 && add_if_new(open))
       implied.add(open);
   }
 }

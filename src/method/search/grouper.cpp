@@ -1,18 +1,11 @@
 #include "method/search/grouper.hpp"
 
 #include <algorithm>
-#include <bit>
 
 namespace sumout::search {
 
 Grouper::Grouper(std::size_t terms_in_a_group) : size_(terms_in_a_group) {
   assert(size_ >= 1 && size_ <= kLargestGroup);
-}
-
-std::size_t Grouper::Hash::operator()(const Inputs& inputs) const {
-  std::uint64_t mixed = 0;
-  for (const Gate input : inputs) mixed = (std::rotl(mixed, 23) + input + 1) * 0x9e3779b97f4a7c15;
-  return mixed;
 }
 
 void Grouper::shorten(std::vector<Gate>& terms, std::size_t first, Gate decision, const Provide& provide) {

@@ -5,6 +5,7 @@
 #include <functional>
 #include <unordered_map>
 
+#include "base/list_index.hpp"
 #include "formula/circuit.hpp"
 
 namespace sumout::search {
@@ -38,7 +39,7 @@ class Grouper {
   // The group before, and the terms. What is lacking is kNone.
   using Inputs = std::array<Gate, 1 + kLargestGroup>;
   struct Hash {
-    std::size_t operator()(const Inputs& inputs) const;
+    std::size_t operator()(const Inputs& inputs) const { return hash_of<Gate>(inputs); }
   };
   // Where a term last stood. The long products are numbered from 1.
   struct Place {

@@ -32,13 +32,11 @@ Proof::Proof(const Formula& formula, TextSink sink, Budget& budget)
 Proof::Key Proof::key_of(Lit lit) { return Random(lit.code).next(); }
 
 void Proof::remember(Key key, ClauseId id) {
-  if (2 * ++used_ > slots_.size()) {
-    memory_.resize(3 * sizeof(Slot) * slots_.size());
-    for (const Slot& slot : std::exchange(slots_, std::vector<Slot>(2 * slots_.size()))) {
-      if (slot.id != 0) slots_[place_of(slot.key)] = slot;
-    }
-  }
-  slots_[place_of(key)] = {key, id};
+  constexpr std::size_t kBytesForABucket = 24;
+  assert(id != 0);
+  // The table doubles when it is half full, and is then held twice for a moment.
+  if (2 * ids_.size() >= ids_.bucket_count()) memory_.resize(3 * kBytesForABucket * ids_.bucket_count());
+  ids_[key] = id;
 }
 
 }  // namespace sumout::search

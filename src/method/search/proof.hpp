@@ -1,6 +1,8 @@
 // A proof that is being written, which several searches of one formula may add to.
 #pragma once
 
+#include <tsl/robin_map.h>
+
 #include "format/circuit/proof_writer.hpp"
 
 namespace sumout::search {
@@ -18,7 +20,10 @@ class Proof {
   static Key key_of(Lit lit);
   void remember(Key key, ClauseId id);
   // 0 if it has none.
-  [[nodiscard]] ClauseId find(Key key) const { return slots_[place_of(key)].id; }
+  [[nodiscard]] ClauseId find(Key key) const {
+    const auto found = ids_.find(key);
+    return found == ids_.end() ? 0 : found->second;
+  }
 
   // A checker takes a clause with both x and not x as proven only if every model of the circuit names x.
   [[nodiscard]] bool must_name(Var var) const { return must_name_[var]; }
@@ -26,20 +31,8 @@ class Proof {
   ProofWriter writer;
 
  private:
-  struct Slot {
-    Key key = 0;
-    ClauseId id = 0;
-  };
-
-  [[nodiscard]] std::size_t place_of(Key key) const {
-    std::size_t at = key & (slots_.size() - 1);
-    while (slots_[at].id != 0 && slots_[at].key != key) at = (at + 1) & (slots_.size() - 1);
-    return at;
-  }
-
   Reservation memory_;
-  std::vector<Slot> slots_{16};
-  std::size_t used_ = 0;
+  tsl::robin_map<Key, ClauseId> ids_;
   std::vector<bool> must_name_;
 };
 
