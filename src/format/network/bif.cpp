@@ -184,7 +184,7 @@ class BifParser {
     const std::string_view name(tokens[0].text.data(), tokens.back().text.data() + tokens.back().text.size());
     if (is_loose && name.size() > kLongestLooseName)
       scanner_.fail("the {} {} is so long that it needs quotation marks", kind, excerpt(name));
-    names.push_back(printable(name));
+    names.push_back(builder_.declared_name(name));
     if (is_loose) index.loose.insert(names.back());
     if (!index.numbers.try_emplace(names.back(), index.numbers.size()).second)
       scanner_.fail("the {} {} is declared twice", kind, excerpt(names.back()));

@@ -15,6 +15,13 @@ namespace sumout {
 NetworkBuilder::NetworkBuilder(Format format, const Scanner& scanner, Diagnostics& diagnostics)
     : data{Formula(), {.weighted = true}, format}, scanner_(scanner), diagnostics_(diagnostics) {}
 
+// Names that differ only in their stray bytes could not be told apart.
+std::string NetworkBuilder::declared_name(std::string_view text) const {
+  if (text.find(kStrayBytes) != std::string_view::npos)
+    scanner_.fail("the name {} is in another encoding; save the file as UTF-8", excerpt(text));
+  return printable(text);
+}
+
 Var NetworkBuilder::add_variable(std::int64_t states) {
   if (states < 1 || states > kMaxStates) scanner_.fail("a variable has 1 to {} states, not {}", kMaxStates, states);
   states_ += states;

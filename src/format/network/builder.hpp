@@ -22,6 +22,8 @@ class NetworkBuilder {
  public:
   NetworkBuilder(Format format, const Scanner& scanner, Diagnostics& diagnostics);
 
+  // A new name of a variable or a state, in the form in which it is kept.
+  [[nodiscard]] std::string declared_name(std::string_view text) const;
   Var add_variable(std::int64_t states);
   // The first variable varies fastest. Returns the number of rows.
   std::size_t add_scope(std::span<const Var> scope);

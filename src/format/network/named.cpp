@@ -16,13 +16,7 @@ void NamedNetwork::go_to(std::uint64_t line) {
 
 void NamedNetwork::add_variable(std::string_view name, std::span<const std::string> states) {
   if (name.empty()) place_.fail("a variable has no name");
-  // Names that differ only in stray bytes could not be told apart.
-  const auto checked = [&](std::string_view text) {
-    if (text.find(kStrayBytes) != std::string_view::npos)
-      place_.fail("the name {} is in another encoding; save the file as UTF-8", excerpt(text));
-    return printable(text);
-  };
-  const std::string& shown = builder_.data.names.emplace_back(checked(name));
+  const std::string& shown = builder_.data.names.emplace_back(builder_.declared_name(name));
   if (states.empty()) place_.fail("variable {} has no states", shown);
   if (!variables_.try_emplace(shown, builder_.add_variable(std::ssize(states))).second)
     place_.fail("the variable {} is declared twice", excerpt(shown));
@@ -30,7 +24,7 @@ void NamedNetwork::add_variable(std::string_view name, std::span<const std::stri
   std::set<std::string> seen;
   for (const std::string& state : states) {
     // Hugin leaves the states of a numeric node without labels.
-    names.push_back(state.empty() ? std::to_string(names.size()) : checked(state));
+    names.push_back(state.empty() ? std::to_string(names.size()) : builder_.declared_name(state));
     if (!seen.insert(names.back()).second)
       place_.fail("the state {} of {} is declared twice", excerpt(names.back()), shown);
   }
