@@ -117,7 +117,6 @@ bool is_unweighted(const Formula& formula) {
   const auto is_bit = [](const Number& weight) {
     return weight.is_small() && (weight.word() == 0 || weight.word() == 1);
   };
-  const auto is_natural = [](const Number& factor) { return factor.is_nonnegative() && denominator(factor) == 1; };
   return !formula.is_tabular() && std::ranges::all_of(formula.weights, is_bit) &&
          std::ranges::all_of(formula.scale, is_natural);
 }

@@ -157,18 +157,18 @@ void Learner::assert_units() {
   }
 }
 
-std::vector<Lit> Learner::core_of(Lit failed) {
-  assert(state_.is_false(failed));
-  std::vector<Lit> core{failed};
+std::vector<Lit> Learner::decisions_behind(std::span<const Lit> falsified) {
+  assert(std::ranges::all_of(falsified, [&](Lit lit) { return state_.is_false(lit); }));
+  std::vector<Lit> negations;
   involved_.clear();
-  meet(failed.var());
+  for (const Lit lit : falsified) meet(lit.var());
   for (std::size_t next = 0; next < involved_.size();) {
     const Var var = involved_[next++];
-    if (!state_.reason(var).exists()) core.push_back(Lit::of(var, state_.is_true(Lit::of(var))));
+    if (!state_.reason(var).exists()) negations.push_back(Lit::of(var, state_.is_false(Lit::of(var))));
     state_.for_each_cause(var, [&](Lit cause) { meet(cause.var()); });
   }
   for (const Var var : involved_) marks_[var] = Mark::none;
-  return core;
+  return negations;
 }
 
 void Learner::undo(std::uint32_t trail_size, std::uint32_t level) {

@@ -41,8 +41,8 @@ class Learner {
   void assert_learnt();
   // Learnt units are undone with the levels that they were found on, so each new branch repeats them.
   void assert_units();
-  // The literal, which is false, and the decisions that have made it so.
-  std::vector<Lit> core_of(Lit failed);
+  // The negations of the decisions that have made these literals false.
+  std::vector<Lit> decisions_behind(std::span<const Lit> falsified);
   // Undoes the whole trail and drops all that has been learnt. From then on, nothing is forgotten in any other way.
   void forget_all();
 

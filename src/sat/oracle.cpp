@@ -13,10 +13,7 @@ void add_as_clauses(std::span<const Lit> parity, Lists<Lit>& clauses, std::vecto
   for (const Lit lit : parity.subspan(1, parity.size() - 2)) {
     const Lit next = Lit::of(static_cast<Var>(model.size()));
     model.push_back(holds(sum) != holds(lit) ? 1 : 0);
-    clauses.add({~sum, ~lit, ~next});
-    clauses.add({~sum, lit, next});
-    clauses.add({sum, ~lit, next});
-    clauses.add({sum, lit, ~next});
+    for (const auto& clause : xor_gate(next, sum, lit)) clauses.add(clause);
     sum = next;
   }
   clauses.add({sum, parity.back()});
@@ -181,7 +178,8 @@ Oracle::Answer Oracle::search(std::span<const Lit> assumptions, double conflicts
     if (decision == kNoLit) decision = next_repair();
     if (decision == kNoLit) return Answer::yes;
     if (state_.is_false(decision)) {
-      core_ = learner_.core_of(decision);  // All decisions so far are assumptions.
+      core_.assign(1, decision);  // All decisions so far are assumptions too.
+      for (const Lit lit : learner_.decisions_behind({&decision, 1})) core_.push_back(~lit);
       return Answer::no;
     }
     places_.push_back(place_);

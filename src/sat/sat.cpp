@@ -60,12 +60,6 @@ Sat::~Sat() = default;
 
 Lit Sat::add_variable() { return Lit::of(variables_++); }
 
-// CaDiCaL ignores a preference for a variable that is higher than those of all clauses.
-void Sat::declare_added_variables() {
-  if (solver_->cadical.vars() < static_cast<int>(variables_))
-    declare_variables(solver_->cadical, static_cast<int>(variables_));
-}
-
 void Sat::add_clause(std::span<const Lit> clause) {
   for (const Lit lit : clause) solver_->cadical.add(lit.dimacs());
   solver_->cadical.add(0);
@@ -78,17 +72,17 @@ void Sat::add_xor(std::span<const Lit> literals) {
   Lit sum = literals[0];
   for (const Lit lit : literals.subspan(1)) {
     const Lit next = add_variable();
-    add_clause({~sum, ~lit, ~next});
-    add_clause({~sum, lit, next});
-    add_clause({sum, ~lit, next});
-    add_clause({sum, lit, ~next});
+    for (const auto& clause : xor_gate(next, sum, lit)) add_clause(clause);
     sum = next;
   }
   add_clause({sum});
 }
 
+// CaDiCaL ignores a preference for a variable that is higher than those of all clauses, unless it is declared.
 void Sat::prefer(Lit lit) {
-  declare_added_variables();
+  assert(lit.var() < variables_);
+  if (solver_->cadical.vars() < static_cast<int>(variables_))
+    declare_variables(solver_->cadical, static_cast<int>(variables_));
   solver_->cadical.phase(lit.dimacs());
 }
 
@@ -112,8 +106,6 @@ Sat::Answer Sat::solve(std::span<const Lit> assumptions, double most_ticks) {
 
 // What val() returns for a negative literal differs between versions, so only variables are asked about.
 bool Sat::value(Lit lit) const { return (solver_->cadical.val(Lit::of(lit.var()).dimacs()) > 0) == lit.positive(); }
-
-bool Sat::is_fixed(Lit lit) const { return solver_->cadical.fixed(lit.dimacs()) > 0; }
 
 bool is_satisfiable(const Formula& formula, Budget& budget) {
   Ticks ticks(budget);

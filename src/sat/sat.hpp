@@ -1,6 +1,7 @@
 // Questions to CaDiCaL, under a budget of counted work.
 #pragma once
 
+#include <array>
 #include <memory>
 #include <span>
 #include <vector>
@@ -33,19 +34,20 @@ class Sat {
   Answer solve(std::span<const Lit> assumptions, double most_ticks = Ticks::kUnlimited);
   // After a yes, and before anything is added.
   [[nodiscard]] bool value(Lit lit) const;
-  // Whether the solver has proved the literal.
-  [[nodiscard]] bool is_fixed(Lit lit) const;
 
  private:
   class Solver;
-
-  void declare_added_variables();
 
   std::unique_ptr<Solver> solver_;
   Ticks& ticks_;
   Var variables_;
   std::size_t literals_ = 0;
 };
+
+// The clauses which say that `sum` is the XOR of the two other literals.
+inline std::array<std::array<Lit, 3>, 4> xor_gate(Lit sum, Lit a, Lit b) {
+  return {{{~a, ~b, ~sum}, {~a, b, sum}, {a, ~b, sum}, {a, b, ~sum}}};
+}
 
 bool is_satisfiable(const Formula& formula, Budget& budget);
 

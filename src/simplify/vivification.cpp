@@ -3,54 +3,28 @@
 #include <bit>
 #include <optional>
 
-#include "sat/propagator.hpp"
+#include "sat/learner.hpp"
 #include "simplify/models.hpp"
 #include "simplify/techniques.hpp"
 
 namespace sumout {
 namespace {
 
-// The decisions that led to the marked variables, as the literals that they made false.
-class Causes {
- public:
-  explicit Causes(Var variables) : seen_(variables) {}
-
-  void mark(Lit lit) {
-    if (std::exchange(seen_[lit.var()], 1) == 0) marked_.push_back(lit);
-  }
-
-  std::vector<Lit> trace(Propagator& state) {
-    std::vector<Lit> decisions;
-    for (std::size_t next = 0; next < marked_.size();) {
-      const Lit lit = marked_[next++];
-      if (!state.reason(lit.var()).exists()) decisions.push_back(lit);
-      state.for_each_cause(lit.var(), [&](Lit cause) { mark(cause); });
-    }
-    for (const Lit lit : marked_) seen_[lit.var()] = 0;
-    marked_.clear();
-    return decisions;
-  }
-
- private:
-  std::vector<std::uint8_t> seen_;
-  std::vector<Lit> marked_;
-};
-
 // A part of the clause that propagation derives from the clauses in `state`, if there is one.
-std::optional<std::vector<Lit>> derive(std::span<const Lit> clause, Propagator& state, Causes& causes) {
+std::optional<std::vector<Lit>> derive(std::span<const Lit> clause, Propagator& state, Learner& learner) {
   std::optional<std::vector<Lit>> part;
   for (const Lit lit : clause) {
     if (state.is_false(lit)) continue;
     if (state.is_true(lit)) {
-      causes.mark(lit);
-      part = causes.trace(state);
+      part = learner.decisions_behind(std::array{~lit});
       part->push_back(lit);
       break;
     }
     state.decide(~lit);
     if (state.propagate()) continue;
-    state.for_each_in_conflict([&](Lit cause) { causes.mark(cause); });
-    part = causes.trace(state);
+    std::vector<Lit> conflict;
+    state.for_each_in_conflict([&](Lit cause) { conflict.push_back(cause); });
+    part = learner.decisions_behind(conflict);
     break;
   }
   state.backtrack(0);
@@ -134,7 +108,7 @@ bool vivify(Reduction& reduction, Ticks& ticks) {
   Propagator state(formula.variables());
   add_all(formula.clauses, state);
   add_all(reduction.implied, state);
-  Causes causes(formula.variables());
+  Learner learner(state, formula.variables(), ticks.tuning());
   const std::size_t at_first = formula.clauses.items().size();
   // A shorter clause often lets a neighbour shrink in turn, so passes repeat while they gain.
   for (std::size_t before = SIZE_MAX; formula.clauses.items().size() < before - before / 256 && !ticks.exhausted();) {
@@ -142,7 +116,7 @@ bool vivify(Reduction& reduction, Ticks& ticks) {
     shorten_each(formula.clauses, reduction.notes.cursors.vivifying, ticks, [&](std::vector<Lit>& clause) {
       // Each direction finds the literals that those before them make needless.
       for (int in_vain = 0; in_vain < 2 && clause.size() > 2 && !ticks.exhausted(); ++in_vain) {
-        std::optional<std::vector<Lit>> part = derive(clause, state, causes);
+        std::optional<std::vector<Lit>> part = derive(clause, state, learner);
         if (part && part->size() < clause.size()) {
           clause = std::move(*part);
           if (clause.size() > 1) state.add(clause);
@@ -160,14 +134,14 @@ bool sparsify(Reduction& reduction, Ticks& ticks) {
   Formula& formula = reduction.formula;
   Propagator state(formula.variables());
   const std::vector<Propagator::Ref> refs = add_all(formula.clauses, state);
-  Causes causes(formula.variables());
+  Learner learner(state, formula.variables(), ticks.tuning());
   std::vector<bool> is_implied(formula.clauses.size());
   const std::vector<std::uint32_t> order = widest_first(formula, ticks);
   reduction.notes.cursors.sparsifying.resume(order.size(), ticks, [&](std::uint32_t place) {
     const std::uint32_t index = order[place];
     const std::span<const Lit> clause = formula.clauses[index];
     state.remove(clause, refs[index]);
-    is_implied[index] = derive(clause, state, causes).has_value();
+    is_implied[index] = derive(clause, state, learner).has_value();
     if (!is_implied[index]) state.add(clause);
     ticks.spend(100 + state.take_ticks());
   });

@@ -110,7 +110,7 @@ class Equations {
 bool solve_xors(Reduction& reduction, Ticks& ticks) {
   Formula& formula = reduction.formula;
   Lists<Lit> xors = recognise(formula.clauses, ticks);
-  for (const std::span<const Lit> parity : formula.xors) xors.add(parity);
+  xors.append(formula.xors);
   if (xors.size() < 2) return false;
   UnionFind systems(formula.variables());
   for (const std::span<const Lit> parity : xors) {

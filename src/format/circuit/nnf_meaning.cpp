@@ -1,5 +1,6 @@
 #include "format/circuit/nnf_meaning.hpp"
 
+#include "base/bits.hpp"
 #include "base/span_set.hpp"
 #include "formula/circuit_builder.hpp"
 #include "formula/size_limits.hpp"
@@ -151,8 +152,8 @@ class Smoother {
     std::vector<Gate> group;
     for (std::uint32_t index = wanted.first(); index < wanted.end(); ++index) {
       group.clear();
-      for (std::uint64_t bits = wanted.word(index) & ~part.variables.word(index); bits != 0; bits &= bits - 1)
-        group.push_back(builder_.either(by_rank_[64 * index + std::countr_zero(bits)]));
+      for_each_bit(wanted.word(index) & ~part.variables.word(index),
+                   [&](int bit) { group.push_back(builder_.either(by_rank_[64 * index + bit])); });
       if (!group.empty()) factors_.push_back(builder_.product(group));
     }
     return builder_.product(factors_);
@@ -170,7 +171,6 @@ class Smoother {
 };
 
 void adopt(const NnfNote& note, ProblemAccess::Data& data) {
-  const auto is_natural = [](const Number& factor) { return factor.is_nonnegative() && denominator(factor) == 1; };
   data.formula.scale = note.scale;
   data.task = {.weighted = !std::ranges::all_of(note.scale, is_natural),
                .projected = note.shown.has_value(),

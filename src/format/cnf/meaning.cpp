@@ -67,8 +67,6 @@ Task choose_task(const CnfFile& file, Format format, Diagnostics& diagnostics) {
   return task;
 }
 
-bool is_natural(const Number& number) { return number.is_nonnegative() && denominator(number) == 1; }
-
 // The task decides how the answer is written, so it must be able to hold the numbers that enter the count.
 void widen_task(const CnfFile& file, ProblemAccess::Data& data, Diagnostics& diagnostics) {
   const Formula& formula = data.formula;

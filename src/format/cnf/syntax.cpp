@@ -9,6 +9,7 @@
 #include "format/cnf/comments.hpp"
 #include "format/cnf/prefix.hpp"
 #include "format/dialect.hpp"
+#include "format/line_stream.hpp"
 #include "format/text.hpp"
 #include "formula/size_limits.hpp"
 #include "number/parse.hpp"
@@ -87,14 +88,10 @@ std::string_view without_final_zero(std::string_view text) {
 class CnfParser {
  public:
   CnfParser(TextStream& text, Format format, Diagnostics& diagnostics)
-      : text_(text),
-        in_(text.window(), diagnostics.name()),
-        format_(format),
-        diagnostics_(diagnostics),
-        intake_(diagnostics.intake()) {}
+      : lines_(text, diagnostics.name()), format_(format), diagnostics_(diagnostics), intake_(diagnostics.intake()) {}
 
   CnfFile parse() {
-    while (next_line() && in_.peek() != '%') read_line();
+    while (lines_.next_line() && in_.peek() != '%') read_line();
     if (in_.line() == 0) in_.fail("the input is empty");
     if (!has_header()) in_.fail("no header 'p cnf VARIABLES CLAUSES' before the {}", in_.peek() == '%' ? "'%'" : "end");
     finish_clauses();
@@ -104,23 +101,10 @@ class CnfParser {
   }
 
  private:
-  bool take_more_text() {
-    if (!text_.advance(in_.unread_bytes())) return false;
-    in_.continue_in(text_.window());
-    return true;
-  }
-
-  bool next_line() {
-    while (!in_.next_line()) {
-      if (!take_more_text()) return false;
-    }
-    return true;
-  }
-
   // The text that this looks at stays in memory. In ordinary files, one of the next few lines refutes it.
   bool rest_is(Evidence (*look_ahead)(Scanner)) {
     Evidence evidence = look_ahead(in_);
-    while (evidence != Evidence::refuted && take_more_text()) evidence = look_ahead(in_);
+    while (evidence != Evidence::refuted && lines_.take_more()) evidence = look_ahead(in_);
     return evidence == Evidence::some;
   }
 
@@ -480,8 +464,8 @@ class CnfParser {
   [[nodiscard]] bool has_header() const { return file_.header.line != 0; }
   [[nodiscard]] std::int64_t factors() const { return std::int64_t{file_.clauses.size()} + file_.xors.size(); }
 
-  TextStream& text_;
-  Scanner in_;
+  LineStream lines_;
+  Scanner& in_ = lines_.in;
   Format format_;
   Diagnostics& diagnostics_;
   Intake& intake_;

@@ -55,7 +55,7 @@ LooseEnds::LooseEnds(const Formula& formula, const Lists<Lit>& binaries, const L
   };
   Formula all(formula.variables());
   all.clauses = long_clauses;
-  for (const std::span<const Lit> pair : binaries) all.clauses.add(pair);
+  all.clauses.append(binaries);
   ClauseSet clauses(all);
   ticks.spend(40 * all.literals());
   ShownGates shown_gates(all.clauses.size());
