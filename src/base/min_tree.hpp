@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cassert>
 #include <cstdint>
 #include <utility>
 #include <vector>
@@ -16,6 +17,7 @@ class MinTree {
   explicit MinTree(std::size_t size) : leaves_(std::bit_ceil(size + 1)), keys_(2 * leaves_, kGone) {}
 
   void set(std::uint32_t index, std::uint64_t key) {
+    assert(index < leaves_);
     std::size_t at = leaves_ + index;
     keys_[at] = key;
     for (at /= 2; at != 0; at /= 2) {
@@ -26,6 +28,7 @@ class MinTree {
   [[nodiscard]] bool has(std::uint32_t index) const { return keys_[leaves_ + index] != kGone; }
   [[nodiscard]] bool empty() const { return keys_[1] == kGone; }
   [[nodiscard]] std::uint32_t least() const {
+    assert(!empty());
     std::size_t at = 1;
     while (at < leaves_) at = 2 * at + (keys_[2 * at] == keys_[at] ? 0 : 1);
     return static_cast<std::uint32_t>(at - leaves_);

@@ -9,7 +9,7 @@
 
 namespace sumout {
 
-// It is small if its members lie close together.
+// The set takes little memory if its members lie close together.
 class SpanSet {
  public:
   // Both return a member that was there before, if there is one.

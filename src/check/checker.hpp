@@ -1,4 +1,4 @@
-// The checker of proofs. This folder comes before all engines, so it can share only the readers and GMP with them.
+// The checker of proofs. This folder comes before all methods, so it can share only the readers and GMP with them.
 #pragma once
 
 #include <memory>

@@ -19,6 +19,7 @@ class Converse {
       Range range;
       for (const int input : inputs) {
         if (graph.is_node(input)) {
+          assert(graph.node_of(input) < ranges_.size());
           range.add(ranges_[graph.node_of(input)]);
           continue;
         }
@@ -78,6 +79,7 @@ class Converse {
 
   // The clauses whose negation makes the root false.
   Bits falsify(std::span<const std::uint32_t> batch) {
+    assert(batch.size() <= kBatch && !graph_.nodes.empty());
     Range range;
     for (std::size_t i = 0; i < batch.size(); ++i) {
       range.add(range_of(batch[i]));

@@ -42,7 +42,7 @@ class Steps {
   // A structural clause follows from the definitions of the nodes, without the formula.
   enum class Status : std::uint8_t { absent, input, derived, structural };
 
-  // Numbers may be left out, but not so many in a row.
+  // A proof may skip numbers of clauses and variables, but at most this many in a row, since each takes memory.
   static constexpr std::int64_t kLongestGap = 1 << 20;
 
   void step() {
@@ -133,6 +133,7 @@ class Steps {
   void add_node(ProofGraph::Kind kind, std::span<const int> inputs) {
     if (graph_.inputs.items().size() + inputs.size() > INT32_MAX) ticks_.budget().out_of_memory();
     for (const int literal : inputs) graph_.inputs.push(literal < 0 ? literal : input_of_[literal]);
+    assert(std::ranges::all_of(inputs, [&](int literal) { return is_declared(literal); }));
     graph_.inputs.close();
     graph_.nodes.push_back({kind, in_.line()});
   }
@@ -169,6 +170,7 @@ class Steps {
 
   // Under the clause's negation, each hint must have at most one literal that is not false, and one must have none.
   void check_hints(std::span<const int> clause, bool is_structural) {
+    assert(falsified_.empty() && clauses_.size() == statuses_.size());
     for (const int literal : clause) falsify(literal);
     bool has_conflict = false;
     while (const std::int64_t id = in_.integer("a hint or 0")) {
@@ -221,7 +223,7 @@ class Steps {
   Scanner& in_ = lines_.in;
   Ticks ticks_;
   Reservation memory_;
-  Lists<int> clauses_ = without_clause_zero();  // By number, like the next.
+  Lists<int> clauses_ = without_clause_zero();  // By number, as `statuses_` is.
   std::vector<Status> statuses_{Status::absent};
   std::vector<int> input_of_;  // By variable: its name in the graph, or 0 if it is not declared.
   ProofGraph graph_;

@@ -95,6 +95,7 @@ class Weighing {
   // Returns the rank of a variable that the part had already.
   std::optional<std::uint32_t> multiply(Part& part, int input) {
     if (graph_.is_node(input)) {
+      assert(parts_[graph_.node_of(input)] != nullptr);
       const Part& other = *parts_[graph_.node_of(input)];
       part.value *= other.value;
       return part.variables.unite(other.variables);
@@ -117,6 +118,7 @@ class Weighing {
   }
 
   Part sum(std::uint32_t node) {
+    assert(graph_.inputs[node].size() == 2);
     std::array<std::optional<Part>, 2> literals;
     std::array<const Part*, 2> inputs{};
     SpanSet variables;
@@ -186,6 +188,7 @@ Number exact_count(const Formula& formula, const ProofGraph& graph, const std::s
 
 Number rounded_count(const Formula& formula, const ProofGraph& graph, int bits, const std::string& name,
                      Budget& budget) {
+  assert(std::ranges::all_of(formula.weights, &Number::is_nonnegative));
   // Nothing cancels, so the errors of one model's roundings add up, and there are far fewer than 2^64 of those.
   const mp_bitcnt_t precision = bits + 64;
   std::vector<mpf_class> weights;

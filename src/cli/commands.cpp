@@ -135,8 +135,11 @@ std::string run_command(const Arguments& arguments, const Problem& problem, cons
       return write_models(sample_writer(problem, arguments.output, arguments.lists_cubes ? "cubes" : "models"), print,
                           [&](const SampleSink& sink) { list_models(arguments, problem, options, sink); });
     case Command::compile:
-      arguments.output_file.empty() ? stream_circuit(problem, arguments.dialect, options, print)
-                                    : compile(problem, arguments.output_file, arguments.dialect, options);
+      if (arguments.output_file.empty()) {
+        stream_circuit(problem, arguments.dialect, options, print);
+      } else {
+        compile(problem, arguments.output_file, arguments.dialect, options);
+      }
       return "";
     case Command::check: {
       const Answer certified = check(problem, arguments.proof_to_check, options);

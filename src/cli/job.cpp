@@ -68,8 +68,11 @@ Problem Job::read() {
   for (const std::string& likelihood : arguments_.likelihoods) problem.add_likelihood(likelihood);
   for (const std::string& evidence : arguments_.evidence) {
     std::error_code ignored;
-    const bool is_list = evidence.find('=') != std::string::npos && !std::filesystem::exists(evidence, ignored);
-    is_list ? problem.assume(evidence) : read_evidence(problem, evidence);
+    if (evidence.find('=') != std::string::npos && !std::filesystem::exists(evidence, ignored)) {
+      problem.assume(evidence);
+    } else {
+      read_evidence(problem, evidence);
+    }
   }
 
   const auto& data = ProblemAccess::data(problem);
@@ -83,6 +86,7 @@ Problem Job::read() {
 
 Options Job::connected_options() {
   Options options = arguments_.options;
+  assert(watchdog_.has_value());
   options.on_event = [this](const Event& event) { show(event); };
   options.cancel = watchdog_->take_cancel_flag();
   // An estimate shares out its time, so it must know how much reading has left.
@@ -125,7 +129,8 @@ void Job::end_stopped(const Stopped& cause, Reported findings) {
   const Stopped stopped(cause.reason(), cause.what(), outlook_.bounds());
   findings.stopped = stopped;
   std::string text = arguments_.json() ? json_line(stopped) : competition_lines(stopped);
-  // The list of samples is closed, and the keys join the object that it began.
+  assert(!arguments_.json() || text.starts_with('{'));
+  // If samples have been printed, their list is closed, and these keys join the object that holds it.
   if (arguments_.json() && has_printed_early_) text.replace(0, 1, "],");
   if (arguments_.output == Output::csv || arguments_.output == Output::uai)
     console_.print_aside(std::exchange(text, {}));

@@ -68,7 +68,7 @@ void Watchdog::await_deadline(double timeout) {
   stop(time_is_up(timeout));
 }
 
-// The engines keep to the limit by themselves. This covers the stages that do not count their bytes, before the system
+// The methods keep to the limit by themselves. This covers the stages that do not count their bytes, before the system
 // kills the process without a word.
 void Watchdog::watch_memory(std::uint64_t limit) {
   do {

@@ -53,6 +53,7 @@ class Writer {
   }
 
   void put_formula(const Formula& formula) {
+    assert(!formula.is_tabular());
     put("formula {} {} {}\n", formula.variables(), formula.clauses.size(), formula.xors.size());
     for (Var var = 0; var < formula.variables(); ++var) {
       put("{}", formula.is_hidden(var) ? "hidden" : "shown");

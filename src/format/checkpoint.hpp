@@ -10,7 +10,7 @@
 
 namespace sumout {
 
-// It holds formulas and the counts of cubes, and nothing about plans or engines' insides. So a later release, which may
+// It holds formulas and the counts of cubes, and nothing about plans or methods' insides. So a later release, which may
 // simplify and plan differently, can go on from it.
 struct Checkpoint {
   static constexpr int kVersion = 2;

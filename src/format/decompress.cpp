@@ -7,6 +7,7 @@
 #include <zstd.h>
 
 #include <algorithm>
+#include <cassert>
 #include <new>
 #include <span>
 #include <string_view>
@@ -147,7 +148,7 @@ std::unique_ptr<Decoder> open_decoder() {
   return std::make_unique<T>();
 }
 
-// pzstd starts its files with one.
+// pzstd starts its files with a frame that holds no data.
 bool is_skippable_zstd_frame(std::string_view bytes) {
   return bytes.size() >= 4 && (bytes[0] & 0xf0) == 0x50 && bytes.substr(1, 3) == "\x2a\x4d\x18";
 }
@@ -199,6 +200,7 @@ class Unpacker final : public ByteSource {
   }
 
   void consume(std::size_t bytes) {
+    assert(bytes <= rest_.size());
     rest_.remove_prefix(bytes);
     consumed_ += bytes;
   }
@@ -221,6 +223,7 @@ class Unpacker final : public ByteSource {
 
   // Returns how much of the room it has filled.
   std::size_t unpack(std::span<char> room) {
+    assert(decoder_ && !room.empty());
     has_input();  // Without any, the decoder may still have output.
     const Step step = decoder_->step(rest_, room);
     const std::size_t used = rest_.size() - step.unread;

@@ -15,7 +15,7 @@ namespace sumout {
 std::unique_ptr<ByteSource> decompressed(std::unique_ptr<ByteSource> bytes, const std::string& name, Budget& budget,
                                          std::uint64_t limit = kMaxInputBytes);
 
-// The same, all at once.
+// What decompressed() would yield, all at once.
 std::string decompress(std::string bytes, const std::string& name, std::uint64_t limit = kMaxInputBytes);
 
 }  // namespace sumout

@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <cassert>
 #include <cerrno>
 #include <filesystem>
 #include <system_error>
@@ -78,6 +79,7 @@ void OutputFile::open_beside(const std::string& target) {
 
 // For the nameless file, or else for a new one.
 void OutputFile::take_temporary_name() {
+  assert(!target_.empty());
   for (int attempt = 0; temporary_.empty(); ++attempt) {
     std::string name = fmt::format("{}.{}-{}.tmp", target_, getpid(), attempt);
     const int result = file_ >= 0 ? linkat(AT_FDCWD, path_of(file_).c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW)
@@ -88,6 +90,7 @@ void OutputFile::take_temporary_name() {
 }
 
 void OutputFile::write(std::string_view contents) {
+  assert(file_ >= 0);
   while (!contents.empty()) {
     const ssize_t written = ::write(file_, contents.data(), contents.size());
     if (written >= 0) contents.remove_prefix(written);

@@ -22,7 +22,7 @@ class Intake {
     budget_.check();
     kept_.resize(kept_.bytes() + std::exchange(unreserved_, 0));
   }
-  // The same for bytes in a vector that grows, which holds them twice while it moves.
+  // Like keep(), for bytes in a vector that grows, which holds them twice while it moves.
   void keep_growing(std::uint64_t bytes) { keep(2 * bytes); }
 
  private:

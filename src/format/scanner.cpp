@@ -1,6 +1,7 @@
 #include "format/scanner.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <functional>
 
 #include "format/text.hpp"
@@ -25,6 +26,7 @@ bool Scanner::next_line() {
 }
 
 void Scanner::continue_in(std::string_view text) {
+  assert(text.size() >= unread_bytes());
   line_end_ = text.data() + (line_end_ - at_);
   next_line_ = text.data() + (next_line_ - at_);
   at_ = text.data();

@@ -15,7 +15,7 @@
 
 namespace sumout {
 
-// Walks text from decode_text(). It starts before the first line, and only next_line() and next_word() leave a line.
+// Walks text from decode_lines(). It starts before the first line, and only next_line() and next_word() leave a line.
 // It owns neither the text nor the name, so a copy is a cheap way to look ahead. Failures throw InputError.
 class Scanner {
  public:
@@ -76,7 +76,7 @@ class Scanner {
     move_to(after);
     return size * (1 - 2 * minus);
   }
-  // The same, from `least` to `most`.
+  // Fails unless the integer is from `least` to `most`.
   std::int64_t integer(std::string_view what, std::int64_t least, std::int64_t most);
   void expect_line_end() const;
 

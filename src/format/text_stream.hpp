@@ -10,7 +10,7 @@
 
 namespace sumout {
 
-// A window on the text that decode_text() would give. It holds whole lines, and counts against the budget.
+// A window on the text that decode_lines() would give. It holds whole lines, and counts against the budget.
 // Everything here throws InputError or Stopped.
 class TextStream {
  public:

@@ -11,12 +11,14 @@ std::vector<std::uint32_t> Circuit::uses() const {
   if (root_ != kNone) result[root_] = 1;
   for (Gate gate = gates(); gate-- > literals_;) {
     if (result[gate] == 0) continue;
+    assert(std::ranges::all_of(inputs(gate), [&](Gate input) { return input < gate; }));
     for (const Gate input : inputs(gate)) ++result[input];
   }
   return result;
 }
 
 Circuit Circuit::trimmed(std::span<const Var> names) const {
+  assert(names.size() <= variables() && (root_ == kNone || root_ < gates()));
   Circuit result(variables());
   if (root_ == kNone) return result;
   std::vector<Gate> renamed = uses();

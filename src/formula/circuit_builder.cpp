@@ -13,6 +13,7 @@ CircuitBuilder::CircuitBuilder(Var variables, Budget& budget) : memory_(budget),
 
 CircuitBuilder::Gate CircuitBuilder::sum(Var decided, Gate a, Gate b) {
   if (a == kNone || b == kNone) return std::min(a, b);
+  assert(a != b && decided < circuit_.variables());
   if (std::max(a, b) < circuit_.literals()) return either(decided);
   return find_or_add(std::array{std::min(a, b), std::max(a, b)}, decided);
 }
@@ -25,6 +26,7 @@ CircuitBuilder::Gate CircuitBuilder::product(std::span<const Gate> inputs) {
   }
   if (sorted_.size() < 2) return sorted_.empty() ? truth() : sorted_[0];
   std::ranges::sort(sorted_);
+  assert(std::ranges::adjacent_find(sorted_) == sorted_.end() && sorted_.back() < circuit_.gates());
   return find_or_add(sorted_, kNone);
 }
 
@@ -69,8 +71,13 @@ CircuitBuilder::Gate CircuitBuilder::copy(const Circuit& other, std::span<const 
       for (open.assign(1, gate); !open.empty();) {
         const Gate next = open.back();
         open.pop_back();
-        for (const Gate input : other.inputs(next))
-          is_opened[input] ? open.push_back(input) : factors.push_back(copies[input]);
+        for (const Gate input : other.inputs(next)) {
+          if (is_opened[input]) {
+            open.push_back(input);
+          } else {
+            factors.push_back(copies[input]);
+          }
+        }
       }
       copies[gate] = product(factors);
     }

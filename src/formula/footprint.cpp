@@ -7,7 +7,7 @@
 namespace sumout {
 namespace {
 
-// Bytes for each of these.
+// The bytes that a stage needs for each literal, factor, variable and row of a table.
 struct Rates {
   std::uint64_t literal;
   std::uint64_t factor;
@@ -23,7 +23,7 @@ constexpr std::array<Rates, 4> kRates{{
     {24, 24, 150, 0},
 }};
 
-// One that the question keeps, and one that it takes apart.
+// A question keeps one copy of the formula, and takes another apart.
 constexpr std::uint64_t kStandingCopies = 2;
 
 // Equal numbers often share a box, and each pays its part.

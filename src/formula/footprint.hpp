@@ -14,7 +14,7 @@ namespace sumout {
 enum class Footprint {
   copy,         // One more copy. It shares the boxes of numbers.
   settling,     // Unit propagation, and splitting into components.
-  planning,     // With the engines' own lists of clauses and weights.
+  planning,     // With the methods' own lists of clauses and weights.
   simplifying,  // The dearest technique.
 };
 

@@ -99,6 +99,7 @@ std::optional<std::size_t> place_of(std::string_view kind, std::string_view name
 
 // Just past the quotation that opens at `start`, or npos. Inside it, two quotation marks stand for one.
 std::size_t quotation_end(std::string_view text, std::size_t start) {
+  assert(text[start] == '"');
   std::size_t at = text.find('"', start + 1);
   while (at != std::string_view::npos && text.substr(at).starts_with("\"\"")) at = text.find('"', at + 2);
   return at == std::string_view::npos ? at : at + 1;
@@ -320,6 +321,7 @@ std::pair<Var, std::vector<Number>> parse_likelihood(const ProblemAccess::Data& 
 }
 
 void observe(ProblemAccess::Data& data, Observation seen) {
+  assert(seen.var < data.formula.variables() && seen.state < data.formula.states(seen.var));
   if (data.formula.is_tabular()) {
     data.evidence.push_back(seen);
   } else {

@@ -18,6 +18,7 @@ Number common_denominator(std::span<const Number> numbers) {
 
 Weights::Weights(const Formula& formula, Arithmetic arithmetic)
     : formula_(&formula), table_rows_(formula.table_rows), arithmetic_(arithmetic) {
+  assert(formula.weights.size() == 2 * std::size_t{formula.variables()});
   by_literal_.reserve(formula.weights.size());
   for (const Number& weight : formula.weights) {
     by_literal_.push_back(arithmetic.convert(weight));

@@ -1,4 +1,4 @@
-// A formula's weights in the arithmetic that the engines will use.
+// A formula's weights in the arithmetic that the methods will use.
 #pragma once
 
 #include <vector>
@@ -8,7 +8,7 @@
 
 namespace sumout {
 
-// Exact weights are scaled to integers, so that no engine pays for a greatest common divisor.
+// Exact weights are scaled to integers, so that no method pays for a greatest common divisor.
 class Weights {
  public:
   Weights(const Formula& formula, Arithmetic arithmetic);
@@ -30,13 +30,13 @@ class Weights {
   [[nodiscard]] Number one() const { return arithmetic_.convert(1); }
   [[nodiscard]] bool any_negative_or_complex() const { return mixed_; }
   [[nodiscard]] bool any_complex() const { return complex_; }
-  // The formula's count without its scale, from an engine's count under these weights.
+  // The formula's count without its scale, from a method's count under these weights.
   [[nodiscard]] RoundedCount unscaled(const RoundedCount& count) const {
     return divisor_.is_one() ? count : RoundedCount{count.value / divisor_};
   }
-  // The same for the count's derivative by a weight of this variable.
+  // Like unscaled(), for the count's derivative by a weight of this variable.
   [[nodiscard]] RoundedCount unscaled_derivative(const RoundedCount& derivative, Var var) const;
-  // The same weights as floats without their signs, for tables only: sum() does not follow.
+  // The absolute values as floats. They serve only tables, since sum() still adds the signed weights.
   [[nodiscard]] Weights absolute_floats() const;
 
  private:

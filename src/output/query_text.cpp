@@ -33,6 +33,7 @@ struct Labels {
   }
 
   [[nodiscard]] std::vector<int> literals(const Assignment& model) const {
+    assert(!is_network && model.size() == variables.size());
     std::vector<int> result;
     result.reserve(model.size());
     for (std::size_t place = 0; place < model.size(); ++place) {
@@ -69,6 +70,7 @@ struct Labels {
   }
 
   [[nodiscard]] std::string csv(const Assignment& model) const {
+    assert(model.size() == variables.size());
     Row row(model.size());
     for (std::size_t place = 0; place < row.size(); ++place) row[place] = csv_name(state(place, model[place]));
     return csv_line(row);
@@ -216,6 +218,7 @@ std::string joint_text(const Problem& problem, const std::vector<int>& variables
   object["digits"] = table.digits;
   object["names"] = labels.names;
   std::string opening = object.dump();
+  assert(opening.ends_with('}'));
   opening.pop_back();
   return fmt::format(R"({},"joint":[{}]}}{})", opening, entries, '\n');
 }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cassert>
 
 namespace sumout {
 
@@ -19,6 +20,7 @@ std::string aligned(const std::vector<Row>& rows) {
   for (const Row& row : rows) {
     for (std::size_t column = 0; column + 1 < row.size(); ++column)
       text += fmt::format("{:<{}}  ", row[column], widths[column]);
+    assert(!row.empty());
     text += row.back() + '\n';
   }
   return text;

@@ -40,6 +40,7 @@ class PlanDrawing {
     std::vector<std::size_t> folded(plan_.nodes());          // The steps that have this one as that.
     for (std::uint32_t node = plan_.nodes(); node-- > 0;) {
       const std::uint32_t parent = plan_.parent[node];
+      assert(parent > node);
       if (parent != kNone) above[node] = drawn_[parent] ? parent : above[parent];
       if (!drawn_[node] && above[node] != kNone) ++folded[above[node]];
     }
@@ -61,6 +62,7 @@ class PlanDrawing {
 
  private:
   void choose_steps() {
+    assert(plan_.nodes() >= kWidestStepsDrawn);
     std::vector<std::uint32_t> nodes = numbers_below(plan_.nodes());
     std::ranges::stable_sort(nodes, std::greater{}, [&](std::uint32_t node) {
       return std::pair(plan_.widths[node], node - plan_.first[node]);

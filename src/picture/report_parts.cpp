@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 
 namespace sumout {
@@ -10,6 +11,7 @@ namespace sumout {
 std::string html_table(std::string_view kinds, const std::vector<Cells>& rows) {
   std::string html = "<div class=scroll><table>\n";
   for (const Cells& row : rows) {
+    assert(row.size() <= kinds.size());
     html += "<tr>";
     for (std::size_t column = 0; column < row.size(); ++column) {
       html += fmt::format("<{0} class={1}>{2}</{0}>", &row == rows.data() ? "th" : "td", kinds[column], row[column]);

@@ -59,6 +59,7 @@ class Agenda {
   }
   [[nodiscard]] bool empty() const { return next_ == queue_.size(); }
   Var take() {
+    assert(!empty());
     is_waiting_[queue_[next_]] = 0;
     return queue_[next_++];
   }

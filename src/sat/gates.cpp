@@ -32,6 +32,7 @@ std::vector<std::uint32_t> find_and(Lit out, ClauseSet& clauses) {
 // Grows a set of inputs from one clause, by the clauses that add the fewest variables.
 std::vector<std::uint32_t> grow_gate(Var var, std::uint32_t seed, std::span<const std::uint32_t> candidates,
                                      const ClauseSet& clauses) {
+  assert(std::ranges::count(clauses[seed], var, &Lit::var) == 1);
   std::vector<Var> inputs;
   std::vector<std::pair<std::uint32_t, std::uint64_t>> members;  // With the rows in which each needs `var`.
   std::uint64_t covered = 0;

@@ -25,7 +25,7 @@ class Learner {
   Learner(const Learner&) = delete;
   Learner& operator=(const Learner&) = delete;
 
-  // Makes the same promise for the clauses that have been added to the propagator since. Nothing has been learnt yet.
+  // Keeps for good all clauses that the propagator has by now. It must come before the first conflict.
   void keep_present_clauses();
   // Adds a clause that follows from the formula, while nothing is assigned.
   void add_implied(std::span<const Lit> clause);
@@ -46,7 +46,7 @@ class Learner {
   // Undoes the whole trail and drops all that has been learnt. From then on, nothing is forgotten in any other way.
   void forget_all();
 
-  // These undo the trail as the propagator's do, and save each variable's value as its phase.
+  // undo() and backtrack() work like the propagator's, and also save each variable's value as its phase.
   void undo(std::uint32_t trail_size, std::uint32_t level);
   void backtrack(std::uint32_t level) { undo(state_.end_of_level(level), level); }
   [[nodiscard]] Lit saved_phase(Var var) const { return Lit::of(var, phase_[var] != 0); }

@@ -86,6 +86,7 @@ Oracle::Answer Oracle::solve(std::span<const Lit> assumptions, double conflicts,
 }
 
 bool Oracle::is_refuted_at_once(std::span<const Lit> literals, Ticks& ticks) {
+  assert(state_.level() == 0);
   const auto is_false = [&](Lit lit) { return state_.is_false(lit); };
   for (const Lit lit : literals) {
     if (state_.is_open(lit)) state_.decide(lit);
@@ -239,6 +240,7 @@ void Oracle::backtrack(std::uint32_t level) {
       learner_.activities.enqueue(lit.var());
     }
   }
+  assert(places_.size() == state_.level());
   state_.backtrack(level);
   place_ = places_[level];
   places_.resize(level);

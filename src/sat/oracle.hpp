@@ -55,7 +55,7 @@ class Oracle {
   struct Place {
     std::uint32_t assumed = 0;
     std::uint32_t on_trail = 0;    // The clauses that the trail touches before this place all hold.
-    std::uint32_t occurrence = 0;  // So many clauses of the literal at that place hold too.
+    std::uint32_t occurrence = 0;  // How many clauses of the literal at `on_trail` are known to hold.
   };
   static constexpr Lit kNoLit{kNone};
 

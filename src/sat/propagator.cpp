@@ -65,6 +65,7 @@ bool Propagator::add_for_good(std::span<const Lit> clause) {
 }
 
 void Propagator::remove(std::span<const Lit> clause, Ref ref) {
+  assert(clause.size() >= 2 && (ref == kNone ? clause.size() == 2 : ref < end()));
   const auto take_out = [&](auto& list, auto found) {
     ticks_ += 20 + (found - list.begin());
     assert(found != list.end());

@@ -40,6 +40,7 @@ std::vector<Component> split_components(const Formula& formula, const Lists<Lit>
   const auto distribute = [&](const Lists<Lit>& lists, auto target) {
     for (const std::span<const Lit> list : lists) {
       pacer.pass(list.size());
+      assert(!list.empty());
       const Var name = sets.find(list[0].var());
       if (std::ranges::any_of(list, [&](Lit lit) { return sets.find(lit.var()) != name; })) continue;
       Lists<Lit>& into = *target(components[index[name]]);

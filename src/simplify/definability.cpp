@@ -19,7 +19,11 @@ class TwoModels {
       copy.clear();
       for (const Lit lit : formula.factor(factor)) copy.push_back(twin(lit));
       if (std::ranges::equal(copy, formula.factor(factor))) continue;
-      formula.is_xor(factor) ? sat.add_xor(copy) : sat.add_clause(copy);
+      if (formula.is_xor(factor)) {
+        sat.add_xor(copy);
+      } else {
+        sat.add_clause(copy);
+      }
     }
   }
 

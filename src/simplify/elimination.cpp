@@ -167,6 +167,7 @@ class Eliminator {
   }
 
   void eliminate(Var var) {
+    assert(reduction_.is_neutral(var) && std::ranges::count(resolvents_.items(), var, &Lit::var) == 0);
     for_each_clause(var, [&](std::uint32_t clause, Lit own) {
       reduction_.record_repair(own, clauses_[clause]);
       clauses_.remove(clause);

@@ -87,6 +87,7 @@ bool merge_equivalent(Reduction& reduction, Ticks& ticks) {
       formula.clauses.close();
       return true;
     }
+    assert(representative[lit.code] == ~representative[(~lit).code]);
     if (representative[lit.code] != lit) merged.push_back(lit);
   }
   if (merged.empty()) return false;

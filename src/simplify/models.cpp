@@ -17,7 +17,8 @@ Sat::Answer find_model(const Formula& formula, Notes& notes, Ticks& ticks) {
         formula.is_xor(factor) ? std::ranges::count_if(literals, holds) % 2 == 1 : std::ranges::any_of(literals, holds);
   }
   if (is_model) return Sat::Answer::yes;
-  // This search starts from nothing each time, and much waits for it. So it is rare, and may overdraw the ticks.
+  // CaDiCaL starts from nothing each time, so it tries again only with twice the ticks of its last failure. Many
+  // techniques cannot start without a model, so it may spend more ticks than are left.
   constexpr double kLeastTicksPerLiteral = 2000;
   const double most = std::max(ticks.left(), kLeastTicksPerLiteral * static_cast<double>(formula.literals()));
   if (most < std::min(2 * notes.ticks_without_model, Ticks::kUnlimited / 2)) {
@@ -63,6 +64,7 @@ Oracle* oracle_of(Reduction& reduction, Ticks& ticks) {
 }
 
 Sat::Answer ask_oracle(Reduction& reduction, std::span<const Lit> assumptions, const Cursor& cursor, Ticks& ticks) {
+  assert(reduction.oracle != nullptr);
   Oracle& oracle = *reduction.oracle;
   const Sat::Answer answer = oracle.solve(assumptions, cursor.conflicts(ticks), ticks);
   if (answer != Sat::Answer::yes) return answer;

@@ -11,8 +11,8 @@ Sat::Answer find_model(const Formula& formula, Notes& notes, Ticks& ticks);
 
 std::vector<State> noted_model(const Notes& notes);
 
-// The same for a technique. False if there is none, or the ticks run out; in the first case the formula gains the empty
-// clause, so the technique has changed it.
+// Calls find_model() for a technique. False if there is no model, or the ticks run out. In the first case the formula
+// gains the empty clause, so the technique has changed it.
 bool has_model(Reduction& reduction, Ticks& ticks);
 bool has_empty_clause(const Reduction& reduction);
 

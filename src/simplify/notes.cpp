@@ -15,6 +15,7 @@ bool Cursor::review(Ticks& ticks) {
 }
 
 Notes Notes::of_part(std::span<const Var> part) const {
+  assert(std::ranges::all_of(part, [&](Var var) { return var < variables.size(); }));
   Notes result{{}, cursors, thrift, leeways_tried, ticks_without_model, models};
   for (const Var var : part) result.variables.push_back(variables[var]);
   return result;

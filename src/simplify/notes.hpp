@@ -30,7 +30,7 @@ class Cursor {
 
   // The conflicts that a question to the oracle may take in this pass.
   [[nodiscard]] double conflicts(const Ticks& ticks) const;
-  // Records a question that they were not enough for.
+  // Records that a question needed more conflicts than it was allowed.
   void put_off() { has_put_off_ = true; }
   // Call at the end of a pass. If a question was put off, the technique is not done, and the next pass tries harder.
   // Returns whether that is so.
@@ -55,18 +55,18 @@ struct VariableNotes {
 };
 
 struct Notes {
-  // The same notes for a part of the formula.
+  // The notes for the part of the formula that has these variables.
   [[nodiscard]] Notes of_part(std::span<const Var> part) const;
 
   std::vector<VariableNotes> variables;
   struct Cursors {
     Cursor probing, vivifying, sparsifying, sweeping, defining, complete_vivifying, complete_sparsifying;
   } cursors;
-  // By technique: its share of the ticks is halved so many times. That grows while its turns find nothing.
+  // By technique: how many times its share of the ticks is halved. The number grows while its turns find nothing.
   std::array<std::uint8_t, kMostTechniques> thrift{};
   std::size_t leeways_tried = 0;
-  double ticks_without_model = 0;  // What the last search for a first model had, if it failed.
-  std::uint64_t models = 0;        // How many the histories have seen.
+  double ticks_without_model = 0;  // The ticks of the last search for a first model, if it failed.
+  std::uint64_t models = 0;        // How many models have gone into the histories.
 };
 
 }  // namespace sumout

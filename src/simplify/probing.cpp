@@ -26,6 +26,7 @@ bool probe(Reduction& reduction, Ticks& ticks) {
   reduction.notes.cursors.probing.resume(formula.variables(), ticks, [&](Var var) {
     const Lit lit = Lit::of(var);
     if (is_refuted || !state.is_open(lit) || is_merged[var]) return;
+    assert(state.level() == 0);
     units.clear();
     for (const Lit side : {lit, ~lit}) {
       state.decide(side);

@@ -76,6 +76,7 @@ class Propagation {
     const std::span<const Lit> literals = formula_.factor(factor);
     const auto true_literals = std::ranges::count_if(literals, [&](Lit lit) { return is_true(lit); });
     const bool holds = formula_.is_xor(factor) ? true_literals % 2 == 1 : true_literals > 0;
+    assert(std::ranges::count_if(literals, [&](Lit lit) { return is_open(lit); }) <= 1);
     const auto open = std::ranges::find_if(literals, [&](Lit lit) { return is_open(lit); });
     if (open == literals.end()) {
       conflict_ = conflict_ || !holds;
@@ -221,6 +222,7 @@ void Reduction::record_repair(Lit witness, std::span<const Lit> literals, bool i
 
 void Reduction::settle(Ticks& ticks) {
   ticks.spend(200 + 40 * (formula.literals() + implied.items().size() + formula.variables()));
+  assert(original.size() == formula.variables() && notes.variables.size() == formula.variables());
   oracle.reset();
   normalise(formula);
   ticks.budget().check();

@@ -17,7 +17,7 @@ namespace sumout {
 enum class Keeps {
   count,
   models,    // The shown part of a model follows from the shown variables that remain, by Undo alone.
-  heaviest,  // The same, and the scale has a free variable's heavier weight in place of their sum.
+  heaviest,  // As `models`, but the scale has a free variable's heavier weight in place of their sum.
   literals,  // A shown variable that leaves is fixed, free or equal to another, whatever the weights.
 };
 
@@ -29,8 +29,8 @@ inline Keeps what_to_keep(Purpose purpose) {
 
 // Allows steps that can make the formula's graph wider.
 struct Leeway {
-  double clauses = 0;  // That resolving a defined variable away may add.
-  double edges = 0;
+  double clauses = 0;             // How many clauses resolving a defined variable away may add.
+  double edges = 0;               // How many edges it may add to the graph.
   bool merges_strangers = false;  // Sweeping also merges equivalent variables that share no clause.
 };
 
@@ -84,7 +84,7 @@ void as_technique(std::string_view name, const Formula& formula, Journal* journa
 
 // Sorts a clause and drops its repeats. False for a tautology.
 bool normalise_clause(std::vector<Lit>& clause);
-// The same for all of them, without the tautologies.
+// The normalised clauses, without the tautologies.
 Lists<Lit> normalised(const Lists<Lit>& clauses);
 
 // Lists with a variable whose new number is kNone are dropped.

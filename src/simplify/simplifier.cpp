@@ -32,7 +32,9 @@ std::span<const Technique> techniques() {
 
 double size_of(const Formula& formula) { return static_cast<double>(formula.literals()) + 10.0 * formula.variables(); }
 
-// The formula may have gained models since, but none on its shown variables. A unit only takes such models away again.
+// Simplifying may have added models that break these clauses, but they differ from old ones only in hidden variables.
+// So a binary clause is taken only if it has no hidden variable. A unit is safe, as it only takes such models away
+// again.
 void Simplifier::learn(const Lists<Lit>& clauses, Ticks& ticks) {
   Formula& formula = reduction_.formula;
   const std::vector<Var>& names = reduction_.original;
@@ -68,7 +70,7 @@ bool Simplifier::run(Ticks& ticks, Done left_out) {
     if (all[index].apply == sweep && !reduction_.notes.cursors.sweeping.has_been_round()) return 2 * share;
     return share * all[index].share / (1 << thrift[index]);
   };
-  Done starved = left_out;  // They need more ticks than this call has.
+  Done starved = left_out;  // The techniques that need more ticks than this call has.
   std::array<double, Done().size()> size_when_done{};
   size_when_done.fill(size_of(formula));
   bool changed = false;

@@ -50,6 +50,7 @@ class GateClosure {
   }
 
   void know(Var var) {
+    assert(!is_known_[var]);
     is_known_[var] = true;
     for (const Lit lit : {Lit::of(var), ~Lit::of(var)}) {
       for (const std::uint32_t clause : in_clauses_[lit.code]) count_down(clause);
@@ -61,7 +62,8 @@ class GateClosure {
     if (--unknown_in_[factor] != 1) return;
     const std::span<const Lit> literals = formula_.factor(factor);
     const Var last = std::ranges::find_if(literals, [&](Lit lit) { return !is_known_[lit.var()]; })->var();
-    formula_.is_xor(factor) ? void(ends_xor_[last] = true) : ready_.add(literals);
+    if (formula_.is_xor(factor)) ends_xor_[last] = true;
+    if (!formula_.is_xor(factor)) ready_.add(literals);
     agenda_.add(last);
   }
 
@@ -71,7 +73,7 @@ class GateClosure {
   Lists<std::uint32_t> in_xors_;
   std::vector<std::uint32_t> unknown_in_;  // By factor.
   std::vector<bool> is_known_;
-  std::vector<bool> ends_xor_;  // It is the only unknown variable of an XOR.
+  std::vector<bool> ends_xor_;  // By variable: whether it is the only unknown one of an XOR.
   ClauseSet ready_;             // The clauses that have had exactly one unknown variable.
   Agenda agenda_;
 };
@@ -79,8 +81,8 @@ class GateClosure {
 }  // namespace
 
 // The formula twice. Some variables define another if two models that agree on them cannot differ in it. Each variable
-// has a selector, which makes its two copies equal. The selectors have the highest numbers, so the oracle's first way
-// to mend a difference is to allow it.
+// has a selector, which makes its two copies equal. The selectors have the highest numbers, so the oracle first tries
+// to mend a difference between two copies by turning their selector off.
 class SupportFinder::Twins {
  public:
   Twins(const Formula& formula, const Notes& notes, Ticks& ticks) : variables_(formula.variables()) {
@@ -121,9 +123,8 @@ class SupportFinder::Twins {
       if (lit.var() < 2 * variables_) flipped.push_back(lit.var() % variables_);
     }
     std::ranges::sort(flipped);
-    for (std::size_t i = 0; i < flipped.size(); ++i) {
-      const bool has_both = i + 1 < flipped.size() && flipped[i + 1] == flipped[i];
-      has_both ? void(++i) : visit(flipped[i]);
+    for (const Var var : flipped) {
+      if (std::ranges::equal_range(flipped, var).size() == 1) visit(var);
     }
   }
 
@@ -149,8 +150,8 @@ SupportFinder::~SupportFinder() = default;
 bool SupportFinder::run(Ticks& ticks) {
   const std::ptrdiff_t before = std::ranges::count(is_defined_, true);
   if (stage_ == Stage::gates) order_by_gates(ticks);
-  while (stage_ != Stage::finished && !ticks.exhausted() && (twins_ || make_twins(ticks)))
-    stage_ == Stage::hidden ? test_hidden(ticks) : test_members(ticks);
+  while (stage_ == Stage::hidden && !ticks.exhausted() && (twins_ || make_twins(ticks))) test_hidden(ticks);
+  while (stage_ == Stage::members && !ticks.exhausted() && (twins_ || make_twins(ticks))) test_members(ticks);
   return std::ranges::count(is_defined_, true) != before;
 }
 
@@ -227,6 +228,7 @@ void SupportFinder::test_hidden(Ticks& ticks) {
 
 // Each member is tested against all that come before it. Their copies stay equal, so a further pass needs new twins.
 void SupportFinder::test_members(Ticks& ticks) {
+  assert(twins_ && twins_->oracle);
   const bool has_ended = cursor_.resume(order_.size(), ticks, [&](std::uint32_t place) {
     const Var var = order_[place];
     ticks.spend(50);

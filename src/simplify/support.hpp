@@ -10,7 +10,7 @@ namespace sumout {
 // The variables are put in an order in which each is a member of the support, or is defined by those before it. Gates
 // give the order and a first support. Padoa's method then tests the hidden variables that remain, and the members.
 //
-// A hidden variable that is defined becomes shown. Its weights are 1, so the count stays, and the engines may then
+// A hidden variable that is defined becomes shown. Its weights are 1, so the count stays, and the methods may then
 // remove it in any order. Only they should see that, since hidden variables allow more simplifying.
 class SupportFinder {
  public:

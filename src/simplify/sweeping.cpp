@@ -28,7 +28,8 @@ class Sweeper {
     const Var variables = formula_.variables();
     const bool has_ended = cursor_.resume(variables + formula_.clauses.size(), ticks_, [&](std::uint32_t item) {
       ticks_.spend(20);
-      item < variables ? try_fixing(item) : try_merging_within(formula_.clauses[item - variables]);
+      if (item < variables) return try_fixing(item);
+      try_merging_within(formula_.clauses[item - variables]);
     });
     while (reduction_.leeway.merges_strangers && !ticks_.exhausted() && try_merging_strangers()) continue;
     if (has_ended) cursor_.review(ticks_);
@@ -94,6 +95,7 @@ class Sweeper {
     const Lit x = oracle_.kept(a);
     const Lit y = oracle_.kept(b);
     if (!refute({x, ~y}) || !refute({~x, y})) return;
+    assert(oracle_.kept(a) == x && oracle_.kept(b) == y);
     merged_.join(a, b);
     found_.add({x, ~y});
     found_.add({~x, y});

@@ -1,4 +1,4 @@
-// The ways to simplify, each in a file of its own. Each takes a settled formula that is not refuted, keeps its count,
+// The techniques of the simplifier. Each takes a settled formula that is not refuted, keeps its count,
 // stops soon after the ticks run out, and returns whether it changed the formula, which then needs settling.
 #pragma once
 
@@ -16,7 +16,7 @@ bool subsume(Reduction& reduction, Ticks& ticks);
 bool vivify(Reduction& reduction, Ticks& ticks);
 // Moves clauses that propagation derives from the others to the implied ones.
 bool sparsify(Reduction& reduction, Ticks& ticks);
-// The same two, asking the SAT oracle, which finds all such literals and clauses if it has the ticks.
+// Like vivify() and sparsify(), but the SAT oracle finds all such literals and clauses if it has the ticks.
 bool vivify_completely(Reduction& reduction, Ticks& ticks);
 bool sparsify_completely(Reduction& reduction, Ticks& ticks);
 // Recognises XORs among the clauses, and finds units and equivalences by Gaussian elimination.
@@ -27,7 +27,7 @@ bool eliminate_in_xors(Reduction& reduction, Ticks& ticks);
 bool sweep(Reduction& reduction, Ticks& ticks);
 // Resolves away hidden variables, and shown ones with equal weights that a gate defines.
 bool eliminate_gates(Reduction& reduction, Ticks& ticks);
-// The same, asking the SAT solver which variables are defined where no gate shows it.
+// Like eliminate_gates(), but asks the SAT oracle whether a variable is defined where no gate shows it.
 bool eliminate_defined(Reduction& reduction, Ticks& ticks);
 // Drops clauses that are blocked on a hidden variable.
 bool drop_blocked(Reduction& reduction, Ticks& ticks);

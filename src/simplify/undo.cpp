@@ -36,6 +36,7 @@ Lists<Lit> Undo::classes(std::span<const Quantifier> quantifiers) const {
 void Undo::repair(std::span<State> model) const {
   for (std::uint32_t step = repairs_.size(); step-- > 0;) {
     const std::span<const Lit> literals = repairs_[step];
+    assert(!literals.empty() && literals[0].var() < model.size());
     const auto true_literals =
         std::ranges::count_if(literals, [&](Lit lit) { return (model[lit.var()] != 0) == lit.positive(); });
     if (is_xor_[step] ? true_literals % 2 == 0 : true_literals == 0) model[literals[0].var()] ^= 1;

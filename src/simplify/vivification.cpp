@@ -80,6 +80,7 @@ bool shorten_each(Lists<Lit>& clauses, Cursor& cursor, Ticks& ticks, Shorten sho
     clause.assign(clauses[index].begin(), clauses[index].end());
     shorten(clause);
     if (clause.size() == clauses[index].size()) return;
+    assert(!clause.empty() && clause.size() < clauses[index].size());
     std::ranges::sort(clause);
     replacement[index] = shorter.size();
     shorter.add(clause);
@@ -92,6 +93,7 @@ bool shorten_each(Lists<Lit>& clauses, Cursor& cursor, Ticks& ticks, Shorten sho
 }
 
 bool move_to_implied(Reduction& reduction, const std::vector<bool>& is_implied) {
+  assert(is_implied.size() == reduction.formula.clauses.size());
   if (std::ranges::find(is_implied, true) == is_implied.end()) return false;
   const Lists<Lit> clauses = std::exchange(reduction.formula.clauses, {});
   for (std::uint32_t index = 0; index < clauses.size(); ++index) {
@@ -102,7 +104,8 @@ bool move_to_implied(Reduction& reduction, const std::vector<bool>& is_implied) 
 
 }  // namespace
 
-// With the clause itself among the others, the last literal is always forced, and only the causes tell what was needed.
+// The clause stays in the propagator, so it always forces its own last literal. A literal is needless if tracing that
+// result back to the decisions does not meet it.
 bool vivify(Reduction& reduction, Ticks& ticks) {
   Formula& formula = reduction.formula;
   Propagator state(formula.variables());

@@ -35,6 +35,7 @@ Lists<Lit> recognise(const Lists<Lit>& clauses, Ticks& ticks) {
       const bool same_variables = std::ranges::equal(clause, other, {}, &Lit::var, &Lit::var);
       if (same_variables && has_odd_negations(clause) == has_odd_negations(other)) ++alike;
     }
+    assert(alike <= std::size_t{1} << (clause.size() - 1));
     if (alike == std::size_t{1} << (clause.size() - 1)) found.add(clause);
   }
   return found;

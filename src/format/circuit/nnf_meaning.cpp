@@ -11,6 +11,7 @@ namespace {
 
 // The nodes that the root depends on, each after its children.
 std::vector<std::uint32_t> children_first(const NnfFile& file, Diagnostics& diagnostics) {
+  assert(file.root < file.nodes.size() && file.children.size() == file.nodes.size());
   enum class Seen : std::uint8_t { never, on_path, done };
   diagnostics.intake().keep_growing(3 * sizeof(std::uint32_t) * file.nodes.size());
   std::vector<Seen> seen(file.nodes.size(), Seen::never);
@@ -118,6 +119,7 @@ class Smoother {
     const std::size_t size = std::partition(options.begin(), options.end(),
                                             [&](const Part* each) { return each->implied.has(split.code); }) -
                              options.begin();
+    assert(size > 0 && size < options.size());
     Part result = decision(options.first(size), node, depth + 1);
     const Part other = decision(options.subspan(size), node, depth + 1);
     const Gate first = padded(result, other.variables);
@@ -148,6 +150,7 @@ class Smoother {
 
   // The part, with both values of the variables that it lacks. They come in groups, which other parts can share.
   Gate padded(const Part& part, const SpanSet& wanted) {
+    assert(part.gate != kNone);
     factors_.assign(1, part.gate);
     std::vector<Gate> group;
     for (std::uint32_t index = wanted.first(); index < wanted.end(); ++index) {

@@ -15,7 +15,11 @@ class NnfParser {
     if (in_.accept("sdd"))
       in_.fail(
           "this is a sentential decision diagram (SDD), which is not read; give the formula that it was made from");
-    in_.accept("nnf") ? read_c2d() : read_d4();
+    if (in_.accept("nnf")) {
+      read_c2d();
+    } else {
+      read_d4();
+    }
     if (file_.note) follow_note(*file_.note);
     return std::move(file_);
   }
@@ -33,12 +37,13 @@ class NnfParser {
     diagnostics_.intake().keep_growing(sizeof(Lit));
   }
 
-  // Its literals have been pushed.
+  // The caller has already pushed the node's literals.
   std::uint32_t add_node(bool is_or) {
     count_edge();
     diagnostics_.intake().keep_growing(kBytesForANode);
     file_.nodes.push_back({in_.line(), is_or});
     file_.literals.close();
+    assert(file_.literals.size() == file_.nodes.size());
     return file_.literals.size() - 1;
   }
 
@@ -120,7 +125,11 @@ class NnfParser {
     read_declaration();
     end_first_line();
     while (lines_.next()) {
-      Scanner::is_digit(in_.peek()) ? read_arc() : read_declaration();
+      if (Scanner::is_digit(in_.peek())) {
+        read_arc();
+      } else {
+        read_declaration();
+      }
       in_.expect_line_end();
     }
     file_.children = Lists<std::uint32_t>::grouped(file_.nodes.size(), [&](auto put) {
@@ -160,7 +169,7 @@ class NnfParser {
     declared_.push_back({add_node(kind == "o" || kind == "f"), kind == "o" || kind == "a"});
   }
 
-  // Among the declarations.
+  // The index in `declared_` of the node with this number.
   [[nodiscard]] std::int64_t place_of(std::int64_t number) const {
     if (number == root_number_) return 0;
     return number - least_number_ + (number < root_number_ ? 1 : 0);
@@ -190,8 +199,8 @@ class NnfParser {
     add_arc(from.node, to);
   }
 
-  // aspmc's d4 ends each arc of an OR with a list of them. Smoothing finds them too, if it knows how many variables
-  // there are.
+  // aspmc's d4 ends each arc of an OR with a list of free variables. Smoothing finds those by itself, so the list only
+  // serves to tell how many variables there are.
   void read_free_variables() {
     if (!lists_free_variables_) lists_free_variables_ = !in_.at_line_end();
     if (!*lists_free_variables_) return;

@@ -92,6 +92,7 @@ class D4Writer {
   }
 
   void write_arc(std::uint32_t from, Gate to) {
+    assert(from != 0 && uses_[to] != 0);
     if (from != own_[to] && is_too_long_to_repeat(to)) return out_.number(from).number(own_[to]).word("0").end_line();
     const std::span<const Gate> factors = circuit_.is_product(to) ? circuit_.inputs(to) : std::span(&to, 1);
     const auto other = std::ranges::find_if_not(factors, [&](Gate factor) { return is_literal(factor); });
@@ -105,8 +106,8 @@ class D4Writer {
   const Circuit& circuit_;
   NumberLines& out_;
   std::vector<std::uint32_t> uses_;
-  std::vector<std::uint32_t> own_;  // By gate: its `o` node, or 0. The next has its `a` node.
-  std::vector<std::uint32_t> rest_;
+  std::vector<std::uint32_t> own_;   // By gate: its `o` node, or 0.
+  std::vector<std::uint32_t> rest_;  // By gate: its `a` node, or 0.
   std::uint32_t nodes_ = 0;
   std::uint32_t truth_ = 0;
 };
@@ -128,7 +129,8 @@ void write_c2d(const Circuit& circuit, const NnfNote& note, NumberLines& out) {
     if (gate < circuit.literals()) {
       out.word("L").number(Lit{gate}.dimacs());
     } else {
-      circuit.is_sum(gate) ? out.word("O").number(circuit.decided(gate) + 1) : out.word("A");
+      out.word(circuit.is_sum(gate) ? "O" : "A");
+      if (circuit.is_sum(gate)) out.number(circuit.decided(gate) + 1);
       out.number(std::ssize(circuit.inputs(gate)));
       for (const Gate input : circuit.inputs(gate)) out.number(number[input]);
     }

@@ -137,6 +137,7 @@ class Weigher {
   };
 
   void set(const Weight& weight) {
+    assert(weight.lit.code < given_.size() && weight.value.is_exact());
     if (given_[weight.lit.code] && formula_.weight(weight.lit) != weight.value) {
       diagnostics_.fail(weight.line, "literal {} has a different weight on line {}", weight.lit.dimacs(),
                         std::ranges::find(weights_, weight.lit, &Weight::lit)->line);

@@ -37,11 +37,11 @@ bool is_number(std::string_view word) {
   }
 }
 
-// The next two look at the lines ahead, as far as the scanner's text goes. They are `refuted` by a line that does not
-// fit, and then more text would change nothing.
+// What the lines ahead, as far as the scanner's text goes, say for a guess about the file. One line that does not fit
+// refutes the guess, and then more text would change nothing.
 enum class Evidence { refuted, none, some };
 
-// That the rest of the file is one number a line. Integers alone could be clauses, so one must be something else.
+// Whether the rest of the file is one number a line. Integers alone could be clauses, so one must be no integer.
 Evidence tail_of_numbers(Scanner ahead) {
   Evidence evidence = Evidence::none;
   while (ahead.next_word()) {
@@ -52,7 +52,7 @@ Evidence tail_of_numbers(Scanner ahead) {
   return evidence;
 }
 
-// That the lines after the header are clauses that each start with what could be a cost, and none gives weights.
+// Whether the lines after the header are clauses that each start with what could be a cost, and none gives weights.
 Evidence maxsat_body(Scanner ahead) {
   Evidence evidence = Evidence::none;
   while (ahead.next_line() && ahead.peek() != '%') {
@@ -223,6 +223,7 @@ class CnfParser {
   }
 
   void finish_clauses() {
+    assert(has_header());
     const std::int64_t declared = file_.header.clauses;
     if (open_ != nullptr) {
       const bool completes = factors() + 1 == declared;
@@ -308,6 +309,7 @@ class CnfParser {
   CnfFile::Name& name_entry(std::int64_t variable, std::string_view text) {
     constexpr std::size_t kEntryBytes = sizeof(CnfFile::Name) + 64;  // With its node and its bucket.
     constexpr std::size_t kCopies = 3;                               // Two here, and one in the problem.
+    assert(variable >= 1 && variable <= kMaxVariables);
     const auto [entry, is_new] = file_.names.try_emplace(static_cast<Var>(variable - 1));
     const std::size_t room = entry->second.text.capacity();
     intake_.keep((is_new ? kEntryBytes : 0) + (text.size() > room ? kCopies * text.size() : 0));

@@ -56,7 +56,7 @@ struct CnfFile {
   std::optional<std::vector<Shown>> hidden;  // Present if the file has a prefix of quantifiers.
   std::vector<Number> scale;
   std::unordered_map<Var, Name> names;  // The variables may be undeclared.
-  std::uint64_t numbered_comments = 0;  // Those that start with a number and go on.
+  std::uint64_t numbered_comments = 0;  // How many comments start with a number and have more words.
 };
 
 // Every variable with a clause, weight or show line is declared.

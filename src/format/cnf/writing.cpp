@@ -12,6 +12,7 @@ namespace {
 
 // New variables that spell a binary number of at most count - 1. Factors of two are free variables.
 void add_models(Formula& formula, mpz_class count) {
+  assert(count >= 0);
   if (count == 0) return formula.clauses.close();
   const mp_bitcnt_t twos = mpz_scan1(count.get_mpz_t(), 0);
   for (mp_bitcnt_t i = 0; i < twos; ++i) formula.add_variable(Quantifier::summed);
@@ -43,6 +44,7 @@ void add_weighted_units(Formula& formula) {
 }  // namespace
 
 std::string cnf_text(Formula formula, Task task) {
+  assert(!formula.is_tabular());
   if (task.weighted) {
     add_weighted_units(formula);
   } else {

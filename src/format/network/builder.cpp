@@ -63,6 +63,7 @@ Number NetworkBuilder::read_entry(std::string_view text) {
 void NetworkBuilder::add_rows(std::span<const Number> rows, std::uint64_t line) {
   diagnostics_.intake().keep(rows.size_bytes());
   data.formula.table_rows.add(rows);
+  assert(data.formula.table_rows.size() <= data.formula.table_scopes.size());
   lines_.push_back(line);
 }
 
@@ -74,6 +75,7 @@ BayesNode::Sums NetworkBuilder::settle_sums(std::uint32_t table) {
   const Var child = data.formula.factor(table)[0].var();
   const std::size_t states = data.formula.sizes[child];
   const std::span<Number> entries = data.formula.table_rows[table];
+  assert(entries.size() % states == 0);
   BayesNode::Sums result = BayesNode::Sums::one;
   for (std::size_t index = 0; index < entries.size() / states; ++index) {
     const std::span<Number> row = entries.subspan(index * states, states);
@@ -108,7 +110,7 @@ BayesNode::Sums NetworkBuilder::settle_sums(std::uint32_t table) {
   return result;
 }
 
-// A variable that still waits has a parent that does, so walking up comes round.
+// Each variable that could not be ordered has a parent that could not be either, so following those leads into a cycle.
 void NetworkBuilder::refuse_cycle(std::span<const std::uint32_t> table_of,
                                   std::span<const std::uint32_t> waiting) const {
   constexpr std::size_t kMostNamed = 8;
@@ -128,6 +130,7 @@ void NetworkBuilder::refuse_cycle(std::span<const std::uint32_t> table_of,
 
 void NetworkBuilder::make_bayesian() {
   const Formula& formula = data.formula;
+  assert(lines_.size() == formula.factors());
   std::vector<std::uint32_t> table_of(formula.variables(), kNone);
   std::vector<std::uint32_t> waiting(formula.variables());  // For so many parents.
   for (std::uint32_t table = 0; table < formula.factors(); ++table) {

@@ -41,6 +41,7 @@ Var NamedNetwork::variable(std::string_view name) const {
 std::vector<Var> NamedNetwork::variables(std::span<const std::string_view> words) const {
   constexpr std::size_t kMostWordsInName = 16;
   const auto text = [&](std::size_t first, std::size_t end) {
+    assert(first < end && end <= words.size());
     return std::string_view(words[first].data(), words[end - 1].data() + words[end - 1].size());
   };
   // The first so many words as a list of names: where its last name starts, and whether there is another such list.

@@ -13,7 +13,7 @@ constexpr std::size_t kHugePage = 2 << 20;
 constexpr std::size_t kMostParcelBytes = 1 << 20;
 constexpr std::size_t kBytesWorthHugePages = 64 * kHugePage;
 
-// All that the keys can need, so that they never move. But where addresses are limited, the other engines need them
+// All that the keys can need, so that they never move. But where addresses are limited, the other methods need them
 // too, and the keys get theirs step by step.
 std::uint64_t bytes_to_map_first(std::uint64_t most_bytes) {
 #ifdef MREMAP_MAYMOVE
@@ -97,6 +97,7 @@ bool Cache::try_add(Component component, std::uint32_t hash, const Number& count
 Parcel Cache::pack(std::size_t mark) {
   const std::size_t most_words = std::min<std::uint64_t>(most_bytes_ / 8, kMostParcelBytes) / sizeof(Word);
   Parcel parcel;
+  assert(mark <= entries_.size());
   for (; packed_ < mark && parcel.keys.size() < most_words; ++packed_) {
     Entry& entry = entries_[packed_];
     if (!std::exchange(entry.is_to_share, false)) continue;
@@ -117,6 +118,7 @@ std::size_t Cache::unpack(const Parcel& parcel) {
 }
 
 void Cache::index(std::uint32_t entry) {
+  assert(std::has_single_bit(slots_.size()) && entries_.size() < slots_.size());
   std::size_t at = entries_[entry].hash;
   while (slots_[at & (slots_.size() - 1)].entry != 0) ++at;
   slots_[at & (slots_.size() - 1)] = {entries_[entry].hash, entry + 1};
@@ -133,7 +135,7 @@ void Cache::rebuild_index(std::size_t slots) {
   }
 }
 
-// No entry has been placed past the newest one's slot, so that can simply be emptied.
+// The newest entry took its slot last, so no other entry was pushed past that slot, which can simply be emptied.
 void Cache::truncate(std::size_t mark) {
   assert(mark <= entries_.size());
   packed_ = std::min(packed_, mark);

@@ -23,9 +23,9 @@ class Deriver {
   void grant(Var var);
   // A hint needs this literal to be false, as it is on the trail.
   void need(Lit lit);
-  // The same for the literals of a clause that is in the proof. Returns its number.
+  // Calls need() for each literal of a clause that is in the proof, and returns the clause's number.
   ClauseId need_all(std::span<const Lit> clause);
-  // The same for the conflict that propagation has found.
+  // Does what need_all() does, for the clause that propagation has found false.
   ClauseId need_conflict();
   // Follows reasons back to this place on the trail. Returns the needed literals from before it, which the step's
   // clause must have.

@@ -1,4 +1,4 @@
-// When search leaves a component to another engine.
+// When search leaves a component to another method.
 #pragma once
 
 #include <array>
@@ -11,7 +11,7 @@
 
 namespace sumout::search {
 
-// An engine whose cost can be predicted.
+// A counter of small components whose cost can be predicted.
 class Subsolver {
  public:
   static constexpr std::size_t kMostVariables = 256;

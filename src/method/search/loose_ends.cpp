@@ -10,6 +10,7 @@ namespace {
 
 // Whether the clauses leave the variable a value for all values of the others: every resolvent on it is a tautology.
 bool is_total(Var var, std::span<const std::uint32_t> gate, const ClauseSet& clauses) {
+  assert(std::ranges::all_of(gate, [&](std::uint32_t clause) { return std::ranges::is_sorted(clauses[clause]); }));
   const auto has = [&](std::uint32_t clause, Lit lit) { return std::ranges::binary_search(clauses[clause], lit); };
   for (const std::uint32_t first : gate) {
     if (!has(first, Lit::of(var))) continue;

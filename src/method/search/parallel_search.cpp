@@ -83,6 +83,7 @@ std::optional<Number> ParallelSearch::resume(Ticks& ticks) {
     for (Worker& worker : workers_) {
       if (worker.is_busy) busy.push_back(&worker);
     }
+    assert(!busy.empty());
     const double wanted = std::min(std::max(calm_ / 8, 6 * overshoot_), spent_ / 32 / static_cast<double>(busy.size()));
     const double round =
         std::min(std::max(wanted, ticks_to_add_ / 16), ticks.left() / static_cast<double>(busy.size())) + 1;
@@ -90,7 +91,11 @@ std::optional<Number> ParallelSearch::resume(Ticks& ticks) {
       Ticks own(ticks.budget(), round);
       work(*busy[index], own);
     };
-    busy.size() == 1 ? task(0) : parallel_for(busy.size(), task);
+    if (busy.size() == 1) {
+      task(0);
+    } else {
+      parallel_for(busy.size(), task);
+    }
     for (Worker& worker : workers_) worker.parcel = std::exchange(worker.next_parcel, {});
     calm_ += round;
     overshoot_ *= 0.75;

@@ -7,7 +7,7 @@
 
 namespace sumout::search {
 
-// It finds the number of a clause from its literals, so propagation need not keep numbers.
+// The proof finds the number of a clause from its literals, so propagation need not keep numbers.
 class Proof {
  public:
   using ClauseId = ProofWriter::ClauseId;

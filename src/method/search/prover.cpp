@@ -99,7 +99,7 @@ void Prover::bundle_up(std::vector<Lit>& premises, std::vector<ClauseId>& hints)
   premises.erase(premises.begin(), premises.end() - std::ssize(rest));
 }
 
-// The decision is its first input.
+// The branch's decision is the first input of the product.
 ProofWriter::Node Prover::write_product(const Branch& branch, std::span<const Gate> terms,
                                         std::uint32_t opened_from_level) {
   inputs_.clear();
@@ -116,6 +116,7 @@ ProofWriter::Node Prover::write_product(const Branch& branch, std::span<const Ga
       deriver_.need(~Lit{term});
     } else {
       const Lemma& lemma = lemmas_[term];
+      assert(lemma.clause != 0);
       inputs_.push_back(lemma.node.variable);
       need_premises(lemma, opened_from_level, last_hints_);
       last_hints_.push_back(lemma.clause);
@@ -187,6 +188,7 @@ bool Prover::prove_group(Gate group, std::span<const Gate> terms) {
 
 void Prover::refute_branch(const Branch& branch, std::span<const Lit> conflict) {
   deriver_.grant(branch.decision.value().var());
+  assert(branch.first != kNone);
   last_hints_.assign(1, deriver_.need_all(conflict));
   const Lemma first = lemmas_[branch.first];
   lemmas_[branch.first] = conclude(first.node, branch, std::array{first.clause});

@@ -9,8 +9,8 @@
 
 namespace sumout::search {
 
-// It shares the trail and the learnt clauses with the counting search, which an outside solver could not. It branches
-// on the variables of recent conflicts.
+// The satisfier shares the trail and the learnt clauses with the counting search, which an outside solver could not. It
+// branches on the variables of recent conflicts.
 class Satisfier {
  public:
   enum class Status { satisfied, refuted, paused };

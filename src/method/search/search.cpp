@@ -239,7 +239,11 @@ void Search::expand() {
   needs_expanding_ = false;
   Frame& frame = frames_.back();
   const std::optional<Component> whole = stack_.empty() ? std::nullopt : std::optional(view(frame.component));
-  whole ? splitter_.load(*whole) : splitter_.load_everything();
+  if (whole) {
+    splitter_.load(*whole);
+  } else {
+    splitter_.load_everything();
+  }
   frame.product = one_;
   for (const Lit lit : state_.trail().subspan(frame.trail_size)) {
     if (splitter_.assign(lit)) weigh(lit);
@@ -274,7 +278,8 @@ void Search::put_long_product_last() {
   needs_expanding_ = true;
 }
 
-// A turn leaves the saved phases, which lead past conflicts. If it could be repeated, search might never get past them.
+// Swapping the two branches of a frame departs from the saved phases, which lead past conflicts. If the swap could be
+// repeated after a conflict, search might never get past it.
 void Search::forbid_last_turn() {
   const auto turned = std::find_if(frames_.rbegin(), frames_.rend(),
                                    [](const Frame& frame) { return frame.is_turned && frame.phase == Phase::first; });
@@ -443,6 +448,8 @@ void Search::branch() {
 }
 
 void Search::rewind(Frame& frame) {
+  assert(frame.stack_size <= stack_.size() && frame.pending_size <= pending_.size() &&
+         frame.terms_size <= terms_.size());
   learner_.undo(frame.trail_size, frame.level);
   stack_.resize(frame.stack_size);
   pending_.resize(frame.pending_size);
@@ -518,6 +525,7 @@ void Search::end_branch() {
   }
   rewind(frame);
   if (frame.phase != Phase::first) return finish_frame();
+  assert(state_.is_open(frame.decision));
   frame.phase = Phase::second;
   frame.earlier = std::move(frame.product);
   state_.decide(~frame.decision);
@@ -608,6 +616,7 @@ void Search::recover(Learner::Backjump backjump) {
     result_ = 0;
     return;
   }
+  assert(backjump.conflict_level <= state_.level() && backjump.jump_level < backjump.conflict_level);
   while (frames_.back().level >= backjump.conflict_level) frames_.pop_back();
   withdraw(frames_.back());
   if (frames_.back().phase == Phase::second) {

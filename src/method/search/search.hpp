@@ -1,4 +1,4 @@
-// The search engine: branch, propagate, learn, split into components, and cache their counts.
+// The search method: branch, propagate, learn, split into components, and cache their counts.
 #pragma once
 
 #include <optional>
@@ -49,7 +49,7 @@ struct Statistics {
 // component's clauses. No count is then too low, and nothing is withdrawn.
 class Search {
  public:
-  // The formula has no XOR. `priority` is each variable's claim to be branched on, beside its activity and frequency.
+  // The formula has no XOR. `priority` is added to each variable's activity and frequency when one is chosen.
   // The formula, the weights and the subsolver, which may be null, must outlive the search.
   Search(const Formula& formula, const Lists<Lit>& implied, const Weights& weights, std::vector<float> priority,
          Subsolver* subsolver, Settings settings, Budget& budget);
@@ -91,7 +91,7 @@ class Search {
  private:
   enum class Phase : std::uint8_t {
     first,    // Counts the models with the decision.
-    second,   // And those with its negation.
+    second,   // Counts the models with the decision's negation.
     forced,   // Counts all models, under literals that a conflict has shown to hold. It opens no level.
     satisfy,  // No variable of the support is left, so one model is enough.
     probe,    // Looks for a model, whose values then lead the branching past the conflicts.
@@ -101,7 +101,7 @@ class Search {
   struct Frame {
     Pending component{};
     Phase phase = Phase::forced;
-    bool is_choice = false;    // Then its finished branches are gates, as when recording.
+    bool is_choice = false;    // It maximises, so its finished branches are gates, as when recording.
     bool has_results = false;  // The current branch has counted a component.
     bool is_partial = false;   // A branch within it was given away, so its count is not for the cache.
     bool is_turned = false;    // Its branches have changed places.
@@ -180,7 +180,7 @@ class Search {
 
   std::vector<Frame> frames_;     // The first is the whole formula, or the branch taken.
   std::vector<Pending> pending_;  // Each frame's components that have not been visited, the next one last.
-  std::vector<Word> stack_;       // Their words.
+  std::vector<Word> stack_;       // The words of the pending components.
   Circuit circuit_;
   std::optional<Prover> prover_;
   std::optional<Grouper> grouper_;
@@ -188,7 +188,7 @@ class Search {
   std::vector<Circuit::Gate> terms_;  // When recording: the factors of each frame's current branch.
   bool needs_expanding_ = true;       // The last frame has literals that are not propagated.
   std::optional<Number> result_;
-  Number factor_ = 1;  // Of the branch taken, as are the next two.
+  Number factor_ = 1;  // This and the next two describe the branch that take() was given.
   double share_ = 1;
   std::uint32_t base_level_ = 0;
   std::uint32_t conflicts_in_a_row_ = 0;

@@ -8,9 +8,9 @@
 
 namespace sumout::search {
 
-// It starts as the formula's independent support. A component with none of its variables has at most one assignment to
-// its shown variables, provided that the rest of the formula has a model. If the rest has none, the branch counts 0,
-// and what was cached within it is withdrawn.
+// The set starts as the formula's independent support. A component with none of its variables has at most one
+// assignment to its shown variables, provided that the rest of the formula has a model. If the rest has none, the
+// branch counts 0, and what was cached within it is withdrawn.
 //
 // When the output of a gate leaves as a loose end, it no longer ties down its inputs. So if it is in the support, its
 // inputs join the support for as long as it is away.
@@ -45,6 +45,7 @@ class Support {
   [[nodiscard]] std::span<const Var> added() const { return added_; }
   // Keeps only the first so many of those that were added.
   void truncate(std::size_t size) {
+    assert(size <= added_.size());
     for (; added_.size() > size; added_.pop_back()) flip(added_.back());
   }
 

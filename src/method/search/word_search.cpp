@@ -11,7 +11,7 @@ namespace sumout::search {
 namespace {
 
 constexpr std::size_t kLeastEntries = 16;
-constexpr std::size_t kMostEntries = 1 << 15;  // They stay near the processor.
+constexpr std::size_t kMostEntries = 1 << 15;  // So few fit the processor's cache.
 
 int size_of(__uint128_t set) {
   return std::popcount(static_cast<Word>(set)) + std::popcount(static_cast<Word>(set >> 64));
@@ -68,7 +68,7 @@ bool WordSearch::load(std::span<const Var> variables, const Lists<Lit>& clauses)
   return true;
 }
 
-// It grows between counts, when the last one would have used more.
+// The cache grows between two counts, if the last one would have used more entries.
 void WordSearch::fit_cache() {
   const std::size_t entries = std::bit_floor(std::min(4 * std::exchange(decisions_, 0), most_entries_));
   const std::size_t entry_bytes = sizeof(Entry) + 2 * one_.boxed_bytes();

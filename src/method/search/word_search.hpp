@@ -57,7 +57,7 @@ class WordSearch {
   bool propagate(Part& part, Clauses& pairs, Values& values) const;
   void drop_pure(Part& part) const;
   [[nodiscard]] Word find_free(Part part) const;
-  // That of the lowest among `starts`.
+  // Removes from the part the component of the lowest variable in `starts`, and returns it.
   Part take_component(Part& part, Word starts) const;
   [[nodiscard]] Word choose(Part part, Clauses pairs) const;
   [[nodiscard]] bool suits_truth_table(Part part) const;
