@@ -18,7 +18,7 @@ class Activities {
   double operator[](Var var) const { return scores_[var] * unit_; }
   void bump(Var var) {
     scores_[var] += increment_;
-    if (queue_.has(var)) place(var);
+    if (is_queued(var)) place(var);
   }
   // A decay shrinks the unit in which the scores are kept, so only the rare change back to 1 visits all variables.
   void decay(double factor) {
@@ -28,22 +28,27 @@ class Activities {
     if (unit_ < kSmallest) {
       for (Var var = 0; var < scores_.size(); ++var) {
         scores_[var] = (*this)[var] < kSmallest ? 0 : (*this)[var];
-        if (queue_.has(var)) place(var);
+        if (is_queued(var)) place(var);
       }
       unit_ = 1;
     }
     increment_ = 1 / unit_;
   }
 
-  void enqueue(Var var) {
-    if (!queue_.has(var)) place(var);
+  // Of equally active variables the lowest is taken first, unless this is called while the queue is empty.
+  void take_highest_first() {
+    assert(queue_.empty());
+    reversal_ = static_cast<Var>(std::bit_ceil(scores_.size()) - 1);
   }
-  void dequeue(Var var) { queue_.set(var, MinTree::kGone); }
+  void enqueue(Var var) {
+    if (!is_queued(var)) place(var);
+  }
+  void dequeue(Var var) { queue_.set(var ^ reversal_, MinTree::kGone); }
   // Takes variables from the queue, the most active first, and returns the first that is wanted, or else kNone.
   template <class Predicate>
   Var take(Predicate is_wanted) {
     while (!queue_.empty()) {
-      const Var var = queue_.least();
+      const Var var = queue_.least() ^ reversal_;
       dequeue(var);
       if (is_wanted(var)) return var;
     }
@@ -51,16 +56,18 @@ class Activities {
   }
 
  private:
+  [[nodiscard]] bool is_queued(Var var) const { return queue_.has(var ^ reversal_); }
   // The bits of doubles that are not negative are ordered as their values are.
   void place(Var var) {
     assert(scores_[var] >= 0);
-    queue_.set(var, MinTree::kGone - 1 - std::bit_cast<std::uint64_t>(scores_[var]));
+    queue_.set(var ^ reversal_, MinTree::kGone - 1 - std::bit_cast<std::uint64_t>(scores_[var]));
   }
 
   std::vector<double> scores_;
   double unit_ = 1;
   double increment_ = 1;
   MinTree queue_;
+  Var reversal_ = 0;  // The bits in which a variable differs from its index in the queue.
 };
 
 }  // namespace sumout

@@ -10,6 +10,7 @@ constexpr std::uint64_t kConflictsBetweenRestarts = 200;
 
 Solver::Solver(const Task& task, const Tuning& tuning)
     : variables_(task.variables), propagator_(variables_), learner_(propagator_, variables_, tuning) {
+  learner_.activities.take_highest_first();
   for (Var var = 0; var < variables_; ++var) learner_.activities.enqueue(var);
   for (const std::span<const Lit> clause : task.clauses) add_at_start(clause);
   learner_.keep_present_clauses();
