@@ -12,7 +12,7 @@ GENERATOR = $(if $(wildcard $(BUILD)/CMakeCache.txt),,$$(command -v ninja >/dev/
 COMPILE = cmake --build $(BUILD) --parallel $(JOBS) --target
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all run test sanitize thread-test clang-test arm-test conda-test wheel package-test fuzz soak bench lint format configure clean
+.PHONY: all run test run-tests slow-test sanitize thread-test clang-test arm-test conda-test wheel package-test fuzz soak bench lint format configure clean
 
 all: configure
 	$(COMPILE) sumout_command sumout_shared
@@ -20,7 +20,13 @@ all: configure
 run: all
 	$(BUILD)/sumout examples/pumps.cnf
 
-test: configure
+test:
+	$(MAKE) run-tests BUILD=$(BUILD)-asserts CMAKE_FLAGS="$(CMAKE_FLAGS) -DSUMOUT_ASSERTS=ON"
+
+# What CI leaves out for its time. Run it when you touch threads, packaging, PyTorch or JAX.
+slow-test: thread-test conda-test
+
+run-tests: configure
 	$(COMPILE) sumout_tests
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure
 
@@ -34,7 +40,7 @@ thread-test:
 
 clang-test:
 	@scripts/install-packages clang
-	$(MAKE) test BUILD=$(CLANG_BUILD) CMAKE_FLAGS="$(CMAKE_FLAGS) -DCMAKE_CXX_COMPILER=clang++"
+	$(MAKE) run-tests BUILD=$(CLANG_BUILD) CMAKE_FLAGS="$(CMAKE_FLAGS) -DCMAKE_CXX_COMPILER=clang++"
 
 # Debian cannot install CaDiCaL for two architectures at once, so that for ARM is only unpacked.
 # QEMU comes from conda-forge: Debian's 7.2 runs out of memory on the addresses that search reserves for its cache.
@@ -43,7 +49,7 @@ arm-test:
 	mkdir -p $(BUILD)-arm && cd $(BUILD)-arm && apt-get download -qq libcadical-dev:arm64 && dpkg-deb -x libcadical*.deb .
 	micromamba create --quiet --yes --prefix $(abspath $(BUILD))-arm/qemu --channel conda-forge 'qemu-execve-aarch64>=9'
 	mkdir -p $(BUILD)-arm/bin && ln -sf ../qemu/bin/qemu-execve-aarch64 $(BUILD)-arm/bin/qemu-aarch64
-	PATH="$(abspath $(BUILD))-arm/bin:$$PATH" $(MAKE) test BUILD=$(BUILD)-arm CMAKE_FLAGS="$(CMAKE_FLAGS) --toolchain cmake/aarch64.cmake \
+	PATH="$(abspath $(BUILD))-arm/bin:$$PATH" $(MAKE) run-tests BUILD=$(BUILD)-arm CMAKE_FLAGS="$(CMAKE_FLAGS) --toolchain cmake/aarch64.cmake \
 	  -DCMAKE_PREFIX_PATH=$(abspath $(BUILD))-arm/usr"
 
 conda-test:
@@ -61,8 +67,7 @@ wheel:
 package-test: all wheel
 	scripts/check-packages $(BUILD) $(BUILD)-wheel
 
-soak:
-	$(MAKE) test BUILD=$(BUILD)-asserts CMAKE_FLAGS="$(CMAKE_FLAGS) -DSUMOUT_ASSERTS=ON"
+soak: test
 	scripts/soak $(BUILD)-asserts/sumout_tests $(SOAK_SECONDS)
 	$(MAKE) fuzz FUZZ_FLAGS=-max_total_time=$$(($(SOAK_SECONDS) / 4))
 
