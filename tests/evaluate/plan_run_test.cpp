@@ -1,8 +1,9 @@
 // Both elimination engines on arbitrary plans.
+#include "method/plan_run.hpp"
+
+#include "evaluate/subtrees.hpp"
 #include "evaluate/table_count.hpp"
-#include "method/diagrams/diagram_run.hpp"
 #include "method/diagrams/pruning.hpp"
-#include "method/diagrams/subtrees.hpp"
 #include "plan/chains.hpp"
 #include "plan/orders.hpp"
 #include "plan/planner.hpp"
@@ -30,7 +31,7 @@ Number on_tables(const Formula& formula, const Plan& plan, const Context& contex
 // In turns of so many ticks.
 Counted on_diagrams(const Formula& formula, const Plan& plan, DiagramSettings settings, const Context& context,
                     double allowance = Ticks::kUnlimited) {
-  const auto run = diagram_run({std::make_shared<Formula>(formula), plan, {}}, std::move(settings), context);
+  const auto run = plan_run({std::make_shared<Formula>(formula), plan, {}}, std::move(settings), context);
   while (true) {
     Ticks ticks(context.budget, allowance);
     if (run->take_turn(ticks)) return run->count();

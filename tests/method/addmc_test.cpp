@@ -1,6 +1,6 @@
 #include "method/diagrams/addmc.hpp"
 
-#include "method/diagrams/diagram_run.hpp"
+#include "method/plan_run.hpp"
 #include "plan/clustering.hpp"
 #include "plan/orders.hpp"
 #include "support/cases.hpp"
@@ -17,7 +17,10 @@ TEST(Addmc, All245ConfigurationsAgreeWithEnumeration) {
     for (std::size_t i = 0; i < 13; ++i) {
       const Case& problem = small_cases()[next++ % small_cases().size()];
       const Arithmetic arithmetic = kArithmetics[i % kArithmetics.size()];
-      const Counted counted = addmc_run(problem.formula, run.context(arithmetic))->count();
+      const Context context = run.context(arithmetic);
+      const auto diagrams = addmc_run(problem.formula, context);
+      ASSERT_TRUE(diagrams->take_turn(run.ticks));
+      const Counted counted = diagrams->count();
       ASSERT_TRUE(problem.agrees(counted.count.value, arithmetic)) << "configuration " << configuration;
     }
   }
@@ -35,7 +38,9 @@ TEST(Addmc, TiesToTheHighestAgreeWithEnumeration) {
   Unlimited run;
   for (const Case& problem : small_cases()) {
     auto [plan, order] = addmc_method(problem.formula, run.options, run.ticks, Ties::to_highest);
-    const auto diagrams = diagram_run({std::make_shared<Formula>(problem.formula), plan, {}}, {order}, run.context());
+    const auto diagrams =
+        plan_run({std::make_shared<Formula>(problem.formula), plan, {}}, DiagramSettings{order}, run.context());
+    ASSERT_TRUE(diagrams->take_turn(run.ticks));
     ASSERT_TRUE(problem.agrees(diagrams->count().count.value, {}));
   }
 }

@@ -40,8 +40,10 @@ TEST(Race, CostsLittleMoreThanItsFastestEntrant) {
 
 TEST(Race, GoesOnWhileAnyEntrantHasMemory) {
   Unlimited run;
-  EXPECT_EQ(race({lasting(1, &run.budget), lasting(7)}, 1, run.budget)->count().count.value, 7);
-  EXPECT_THROW(race({lasting(1, &run.budget), lasting(7, &run.budget)}, 1, run.budget)->count(), Stopped);
+  const auto both = race({lasting(1, &run.budget), lasting(7)}, 1, run.budget);
+  ASSERT_TRUE(both->take_turn(run.ticks));
+  EXPECT_EQ(both->count().count.value, 7);
+  EXPECT_THROW(race({lasting(1, &run.budget), lasting(7, &run.budget)}, 1, run.budget)->take_turn(run.ticks), Stopped);
 }
 
 }  // namespace sumout::testing::race_test

@@ -1,7 +1,7 @@
 #include "method/diagrams/addmc.hpp"
 
-#include "method/diagrams/diagram_run.hpp"
 #include "method/diagrams/race.hpp"
+#include "method/plan_run.hpp"
 #include "plan/clustering.hpp"
 #include "plan/orders.hpp"
 
@@ -33,7 +33,7 @@ std::unique_ptr<Run> addmc_run(Formula formula, const Context& context) {
       auto [plan, order] = addmc_method(*shared, context.options, ticks, ties);
       if (context.purpose == Purpose::count && ties == Ties::to_lowest)
         context.budget.fact("plan of width (MAVC) {}", plan.width());
-      return diagram_run({shared, std::move(plan), {}}, {std::move(order)}, context);
+      return plan_run({shared, std::move(plan), {}}, DiagramSettings{std::move(order)}, context);
     };
   };
   const Options& options = context.options;

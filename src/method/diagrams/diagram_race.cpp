@@ -1,9 +1,9 @@
 // Diagrams as a method: several orders of the variables race on the same plan.
 #include "method/diagrams/diagram_orders.hpp"
-#include "method/diagrams/diagram_run.hpp"
 #include "method/diagrams/pruning.hpp"
 #include "method/diagrams/race.hpp"
 #include "method/method.hpp"
+#include "method/plan_run.hpp"
 
 namespace sumout {
 namespace {
@@ -23,7 +23,7 @@ std::unique_ptr<Run> diagram_race(const Features& features, Ticks& ticks) {
   for (std::size_t kind = 0; kind < kDiagramOrders && static_cast<double>(kind) < tuning.diagram_orders; ++kind) {
     entrants.emplace_back([=, &context](Ticks& turn) {
       Ordering order = diagram_order(static_cast<DiagramOrder>(kind), *pruned, given_variables, turn);
-      return diagram_run(*pruned, {std::move(order), tables_below, has_threads}, context);
+      return plan_run(*pruned, DiagramSettings{std::move(order), tables_below, has_threads}, context);
     });
   }
   return race(std::move(entrants), pruned->plan.nodes() + static_cast<double>(pruned->formula->literals()) / 4,

@@ -24,8 +24,8 @@ class Race final : public Run {
     constexpr double kLeastPromise = 0.2;
     return spent() > kTicksBeforeJudging && progress() < kHopelessProgress ? kLeastPromise : 1;
   }
-  Counted count() override { return winner().count(); }
-  std::shared_ptr<const Evaluator> evaluator() override { return winner().evaluator(); }
+  Counted count() override { return winner_->count(); }
+  std::shared_ptr<const Evaluator> evaluator() override { return winner_->evaluator(); }
 
  private:
   struct Runner {
@@ -35,12 +35,6 @@ class Race final : public Run {
     double spent = 0;
     double progress = 0;
   };
-
-  Run& winner() {
-    Ticks ticks(budget_);
-    if (!winner_) resume(ticks);
-    return *winner_;
-  }
 
   [[nodiscard]] const Runner& leader() const { return *std::ranges::max_element(runners_, {}, &Runner::progress); }
 

@@ -6,9 +6,8 @@
 #include "evaluate/plan_evaluator.hpp"
 #include "evaluate/residues.hpp"
 #include "evaluate/table_count.hpp"
-#include "evaluate/walk.hpp"
-#include "formula/footprint.hpp"
 #include "method/method.hpp"
+#include "method/plan_run.hpp"
 #include "method/tables/table_circuit.hpp"
 #include "plan/slicing.hpp"
 
@@ -55,35 +54,9 @@ class TableRun final : public Run {
   const Context& context_;
 };
 
-// Counts in one pass on integers, and not modulo many primes. Its cost depends on how long the rows get once their
-// common factors are out, so it takes turns like the other methods.
-class IntegerTableRun final : public Run {
- public:
-  IntegerTableRun(Planned planned, const Context& context)
-      : memory_(reserve_for(Footprint::planning, *planned.formula, context.budget)),
-        planned_(std::move(planned)),
-        weights_(*planned_.formula, context.arithmetic),
-        setup_{*planned_.formula, planned_.plan, weights_, context.budget} {}
-
-  [[nodiscard]] double progress() const override { return walk_.next_node() / (planned_.plan.nodes() + 1.0); }
-  Counted count() override { return {weights_.unscaled(count_.value()), planned_.plan.width()}; }
-
- private:
-  bool resume(Ticks& ticks) override {
-    const StageTimer timer = setup_.record.turn();
-    count_ = walk_.count(ticks);
-    if (count_) setup_.record.finish();
-    return count_.has_value();
-  }
-
-  Reservation memory_;  // For its own copy of the plan.
-  Planned planned_;
-  Weights weights_;
-  PlanSetup setup_;
-  Walk walk_{setup_};
-  std::optional<RoundedCount> count_;
-};
-
+// The method "integers" counts in one pass on long integers, where a TableRun would make a pass for each of many
+// primes. Its cost depends on how long the rows get once their common factors are out, so it takes turns like other
+// methods.
 double integer_share(const Features& features) {
   constexpr std::uint32_t kWidest = 16;  // A wider step on long rows would overrun its turn.
   const Planned& planned = *features.planned;
@@ -95,16 +68,16 @@ double integer_share(const Features& features) {
 
 }  // namespace
 
-extern const Method kIntegerTables{.name = "integers",
-                                   .can = {.purposes = any_of({Purpose::count})},
-                                   .needs = {EngineSet::tables},
-                                   .is_on = &Tuning::integer_tables,
-                                   .restart = Method::Restart::for_plan,
-                                   .suits = integer_share,
-                                   .start = [](const Features& features, Ticks&) -> std::unique_ptr<Run> {
-                                     return std::make_unique<IntegerTableRun>(*features.planned, features.context);
-                                   },
-                                   .hoped_cost = 4};
+extern const Method kIntegerTables{
+    .name = "integers",
+    .can = {.purposes = any_of({Purpose::count})},
+    .needs = {EngineSet::tables},
+    .is_on = &Tuning::integer_tables,
+    .restart = Method::Restart::for_plan,
+    .suits = integer_share,
+    .start = [](const Features& features,
+                Ticks&) { return plan_run(*features.planned, std::nullopt, features.context); },
+    .hoped_cost = 4};
 
 std::unique_ptr<Run> table_run(Planned planned, const Context& context) {
   return std::make_unique<TableRun>(std::move(planned), context);

@@ -1,4 +1,4 @@
-#include "method/diagrams/subtrees.hpp"
+#include "evaluate/subtrees.hpp"
 
 namespace sumout {
 

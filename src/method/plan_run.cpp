@@ -1,27 +1,27 @@
-#include "method/diagrams/diagram_run.hpp"
+#include "method/plan_run.hpp"
 
 #include "control/shortage.hpp"
 #include "control/tuning.hpp"
 #include "evaluate/plan_evaluator.hpp"
+#include "evaluate/subtrees.hpp"
 #include "formula/footprint.hpp"
-#include "method/diagrams/subtrees.hpp"
 
 namespace sumout {
 namespace {
 
-class DiagramRun final : public Run {
+class PlanRun final : public Run {
  public:
-  DiagramRun(Planned planned, DiagramSettings settings, const Context& context)
+  PlanRun(Planned planned, std::optional<DiagramSettings> diagrams, const Context& context)
       : memory_(reserve_for(Footprint::planning, *planned.formula, context.budget)),
         planned_(std::move(planned)),
-        settings_(std::move(settings)),
+        diagrams_(std::move(diagrams)),
         weights_(*planned_.formula, context.arithmetic),
-        setup_{*planned_.formula, planned_.plan, weights_, context.budget, &settings_},
-        threads_(settings_.has_threads && context.shares_search ? context.options.threads : 1) {
-    // Wide steps count for more.
+        setup_{*planned_.formula, planned_.plan, weights_, context.budget, diagrams_ ? &*diagrams_ : nullptr},
+        threads_(diagrams_ && diagrams_->has_threads && context.shares_search ? context.options.threads : 1) {
+    // On diagrams, a wide step counts for more of the progress than a narrow one.
     done_before_.reserve(planned_.plan.nodes() + 1);
     for (const double width : planned_.plan.widths)
-      done_before_.push_back(done_before_.back() + width * width * width * width);
+      done_before_.push_back(done_before_.back() + (diagrams_ ? width * width * width * width : 1));
   }
 
   [[nodiscard]] double progress() const override {
@@ -30,14 +30,12 @@ class DiagramRun final : public Run {
   }
 
   Counted count() override {
-    Ticks ticks(setup_.budget);
-    if (!count_) resume(ticks);
-    used_.add(walk_.joiner.used());
+    if (diagrams_) used_.add(walk_.joiner.used());
     return {weights_.unscaled(count_.value()), planned_.plan.width(), used_};
   }
 
   std::shared_ptr<const Evaluator> evaluator() override {
-    return count_ && count_->value.is_zero() ? nullptr : plan_evaluator(planned_, settings_);
+    return count_.value().value.is_zero() ? nullptr : plan_evaluator(planned_, diagrams_);
   }
 
  private:
@@ -71,7 +69,7 @@ class DiagramRun final : public Run {
 
   Reservation memory_;  // For its own copy of the formula and the plan.
   Planned planned_;
-  DiagramSettings settings_;
+  std::optional<DiagramSettings> diagrams_;
   Weights weights_;
   PlanSetup setup_;
   Walk walk_{setup_};
@@ -86,8 +84,8 @@ class DiagramRun final : public Run {
 
 }  // namespace
 
-std::unique_ptr<Run> diagram_run(Planned planned, DiagramSettings settings, const Context& context) {
-  return std::make_unique<DiagramRun>(std::move(planned), std::move(settings), context);
+std::unique_ptr<Run> plan_run(Planned planned, std::optional<DiagramSettings> diagrams, const Context& context) {
+  return std::make_unique<PlanRun>(std::move(planned), std::move(diagrams), context);
 }
 
 }  // namespace sumout
