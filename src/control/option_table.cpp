@@ -49,6 +49,8 @@ T parse_whole(std::string_view text, T most) {
   return *value;
 }
 
+std::string parse_path(std::string_view text) { return std::string(text); }
+
 double parse_seconds(std::string_view text) {
   const auto seconds = parse_amount<double>(text);
   if (!seconds) refuse_value(text, "a number of seconds, like 60 or 0.5");
@@ -101,15 +103,15 @@ std::span<const OptionEntry> option_table() {
                   [](std::string_view text) { return parse_whole(text, kMostDigits); }),
       switch_entry("verify", kCounting, "Count again another way, exactly, and compare", &Options::verify),
       value_entry("proof", kCounting, "FILE", "Write a proof of the count or the circuit, in CPOG", &Options::proof,
-                  [](std::string_view text) { return std::string(text); }),
+                  parse_path),
       value_entry("modulus", kCounting, "PRIME", "Give the count modulo a prime", &Options::modulus,
                   [](std::string_view text) { return parse_whole<std::uint64_t>(text, INT64_MAX); }),
       value_entry("checkpoint", kLimits, "FILE", "Record finished pieces here, and go on from them",
-                  &Options::checkpoint, [](std::string_view text) { return std::string(text); }),
+                  &Options::checkpoint, parse_path),
       choice_entry<Engine>("engine", kCounting, "What runs the plan (default: auto)", &Options::engine, kEngineChoices),
       switch_entry("no-simplify", kCounting, "Only propagate units before planning", &Options::no_simplify),
       value_entry("plan", kCounting, "FILE", "Run this .td or .jt plan on the formula as it is", &Options::plan,
-                  [](std::string_view text) { return std::string(text); }),
+                  parse_path),
       value_entry("seed", kCounting, "N", "Seed of random choices (default: 1)", &Options::seed,
                   [](std::string_view text) { return parse_whole(text, UINT64_MAX); }),
       value_entry("threads", kLimits, "N", "Threads to use (default: every core)", &Options::threads,

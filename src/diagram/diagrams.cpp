@@ -51,7 +51,8 @@ Diagram Diagrams::parity(std::span<const Lit> sorted) const {
   bool wants_odd = true;
   for (const Lit lit : sorted) {
     wants_odd = wants_odd == lit.positive();
-    !counted.empty() && counted.back() == level_[lit.var()] ? counted.pop_back() : counted.push_back(level_[lit.var()]);
+    counted.push_back(level_[lit.var()]);
+    if (counted.size() > 1 && counted.end()[-2] == counted.back()) counted.resize(counted.size() - 2);
   }
   auto forest = std::make_shared<Forest>(workshop_.budget);
   Edge holds = wants_odd ? kZero : kOne;  // If the variables above are all false.

@@ -41,9 +41,6 @@ struct Forest {
   explicit Forest(Budget& budget);
 
   [[nodiscard]] bool is_weighted() const { return !quotients.empty() || !ratios.empty(); }
-  [[nodiscard]] Edge end_of(std::size_t layer) const {
-    return layer + 1 < layers.size() ? layers[layer + 1].first : nodes.size();
-  }
   [[nodiscard]] Level level_of(Edge edge) const;
   [[nodiscard]] Edge branch(Edge edge, bool value) const { return value ? nodes[edge].high : nodes[edge].low; }
   [[nodiscard]] Number weight(Edge edge, bool value) const;

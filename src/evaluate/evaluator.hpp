@@ -54,6 +54,13 @@ class Evaluator {
                                                   const Context& context) const = 0;
 };
 
+// The count under the formula's weights, times its scale.
+inline Counted scaled_count(const Evaluator& evaluator, const Formula& weighed, const Context& context) {
+  Counted counted = evaluator.count(weighed.weights, context);
+  counted.count *= RoundedCount::of_product(weighed.scale, context.arithmetic);
+  return counted;
+}
+
 // The formula under these weights, as an evaluator takes them.
 inline Formula with_weights(Formula formula, std::span<const Number> weights) {
   std::fill(std::ranges::copy(weights, formula.weights.begin()).out, formula.weights.end(), 1);

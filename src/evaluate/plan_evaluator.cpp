@@ -102,7 +102,11 @@ class PlanEvaluator final : public Evaluator {
       use(setup);
     };
     const bool is_short = planned_.cost.ticks < context.budget.tuning().ticks_worth_table_threads;
-    is_short || context.options.threads == 1 ? run(1) : with_threads(context.options.threads, run);
+    if (is_short || context.options.threads == 1) {
+      run(1);
+    } else {
+      with_threads(context.options.threads, run);
+    }
     setup.record.finish();
   }
 

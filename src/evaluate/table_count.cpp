@@ -93,7 +93,8 @@ class TableCount {
         std::get<table::Table>(*ready[roots[i]]).shared = !plan_.sliced.empty();
       }
     };
-    in_parallel ? parallel_for(tasks, run_task) : run_task(0);
+    if (in_parallel) return parallel_for(tasks, run_task);
+    run_task(0);
   }
 
   PlanSetup& setup_;
@@ -104,15 +105,11 @@ class TableCount {
 
 }  // namespace
 
-Counted count_on_tables(const Formula& formula, const Plan& plan, const Context& context) {
-  table::RowPool pool(context.budget);
-  return count_on_tables(formula, plan, context, pool);
-}
-
-Counted count_on_tables(const Formula& formula, const Plan& plan, const Context& context, table::RowPool& pool) {
+Counted count_on_tables(const Formula& formula, const Plan& plan, const Context& context, table::RowPool* pool) {
+  table::RowPool own_pool(context.budget);  // All passes share it, if the caller lends none.
   const Weights weights(formula, context.arithmetic);
   const auto work = [&](const Weights& in_use, const table::Settings& settings) {
-    PlanSetup setup{formula, plan, in_use, context.budget, nullptr, settings, &pool};
+    PlanSetup setup{formula, plan, in_use, context.budget, nullptr, settings, pool != nullptr ? pool : &own_pool};
     return std::vector{TableCount(setup).run(context.options.threads)};
   };
   return {weights.unscaled(in_fastest_rows(formula, plan, weights, context.budget, work)[0]), plan.width(),

@@ -8,7 +8,7 @@
 namespace sumout {
 
 // The formula's count without its scale. It is the same, bit for bit, for any number of threads.
-Counted count_on_tables(const Formula& formula, const Plan& plan, const Context& context);
-Counted count_on_tables(const Formula& formula, const Plan& plan, const Context& context, table::RowPool& pool);
+Counted count_on_tables(const Formula& formula, const Plan& plan, const Context& context,
+                        table::RowPool* pool = nullptr);
 
 }  // namespace sumout

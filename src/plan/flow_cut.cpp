@@ -83,7 +83,6 @@ class Cutter {
     std::vector<std::int32_t> distance;
     std::vector<std::uint32_t> nodes;  // Those that it reaches: first the sources, in the order of their coming.
     std::size_t sources = 0;
-    std::size_t explored = 0;
     std::vector<std::uint32_t> came_by;  // By node: the arc, or kNone if not reached.
     std::vector<std::uint8_t> is_source;
     std::vector<Var> cut;
@@ -106,9 +105,9 @@ class Cutter {
   // Goes on with the side's search. Returns a source of the other side if it meets one.
   std::uint32_t explore(std::uint32_t side, std::span<const std::uint32_t> starts) {
     Side& own = sides_[side];
-    own.explored = own.nodes.size();
-    for (std::size_t start = 0; start < starts.size() || own.explored < own.nodes.size();) {
-      const std::uint32_t node = start < starts.size() ? starts[start++] : own.nodes[own.explored++];
+    std::size_t explored = own.nodes.size();
+    for (std::size_t start = 0; start < starts.size() || explored < own.nodes.size();) {
+      const std::uint32_t node = start < starts.size() ? starts[start++] : own.nodes[explored++];
       ticks_.spend(10 + 4 * arcs_[node].size());
       for (const std::uint32_t arc : arcs_[node]) {
         const std::uint32_t to = head_[arc];

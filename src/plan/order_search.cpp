@@ -31,19 +31,9 @@ Ordering first_order(const Graph& graph, std::span<const Quantifier> quantifiers
   return order;
 }
 
-OrderSearch::OrderSearch(std::shared_ptr<const Formula> formula, Ticks& ticks) {
-  prepare(std::move(formula), ticks);
-  consider(first_order(graph_, best_.formula->quantifiers, ticks), ticks);
-}
-
-OrderSearch::OrderSearch(std::shared_ptr<const Formula> formula, const Ordering& order, std::vector<Var> sliced,
-                         Ticks& ticks)
+OrderSearch::OrderSearch(std::shared_ptr<const Formula> formula, Ticks& ticks, const Ordering& order,
+                         std::vector<Var> sliced)
     : sliced_(std::move(sliced)) {
-  prepare(std::move(formula), ticks);
-  consider(order, ticks);
-}
-
-void OrderSearch::prepare(std::shared_ptr<const Formula> formula, Ticks& ticks) {
   for (std::uint32_t factor = 0; factor < formula->factors(); ++factor) {
     for (const Lit lit : formula->factor(factor)) {
       if (std::ranges::find(sliced_, lit.var()) == sliced_.end()) scopes_.push(lit.var());
@@ -53,6 +43,7 @@ void OrderSearch::prepare(std::shared_ptr<const Formula> formula, Ticks& ticks) 
   graph_ = graph_of_cliques(formula->variables(), scopes_, ticks);
   best_.formula = std::move(formula);
   best_.cost.ticks = HUGE_VAL;
+  consider(order.empty() ? first_order(graph_, best_.formula->quantifiers, ticks) : order, ticks);
 }
 
 const Core& OrderSearch::core(Ticks& ticks) {

@@ -20,10 +20,9 @@ Ordering first_order(const Graph& graph, std::span<const Quantifier> quantifiers
 
 class OrderSearch {
  public:
-  // Starts from a quick plan.
-  OrderSearch(std::shared_ptr<const Formula> formula, Ticks& ticks);
-  // Starts from this order, with these variables sliced.
-  OrderSearch(std::shared_ptr<const Formula> formula, const Ordering& order, std::vector<Var> sliced, Ticks& ticks);
+  // Starts from this order, with these variables sliced. If the order is empty, it starts from first_order().
+  OrderSearch(std::shared_ptr<const Formula> formula, Ticks& ticks, const Ordering& order = {},
+              std::vector<Var> sliced = {});
 
   [[nodiscard]] const Planned& best() const { return best_; }
 
@@ -35,7 +34,6 @@ class OrderSearch {
   void polish(double duration, Random& random, Ticks& ticks);
 
  private:
-  void prepare(std::shared_ptr<const Formula> formula, Ticks& ticks);
   const Core& core(Ticks& ticks);
   void anneal(Ordering core_order, double heat, double duration, Random& random, Ticks& ticks);
 

@@ -145,7 +145,9 @@ Ordering addmc_order(const Graph& graph, Order order, Random& random, Ticks& tic
   return result;
 }
 
-Ordering addmc_order(const Formula& formula, const Graph& graph, Order order, Random& random, Ticks& ticks) {
+Ordering addmc_order(const Formula& formula, Order order, Random& random, Ticks& ticks) {
+  assert(!has_ties(order));
+  const Graph graph = graph_of_cliques(formula.variables(), {}, ticks);
   if (order != Order::appearance && order != Order::inv_appearance) return addmc_order(graph, order, random, ticks);
   std::vector<std::size_t> first_seen(graph.size(), SIZE_MAX);
   std::size_t next = 0;

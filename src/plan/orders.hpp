@@ -10,8 +10,8 @@ namespace sumout {
 // Only Order::random draws on the generator: the others break ties by the variables' numbers.
 Ordering addmc_order(const Graph& graph, Order order, Random& random, Ticks& ticks);
 
-// The same for a formula and its primal graph. A graph alone cannot tell the order of appearance.
-Ordering addmc_order(const Formula& formula, const Graph& graph, Order order, Random& random, Ticks& ticks);
+// For an order without ties. It needs no graph, but only the formula can tell the order of appearance.
+Ordering addmc_order(const Formula& formula, Order order, Random& random, Ticks& ticks);
 
 // Whether the order leaves a choice among equally good variables.
 bool has_ties(Order order);

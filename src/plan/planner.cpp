@@ -38,7 +38,7 @@ Planner::Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Tic
   std::ranges::stable_sort(order, {}, [&](Var var) { return place[var]; });
   const std::vector<std::uint32_t> own_place = places(order);
   if (has_small_primal_graph(*formula_))
-    searches_.emplace_back(formula_, hidden_first(order, formula_->quantifiers), std::vector<Var>(), ticks);
+    searches_.emplace_back(formula_, ticks, hidden_first(order, formula_->quantifiers));
   // A link is removed just after the last literal that it sums up.
   const auto chained = std::make_shared<const Formula>(
       with_chains(*formula_, static_cast<std::size_t>(ticks.tuning().longest_unchained), own_place));
@@ -52,7 +52,7 @@ Planner::Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Tic
   }
   order = numbers_below(chained->variables());
   std::ranges::stable_sort(order, {}, [&](Var var) { return key[var]; });
-  searches_.emplace_back(chained, hidden_first(order, chained->quantifiers), std::vector<Var>(), ticks);
+  searches_.emplace_back(chained, ticks, hidden_first(order, chained->quantifiers));
   sort_searches();
 }
 

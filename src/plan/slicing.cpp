@@ -26,8 +26,8 @@ std::vector<double> slicing_gains(const Planned& planned, double bytes) {
 
 static Planned with_slices(const Planned& planned, std::vector<Var> sliced, double duration, Random& random,
                            Ticks& ticks) {
-  OrderSearch search(planned.formula, hidden_first(planned.plan.removal_order(), planned.formula->quantifiers),
-                     std::move(sliced), ticks);
+  OrderSearch search(planned.formula, ticks, hidden_first(planned.plan.removal_order(), planned.formula->quantifiers),
+                     std::move(sliced));
   search.polish(duration, random, ticks);
   return search.best();
 }

@@ -4,7 +4,6 @@
 #include "evaluate/reduced_evaluator.hpp"
 #include "format/files.hpp"
 #include "formula/circuit_builder.hpp"
-#include "method/diagrams/addmc.hpp"
 #include "method/solve.hpp"
 #include "query/setup.hpp"
 #include "schedule/proving.hpp"
@@ -68,8 +67,7 @@ std::optional<Circuit> circuit_within(const Problem& problem, const Options& opt
     throw Undefined("a network cannot be compiled or enumerated, because a circuit has no states and no tables");
   const Formula formula = weighed_variables_of(problem, options, budget);
   if (const auto& given = ProblemAccess::data(problem).circuit) return completed(*given, formula, budget);
-  if (asks_for_addmc(options) || !options.plan.empty() || options.engine == Engine::diagram ||
-      options.engine == Engine::table)
+  if (prescribes_plan(options) || options.engine == Engine::diagram || options.engine == Engine::table)
     throw UsageError("compiling and enumerating may need search, so they take no other engine and no given plan");
   const EngineSet engines{EngineSet::of(options.engine).bits & ~EngineSet::diagrams};
   Ticks allowed(budget, ticks);

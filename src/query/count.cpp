@@ -1,7 +1,6 @@
 #include "query/count.hpp"
 
 #include "cubes/cube_counter.hpp"
-#include "method/diagrams/addmc.hpp"
 #include "method/solve.hpp"
 #include "network/conditioning.hpp"
 #include "network/encoding.hpp"
@@ -20,12 +19,13 @@ class Counts {
   Counts(const Problem& problem, const Options& options, CubeExecutor* executor, Budget& budget)
       : problem_(problem), formula_(formula_of(problem, options, budget)), options_(options), budget_(budget) {
     const bool in_cubes = executor != nullptr || !options.checkpoint.empty();
-    if (in_cubes && (asks_for_addmc(options) || !options.plan.empty())) {
+    if (!in_cubes) return;
+    if (prescribes_plan(options)) {
       throw UsageError(
           "a checkpoint or a cluster plans its own pieces, so it cannot go with a given plan or ADDMC's method");
     }
-    if (in_cubes) formula_ = as_clauses(std::move(formula_));
-    if (in_cubes) cubes_.emplace(options.checkpoint, formula_, CubeCounter::kLeastTicks, executor);
+    formula_ = as_clauses(std::move(formula_));
+    cubes_.emplace(options.checkpoint, formula_, CubeCounter::kLeastTicks, executor);
   }
 
   Proven prove() {
@@ -93,8 +93,7 @@ Answer count_on_circuit(const Problem& problem, const Options& options, Budget& 
   const std::shared_ptr<const Evaluator> evaluator = evaluator_of(std::move(circuit));
   const Counter counter = [&](Arithmetic arithmetic, bool under_sizes) {
     const Formula own = under_sizes ? with_absolute_weights(weighed) : weighed;
-    Counted counted = evaluator->count(own.weights, {options, arithmetic, budget});
-    counted.count *= RoundedCount::of_product(own.scale, arithmetic);
+    Counted counted = scaled_count(*evaluator, own, {options, arithmetic, budget});
     counted.methods.add(options.proof.empty() ? "circuit" : "search");
     return counted;
   };

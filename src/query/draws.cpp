@@ -91,7 +91,7 @@ void draw_samples(const Problem& problem, std::size_t count, const Options& opti
 }  // namespace
 
 Context draws_context(const Formula& weighed, bool heaviest, const Options& options, Budget& budget) {
-  if (!all_weights(weighed, [](const Number& weight) { return weight.is_nonnegative(); })) {
+  if (!is_nonnegative(weighed)) {
     throw Undefined(heaviest ? "a heaviest model needs weights that are neither negative nor complex"
                              : "models cannot be drawn in proportion to weights that are negative or complex");
   }

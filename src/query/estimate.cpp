@@ -17,12 +17,7 @@ Estimate as_estimate(const Answer& answer, double log10) {
 // `first` is the count in the first arithmetic.
 Estimate exact_estimate(const Counted& first, const Problem& problem, const Formula& formula, const Context& context) {
   context.budget.outlook().narrow(LogBounds::of(first.count));
-  const Counter counter = [&](Arithmetic arithmetic, bool /*under_sizes*/) {
-    return arithmetic.bits == context.arithmetic.bits
-               ? first
-               : count_formula(formula, {context.options, arithmetic, context.budget});
-  };
-  const Proven proven = count_until_proven(formula, counter, context.options, context.budget);
+  const Proven proven = count_until_proven(formula, first, context);
   return as_estimate(answer_of(proven, problem, formula, context.options, context.budget),
                      log_of(proven.bounded.value) / std::numbers::ln10);
 }

@@ -130,8 +130,9 @@ Marginals network_marginals(const ProblemAccess::Data& network, std::span<const 
   return result;
 }
 
-Marginals marginals_of_clauses(const Problem& problem, std::span<const Var> asked, const Options& options) {
+Marginals marginals_of(const Problem& problem, std::span<const Var> asked, const Options& options) {
   Budget budget(options);
+  if (problem.is_network()) return network_marginals(ProblemAccess::data(problem), asked, options, budget);
   const Formula formula = weighed_variables_of(problem, options, budget);
   const Context context = derivatives_context(formula, options, budget);
   Request request{.is_asked = std::vector<bool>(formula.variables())};
@@ -213,7 +214,7 @@ Context derivatives_context(const Formula& weighed, const Options& options, Budg
   Arithmetic arithmetic = first_arithmetic(weighed, options);
   // A quotient has twice the error of a count, and no second run mends it. So more digits than usual get bits to spare.
   if (!arithmetic.is_exact() && options.digits > Options().digits) arithmetic.bits = options.digits * 10 / 3 + 48;
-  if (!all_weights(weighed, [](const Number& weight) { return weight.is_nonnegative(); })) arithmetic = {};
+  if (!is_nonnegative(weighed)) arithmetic = {};
   return {options, arithmetic, budget, EngineSet::of(options.engine), Purpose::marginals};
 }
 
@@ -268,21 +269,12 @@ std::vector<Value> gradient_by(const Evaluator& evaluator, const Formula& weighe
 
 Marginals marginals(const Problem& problem, const Options& options) {
   check_query_options(options);
-  const ProblemAccess::Data& data = ProblemAccess::data(problem);
-  const std::vector<Var> all = numbers_below(data.formula.variables());
-  if (!problem.is_network()) return marginals_of_clauses(problem, all, options);
-  Budget budget(options);
-  return network_marginals(data, all, options, budget);
+  return marginals_of(problem, numbers_below(ProblemAccess::data(problem).formula.variables()), options);
 }
 
 Marginals chosen_marginals(const Problem& problem, const std::vector<int>& variables, const Options& options) {
   check_query_options(options);
-  const std::vector<Var> asked = asked_variables(problem, variables);
-  if (problem.is_network()) {
-    Budget budget(options);
-    return network_marginals(ProblemAccess::data(problem), asked, options, budget);
-  }
-  return marginals_of_clauses(problem, asked, options);
+  return marginals_of(problem, asked_variables(problem, variables), options);
 }
 
 JointTable joint(const Problem& problem, const std::vector<int>& variables, const Options& options) {

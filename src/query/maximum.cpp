@@ -1,6 +1,5 @@
 // mpe() and maximise(). Both keep the best assignment so far in the outlook, for the case that they are stopped.
 #include "evaluate/model_evaluator.hpp"
-#include "method/diagrams/addmc.hpp"
 #include "method/solve.hpp"
 #include "query/circuits.hpp"
 #include "query/draws.hpp"
@@ -112,13 +111,10 @@ class Maximum {
       return Weight{product_of(factors, data_.task, options_, budget_), LogBounds::of_product(factors)};
     }
     const Formula given = formula_given(problem_, vars_, states, options_, budget_);
-    const Arithmetic first = first_arithmetic(given, options_);
-    const std::optional<Counted> counted = count_within(given, {options_, first, budget_}, ticks);
+    const Context context{options_, first_arithmetic(given, options_), budget_};
+    const std::optional<Counted> counted = count_within(given, context, ticks);
     if (!counted) return std::nullopt;
-    const Counter counter = [&](Arithmetic arithmetic, bool) {
-      return arithmetic.bits == first.bits ? *counted : count_formula(given, {options_, arithmetic, budget_});
-    };
-    return Weight{answer_of(count_until_proven(given, counter, options_, budget_), data_.task, options_),
+    return Weight{answer_of(count_until_proven(given, *counted, context), data_.task, options_),
                   LogBounds::of(counted->count)};
   }
 
@@ -152,7 +148,7 @@ HeaviestModel mpe(const Problem& problem, const Options& options) {
 
 HeaviestModel maximise(const Problem& problem, const std::vector<int>& variables, const Options& options) {
   check_query_options(options);
-  if (asks_for_addmc(options) || !options.plan.empty())
+  if (prescribes_plan(options))
     throw UsageError("maximising needs a plan of its own, so it cannot go with a given one or ADDMC's method");
   // A prefix with no outer variables leaves nothing to choose, and so it has a value even if that is 0.
   if (variables.empty() && ProblemAccess::data(problem).has_prefix) return {{}, count(problem, options)};

@@ -18,20 +18,17 @@ Answer Model::count(const Scenario& scenario, const Options& options) const {
   if (problem().is_network()) return sumout::count(prepared_->network_under(scenario), prepared_->for_network(options));
   Budget budget(options);
   const Prepared::Question question = prepared_->ask(scenario, options, budget, true, Also::modulus);
-  const auto count_under = [&](const Formula& weighed, Arithmetic arithmetic) {
-    Counted counted = question.evaluator->count(weighed.weights, {options, arithmetic, budget});
-    counted.count *= RoundedCount::of_product(weighed.scale, arithmetic);
-    return counted;
-  };
   const Counter counter = [&](Arithmetic arithmetic, bool under_sizes) {
-    return under_sizes ? count_under(with_absolute_weights(question.weighed), arithmetic)
-                       : count_under(question.weighed, arithmetic);
+    const Context context{options, arithmetic, budget};
+    if (under_sizes) return scaled_count(*question.evaluator, with_absolute_weights(question.weighed), context);
+    return scaled_count(*question.evaluator, question.weighed, context);
   };
   Answer answer = answer_of(count_until_proven(question.weighed, counter, options, budget), question.task, options);
   if (!answer.satisfiable) {
     Formula unweighted(question.weighed.variables());
     for (const Lit lit : question.excluded) unweighted.weights[lit.code] = 0;
-    answer.satisfiable = !count_under(unweighted, {Arithmetic::kDouble}).count.value.is_zero();
+    const Counted models = question.evaluator->count(unweighted.weights, {options, {Arithmetic::kDouble}, budget});
+    answer.satisfiable = !models.count.value.is_zero();
   }
   return answer;
 }

@@ -57,6 +57,14 @@ Proven count_until_proven(const Formula& formula, const Counter& counter, const 
   }
 }
 
+Proven count_until_proven(const Formula& formula, const Counted& first, const Context& context) {
+  const Counter counter = [&](Arithmetic arithmetic, bool /*under_sizes*/) {
+    if (arithmetic.bits == context.arithmetic.bits) return first;
+    return count_formula(formula, {context.options, arithmetic, context.budget});
+  };
+  return count_until_proven(formula, counter, context.options, context.budget);
+}
+
 Answer answer_of(const Proven& proven, Task task, const Options& options) {
   Answer answer;
   answer.satisfiable = !proven.bounded.value.is_zero();

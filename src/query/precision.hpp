@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "control/context.hpp"
 #include "formula/problem_data.hpp"
 #include "query/bounded_count.hpp"
 #include "sumout/error.hpp"
@@ -21,6 +22,8 @@ struct Proven {
 
 // Of the formula it reads only the weights and the scale.
 Proven count_until_proven(const Formula& formula, const Counter& counter, const Options& options, Budget& budget);
+// Goes on from `first`, which is the formula's count in the context's arithmetic. No weight is negative or complex.
+Proven count_until_proven(const Formula& formula, const Counted& first, const Context& context);
 
 // The answer counts as satisfiable unless its count is 0.
 Answer answer_of(const Proven& proven, Task task, const Options& options);

@@ -2,7 +2,6 @@
 
 #include "control/tuning.hpp"
 #include "formula/names.hpp"
-#include "method/diagrams/addmc.hpp"
 #include "number/big.hpp"
 #include "query/circuits.hpp"
 #include "query/marginals.hpp"
@@ -11,6 +10,10 @@
 
 namespace sumout {
 namespace {
+
+Context reuse_context(const Options& options, Budget& budget) {
+  return {options, {Arithmetic::kDouble}, budget, EngineSet::of(options.engine), Purpose::reuse};
+}
 
 void apply_weights(Formula& formula, const Scenario& scenario, bool may_round) {
   if (!scenario.weights.empty() && scenario.weights.size() != formula.weights.size()) {
@@ -26,7 +29,7 @@ void apply_weights(Formula& formula, const Scenario& scenario, bool may_round) {
     set(lit, std::visit([&](const auto& given) { return weight_of(lit, given); }, weight));
   }
   // Only cancellation leads from floats to exact arithmetic.
-  if (may_round && all_weights(formula, [](const Number& weight) { return weight.is_nonnegative(); })) return;
+  if (may_round && is_nonnegative(formula)) return;
   for (Number& weight : formula.weights) weight = exact_value(weight);
 }
 
@@ -42,8 +45,7 @@ Model::Prepared::Prepared(Problem given, const Options& options) : problem(std::
     return;
   }
   const Formula formula = weighed_variables_of(problem, options, budget);
-  evaluator_ = evaluator_of(problem, formula,
-                            {options, {Arithmetic::kDouble}, budget, EngineSet::of(options.engine), Purpose::reuse});
+  evaluator_ = evaluator_of(problem, formula, reuse_context(options, budget));
   own_.quantifiers = formula.quantifiers;
   own_.weights = formula.weights;
   own_.scale = formula.scale;
@@ -51,11 +53,10 @@ Model::Prepared::Prepared(Problem given, const Options& options) : problem(std::
 
 // More evidence only removes variables and states, so the order stays at least as good.
 void Model::Prepared::plan_network(Budget& budget) {
-  if (asks_for_addmc(planning_) || !planning_.plan.empty() || !EngineSet::of(planning_.engine).has(EngineSet::tables))
-    return;
+  if (prescribes_plan(planning_) || !EngineSet::of(planning_.engine).has(EngineSet::tables)) return;
   const Restriction whole =
       restricted(ProblemAccess::data(problem), std::vector(problem.variables(), true), planning_, budget);
-  const Context context{planning_, {Arithmetic::kDouble}, budget, EngineSet::of(planning_.engine), Purpose::reuse};
+  const Context context = reuse_context(planning_, budget);
   Pipeline(whole.formula, {}, context).prepare_all(budget.tuning().reuse_ticks, [&](const Preparation& preparation) {
     const std::vector<std::uint32_t> place = places(preparation.best().plan.removal_order());
     for (const Var own : whole.number) network_order_.places.push_back(own == kNone ? 0 : place[own]);
@@ -85,10 +86,7 @@ Model::Prepared::Question Model::Prepared::ask(const Scenario& scenario, const O
   if (!about_hidden.empty()) {
     Formula formula = formula_of(problem, planning_, budget);
     for (const std::span<const Lit> unit : about_hidden) formula.clauses.add(unit);
-    question.evaluator =
-        solved(std::move(formula), {},
-               {planning_, {Arithmetic::kDouble}, budget, EngineSet::of(planning_.engine), Purpose::reuse})
-            ->evaluator();
+    question.evaluator = solved(std::move(formula), {}, reuse_context(planning_, budget))->evaluator();
   }
   return question;
 }

@@ -21,13 +21,15 @@ static void check_modulus(const Options& options) {
     throw UsageError("a count modulo a prime cannot be verified or have a checkpoint");
 }
 
+bool prescribes_plan(const Options& options) { return asks_for_addmc(options) || !options.plan.empty(); }
+
 void check_options(const Options& options) {
   if (options.threads < 0) throw UsageError("the number of threads cannot be negative");
   if (!(options.timeout >= 0)) throw UsageError("the time limit cannot be negative");
   if (options.digits < 1 || options.digits > kMostDigits)
     throw UsageError(fmt::format("the number of digits must be from 1 to {}", kMostDigits));
   check_modulus(options);
-  if (!options.proof.empty() && (asks_for_addmc(options) || !options.plan.empty() || !options.checkpoint.empty() ||
+  if (!options.proof.empty() && (prescribes_plan(options) || !options.checkpoint.empty() ||
                                  options.engine == Engine::diagram || options.engine == Engine::table))
     throw UsageError(
         "a proof comes from one run of search, so it cannot go with another engine, a given plan or a checkpoint");
@@ -49,7 +51,7 @@ void check_query_options(const Options& options, Also also) {
 
 void check_estimate_options(const Options& options) {
   check_query_options(options);
-  if (asks_for_addmc(options) || !options.plan.empty())
+  if (prescribes_plan(options))
     throw UsageError("an estimate makes its own plans, so it cannot go with a given plan or ADDMC's method");
 }
 

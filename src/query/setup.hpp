@@ -9,6 +9,9 @@
 
 namespace sumout {
 
+// Whether the user has chosen the plan, by a file or by asking for ADDMC's method.
+bool prescribes_plan(const Options& options);
+
 // Throws UsageError for options that are out of range, or contradict each other.
 void check_options(const Options& options);
 // The same, for a question other than the count. A few of them take one of the count's options.

@@ -25,11 +25,8 @@ class EncodedEvaluator final : public Evaluator {
   EncodedEvaluator(Encoding encoding, std::shared_ptr<const Evaluator> clauses)
       : encoding_(std::move(encoding)), clauses_(std::move(clauses)) {}
 
-  [[nodiscard]] Counted count(std::span<const Number>, const Context& given) const override {
-    const Context context = without_modulus(given);
-    Counted counted = clauses_->count(encoding_.formula.weights, context);
-    counted.count *= RoundedCount::of_product(encoding_.formula.scale, context.arithmetic);
-    return named(counted);
+  [[nodiscard]] Counted count(std::span<const Number>, const Context& context) const override {
+    return named(scaled_count(*clauses_, encoding_.formula, without_modulus(context)));
   }
 
   [[nodiscard]] Derivatives differentiate(std::span<const Number>, const Context& context) const override {

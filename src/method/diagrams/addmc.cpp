@@ -11,8 +11,7 @@ AddmcMethod addmc_method(const Formula& formula, const Options& options, Ticks& 
   Random random(options.seed);
   const Lists<Var> cliques = scopes(formula);
   const auto order_of = [&](Order order, const Ordering& preferred) {
-    if (has_ties(order)) return addmc_order(cliques, order, preferred, ticks);
-    return addmc_order(formula, graph_of_cliques(formula.variables(), {}, ticks), order, random, ticks);
+    return has_ties(order) ? addmc_order(cliques, order, preferred, ticks) : addmc_order(formula, order, random, ticks);
   };
   Ordering preferred = numbers_below(formula.variables());
   if (ties == Ties::to_highest) std::ranges::reverse(preferred);

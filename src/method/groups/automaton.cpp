@@ -48,9 +48,17 @@ class SmallDiagrams {
     return choices_[key(test, if_true, if_false)] = result;
   }
 
-  std::uint32_t exists(std::uint32_t level, std::uint32_t root) {
-    std::unordered_map<std::uint32_t, std::uint32_t> known;
-    return exists(level, root, known);
+  // Removes the variable of this level by "or". `known` holds the results so far, and is empty at first.
+  std::uint32_t exists(std::uint32_t level, std::uint32_t root,
+                       std::unordered_map<std::uint32_t, std::uint32_t>& known) {
+    const auto [top, children] = nodes_[root];
+    if (top > level || is_void()) return root;
+    if (top == level) return choose(children[0], kTrue, children[1]);
+    if (const auto entry = known.find(root); entry != known.end()) return entry->second;
+    ticks_.spend(kTicksOfALookUp);
+    const std::uint32_t low = exists(level, children[0], known);
+    const std::uint32_t result = make(top, low, exists(level, children[1], known));
+    return known[root] = result;
   }
 
   // The levels that the function depends on, in order.
@@ -84,18 +92,6 @@ class SmallDiagrams {
     const auto [entry, is_new] = unique_.try_emplace(key(level, low, high), static_cast<std::uint32_t>(nodes_.size()));
     if (is_new) nodes_.push_back({level, {low, high}});
     return entry->second;
-  }
-
-  std::uint32_t exists(std::uint32_t level, std::uint32_t root,
-                       std::unordered_map<std::uint32_t, std::uint32_t>& known) {
-    const auto [top, children] = nodes_[root];
-    if (top > level || is_void()) return root;
-    if (top == level) return choose(children[0], kTrue, children[1]);
-    if (const auto entry = known.find(root); entry != known.end()) return entry->second;
-    ticks_.spend(kTicksOfALookUp);
-    const std::uint32_t low = exists(level, children[0], known);
-    const std::uint32_t result = make(top, low, exists(level, children[1], known));
-    return known[root] = result;
   }
 
   Ticks& ticks_;
@@ -161,7 +157,10 @@ std::uint32_t project(SmallDiagrams& diagrams, const Formula& formula, std::span
     }
     put(diagram);
   }
-  for (std::size_t bucket = 0; bucket < hidden.size(); ++bucket) put(diagrams.exists(hidden[bucket], buckets[bucket]));
+  for (std::size_t bucket = 0; bucket < hidden.size(); ++bucket) {
+    std::unordered_map<std::uint32_t, std::uint32_t> known;
+    put(diagrams.exists(hidden[bucket], buckets[bucket], known));
+  }
   return buckets.back();
 }
 

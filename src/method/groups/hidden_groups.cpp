@@ -56,8 +56,13 @@ bool GroupReplacer::resume(Ticks& ticks) {
     Ticks allowance(ticks.budget(), kTicksForANode * ticks.tuning().group_diagram_nodes);
     const std::optional<Automaton> automaton = small_automaton(formula_, factors_[next_], allowance);
     ticks.spend(static_cast<std::size_t>(allowance.spent()));
-    automaton ? automaton->add_to(result_) : keep(factors_[next_]);
-    (automaton ? replaced_ : kept_) += sizes_[next_];
+    if (automaton) {
+      automaton->add_to(result_);
+      replaced_ += sizes_[next_];
+    } else {
+      keep(factors_[next_]);
+      kept_ += sizes_[next_];
+    }
   }
   return true;
 }

@@ -144,7 +144,7 @@ class SplitRun final : public Run {
       ticks.spend(static_cast<std::size_t>(table_ticks));
       const auto shortage = shortage_in([&] {
         if (counts_leaves())
-          frame.product *= total_.credit(count_on_tables(*node.planned.formula, node.planned.plan, context_, pool_));
+          frame.product *= total_.credit(count_on_tables(*node.planned.formula, node.planned.plan, context_, &pool_));
       });
       // The next leaf is spared fresh pages, unless the other contenders may miss the memory.
       if (kLeftForEachIdleByte * pool_.idle_bytes() > context_.budget.memory_left()) pool_.trim();
