@@ -43,7 +43,7 @@ class Journal {
     bool is_finished = false;
   };
   // How far a contender has got with the component that was last being counted.
-  struct Contender {
+  struct RunProgress {
     std::string_view name;
     double done = 0;
     double seconds_left = 0;  // At its recent pace, if it had the thread to itself. It may be infinite.
@@ -54,7 +54,7 @@ class Journal {
     std::map<std::string_view, Removed> techniques;
     std::map<std::uint64_t, Run> runs;  // In order of their start. Of very many, the longest.
     std::uint64_t all_runs = 0;
-    std::vector<Contender> contenders;
+    std::vector<RunProgress> progress;
     Run best_plan;  // For the part that was last being prepared.
   };
 

@@ -27,16 +27,16 @@ RoundedDiagram& Joiner::as_diagram(Message& message) {
   return std::get<RoundedDiagram>(message);
 }
 
-std::optional<Message> Joiner::join(const Step& step, Ticks& ticks) {
-  if (!diagrams_ || step.width < setup_.diagrams->tables_below) {
+std::optional<Message> Joiner::join(const Inputs& inputs, Ticks& ticks) {
+  if (!diagrams_ || inputs.width < setup_.diagrams->tables_below) {
     constexpr std::size_t kTicksPerStep = 1000;
     constexpr std::uint32_t kWidestCharged = 30;  // Wider steps run only where ticks are not limited.
     used_.add("table");
     tables_.clear();
-    for (Message* operand : step.operands) tables_.push_back(&as_table(*operand));
-    table::Table result = steps_.run(step.factors, tables_, step.removed, step.weighs);
+    for (Message* operand : inputs.operands) tables_.push_back(&as_table(*operand));
+    table::Table result = steps_.run(inputs.factors, tables_, inputs.removed, inputs.weighs);
     const bool has_long_rows = result.numbers_memory && setup_.settings.rows == table::Settings::Rows::integers;
-    ticks.spend(kTicksPerStep + (std::size_t{2} << std::min(step.width, kWidestCharged)) +
+    ticks.spend(kTicksPerStep + (std::size_t{2} << std::min(inputs.width, kWidestCharged)) +
                 (has_long_rows ? 2 * result.numbers_memory->bytes() : 0));
     return result;
   }
@@ -45,12 +45,12 @@ std::optional<Message> Joiner::join(const Step& step, Ticks& ticks) {
   if (!paused_) {
     paused_roundings_ = {};
     std::vector<diagram::Diagram> operands;
-    for (Message* operand : step.operands) {
+    for (Message* operand : inputs.operands) {
       auto& [function, roundings] = as_diagram(*operand);
-      operands.push_back(step.consumes ? std::move(function) : function);
+      operands.push_back(inputs.consumes ? std::move(function) : function);
       paused_roundings_ += roundings;
     }
-    paused_.emplace(*diagrams_, step.factors, std::move(operands), step.removed, ticks, step.weighs);
+    paused_.emplace(*diagrams_, inputs.factors, std::move(operands), inputs.removed, ticks, inputs.weighs);
   }
   std::optional<diagram::Diagram> result = paused_->resume(ticks);
   if (!result) return std::nullopt;

@@ -42,7 +42,7 @@ using Message = std::variant<table::Table, RoundedDiagram>;
 // For one slice and one thread.
 class Joiner {
  public:
-  struct Step {
+  struct Inputs {
     std::span<const std::uint32_t> factors;
     std::span<Message* const> operands;
     std::span<const Var> removed;
@@ -55,7 +55,7 @@ class Joiner {
   Joiner(PlanSetup& setup, std::span<const State> slice);
 
   // Empty if the ticks run out. The next call must be for the same step, and goes on from there.
-  std::optional<Message> join(const Step& step, Ticks& ticks);
+  std::optional<Message> join(const Inputs& inputs, Ticks& ticks);
   // For tables: the literal holds in all models of the slice.
   void fix_implied(Lit lit) { steps_.fix(lit.var(), lit.positive() ? 1 : 0); }
   Message weights_of(Var var) { return steps_.weights_of(var); }

@@ -245,7 +245,7 @@ std::string report_page(const std::string& file, const Problem* problem, const R
       "<title>{0}</title>\n<style>{1}</style>\n<h1>{0}</h1>\n",
       html_text(file), kStyle);
   html += answer_section(problem, findings, journal.seconds);
-  if (is_unfinished) html += contenders_section(journal) + bounds_section(outlook.history(), journal.seconds);
+  if (is_unfinished) html += progress_section(journal) + bounds_section(outlook.history(), journal.seconds);
   html += advice_section(problem, findings, main, journal.seconds);
   html += time_section(journal) + simplifying_section(journal) + engines_section(journal) + plan_section(main);
   if (findings.marginals) html += marginals_section(*problem, *findings.marginals);

@@ -34,10 +34,10 @@ std::string estimate_html(const Estimate& estimate) {
          bounds_html(estimate.bounds);
 }
 
-std::string contenders_section(const Journal::Contents& journal) {
-  if (journal.contenders.empty()) return "";
+std::string progress_section(const Journal::Contents& journal) {
+  if (journal.progress.empty()) return "";
   std::vector<Cells> rows{{"Engine", "Done", "", "Left at its recent pace"}};
-  for (const auto& [name, done, seconds_left] : journal.contenders) {
+  for (const auto& [name, done, seconds_left] : journal.progress) {
     rows.push_back({std::string(name), done < 1e-4 ? "under 0.01%" : fmt::format("{:.3g}%", 100 * done),
                     share_bar(done), std::isinf(seconds_left) ? "no end in sight" : seconds_text(seconds_left)});
   }

@@ -11,7 +11,7 @@ std::string bounds_html(const Bounds& bounds);
 std::string estimate_html(const Estimate& estimate);
 
 // Whole sections, or nothing if there is nothing to show.
-std::string contenders_section(const Journal::Contents& journal);
+std::string progress_section(const Journal::Contents& journal);
 std::string bounds_section(const std::vector<Outlook::Moment>& history, double seconds);
 
 }  // namespace sumout

@@ -152,14 +152,14 @@ void Scheduler::forecast(bool is_on_tables, std::size_t components_after) {
   prospect.components_after = components_after;
   budget.outlook().expect(prospect);
   if (budget.journal() == nullptr) return;
-  std::vector<Journal::Contender> running;
+  std::vector<Journal::RunProgress> running;
   for (const std::vector<Entry>* entries : {&entries_, &lasting_.entries}) {
     for (const Entry& entry : *entries) {
       if (!entry.run || is_on_tables) continue;
       running.push_back({entry.method->name, entry.run->progress(), seconds_for_a_tick * predicted_ticks(entry)});
     }
   }
-  budget.journal()->write([&](Journal::Contents& contents) { contents.contenders = std::move(running); });
+  budget.journal()->write([&](Journal::Contents& contents) { contents.progress = std::move(running); });
 }
 
 void Scheduler::accept_tables() {

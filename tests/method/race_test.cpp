@@ -26,11 +26,11 @@ class Timed final : public Run {
   double done_ = 0;
 };
 
-Entrant lasting(double length, Budget* lacking_memory = nullptr) {
+RunStarter lasting(double length, Budget* lacking_memory = nullptr) {
   return [=](Ticks&) { return std::make_unique<Timed>(length, lacking_memory); };
 }
 
-TEST(Race, CostsLittleMoreThanItsFastestEntrant) {
+TEST(Race, CostsLittleMoreThanItsFastestRun) {
   Unlimited run;
   const auto all = race({lasting(1e12), lasting(1e9), lasting(1e10)}, 1, run.budget);
   ASSERT_TRUE(all->take_turn(run.ticks));
@@ -38,7 +38,7 @@ TEST(Race, CostsLittleMoreThanItsFastestEntrant) {
   EXPECT_LT(all->spent(), 1.5e9);
 }
 
-TEST(Race, GoesOnWhileAnyEntrantHasMemory) {
+TEST(Race, GoesOnWhileAnyRunHasMemory) {
   Unlimited run;
   const auto both = race({lasting(1, &run.budget), lasting(7)}, 1, run.budget);
   ASSERT_TRUE(both->take_turn(run.ticks));

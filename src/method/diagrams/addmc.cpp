@@ -27,7 +27,7 @@ AddmcMethod addmc_method(const Formula& formula, const Options& options, Ticks& 
 // the wrong one, the diagrams carry all that the rest of the formula would have ruled out. So both race.
 std::unique_ptr<Run> addmc_run(Formula formula, const Context& context) {
   const auto shared = std::make_shared<const Formula>(std::move(formula));
-  const auto entrant = [&](Ties ties) -> Entrant {
+  const auto starter = [&](Ties ties) -> RunStarter {
     return [shared, ties, &context](Ticks& ticks) {
       auto [plan, order] = addmc_method(*shared, context.options, ticks, ties);
       if (context.purpose == Purpose::count && ties == Ties::to_lowest)
@@ -37,10 +37,10 @@ std::unique_ptr<Run> addmc_run(Formula formula, const Context& context) {
   };
   const Options& options = context.options;
   const bool follows_order = options.clustering != Clustering::mono && options.clustering != Clustering::linear;
-  std::vector<Entrant> entrants{entrant(Ties::to_lowest)};
+  std::vector<RunStarter> starters{starter(Ties::to_lowest)};
   if (follows_order && has_ties(options.cluster_order.value_or(Order::lexp)))
-    entrants.push_back(entrant(Ties::to_highest));
-  return race(std::move(entrants), static_cast<double>(shared->literals()) / 2, context.budget);
+    starters.push_back(starter(Ties::to_highest));
+  return race(std::move(starters), static_cast<double>(shared->literals()) / 2, context.budget);
 }
 
 }  // namespace sumout

@@ -19,14 +19,14 @@ std::unique_ptr<Run> diagram_race(const Features& features, Ticks& ticks) {
   const std::uint32_t tables_below = context.engines.has(EngineSet::table_steps) ? width : 0;
   // Beside search, the spare threads are search's.
   const bool has_threads = !context.engines.has(EngineSet::search);
-  std::vector<Entrant> entrants;
+  std::vector<RunStarter> starters;
   for (std::size_t kind = 0; kind < kDiagramOrders && static_cast<double>(kind) < tuning.diagram_orders; ++kind) {
-    entrants.emplace_back([=, &context](Ticks& turn) {
+    starters.emplace_back([=, &context](Ticks& turn) {
       Ordering order = diagram_order(static_cast<DiagramOrder>(kind), *pruned, given_variables, turn);
       return plan_run(*pruned, DiagramSettings{std::move(order), tables_below, has_threads}, context);
     });
   }
-  return race(std::move(entrants), pruned->plan.nodes() + static_cast<double>(pruned->formula->literals()) / 4,
+  return race(std::move(starters), pruned->plan.nodes() + static_cast<double>(pruned->formula->literals()) / 4,
               context.budget);
 }
 

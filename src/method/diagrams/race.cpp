@@ -8,11 +8,11 @@
 namespace sumout {
 namespace {
 
-// The next slice of ticks goes to the runner whose ticks so far, times a handicap for how badly it trails, are fewest.
+// The next turn of ticks goes to the lane whose ticks so far, times a handicap for how badly it trails, are fewest.
 class Race final : public Run {
  public:
-  Race(std::vector<Entrant> entrants, double size, Budget& budget) : size_(size), budget_(budget) {
-    for (Entrant& entrant : entrants) runners_.push_back({std::move(entrant), runners_.size()});
+  Race(std::vector<RunStarter> starters, double size, Budget& budget) : size_(size), budget_(budget) {
+    for (RunStarter& starter : starters) lanes_.push_back({std::move(starter), lanes_.size()});
   }
 
   // Diagrams grow from step to step, so early steps say less than their widths suggest.
@@ -21,59 +21,59 @@ class Race final : public Run {
   [[nodiscard]] double share_factor() const override {
     constexpr double kTicksBeforeJudging = 3e7;
     constexpr double kHopelessProgress = 1e-3;
-    constexpr double kLeastPromise = 0.2;
-    return spent() > kTicksBeforeJudging && progress() < kHopelessProgress ? kLeastPromise : 1;
+    constexpr double kFactorIfHopeless = 0.2;
+    return spent() > kTicksBeforeJudging && progress() < kHopelessProgress ? kFactorIfHopeless : 1;
   }
   Counted count() override { return winner_->count(); }
   std::shared_ptr<const Evaluator> evaluator() override { return winner_->evaluator(); }
 
  private:
-  struct Runner {
-    Entrant start;
+  struct Lane {
+    RunStarter start;
     std::size_t number;
     std::unique_ptr<Run> run{};
     double spent = 0;
     double progress = 0;
   };
 
-  [[nodiscard]] const Runner& leader() const { return *std::ranges::max_element(runners_, {}, &Runner::progress); }
+  [[nodiscard]] const Lane& leader() const { return *std::ranges::max_element(lanes_, {}, &Lane::progress); }
 
   // How many times the ticks it has spent of the first that got further.
-  [[nodiscard]] double lag(const Runner& runner) const {
+  [[nodiscard]] double lag(const Lane& lane) const {
     double fewest = HUGE_VAL;
-    for (const auto& [progress, spent] : marks_) fewest = progress > runner.progress ? std::min(fewest, spent) : fewest;
-    return fewest == HUGE_VAL ? 1 : tuning_.trailing_handicap * std::max(runner.spent / fewest, 1.0);
+    for (const auto& [progress, spent] : marks_) fewest = progress > lane.progress ? std::min(fewest, spent) : fewest;
+    return fewest == HUGE_VAL ? 1 : tuning_.trailing_handicap * std::max(lane.spent / fewest, 1.0);
   }
 
-  // A further runner repeats all the narrow steps, so it starts only once that costs little beside the rest.
-  [[nodiscard]] double claim(const Runner& runner) const {
+  // A further lane repeats all the narrow steps, so it starts only once that costs little beside the rest.
+  [[nodiscard]] double handicapped_ticks(const Lane& lane) const {
     constexpr double kSetUpsBeforeAnother = 1500;  // Ticks for each step and literal.
     const double wait = tuning_.ticks_before_other_orders + kSetUpsBeforeAnother * size_;
-    return runner.run ? runner.spent * lag(runner) : wait * static_cast<double>(runner.number);
+    return lane.run ? lane.spent * lag(lane) : wait * static_cast<double>(lane.number);
   }
 
   bool resume(Ticks& ticks) override {
-    constexpr double kSliceShare = 0.125;
-    constexpr double kShortestSlice = 1e6;
+    constexpr double kTurnGrowth = 0.125;
+    constexpr double kShortestTurn = 1e6;
     constexpr double kHopelessLag = 200;
     while (!ticks.exhausted()) {
-      const auto runner = std::ranges::min_element(runners_, {}, [&](const Runner& each) { return claim(each); });
-      Ticks slice(ticks.budget(), std::min(kShortestSlice + kSliceShare * runner->spent, ticks.left()));
+      const auto lane = std::ranges::min_element(lanes_, {}, [&](const Lane& each) { return handicapped_ticks(each); });
+      Ticks turn(ticks.budget(), std::min(kShortestTurn + kTurnGrowth * lane->spent, ticks.left()));
       const auto shortage = shortage_in([&] {
-        if (!runner->run) runner->run = runner->start(slice);
-        if (runner->run->take_turn(slice)) winner_ = std::move(runner->run);
+        if (!lane->run) lane->run = lane->start(turn);
+        if (lane->run->take_turn(turn)) winner_ = std::move(lane->run);
       });
-      if (shortage && runners_.size() == 1) std::rethrow_exception(shortage);
-      ticks.spend(static_cast<std::size_t>(slice.spent()) + 1);
+      if (shortage && lanes_.size() == 1) std::rethrow_exception(shortage);
+      ticks.spend(static_cast<std::size_t>(turn.spent()) + 1);
       if (winner_) {
-        budget_.detail("diagrams: runner {} has won", runner->number);
-        runners_.clear();
+        budget_.detail("diagrams: run {} has won", lane->number);
+        lanes_.clear();
         return true;
       }
-      runner->spent += slice.spent() + 1;
-      if (!shortage && runner->run->progress() > runner->progress)
-        marks_.emplace_back(runner->progress = runner->run->progress(), runner->spent);
-      if (shortage || (lag(*runner) > kHopelessLag && &*runner != &leader())) runners_.erase(runner);
+      lane->spent += turn.spent() + 1;
+      if (!shortage && lane->run->progress() > lane->progress)
+        marks_.emplace_back(lane->progress = lane->run->progress(), lane->spent);
+      if (shortage || (lag(*lane) > kHopelessLag && &*lane != &leader())) lanes_.erase(lane);
     }
     return false;
   }
@@ -81,15 +81,15 @@ class Race final : public Run {
   double size_;
   Budget& budget_;
   const Tuning& tuning_ = budget_.tuning();
-  std::vector<Runner> runners_;
-  std::vector<std::pair<double, double>> marks_;  // Some runner got so far with so many ticks.
+  std::vector<Lane> lanes_;
+  std::vector<std::pair<double, double>> marks_;  // Some lane got so far with so many ticks.
   std::unique_ptr<Run> winner_;
 };
 
 }  // namespace
 
-std::unique_ptr<Run> race(std::vector<Entrant> entrants, double size, Budget& budget) {
-  return std::make_unique<Race>(std::move(entrants), size, budget);
+std::unique_ptr<Run> race(std::vector<RunStarter> starters, double size, Budget& budget) {
+  return std::make_unique<Race>(std::move(starters), size, budget);
 }
 
 }  // namespace sumout

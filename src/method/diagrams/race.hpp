@@ -7,10 +7,10 @@
 
 namespace sumout {
 
-using Entrant = std::function<std::unique_ptr<Run>(Ticks&)>;
+using RunStarter = std::function<std::unique_ptr<Run>(Ticks&)>;
 
-// The entrants start one after another. `size` is the steps and literals that each must set up. Their progress must be
+// The starters start one after another. `size` is the steps and literals that each must set up. Their progress must be
 // comparable. If the race is not finished, count() and evaluator() finish it.
-std::unique_ptr<Run> race(std::vector<Entrant> entrants, double size, Budget& budget);
+std::unique_ptr<Run> race(std::vector<RunStarter> starters, double size, Budget& budget);
 
 }  // namespace sumout
