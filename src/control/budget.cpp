@@ -10,11 +10,12 @@
 namespace sumout {
 namespace {
 
-// The program and its libraries take half of this, and its stacks and all that is too small to reserve the rest.
+// These bytes of the limit are never reserved. Half are for the program and its libraries, and half for its stacks and
+// for all that is too small to reserve.
 constexpr std::uint64_t kUnreserved = 16 << 20;
-// The heap has holes, which grow with it.
+// One more byte in so many is never reserved, since the heap has holes that grow with it.
 constexpr std::uint64_t kLimitForAByteOfHoles = 32;
-// The unreserved part in which arithmetic goes on when the engines have reserved all the rest.
+// Arithmetic on long numbers may use this much more when the engines have reserved all the rest.
 constexpr std::uint64_t kSpareForArithmetic = 2 << 20;
 
 std::uint64_t reservable(const Options& options) {

@@ -1,4 +1,4 @@
-// The limits that one count runs under, and its channel for news.
+// The limits that one count runs under, and the messages that it sends to the user.
 #pragma once
 
 #include <fmt/format.h>

@@ -1,4 +1,4 @@
-// What the stages of a run did and what it cost, kept for a report.
+// What the stages of a count did and what they cost, kept for a report.
 #pragma once
 
 #include <chrono>
@@ -42,7 +42,7 @@ class Journal {
     double seconds = 0;
     bool is_finished = false;
   };
-  // How far a contender has got with the component that was last being counted.
+  // How far a method's run has got with the component that was last being counted.
   struct RunProgress {
     std::string_view name;
     double done = 0;
@@ -52,7 +52,7 @@ class Journal {
     double seconds = 0;
     std::map<std::string_view, double> stages;  // Seconds.
     std::map<std::string_view, Removed> techniques;
-    std::map<std::uint64_t, Run> runs;  // In order of their start. Of very many, the longest.
+    std::map<std::uint64_t, Run> runs;  // In order of their start. If there are very many, only the longest are kept.
     std::uint64_t all_runs = 0;
     std::vector<RunProgress> progress;
     Run best_plan;  // For the part that was last being prepared.
@@ -90,7 +90,7 @@ class Journal {
 };
 
 // Adds the time that it lives to a stage, and perhaps to a run. Timers nest, and only those of the watched thread
-// count. Like the next, it takes a null journal.
+// count. The journal may be null.
 class StageTimer {
  public:
   StageTimer(std::string_view stage, Journal* journal, std::uint64_t run = UINT64_MAX);

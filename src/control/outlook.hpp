@@ -13,7 +13,7 @@
 
 namespace sumout {
 
-// Of the component that is being counted.
+// A forecast for the component that is being counted.
 struct Prospect {
   double done = 0;  // From 0 to 1.
   double least_seconds = HUGE_VAL;
@@ -65,7 +65,7 @@ class Outlook {
 
 Bounds in_base_ten(const LogBounds& bounds);
 
-// Like "12% done, 30 s to 20 min left", so many seconds after the prospect was made.
+// Like "12% done, 30 s to 20 min left", `age` seconds after the prospect was made.
 std::string prospect_text(const Prospect& prospect, double age);
 
 }  // namespace sumout

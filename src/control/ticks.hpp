@@ -30,7 +30,7 @@ class Ticks {
     }
   }
   [[nodiscard]] bool exhausted() const { return spent_ >= limit_; }
-  // For a library that cannot spend ticks while it works.
+  // Whether the clock has passed the limit of by_clock(), for a library that cannot spend ticks while it works.
   [[nodiscard]] bool is_late() const { return nanoseconds() > limit_; }
   // Records that some of the work was given up for want of ticks, though some are left.
   void note_shortage() { short_ = true; }

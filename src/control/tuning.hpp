@@ -17,7 +17,7 @@ struct TuningEntry {
   double least;
   double most;
   std::string_view reason;
-  double Tuning::*threshold;  // Null for a switch, which has the next.
+  double Tuning::*threshold;  // Null for a switch, which has `is_on` instead.
   bool Tuning::*is_on;
 };
 

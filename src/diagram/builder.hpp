@@ -64,10 +64,10 @@ class Builder {
   }
 
  private:
-  // In a result, with the number of the part that is to find its node.
+  // Marks a result whose node is not yet known. The other bits are then the number of the part that is to find it.
   static constexpr Edge kIsProposed = 1U << 31;
 
-  // Part 0 if the node is not needed.
+  // The part that a proposed result names, or 0 for any other result.
   static std::uint32_t owner_of(Edge edge) { return edge & -(edge / kIsProposed) & ~kIsProposed; }
 
   struct alignas(kCacheLine) Part {

@@ -29,7 +29,7 @@ class Diagrams {
   // Empty if the ticks run out. The next call goes on from there.
   std::optional<Diagram> resume(Ticks& ticks);
 
-  // The most that any term has met in this engine since the last call.
+  // The most roundings that any term has met in this engine since the last call.
   std::uint64_t take_roundings() { return workshop_.take_roundings(); }
   // More than one only within with_threads().
   void set_threads(int threads) { workshop_.threads = threads; }

@@ -23,7 +23,7 @@ struct Pair {
   [[nodiscard]] std::uint32_t difference(const Pair& other) const {
     return (a ^ other.a) | (b ^ other.b) | static_cast<std::uint32_t>(ratio != other.ratio);
   }
-  // Which of so many parts it belongs to, a power of two. Nodes that share a line of the cache stay together.
+  // The part that the pair belongs to. `parts` is a power of two. Nodes that share a cache line stay together.
   [[nodiscard]] std::uint32_t part(std::uint32_t parts) const {
     const std::uint64_t of_ratio = W::kIsWeighted && parts > 1 ? W::hash(ratio, W::kCoarsestGrain) : 0;
     return (std::max(a, b) / (kCacheLine / sizeof(Node)) + (of_ratio * 0xd6e8feb86659fd93 >> 32)) & (parts - 1);
@@ -47,7 +47,7 @@ class Distinct {
     size_ = 0;
   }
 
-  // Takes the queue's pairs, and writes for each the index of its like, plus `offset`.
+  // Adds the queue's pairs. For each, it writes the index of the equal pair in pairs(), plus `offset`.
   void add(const Queue<Pair<W>>& queue, std::uint32_t offset, std::uint32_t* indices, Leeway& leeway) {
     constexpr std::uint32_t kChunksBetweenChecks = 256;
     std::array<std::uint64_t, kChunkItems> hashes;  // NOLINT(cppcoreguidelines-pro-type-member-init)

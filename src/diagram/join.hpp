@@ -23,7 +23,7 @@ class Join {
 
   Diagrams& engine_;
   std::vector<Diagram> factors_;
-  std::size_t gap_ = 1;  // Factor next_ is the next to be multiplied, by the one so far after it.
+  std::size_t gap_ = 1;  // The next product is of the factors next_ and next_ + gap_.
   std::size_t next_ = 0;
   std::multimap<std::size_t, Diagram> operands_;  // By size.
   std::vector<Removal> removals_;

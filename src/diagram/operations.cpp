@@ -104,8 +104,12 @@ class OperationsWith final : public Operations {
       bool is_simple = true;
       const auto weigh = [&](Scaled<W>& term, const auto& weight) {
         if (term.edge == kZero) return;
-        if (weight) term.weight = W::times(term.weight, *weight);
-        if (!weight) term.edge = kZero, is_simple = false;
+        if (weight) {
+          term.weight = W::times(term.weight, *weight);
+        } else {
+          term.edge = kZero;
+          is_simple = false;
+        }
       };
       const std::span<Scaled<W>> results = product_.results(part);
       Branches<W> batch;

@@ -38,7 +38,7 @@ class StageFinder {
 
  private:
   std::vector<Edge> firsts_;
-  std::vector<Stage> by_block_;  // Of its last node.
+  std::vector<Stage> by_block_;  // The stage of each block's last node.
   int shift_ = 0;
 };
 

@@ -6,7 +6,8 @@ namespace sumout::diagram {
 namespace {
 
 constexpr std::size_t kTicksToPassALevel = 15;
-constexpr std::size_t kTicksForALayer = 60;  // This and the next are for each way.
+// This and kTicksForAPair are spent on the way down, and again on the way up.
+constexpr std::size_t kTicksForALayer = 60;
 template <class W>
 constexpr std::size_t kTicksForAPair = std::is_same_v<W, AnyWeights> ? 120
                                        : W::kIsWeighted              ? 45
@@ -16,7 +17,7 @@ constexpr std::size_t kTicksForAPair = std::is_same_v<W, AnyWeights> ? 120
 template <Op kOp, class W>
 constexpr bool kLowHasFactor = kOp == Op::sum || !std::is_same_v<W, WideWeights>;
 
-// The node itself, or both ways to it if it lies lower.
+// The branches of the node, if it lies on the level that begins at `first`. If it lies lower, both are the node itself.
 Node branches_at(const Node* nodes, Edge edge, Edge first) {
   const Node node = nodes[edge];
   const Edge if_here = -static_cast<Edge>(edge >= first);

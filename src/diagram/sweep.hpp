@@ -16,11 +16,15 @@ namespace sumout::diagram {
 // Without weights, a sum is an "or".
 enum class Op : std::uint8_t { product, sum };
 
-// Orders two terms of a sum, and makes the first 0 where one term will do. Returns false if that lets a node go.
+// Orders the two terms of a sum, and makes the first 0 if one term can stand for both. Returns false if a node has
+// thereby lost a reference, so that the forest must be built anew.
 template <class W>
 bool simplify_sum(Scaled<W>& a, Scaled<W>& b, Arithmetic arithmetic) {
   if (a.edge > b.edge) std::swap(a, b);
-  if (!W::kIsWeighted && a.edge == kOne) return a.edge = kZero, std::exchange(b.edge, kOne) == kOne;
+  if (!W::kIsWeighted && a.edge == kOne) {
+    a.edge = kZero;
+    return std::exchange(b.edge, kOne) == kOne;
+  }
   if (a.edge != b.edge || a.edge == kZero) return true;
   std::optional<typename W::Weight> sum = W::add(a.weight, b.weight, arithmetic);
   a.edge = kZero;
@@ -33,8 +37,8 @@ class Sweep {
  public:
   explicit Sweep(Workshop& workshop) : workshop_(workshop) {}
 
-  // The forests must last until the way down has ended, and a sum has only one. The cuts are sorted. Each gets a pair
-  // on every path to 1, even if both operands skip it.
+  // The forests must last until the way down has ended. A sum has only one forest. The *cuts* are the sorted levels of
+  // the variables to remove: every path to 1 gets a pair there, even if both operands skip that level.
   void start(const Forest& a, const Forest& b, std::span<const Level> cuts, std::uint32_t parts);
   // A product ignores the weights. The terms of a sum are simplified.
   void add_root(std::size_t part, Scaled<W> a, Scaled<W> b);
@@ -47,10 +51,10 @@ class Sweep {
   [[nodiscard]] std::size_t layer_size() const { return visited_.back().pairs; }
   void build_layer(Builder<W>& builder, Ticks& ticks);
   std::span<Scaled<W>> results(std::size_t part);
-  // Of the layer's last pairs that have not been asked.
+  // Takes the results for the branches of the layer's last `pairs` pairs that have not been taken yet.
   void take_branches(std::size_t part, std::size_t pairs, Branches<W>& batch);
   void drop_layer();
-  // At the top, the result of the last root that has not been asked.
+  // Once no layer is left: takes the result of the last root that has not been taken yet.
   Scaled<W> take_root(std::size_t part);
 
   [[nodiscard]] std::uint64_t bytes() const;
@@ -101,7 +105,7 @@ class Sweep {
   const Forest* b_ = nullptr;
   bool has_factors_ = false;
   std::vector<Level> levels_;
-  std::vector<Stage> cuts_;  // Those below the current stage, the nearest last, after that of the leaves.
+  std::vector<Stage> cuts_;  // A stack of the stages that have cuts still to come, on top of the stage of the leaves.
   StageFinder in_a_;
   StageFinder in_b_;
   Stage stage_ = 0;  // On the way down.

@@ -73,7 +73,7 @@ struct WideWeights {
     if (matches(ratio, even(), leeway)) ratio = even();
     return first;
   }
-  // One of a ratio's two weights, times one of another's.
+  // Multiplies one weight of `a` by one of `b`. Each flag chooses the second weight if it is true.
   static Weight product(Ratio a, bool of_a, Ratio b, bool of_b) {
     return of_a && of_b ? a * b : of_a ? a : of_b ? b : one();
   }
@@ -82,7 +82,7 @@ struct WideWeights {
     return forest.quotients.empty() ? kEven : forest.quotients[edge];
   }
   static Array<Ratio>& ratios_of(Forest& forest) { return forest.quotients; }
-  // The same for all ratios in a cell of 2^grain neighbours. The cells' borders avoid round numbers.
+  // All ratios in a cell of 2^grain neighbours have one hash. The cells' borders avoid round numbers.
   static std::uint64_t hash(Ratio ratio, int grain) {
     constexpr std::int64_t kOffset = 0x2b7e'1516'28ae'd2a6;
     return static_cast<std::uint64_t>((rank(ratio) + kOffset) >> grain) + (ratio.mantissa < 0 ? kOffset : 0) +
@@ -158,8 +158,8 @@ struct Scaled {
   bool operator==(const Scaled&) const = default;
 };
 
-// The sweeps take so many pairs through each of their passes. A loop that only reads, or only sorts into queues, lets
-// the processor overlap its cache misses.
+// The sweeps take kBatch pairs at a time through each of their loops. A loop that only reads, or only sorts into
+// queues, lets the processor overlap its cache misses.
 constexpr std::size_t kBatch = 64;
 
 // The high branch and the low one of some pairs, the last pair first.

@@ -5,8 +5,8 @@
 namespace sumout::diagram {
 namespace {
 
-// Ratios that truly differ can be near too, and would use all leeway on every layer. So it is rationed, far below the
-// four million roundings that 12 digits allow.
+// Ratios that truly differ can be near too, and would use up the Leeway on every layer. So leeway is paid from a credit
+// of roundings. Each layer adds a little, up to a total far below the four million roundings that 12 digits allow.
 constexpr std::uint64_t kMostLeeway = 1 << 10;
 constexpr std::uint64_t kFirstCredit = 1 << 14;
 constexpr std::uint64_t kCreditForALayer = 16;
@@ -22,7 +22,7 @@ Workshop::Workshop(Arithmetic arithmetic_of_count, Budget& budget_of_count)
       credit_(kFirstCredit),
       credit_to_come_(kAllCredit - kFirstCredit) {}
 
-// Every two parts have a queue on each level.
+// Each pair of parts needs a queue on each level, so only an operation that may get wide layers is divided.
 std::uint32_t Workshop::parts_for(std::size_t nodes, std::size_t levels) const {
   constexpr std::size_t kWideningOfAnOperation = 16;
   const bool may_be_wide = kWideningOfAnOperation * nodes >= pairs_worth_threads_ * levels;

@@ -6,7 +6,7 @@
 
 namespace sumout::diagram {
 
-// A wide layer is divided into a part for each thread, up to so many.
+// A wide layer is divided into one part for each thread, but into no more parts than this.
 constexpr std::uint32_t kMostParts = 8;
 
 class Workshop {
@@ -22,9 +22,9 @@ class Workshop {
   }
 
   [[nodiscard]] Leeway leeway() const;
-  // A layer has rounded each weight so many times, and moved ratios by up to `distance` units of the last place.
+  // Records that a layer has rounded each weight `roundings` times, and moved ratios by up to `distance` last places.
   void note_layer(std::uint64_t roundings, std::uint64_t distance);
-  // The most that any term has met since the last call.
+  // The most roundings that any term has met since the last call.
   std::uint64_t take_roundings() { return std::exchange(roundings_, 0); }
 
   Arithmetic arithmetic;  // Of the running operation.

@@ -18,7 +18,7 @@ bool Chooser::is_within(Number part, const Number& whole) {
 
 std::size_t Chooser::pick(std::span<const Number> weights) {
   if (takes_heaviest_) return std::max_element(weights.begin(), weights.end()) - weights.begin();
-  // Each weight takes the place of the choice so far with its share of the total so far.
+  // Reservoir sampling: each weight replaces the choice so far, with the chance of its part in the total so far.
   std::size_t choice = 0;
   Number earlier;
   for (std::size_t i = 0; i < weights.size(); ++i) {

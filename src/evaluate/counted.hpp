@@ -9,9 +9,9 @@ namespace sumout {
 struct Counted {
   RoundedCount count{1};
   std::uint32_t width = 0;  // Of the widest plan.
-  MethodNames methods{};    // That have done the work.
+  MethodNames methods{};    // The methods that have done the work.
 
-  // Returns the count of a part that has helped to find this one.
+  // Notes the width and the methods of a part that has helped to find this count, and returns the part's count.
   RoundedCount credit(const Counted& part) {
     width = std::max(width, part.width);
     methods.add(part.methods);

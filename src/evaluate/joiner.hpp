@@ -13,7 +13,7 @@ namespace sumout {
 struct DiagramSettings {
   Ordering order;                  // Of all variables, the top one first.
   std::uint32_t tables_below = 0;  // Steps of fewer variables run on tables.
-  bool has_threads = true;         // No other engine needs the spare ones.
+  bool has_threads = true;         // Whether the diagrams may use the spare threads.
 };
 
 // What all slices and threads of one plan's run share. The arguments must outlive it.
@@ -22,9 +22,9 @@ struct PlanSetup {
   const Plan& plan;
   const Weights& weights;
   Budget& budget;
-  const DiagramSettings* diagrams = nullptr;  // Null for tables alone. Only those take slices.
+  const DiagramSettings* diagrams = nullptr;  // Null for tables alone. A plan with slices needs that.
   table::Settings settings = table_settings(formula, weights);
-  table::RowPool* lent_pool = nullptr;  // If several runs are to use the same memory.
+  table::RowPool* lent_pool = nullptr;  // Not null if several passes are to use the same memory.
   std::vector<std::uint32_t> ranks = table_ranks(plan);
   int diagram_threads = 1;  // Of the enclosing with_threads().
   table::RowPool own_pool{budget};
@@ -39,7 +39,7 @@ struct RoundedDiagram {
 };
 using Message = std::variant<table::Table, RoundedDiagram>;
 
-// For one slice and one thread.
+// Multiplies factors and results, and removes variables. Each slice and each thread needs its own.
 class Joiner {
  public:
   struct Inputs {

@@ -140,7 +140,7 @@ class ReducedEvaluator final : public Evaluator {
     return factors;
   }
 
-  // With the roundings that they carry into a model, which has one literal of each variable.
+  // The weights of a part's literals, and the most roundings that they carry into one model.
   [[nodiscard]] std::pair<std::vector<Number>, Roundings> part_weights(const EvaluatedComponent& part,
                                                                        const Counts& weights) const {
     std::pair<std::vector<Number>, Roundings> result;

@@ -9,7 +9,7 @@
 namespace sumout {
 namespace {
 
-// Whether the user's modulus fits the rows.
+// Whether the user's modulus is small enough for rows of residues, so that one pass gives the count.
 bool takes_one_pass(Arithmetic arithmetic, const Budget& budget) {
   return arithmetic.modulus != 0 && arithmetic.modulus >> table::modulus_bits(budget) == 0 && budget.tuning().residues;
 }

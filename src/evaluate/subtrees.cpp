@@ -2,8 +2,8 @@
 
 namespace sumout {
 
-// The largest subtrees that leave enough for the other threads, each to the task that has least so far. Widths say
-// little about a diagram's size, so there are more tasks than threads.
+// Chooses the largest subtrees that leave enough for the other threads, and gives each to the task with the least work
+// so far. Widths say little about a diagram's size, so there are more tasks than threads.
 Subtrees::Subtrees(PlanSetup& setup, std::span<const double> work_before, std::uint32_t node, int threads)
     : setup_(setup), work_before_(work_before) {
   constexpr int kTasksForAThread = 4;

@@ -13,16 +13,16 @@ class Subtrees {
 
   // Runs within with_threads(). False if the ticks run out; the next call goes on from there.
   bool resume(Ticks& ticks);
-  // Gives the walk their results, and returns the engines that made them.
+  // Gives the walk the results of all subtrees, and returns the names of the engines that made them.
   MethodNames hand_to(Walk& walk);
-  // The work of those that are finished and lie after this node.
+  // The work of the subtrees that are finished and lie after this node.
   [[nodiscard]] double work_after(std::uint32_t node) const;
 
  private:
   // Which thread takes a task does not matter, so the rounded count repeats exactly.
   struct Task {
     std::vector<std::uint32_t> roots;
-    Walk::Results results;  // Of the first roots.
+    Walk::Results results;  // One for each root that is finished.
     std::unique_ptr<Walk> walk;
     double work = 0;
     double spent = 0;

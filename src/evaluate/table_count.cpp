@@ -48,8 +48,8 @@ class TableCount {
     return sum;
   }
 
-  // Subtrees to compute ahead of the rest. With slices, the largest that no sliced variable touches, so that they run
-  // once. Without, small ones that threads can take one each. Their results must fit in the memory to spare.
+  // Chooses subtrees to compute ahead of the rest. With slices, these are the largest that no sliced variable touches,
+  // so that they run only once. Without, they are small ones for a thread each. Their results must fit in memory.
   std::vector<std::uint32_t> choose_subtrees(int threads) {
     constexpr double kTicksWorthATask = 5e4;
     constexpr double kRowsWorthThreads = 0x1p20;  // A larger step is better shared among them.

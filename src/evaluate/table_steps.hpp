@@ -15,7 +15,7 @@ table::Settings table_settings(const Formula& formula, const Weights& weights);
 // Ranks for the table engine: the variable that is removed last comes first.
 std::vector<std::uint32_t> table_ranks(const Plan& plan);
 
-// For one thread.
+// Runs steps on tables. Each thread needs its own.
 class TableSteps {
  public:
   TableSteps(const Formula& formula, const Weights& weights, std::span<const std::uint32_t> ranks,
@@ -41,7 +41,7 @@ class TableSteps {
   const Formula& formula_;
   const Weights& weights_;
   table::Tables engine_;
-  std::vector<bool> is_fixed_;  // By variable, like the next. Both are empty while nothing is fixed.
+  std::vector<bool> is_fixed_;  // This and states_ are by variable, and empty while nothing is fixed.
   std::vector<State> states_;
   std::vector<table::Constraint> constraints_;
   std::vector<Lit> reduced_;

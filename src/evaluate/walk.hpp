@@ -36,11 +36,11 @@ class Walk {
  private:
   PlanSetup& setup_;
   std::vector<std::uint32_t> to_do_;  // The next one last.
-  std::uint32_t next_node_ = 0;       // The last that it has begun.
+  std::uint32_t next_node_ = 0;       // The node that it has last begun to compute.
 
   std::uint32_t next_root_ = 0;
   bool only_counts_ = false;     // No one else reads the results, so factors may be taken out of them.
-  Product<RoundedCount> roots_;  // And those factors.
+  Product<RoundedCount> roots_;  // The product of those factors and of the finished roots.
 };
 
 // Adds up `run(slice)` over the assignments to the sliced variables. The order of the additions is always the same,

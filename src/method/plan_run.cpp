@@ -73,8 +73,8 @@ class PlanRun final : public Run {
   Weights weights_;
   PlanSetup setup_;
   Walk walk_{setup_};
-  std::vector<double> done_before_{0};  // By node.
-  int threads_;                         // As the options have it.
+  std::vector<double> done_before_{0};  // By node: a guess at the work of all nodes before it.
+  int threads_;                         // As in the options, so 0 means every core.
   double ticks_alone_ = setup_.budget.tuning().ticks_worth_table_threads;
   bool has_split_ = false;
   std::optional<Subtrees> subtrees_;

@@ -17,8 +17,8 @@ class Annealer {
   Annealer(const Graph& graph, std::span<const Quantifier> quantifiers, std::span<const std::uint32_t> states,
            std::span<const Var> order, Ticks& ticks);
 
-  // Cools from `heat`, which is about how many bits a bag may easily gain, over so many ticks.
-  // Returns the cheapest order met.
+  // Anneals for `duration` ticks and returns the cheapest order that it has met. `heat` is the first temperature: about
+  // how many bits a bag may easily gain.
   Ordering run(double heat, double duration, Random& random, Ticks& ticks);
 
  private:

@@ -19,13 +19,13 @@ struct Item {
 struct Cluster {
   std::vector<std::uint32_t> factors;
   std::vector<std::uint32_t> children;
-  std::set<std::pair<std::uint32_t, Var>> live;  // Its variables, each after the rank of the cluster that removes it.
+  std::set<std::pair<std::uint32_t, Var>> live;  // Its variables, sorted by the rank of the cluster that removes them.
 };
 
 class Clusterer {
  public:
   Clusterer(const Formula& formula, Clustering clustering, std::span<const Var> order)
-      : formula_(formula), clustering_(clustering), rho_(places(order)), last_(formula.variables(), kNone) {}
+      : formula_(formula), clustering_(clustering), place_(places(order)), last_(formula.variables(), kNone) {}
 
   // Clusters the items and removes their variables of one quantifier. Returns the root, with the variables that remain.
   Item remove(Quantifier quantifier, const std::vector<Item>& items) {
@@ -64,8 +64,8 @@ class Clusterer {
     std::uint32_t largest = 0;
     for (const Var var : item.scope) {
       if (formula_.quantifiers[var] != quantifier) continue;
-      smallest = std::min(smallest, rho_[var]);
-      largest = std::max(largest, rho_[var]);
+      smallest = std::min(smallest, place_[var]);
+      largest = std::max(largest, place_[var]);
     }
     if (clustering_ == Clustering::mono) return 0;
     return clustering_ == Clustering::be_list || clustering_ == Clustering::be_tree ? smallest : largest;
@@ -99,8 +99,8 @@ class Clusterer {
 
   const Formula& formula_;
   Clustering clustering_;
-  std::vector<std::uint32_t> rho_;
-  std::vector<std::uint32_t> last_;  // The rank of the last cluster that holds a factor of the variable.
+  std::vector<std::uint32_t> place_;  // In the cluster order, which the paper calls rho.
+  std::vector<std::uint32_t> last_;   // The rank of the last cluster that holds a factor of the variable.
   PlanBuilder builder_;
 };
 

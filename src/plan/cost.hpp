@@ -20,7 +20,7 @@ struct SubtreeCost {
 };
 std::vector<SubtreeCost> subtree_costs(const Plan& plan);
 
-// Of one node, in one slice.
+// Both are for one node in one slice.
 double step_ticks(const Plan& plan, std::uint32_t node);
 double result_bytes(const Plan& plan, std::uint32_t node);
 

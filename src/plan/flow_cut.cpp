@@ -81,7 +81,8 @@ class Cutter {
           is_source(came_by.size(), 0) {}
 
     std::vector<std::int32_t> distance;
-    std::vector<std::uint32_t> nodes;  // Those that it reaches: first the sources, in the order of their coming.
+    // The nodes that it reaches, in the order of their discovery. The sources come first.
+    std::vector<std::uint32_t> nodes;
     std::size_t sources = 0;
     std::vector<std::uint32_t> came_by;  // By node: the arc, or kNone if not reached.
     std::vector<std::uint8_t> is_source;
@@ -92,7 +93,7 @@ class Cutter {
   static std::uint32_t near(std::uint32_t side, Var vertex) { return 2 * vertex + side; }
   static std::uint32_t far(std::uint32_t side, Var vertex) { return 2 * vertex + 1 - side; }
 
-  // Every node that the side reaches is a source already.
+  // Makes the node a source. Every node that the side has reached must be one already.
   void add_source(std::uint32_t side, std::uint32_t node) {
     Side& own = sides_[side];
     own.nodes.push_back(node);
@@ -124,7 +125,7 @@ class Cutter {
     for (; side.nodes.size() > side.sources; side.nodes.pop_back()) side.came_by[side.nodes.back()] = kNone;
   }
 
-  // Only the newest source can send more flow.
+  // Augments the flow until it is a maximum one. Only the newest source can send more.
   void saturate(std::uint32_t side) {
     Side& own = sides_[side];
     bool grew = false;
@@ -148,7 +149,7 @@ class Cutter {
            });
   }
 
-  // Best is a vertex that adds no flow, and then one that lies deep on this side.
+  // Chooses the vertex of the cut that the side takes next: one that adds no flow if possible, and deep on this side.
   Var choose_pierced(std::uint32_t side) {
     const Side& other = sides_[1 - side];
     Var best = kNone;

@@ -30,7 +30,7 @@ Lists<Var> scopes(const Formula& formula);
 // Two variables are adjacent if they share a factor.
 Graph primal_graph(const Formula& formula, Ticks& ticks);
 
-// False if long clauses would make that graph far larger than the formula.
+// False if long clauses would make the primal graph far larger than the formula.
 bool has_small_primal_graph(const Formula& formula);
 
 }  // namespace sumout

@@ -80,7 +80,7 @@ class Partition {
     return {std::max(larger - most_weight_, 0), weight_[kCut], larger};
   }
 
-  // Passes towards each side in turn, the lighter first, until neither helps.
+  // Makes passes towards each side in turn, beginning with the lighter one, until neither helps.
   void refine(Ticks& ticks) {
     std::uint8_t to = weight_[0] < weight_[1] ? 0 : 1;
     for (int failures = 0; failures < 2; to ^= 1) failures = pass(to, ticks) ? 0 : failures + 1;

@@ -13,7 +13,7 @@ namespace {
 
 enum class Heuristic { min_fill, min_degree, polish, multilevel, flow, mcs, lexp, lexm };
 
-// After one of the openings, the round repeats.
+// A search first goes through one of the two openings, and then repeats kRound.
 constexpr std::array kOpening{Heuristic::min_fill, Heuristic::polish, Heuristic::multilevel, Heuristic::mcs,
                               Heuristic::flow,     Heuristic::lexp,   Heuristic::min_degree, Heuristic::lexm};
 // On a very wide graph min-fill and local search are slow, and gain little beside a few good cuts.

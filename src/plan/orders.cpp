@@ -7,8 +7,8 @@
 namespace sumout {
 namespace {
 
-// Next is the vertex with most chosen neighbours. A vertex enters a bucket for each count that it reaches, and its
-// stale entries are skipped.
+// The next vertex is the one with the most chosen neighbours. A vertex enters a bucket for each count that it reaches,
+// and its stale entries are skipped.
 Ordering maximum_cardinality(const Graph& graph, Ticks& ticks) {
   using Bucket = std::priority_queue<Var, std::vector<Var>, std::greater<>>;
   std::vector<Bucket> buckets{Bucket(std::greater<>(), numbers_below(graph.size()))};

@@ -16,7 +16,7 @@ Ordering addmc_order(const Formula& formula, Order order, Random& random, Ticks&
 // Whether the order leaves a choice among equally good variables.
 bool has_ties(Order order);
 
-// One that has, on the graph of these cliques. A tie goes to the variable that comes first in `preferred`.
+// For an order with ties, on the graph of these cliques. A tie goes to the variable that comes first in `preferred`.
 Ordering addmc_order(Lists<Var> cliques, Order order, const Ordering& preferred, Ticks& ticks);
 
 }  // namespace sumout

@@ -8,7 +8,7 @@
 namespace sumout {
 namespace {
 
-// A merged step meets its parent's factors at its own width, which costs tables little but diagrams much.
+// Merging a step with its parent applies the parent's factors at a greater width. Wide diagrams suffer much from that.
 constexpr std::uint32_t kWidestToMerge = 32;
 
 // Renumbers nodes that come before their parents into post-order. Siblings are in the order of `siblings`.

@@ -20,7 +20,7 @@ struct Plan {
   // Shown variables that no node removes. The plan runs once for each assignment to them, and the results add up.
   std::vector<Var> sliced;
 
-  // Of a plan for a tabular formula, whose rows do not follow from the widths. See measure_rows().
+  // The rows of a step for a tabular formula, where they do not follow from the width. See measure_rows().
   struct Rows {
     double product;
     double result;
@@ -40,8 +40,8 @@ struct Plan {
   // The variables in the order of their removal, the sliced ones last.
   [[nodiscard]] Ordering removal_order() const;
 
-  // The nodes to compute for this one's result, if only those with `has_result` have theirs. The first to do comes
-  // last.
+  // The nodes that must be computed to get the result of `top`, if only those with `has_result` have theirs. The list
+  // is in reverse order, so that it can be used as a stack.
   template <class HasResult>
   [[nodiscard]] std::vector<std::uint32_t> missing_for(std::uint32_t top, HasResult has_result) const {
     std::vector<std::uint32_t> missing;
@@ -51,7 +51,7 @@ struct Plan {
     return missing;
   }
 
-  // Last child first.
+  // Visits the children from the last to the first.
   template <class Visit>
   void for_each_child(std::uint32_t node, Visit visit) const {
     for (std::uint32_t end = node; end > first[node]; end = first[end - 1]) visit(end - 1);
@@ -94,7 +94,7 @@ inline Quantifier sliceable(const Formula& formula) {
   return has_maximised(formula) ? Quantifier::maximised : Quantifier::summed;
 }
 
-// The same order, with the hidden variables moved to the front, and the maximised ones to the end.
+// Moves the hidden variables to the front and the maximised ones to the end, and otherwise keeps the order.
 Ordering hidden_first(Ordering order, std::span<const Quantifier> quantifiers);
 
 // 2^width, kept finite.

@@ -13,7 +13,7 @@ class Planner {
   // Makes a first plan, in time close to linear.
   Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Ticks& ticks);
 
-  // The same from places that suit a formula with a few more clauses and variables.
+  // Makes the first plan from each variable's place in an order for a similar formula, such as one before a decision.
   Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Ticks& ticks,
           std::span<const std::uint32_t> place);
 
@@ -21,7 +21,7 @@ class Planner {
   void polish(double duration, Ticks& ticks) { searches_.front().polish(duration, random_, ticks); }
   // Tries the variables in the order of their places, which come from a plan for a similar formula.
   void suggest(std::span<const std::uint32_t> place, Ticks& ticks);
-  // The same for the best plan.
+  // Each variable's place in the best plan's order of removal.
   [[nodiscard]] std::vector<std::uint32_t> best_places() const;
 
   // Works until the ticks run out, or until all that it has spent is `share` of the best plan's predicted ticks.

@@ -7,11 +7,11 @@
 namespace sumout {
 namespace {
 
-constexpr double kMostSlices = 0x1p46;  // So that one more variable's states still fit a word.
+constexpr double kMostSlices = 0x1p46;  // With one more sliced variable, the number of slices must still fit a word.
 
 }  // namespace
 
-// A step that has the variable halves, and so costs nothing extra for running twice.
+// A step that has the sliced variable runs twice at half the size, so only the other steps cost more.
 std::vector<double> slicing_gains(const Planned& planned, double bytes) {
   const Plan& plan = planned.plan;
   const Lists<Var> bag_of = bags(plan, scopes(*planned.formula));

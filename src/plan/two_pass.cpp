@@ -68,8 +68,9 @@ class Narrower {
   PlanBuilder builder_;
 };
 
-// Cuts the tree into stretches whose results together are about the geometric mean of all and of the largest. The tops
-// of all stretches and the whole of one are then about equally large. Small results are not worth a second run.
+// Chooses the results to compute again. It cuts the tree into *stretches*, and keeps only the result at the top of
+// each. A stretch holds about the geometric mean of the bytes of all results and of the largest, so that all the tops
+// together are about as large as one whole stretch. Small results are always kept.
 void drop_large_results(TwoPassPlan& passes) {
   const Plan& plan = passes.plan;
   double all = 0;
@@ -90,7 +91,7 @@ void drop_large_results(TwoPassPlan& passes) {
   }
 }
 
-// Follows the two passes. A result on the way down is as large as the one that went up.
+// Simulates both passes to find their peak. A result on the way down is as large as the one that went up.
 double peak_bytes(const TwoPassPlan& passes) {
   const Plan& plan = passes.plan;
   std::vector<bool> is_present(plan.nodes());

@@ -7,8 +7,8 @@
 
 namespace sumout {
 
-// It has one root. A node has few children, since the way down makes a product of the others for each, and removes few
-// assignments, since the way down looks at each.
+// The plan has one root. Each node has few children, since the pass down multiplies the others for each child. It also
+// removes few variables, since the pass down looks at every assignment to them.
 struct TwoPassPlan {
   // With `saves_memory`, only some large results wait for the way down, and the others are computed again from them.
   TwoPassPlan(const Formula& formula, const Plan& given, bool saves_memory);

@@ -41,7 +41,7 @@ bool encloses(const BoundedCount& bounded, const Number& exact) {
   if (bounded.error.is_zero())
     return to_rational(bounded.value.real()) == to_rational(exact.real()) &&
            to_rational(bounded.value.imaginary()) == to_rational(exact.imaginary());
-  // So many bits that this comparison's own roundings vanish in the bound's margin.
+  // The comparison uses enough bits for its own roundings to vanish in the bound's margin.
   const std::int64_t gap =
       bounded.value.is_zero() ? 0 : absolute(bounded.value).magnitude() - bounded.error.magnitude();
   const int bits = static_cast<int>(std::max<std::int64_t>(gap, 0)) + 128;

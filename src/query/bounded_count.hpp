@@ -14,7 +14,7 @@ struct BoundedCount {
 // Whether both parts, rounded to so many digits, are within one unit in the last place of the truth.
 bool supports_digits(const BoundedCount& bounded, int digits, bool complex);
 
-// Whether an exact count lies within the bounded's error.
+// Whether an exact count lies within the error of the bounded one.
 bool encloses(const BoundedCount& bounded, const Number& exact);
 
 // Fills in the count, the error bound and the logarithms.

@@ -12,7 +12,7 @@
 namespace sumout {
 namespace {
 
-// Such a variable would be taken for a free one.
+// A variable that was hidden during compiling is not in the circuit, so it would wrongly be taken for a free one.
 void refuse_to_show_what_is_gone(const Circuit& given, const Formula& formula) {
   if (!given.projection) return;
   std::vector<bool> is_gone(given.variables(), true);
@@ -24,7 +24,7 @@ void refuse_to_show_what_is_gone(const Circuit& given, const Formula& formula) {
   }
 }
 
-// Adds the shown variables that it lacks, and applies the assumptions.
+// Adds the shown variables that the circuit lacks, as free ones, and applies the assumptions.
 Circuit completed(const Circuit& given, const Formula& formula, Budget& budget) {
   refuse_to_show_what_is_gone(given, formula);
   const std::vector<std::uint32_t> uses = given.uses();

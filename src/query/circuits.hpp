@@ -9,18 +9,17 @@ namespace sumout {
 // The circuit on exactly the problem's shown variables, under its assumptions. Writes Options::proof too.
 Circuit circuit_of(const Problem& problem, const Options& options, Budget& budget);
 
-// The same if that takes no more than so many ticks. It writes no proof.
+// Like circuit_of(), but empty if it would take more than these ticks. It writes no proof.
 std::optional<Circuit> circuit_within(const Problem& problem, const Options& options, double ticks, Budget& budget);
 
 // The models in which these literals hold. Their variables are among the circuit's.
 Circuit conditioned(const Circuit& circuit, std::span<const Lit> literals, Budget& budget);
 
 std::shared_ptr<const Evaluator> evaluator_of(Circuit circuit);
-// `formula` is weighed_variables_of(problem). A problem that is no circuit goes through the pipeline.
+// The evaluator of the problem's circuit, or else what solve() makes of `formula`, which is weighed_variables_of() it.
 std::shared_ptr<const Evaluator> evaluator_of(const Problem& problem, const Formula& formula, const Context& context,
                                               Request request = {});
 
-// The evaluator of the problem's circuit, or else what solve() makes of the formula.
 void stream_circuit(const Problem& problem, NnfDialect dialect, const Options& options, const TextSink& sink);
 
 // Throws Undefined unless the problem is clauses alone, and UsageError for a circuit.

@@ -40,8 +40,8 @@ class Counts {
     return count_until_proven(formula_, counter, options_, budget_);
   }
 
-  // Shares with the first count neither its main engine, nor the simplifier, a network's restriction, the plan or the
-  // arithmetic's roundings.
+  // Counts again, exactly, and throws Disagreement if the counts differ. The second count shares with the first neither
+  // its methods, nor the simplifier, a network's restriction or the plan.
   void verify(const Proven& first) {
     Options other;
     other.threads = options_.threads;
@@ -49,7 +49,7 @@ class Counts {
     other.no_simplify = true;
     Context context{other, {}, budget_};
     context.barred = first.counted.methods;
-    // Only the first of the general engines that it has used is barred, so that some are left.
+    // Of the three general engines, only the first that was used is barred, so that some method is left.
     const std::array<std::pair<std::string_view, std::uint32_t>, 3> general{
         {{"search", EngineSet::search},
          {"diagram", EngineSet::diagrams},

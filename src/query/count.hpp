@@ -7,7 +7,7 @@
 
 namespace sumout {
 
-// With a executor, the count is split into pieces for it.
+// With an executor, the count is split into pieces for it.
 Answer count(const Problem& problem, const Options& options, CubeExecutor* executor);
 
 }  // namespace sumout

@@ -9,14 +9,14 @@
 namespace sumout {
 namespace {
 
-// So that the draws share no random numbers with the planner.
+// This is mixed into the seed, so that the draws share no random numbers with the planner.
 constexpr std::uint64_t kSeedOfDraws = 0x5bd1e9955bd1e995;
 
 // Samples are drawn in batches, so that memory does not grow with their number. Each batch repeats the pass up, so the
 // batches grow: from the first, which comes soon, to the largest. Both are in states.
 constexpr std::uint64_t kFirstBatch = 1 << 20;
 constexpr std::uint64_t kLargestBatch = 1 << 25;
-constexpr std::uint64_t kBytesPerState = 32;  // With room for the engines.
+constexpr std::uint64_t kBytesPerState = 32;  // This leaves room for the engines.
 
 void draw(const Evaluator& evaluator, const Formula& weighed, std::size_t count, Chooser& chooser,
           const Context& context, const SampleSink& sink) {

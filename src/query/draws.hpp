@@ -12,7 +12,7 @@ using SampleSink = std::function<void(const Assignment&)>;
 // Like sample(), in memory that does not grow with the count.
 void stream_samples(const Problem& problem, std::size_t count, const Options& options, const SampleSink& sink);
 
-// Of `weighed` these read only the quantifiers, the weights and the scale. They throw Undefined.
+// These functions read only the quantifiers, the weights and the scale of `weighed`. They throw Undefined.
 
 Context draws_context(const Formula& weighed, bool heaviest, const Options& options, Budget& budget);
 

@@ -41,7 +41,7 @@ class Enumerator::Walk {
     return static_cast<std::uint32_t>(tasks_.size() - 1);
   }
 
-  // Returns the list of what is then left.
+  // Visits one gate, and returns the list of gates that are then left.
   std::uint32_t visit(Task task) {
     auto [gate, rest] = task;
     if (gate < (kind_ == Kind::cubes ? circuit_.leaves() : circuit_.literals())) {

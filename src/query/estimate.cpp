@@ -27,7 +27,7 @@ Estimate sampled_estimate(const Sampled& sampled, double log_easy, const Bounds&
   const double mean = (log_easy + sampled.tally.mean()) / std::numbers::ln10;
   const double margin = sampled.tally.margin() / std::numbers::ln10;
   const auto within = [&](double log10) { return std::clamp(log10, bounds.log10_lower, bounds.log10_upper); };
-  // Samples that show no more than the one cube of the lower bound are dominated by it.
+  // A mean that hardly exceeds the lower bound may come from the one cube that gave that bound, and is not trusted.
   const bool meets_bounds =
       (mean - margin > bounds.log10_lower || bounds.log10_upper - bounds.log10_lower < kNarrowBounds) &&
       mean - margin <= bounds.log10_upper;

@@ -14,8 +14,8 @@ namespace {
 
 // These questions want an answer within seconds, however hard the formula.
 constexpr double kMostTicks = 2e9;
-// For the tables: the longest run that is worth slicing, and the longest that the other engines are not expected to
-// beat.
+// Slicing is not tried for tables that would take more ticks than the first. Above the second, the forecast expects
+// another engine to win.
 constexpr double kTicksWorthSlicing = 3600e9;
 constexpr double kTicksWithinReach = 60e9;
 

@@ -16,11 +16,11 @@ struct Forecast {
     std::size_t clauses = 0;
     std::uint32_t width = 0;
   };
-  Size before;  // Simplifying.
+  Size before;  // Before and after simplifying.
   Size after;
   std::string engine;
   std::size_t sliced = 0;
-  // On tables and one thread, whichever engine is named: the cost of the others cannot be predicted.
+  // Both are for tables on one thread, whichever engine is named, since only that cost can be predicted.
   double seconds = 0;
   double bytes = 0;
 };

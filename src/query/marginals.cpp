@@ -48,8 +48,8 @@ class Quotients {
     return {nearest, scientific_text(quotient, digits_)};
   }
 
-  // The shares of masses that add up to the total. One is written as 1 only if it is exactly that. If it merely rounds
-  // to 1, it is rounded away from 1, and so is still within one unit in its last place.
+  // Divides masses by their total. A quotient is written as 1 only if it is exactly 1. One that merely rounds to 1 is
+  // rounded away from 1 instead, and so is still within one unit in its last place.
   [[nodiscard]] std::vector<Value> shares(std::span<const RoundedCount> masses, const Number& total) const {
     const bool has_one_mass = only_state(masses).has_value();
     std::vector<Value> result;
@@ -151,7 +151,7 @@ std::vector<Var> asked_variables(const Problem& problem, const std::vector<int>&
   return vars;
 }
 
-// The same as the next, in one pass if that is possible. States that the restriction has dropped weigh 0.
+// Like joint_masses(), but in one pass on tables, or empty if that is impossible. Dropped states weigh 0.
 std::optional<Derivatives> joint_masses_on_tables(const Formula& whole, const Restriction& restriction,
                                                   std::span<const Var> vars, const Context& context) {
   const std::vector<Var> fastest_first(vars.rbegin(), vars.rend());

@@ -7,7 +7,7 @@
 
 namespace sumout {
 
-// Of `weighed` these read only the quantifiers, the weights and the scale. They throw Undefined.
+// These functions read only the quantifiers, the weights and the scale of `weighed`. They throw Undefined.
 
 // The context for finding the derivatives. Weights that can cancel get exact arithmetic.
 Context derivatives_context(const Formula& weighed, const Options& options, Budget& budget);

@@ -62,7 +62,7 @@ class Maximum {
     constexpr double kLeastTicksToWeigh = 1e9;
     Assignment assignment = assignment_of(best);
     if (!best_ || assignment != best_->states) {
-      // The method that found it has weighed it too, and so within the time so far.
+      // The method that found the assignment has weighed it too, so the time spent so far should be enough.
       Ticks ticks(budget_, std::max(kLeastTicksToWeigh, 1e9 * budget_.seconds()));
       std::optional<Weight> weight = weigh(assignment, ticks);
       if (!weight) return;
@@ -103,7 +103,7 @@ class Maximum {
     return factors;
   }
 
-  // From the problem itself, with proven digits. Empty if a count would take more than the ticks.
+  // Weighs an assignment from the problem itself, with proven digits. Empty if the ticks do not suffice for that.
   std::optional<Weight> weigh(const Assignment& states, Ticks& ticks) {
     if (is_mpe_) {
       const std::vector<Number> factors = factors_of(states);
@@ -124,7 +124,7 @@ class Maximum {
   bool is_mpe_;
   const Options& options_;
   Budget& budget_;
-  Restriction restriction_;  // Of a formula, only that.
+  Restriction restriction_;  // Unless the problem is a network, only its `formula` is set.
   Formula& formula_ = restriction_.formula;
   Context context_;
   std::shared_ptr<const HeaviestModel> best_;

@@ -12,7 +12,8 @@
 namespace sumout {
 namespace {
 
-// If the value stands out from its error, the bits that are missing can be read off. If not, it may be a true 0.
+// The arithmetic to try next. If the value is well above its error, their ratio tells how many bits are missing. If
+// not, the count may be exactly 0, which only exact arithmetic can prove.
 Arithmetic raised(const Proven& last, int raises, int digits, bool complex) {
   const auto& [value, error] = last.bounded;
   const Number smaller = complex ? std::min(absolute(value.real()), absolute(value.imaginary())) : absolute(value);

@@ -10,14 +10,14 @@
 
 namespace sumout {
 
-// Counts once, with the scale: under the formula's weights, or under their sizes.
+// Counts once, with the scale. If `under_sizes`, it takes the absolute values of the weights.
 using Counter = std::function<Counted(Arithmetic arithmetic, bool under_sizes)>;
 
 struct Proven {
   BoundedCount bounded;
   Counted counted;
   Arithmetic arithmetic;  // The last that was used.
-  bool is_exact;          // As the user asked, and not as a last resort.
+  bool is_exact;  // Whether the first arithmetic was exact already. A last resort to exact numbers does not count.
 };
 
 // Of the formula it reads only the weights and the scale.
@@ -27,7 +27,7 @@ Proven count_until_proven(const Formula& formula, const Counted& first, const Co
 
 // The answer counts as satisfiable unless its count is 0.
 Answer answer_of(const Proven& proven, Task task, const Options& options);
-// The same for a plain count of the problem's formula, which looks for a model if weights may have made the count 0.
+// The answer to a plain count. If weights may have made the count 0, it looks for a model to tell `satisfiable`.
 Answer answer_of(const Proven& proven, const Problem& problem, const Formula& formula, const Options& options,
                  Budget& budget);
 
@@ -35,7 +35,7 @@ Answer product_of(std::vector<Number> factors, Task task, const Options& options
 
 // Gives the outlook the bounds that take no more than a moment, even after a stop. No weight is negative or complex.
 void narrow_quickly(const Formula& formula, Budget& budget);
-// The same stop, with what is proven of the formula's count.
+// A copy of the stop that also carries the proven bounds on the formula's count.
 Stopped with_bounds(const Stopped& stopped, const Formula& formula, Budget& budget);
 
 }  // namespace sumout

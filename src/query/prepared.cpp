@@ -28,7 +28,7 @@ void apply_weights(Formula& formula, const Scenario& scenario, bool may_round) {
     const Lit lit = declared_literal(formula, literal);
     set(lit, std::visit([&](const auto& given) { return weight_of(lit, given); }, weight));
   }
-  // Only cancellation leads from floats to exact arithmetic.
+  // Floats can stay if no weight is negative: only terms that cancel may call for a second count in exact arithmetic.
   if (may_round && is_nonnegative(formula)) return;
   for (Number& weight : formula.weights) weight = exact_value(weight);
 }
@@ -51,7 +51,7 @@ Model::Prepared::Prepared(Problem given, const Options& options) : problem(std::
   own_.scale = formula.scale;
 }
 
-// More evidence only removes variables and states, so the order stays at least as good.
+// Plans the whole network once. Evidence only removes variables and states, so the order suits every question.
 void Model::Prepared::plan_network(Budget& budget) {
   if (prescribes_plan(planning_) || !EngineSet::of(planning_.engine).has(EngineSet::tables)) return;
   const Restriction whole =

@@ -19,10 +19,10 @@ class Model::Prepared {
   struct Question {
     std::shared_ptr<const Evaluator> evaluator;
     Formula weighed;            // With no factor.
-    std::vector<Lit> excluded;  // By assumptions, which give them the weight 0.
+    std::vector<Lit> excluded;  // The literals that assumptions rule out. They weigh 0.
     Task task;
   };
-  // A double is a wide float, exactly, and far cheaper as one than as a rational. So `may_round` leaves it so.
+  // With `may_round`, weights that are given as doubles stay floats, which is far cheaper than making them rationals.
   [[nodiscard]] Question ask(const Scenario& scenario, const Options& options, Budget& budget, bool may_round,
                              Also also = Also::nothing) const;
 
@@ -36,7 +36,7 @@ class Model::Prepared {
   Problem problem;
 
  private:
-  // Made at its first use. Threads that meet may both make it, since waiting could outlast one's own limit.
+  // A value that is made at its first use. Two threads may both make it, since waiting could outlast a time limit.
   template <class T>
   class Lazy {
    public:

@@ -14,11 +14,11 @@ bool prescribes_plan(const Options& options);
 
 // Throws UsageError for options that are out of range, or contradict each other.
 void check_options(const Options& options);
-// The same, for a question other than the count. A few of them take one of the count's options.
+// Checks the options of a question other than the count. `also` is an option of the count that this question takes too.
 enum class Also { nothing, modulus, proof };
 void check_query_options(const Options& options, Also also = Also::nothing);
 
-// And for an estimate, which takes so long unless the options have a time limit.
+// Checks the options of an estimate. Without a time limit, an estimate takes kSecondsForAnEstimate.
 void check_estimate_options(const Options& options);
 constexpr double kSecondsForAnEstimate = 60;
 
@@ -26,17 +26,17 @@ constexpr double kSecondsForAnEstimate = 60;
 Restriction restricted(const ProblemAccess::Data& network, const std::vector<bool>& needed, const Options& options,
                        Budget& budget);
 
-// The problem's formula, with the weights of hidden variables set to 1. Of a network, what its count depends on.
-// Throws UsageError for a circuit.
+// The problem's formula, with the weights of hidden variables set to 1. For a network, it is only the part that the
+// count depends on. Throws UsageError for a circuit.
 Formula formula_of(const Problem& problem, const Options& options, Budget& budget);
-// The same, but of a circuit it is only the weights.
+// Like formula_of(), but it takes a circuit too, and then gives only the variables and their weights.
 Formula weighed_variables_of(const Problem& problem, const Options& options, Budget& budget);
 // Throws UsageError for a variable that is not declared, or that is listed twice.
 std::vector<Var> distinct_variables(const Problem& problem, const std::vector<int>& variables);
 // formula_of() the problem in which these variables have these states.
 Formula formula_given(Problem problem, std::span<const Var> vars, std::span<const int> states, const Options& options,
                       Budget& budget);
-// For work that reads the problem's clauses by itself.
+// Throws UsageError if the problem is a compiled circuit, and so has no clauses.
 void refuse_circuit(const Problem& problem);
 
 // Whether the test holds for all weights and the scale.

@@ -24,7 +24,7 @@ AddmcMethod addmc_method(const Formula& formula, const Options& options, Ticks& 
 }
 
 // The ties decide at which end of the formula the work begins, and the width does not tell which end is better. From
-// the wrong one, the diagrams carry all that the rest of the formula would have ruled out. So both race.
+// the wrong one, the diagrams carry all that the rest of the formula would have ruled out. So the two race.
 std::unique_ptr<Run> addmc_run(Formula formula, const Context& context) {
   const auto shared = std::make_shared<const Formula>(std::move(formula));
   const auto starter = [&](Ties ties) -> RunStarter {

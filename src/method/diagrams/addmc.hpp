@@ -14,7 +14,7 @@ struct AddmcMethod {
   Plan plan;
   Ordering diagram_order;
 };
-// In the cluster order, by the variables' numbers.
+// Whether a tie in the cluster order goes to the variable with the lowest number or with the highest.
 enum class Ties : std::uint8_t { to_lowest, to_highest };
 AddmcMethod addmc_method(const Formula& formula, const Options& options, Ticks& ticks, Ties ties = Ties::to_lowest);
 

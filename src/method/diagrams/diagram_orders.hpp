@@ -6,8 +6,7 @@
 namespace sumout {
 
 enum class DiagramOrder : std::uint8_t {
-  cardinality,  // Maximum cardinality search keeps neighbours close. The plan says where it starts, and breaks its
-                // ties.
+  cardinality,  // Maximum cardinality search, which keeps neighbours close. The plan's order breaks its ties.
   given,        // The user's numbering, which often follows the time steps or layers of what was encoded.
   cardinality_reversed,
   given_reversed,

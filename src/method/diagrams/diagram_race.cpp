@@ -17,7 +17,7 @@ std::unique_ptr<Run> diagram_race(const Features& features, Ticks& ticks) {
   const auto pruned =
       std::make_shared<Planned>(tuning.pruning ? with_pruning(planned, features.implied, width, ticks) : planned);
   const std::uint32_t tables_below = context.engines.has(EngineSet::table_steps) ? width : 0;
-  // Beside search, the spare threads are search's.
+  // If search is allowed, it gets the spare threads.
   const bool has_threads = !context.engines.has(EngineSet::search);
   std::vector<RunStarter> starters;
   for (std::size_t kind = 0; kind < kDiagramOrders && static_cast<double>(kind) < tuning.diagram_orders; ++kind) {
@@ -30,7 +30,7 @@ std::unique_ptr<Run> diagram_race(const Features& features, Ticks& ticks) {
               context.budget);
 }
 
-// Without search, diagrams take its place.
+// If search is not allowed, diagrams get its share.
 double diagram_share(const Features& features) {
   const Tuning& tuning = features.tuning();
   return features.context.engines.has(EngineSet::search) ? tuning.diagram_share : tuning.search_share;

@@ -8,7 +8,7 @@
 namespace sumout {
 namespace {
 
-// The next turn of ticks goes to the lane whose ticks so far, times a handicap for how badly it trails, are fewest.
+// The next turn goes to the run that has spent the fewest ticks, after a handicap for how badly it trails.
 class Race final : public Run {
  public:
   Race(std::vector<RunStarter> starters, double size, Budget& budget) : size_(size), budget_(budget) {
@@ -28,6 +28,7 @@ class Race final : public Run {
   std::shared_ptr<const Evaluator> evaluator() override { return winner_->evaluator(); }
 
  private:
+  // The place of one run in the race. The run is null until its first turn.
   struct Lane {
     RunStarter start;
     std::size_t number;
@@ -38,14 +39,14 @@ class Race final : public Run {
 
   [[nodiscard]] const Lane& leader() const { return *std::ranges::max_element(lanes_, {}, &Lane::progress); }
 
-  // How many times the ticks it has spent of the first that got further.
+  // The handicap of a run that trails. It grows with the run's ticks, relative to the fewest that took any run further.
   [[nodiscard]] double lag(const Lane& lane) const {
     double fewest = HUGE_VAL;
     for (const auto& [progress, spent] : marks_) fewest = progress > lane.progress ? std::min(fewest, spent) : fewest;
     return fewest == HUGE_VAL ? 1 : tuning_.trailing_handicap * std::max(lane.spent / fewest, 1.0);
   }
 
-  // A further lane repeats all the narrow steps, so it starts only once that costs little beside the rest.
+  // A further run repeats all the narrow steps, so it starts only once that costs little beside the ticks so far.
   [[nodiscard]] double handicapped_ticks(const Lane& lane) const {
     constexpr double kSetUpsBeforeAnother = 1500;  // Ticks for each step and literal.
     const double wait = tuning_.ticks_before_other_orders + kSetUpsBeforeAnother * size_;
@@ -82,7 +83,7 @@ class Race final : public Run {
   Budget& budget_;
   const Tuning& tuning_ = budget_.tuning();
   std::vector<Lane> lanes_;
-  std::vector<std::pair<double, double>> marks_;  // Some lane got so far with so many ticks.
+  std::vector<std::pair<double, double>> marks_;  // Each is a progress, and the ticks that some run needed for it.
   std::unique_ptr<Run> winner_;
 };
 

@@ -1,4 +1,4 @@
-// Runs several attempts on diagrams by turns, until one has finished.
+// Gives turns to several runs on diagrams, until one of them has finished.
 #pragma once
 
 #include <functional>
@@ -9,8 +9,8 @@ namespace sumout {
 
 using RunStarter = std::function<std::unique_ptr<Run>(Ticks&)>;
 
-// The starters start one after another. `size` is the steps and literals that each must set up. Their progress must be
-// comparable. If the race is not finished, count() and evaluator() finish it.
+// The runs start one after another, and their progress must be comparable. `size` is the number of steps and literals
+// that each must set up: the larger it is, the later the next run starts.
 std::unique_ptr<Run> race(std::vector<RunStarter> starters, double size, Budget& budget);
 
 }  // namespace sumout

@@ -9,7 +9,7 @@
 namespace sumout {
 namespace {
 
-// Plain binary decision diagrams, never collected. Once there are too many nodes, all results are void.
+// Plain binary decision diagrams, whose nodes are never freed. Once is_void() holds, no result means anything.
 class SmallDiagrams {
  public:
   static constexpr std::uint32_t kFalse = 0;
@@ -188,7 +188,7 @@ std::ptrdiff_t swap_layers(Automaton::Layer& upper, Automaton::Layer& lower, Tic
 
 std::optional<Automaton> Automaton::of_projection(const Formula& formula, std::span<const std::uint32_t> factors,
                                                   Ticks& ticks) {
-  constexpr std::size_t kMostVariables = 1000;  // The diagrams recurse so deep.
+  constexpr std::size_t kMostVariables = 1000;  // This bounds the depth of the diagrams' recursion.
   constexpr double kBytesOfANode = 100;
   FactorsOfVariables factors_of;
   for (const std::uint32_t factor : factors) {

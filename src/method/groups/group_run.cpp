@@ -14,7 +14,7 @@ class GroupRun final : public Run {
 
   [[nodiscard]] double share_factor() const override { return share_factor_; }
   Counted count() override { return solving_->count(); }
-  // The variables of the states follow the old ones, and so weigh 1.
+  // The states' variables come after the old ones, so an evaluator gives them the weight 1.
   std::shared_ptr<const Evaluator> evaluator() override { return solving_->evaluator(); }
 
  private:

@@ -31,7 +31,7 @@ class GroupReplacer {
 
   const Formula& formula_;
   Formula result_;
-  // Both by the variable that names a group. The factors without a hidden variable come after all of those.
+  // Both are indexed by the variable that names a group. One more list has the factors without a hidden variable.
   Lists<std::uint32_t> factors_;
   std::vector<std::size_t> sizes_;
   Var next_ = 0;

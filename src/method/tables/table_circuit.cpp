@@ -34,7 +34,7 @@ class GateTables {
   using Gate = Circuit::Gate;
   using Row = std::uint64_t;
 
-  // A child's table, and how its row changes when the step's row goes up by one and carries over so many bits.
+  // A place in a child's table. It moves by moves[k] when adding 1 to the step's row carries over k bits.
   struct Operand {
     const Gate* row;
     std::vector<std::ptrdiff_t> moves;

@@ -6,7 +6,7 @@
 
 namespace sumout {
 
-// A row costs so many times the ticks of one that is a double, and so many bytes.
+// The cost of a row that is a gate: its ticks as a multiple of those for a double, and its bytes.
 constexpr double kTicksForAGateRow = 60;
 constexpr double kBytesForAGateRow = 100;
 

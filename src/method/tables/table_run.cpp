@@ -32,7 +32,8 @@ class TableRun final : public Run {
  private:
   bool resume(Ticks& /*ticks*/) override { return true; }
 
-  // Only the run shows whether rows need an exponent each, or become long numbers, and so more room than was planned.
+  // Rows may turn out to need more room than was planned, if they need an exponent each or become long numbers. This
+  // slices the plan to half its bytes, and returns false if that cannot help.
   bool slice_further() {
     constexpr double kMostTimesThePlanned = 16;  // If the tables have had so much room, they are not the cause.
     constexpr double kTicksForASlicedVariable = 1e8;

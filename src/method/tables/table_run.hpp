@@ -6,7 +6,7 @@
 
 namespace sumout {
 
-// Its cost is known in advance, so it is made only once it has won.
+// Counts on tables. Their cost is known in advance, so this run takes no turns: it is made only once it is chosen.
 std::unique_ptr<Run> table_run(Planned planned, const Context& context);
 
 }  // namespace sumout
