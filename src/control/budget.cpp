@@ -62,6 +62,7 @@ void Budget::reserve_for_problem(std::uint64_t bytes) {
 
 bool Budget::try_reserve(std::uint64_t bytes) {
   std::uint64_t before = reserved_;
+  assert(before <= memory_);
   while (bytes <= memory_ - before) {
     if (!reserved_.compare_exchange_weak(before, before + bytes)) continue;
     close_holes(bytes);

@@ -1,5 +1,7 @@
 #include "control/journal.hpp"
 
+#include <cassert>
+
 namespace sumout {
 namespace {
 
@@ -40,6 +42,7 @@ StageTimer::~StageTimer() {
   if (journal_ == nullptr) return;
   journal_->write([&](Journal::Contents& contents) {
     const double now = journal_->now();
+    assert(!journal_->running_.empty());
     Journal::add_time(contents, journal_->running_.back(), now);
     journal_->running_.pop_back();
     if (!journal_->running_.empty()) journal_->running_.back().start = now;

@@ -7,6 +7,7 @@ namespace {
 
 // Adds nodes that are known to be distinct, as a new top layer, and returns the first.
 Edge add_layer(Forest& forest, Level level, std::initializer_list<Node> nodes) {
+  assert(forest.layers.empty() || level < forest.layers[forest.layers.size() - 1].level);
   const Edge first = forest.nodes.size();
   forest.layers.make_room(1);
   forest.layers.push({level, first});
@@ -95,6 +96,7 @@ void Diagrams::start_product(Diagram f, Diagram g, std::span<const Removal> remo
 // Fresh pages cost time too. Working memory is given back when the budget runs short.
 std::optional<Diagram> Diagrams::resume(Ticks& ticks) {
   constexpr std::uint64_t kBytesForATick = 4;
+  assert(running_ != nullptr);
   std::optional<Diagram> result = running_->resume(ticks);
   std::uint64_t bytes = 0;
   for (const auto& each : operations_) bytes += each ? each->bytes() : 0;

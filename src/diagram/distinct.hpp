@@ -50,6 +50,7 @@ class Distinct {
   // Adds the queue's pairs. For each, it writes the index of the equal pair in pairs(), plus `offset`.
   void add(const Queue<Pair<W>>& queue, std::uint32_t offset, std::uint32_t* indices, Leeway& leeway) {
     constexpr std::uint32_t kChunksBetweenChecks = 256;
+    assert(size_ + queue.size() < pairs_.size());
     std::array<std::uint64_t, kChunkItems> hashes;  // NOLINT(cppcoreguidelines-pro-type-member-init)
     Chunk<Pair<W>>* chunk = queue.first;
     for (std::uint32_t done = 0; done < queue.size(); done += kChunkItems, chunk = chunk->next) {

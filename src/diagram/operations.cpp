@@ -39,6 +39,7 @@ class OperationsWith final : public Operations {
   }
 
   Diagram from_rows(std::span<const Level> levels, const std::function<Number(std::size_t)>& row) override {
+    assert(std::ranges::is_sorted(levels));
     Array<Scaled<W>> lower(workshop_.budget);
     Array<Scaled<W>> upper(workshop_.budget);
     lower.make_room(std::size_t{1} << levels.size());
@@ -94,6 +95,7 @@ class OperationsWith final : public Operations {
     constexpr std::size_t kTicksForARoot = W::kIsWeighted ? 30 : 10;
     constexpr std::size_t kTicksForALevel = 15;
     const Removal& how = removals_.back();
+    assert(how.level == product_.level());
     const auto weight_of = [](const Number& weight) {
       return weight.is_zero() ? std::nullopt : std::optional(W::from(weight));
     };

@@ -55,6 +55,7 @@ Sweep<kOp, W>::Part::Part(Budget& budget)
 template <Op kOp, class W>
 void Sweep<kOp, W>::start(const Forest& a, const Forest& b, std::span<const Level> cuts, std::uint32_t parts) {
   assert(std::ranges::is_sorted(cuts) && (kOp == Op::product || (&a == &b && cuts.empty())));
+  assert(std::has_single_bit(parts) && parts <= kMostParts);
   a_ = &a;
   b_ = &b;
   has_factors_ = W::kIsWeighted && (kOp == Op::sum || a.is_weighted() || b.is_weighted());
@@ -284,6 +285,7 @@ Scaled<W> Sweep<kOp, W>::take_root(std::size_t index) {
 template <Op kOp, class W>
 void Sweep<kOp, W>::take_branches(std::size_t index, std::size_t pairs, Branches<W>& batch) {
   Part& part = parts_[index];
+  assert(pairs <= kBatch && 2 * pairs <= part.links.size());
   std::array<const Scaled<W>*, 2 * kBatch> results;  // NOLINT(cppcoreguidelines-pro-type-member-init)
   const std::uint32_t* const last_link = &part.links[part.links.size() - 1];
   for (std::size_t i = 0; i < 2 * pairs; ++i) __builtin_prefetch(results[i] = take_result(part, *(last_link - i)));
@@ -311,6 +313,7 @@ void Sweep<kOp, W>::build_layer(Builder<W>& builder, Ticks& ticks) {
 
 template <Op kOp, class W>
 void Sweep<kOp, W>::drop_layer() {
+  assert(has_layers());
   for (std::size_t index = 0; std::is_same_v<W, AnyWeights> && index < active_; ++index) {
     Part& part = parts_[index];
     for (const Scaled<W>& result : results(index)) part.boxed_bytes += W::boxed_bytes(result.weight);

@@ -17,12 +17,14 @@ bool Chooser::is_within(Number part, const Number& whole) {
 }
 
 std::size_t Chooser::pick(std::span<const Number> weights) {
+  assert(!weights.empty());
   if (takes_heaviest_) return std::max_element(weights.begin(), weights.end()) - weights.begin();
   // Reservoir sampling: each weight replaces the choice so far, with the chance of its part in the total so far.
   std::size_t choice = 0;
   Number earlier;
   for (std::size_t i = 0; i < weights.size(); ++i) {
     if (weights[i].is_zero()) continue;
+    assert(weights[i].is_nonnegative());
     const Number total = earlier + weights[i];
     if (earlier.is_zero() || (weights[i] < earlier ? is_within(weights[i], total) : !is_within(earlier, total)))
       choice = i;

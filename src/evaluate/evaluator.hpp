@@ -17,6 +17,7 @@ struct Derivatives {
   Lists<RoundedCount> by_state;
 
   void operator+=(const Derivatives& more) {
+    assert(by_state.items().size() <= more.by_state.items().size());
     total.count += total.credit(more.total);
     for (std::size_t i = 0; i < by_state.items().size(); ++i) by_state.items()[i] += more.by_state.items()[i];
   }
@@ -63,6 +64,7 @@ inline Counted scaled_count(const Evaluator& evaluator, const Formula& weighed, 
 
 // The formula under these weights, as an evaluator takes them.
 inline Formula with_weights(Formula formula, std::span<const Number> weights) {
+  assert(weights.size() <= formula.weights.size());
   std::fill(std::ranges::copy(weights, formula.weights.begin()).out, formula.weights.end(), 1);
   return formula;
 }

@@ -31,6 +31,7 @@ std::optional<Message> Joiner::join(const Inputs& inputs, Ticks& ticks) {
   if (!diagrams_ || inputs.width < setup_.diagrams->tables_below) {
     constexpr std::size_t kTicksPerStep = 1000;
     constexpr std::uint32_t kWidestCharged = 30;  // Wider steps run only where ticks are not limited.
+    assert(!paused_);
     used_.add("table");
     tables_.clear();
     for (Message* operand : inputs.operands) tables_.push_back(&as_table(*operand));

@@ -6,6 +6,7 @@ namespace sumout {
 
 PassDown::PassDown(PlanSetup& setup, const TwoPassPlan& passes, std::span<const State> slice)
     : setup_(setup), passes_(passes), walk_(setup, slice), states_(formula_.variables(), 0) {
+  assert(&plan_ == &passes.plan);
   walk_.reach(passes.root(), ticks_, passes.is_kept);
   total_ = {walk_.joiner.value(*walk_.results.back(), states_), plan_.width(), walk_.joiner.used()};
 }
@@ -133,6 +134,7 @@ Number PassDown::weight_at(std::uint32_t node, std::span<const State> states) {
 }
 
 void PassDown::draw(std::span<const std::span<State>> models, Chooser& chooser) {
+  assert(!total_.count.value.is_zero());
   std::vector<Number> options;
   go_down([&](std::uint32_t node) {
     const std::span<const Var> removed = plan_.removed[node];

@@ -53,6 +53,7 @@ std::vector<RoundedCount> in_fastest_rows(const Formula& formula, const Plan& pl
     if (mpz_invert(inverse.get_mpz_t(), modulus.get_mpz_t(), prime.get_mpz_t()) == 0) continue;
     settings.modulus = prime.get_d();
     results = work(weights, settings);
+    assert(results.size() == integers.size());
     for (std::size_t i = 0; i < results.size(); ++i) {
       mpz_class digit = (to_integer(results[i].value) - integers[i]) * inverse;
       mpz_mod(digit.get_mpz_t(), digit.get_mpz_t(), prime.get_mpz_t());

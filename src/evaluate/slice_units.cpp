@@ -8,6 +8,7 @@ namespace sumout {
 std::optional<std::vector<Lit>> slice_units(const Formula& formula, std::span<const Var> sliced,
                                             std::span<const State> states) {
   constexpr int kMostPasses = 16;
+  assert(states.size() == sliced.size());
   std::vector<Lit> units;
   if (sliced.empty() || formula.is_tabular()) return units;
   std::vector<bool> is_true(2 * std::size_t{formula.variables()});

@@ -9,6 +9,7 @@ Subtrees::Subtrees(PlanSetup& setup, std::span<const double> work_before, std::u
   constexpr int kTasksForAThread = 4;
   constexpr double kLeastShare = 1e-4;  // Of the work. Smaller subtrees are not worth holding their results.
   const Plan& plan = setup.plan;
+  assert(work_before.size() == plan.nodes() + 1 && node <= plan.nodes());
   const double left = work_before.back() - work_before[node];
   std::vector<std::uint32_t> roots;
   for (std::uint32_t end = plan.nodes(); end > node + 1;) {
@@ -52,6 +53,7 @@ bool Subtrees::resume(Ticks& ticks) {
 MethodNames Subtrees::hand_to(Walk& walk) {
   MethodNames used;
   for (Task& task : tasks_) {
+    assert(task.results.size() == task.roots.size());
     for (std::size_t i = 0; i < task.results.size(); ++i) {
       if (task.results[i]) walk.adopt(task.roots[i], std::move(task.results[i]));
     }

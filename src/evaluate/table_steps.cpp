@@ -32,6 +32,7 @@ TableSteps::TableSteps(const Formula& formula, const Weights& weights, std::span
     : formula_(formula), weights_(weights), engine_(ranks, formula.sizes, std::move(settings), pool) {}
 
 void TableSteps::fix(Var var, State state) {
+  assert(state < formula_.states(var));
   is_fixed_.resize(formula_.variables());
   states_.resize(formula_.variables());
   is_fixed_[var] = true;

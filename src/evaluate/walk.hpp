@@ -23,6 +23,7 @@ class Walk {
 
   // Takes the result of a subtree that lies wholly after next_node().
   void adopt(std::uint32_t node, std::shared_ptr<Message> result) {
+    assert(setup_.plan.first[node] > next_node_ && results[node] == nullptr);
     results[node] = std::move(result);
     to_do_.clear();
   }

@@ -18,6 +18,7 @@ class PlanRun final : public Run {
         weights_(*planned_.formula, context.arithmetic),
         setup_{*planned_.formula, planned_.plan, weights_, context.budget, diagrams_ ? &*diagrams_ : nullptr},
         threads_(diagrams_ && diagrams_->has_threads && context.shares_search ? context.options.threads : 1) {
+    assert(planned_.plan.sliced.empty());
     // On diagrams, a wide step counts for more of the progress than a narrow one.
     done_before_.reserve(planned_.plan.nodes() + 1);
     for (const double width : planned_.plan.widths)
@@ -54,6 +55,7 @@ class PlanRun final : public Run {
   }
 
   void resume_on(int threads, Ticks& ticks) {
+    assert(diagrams_ && !count_);
     setup_.diagram_threads = threads;
     if (threads > 1 && !std::exchange(has_split_, true))
       subtrees_.emplace(setup_, done_before_, walk_.next_node(), threads);

@@ -31,6 +31,7 @@ Annealer::Annealer(const Graph& graph, std::span<const Quantifier> quantifiers, 
       parent_(graph.size(), kNone),
       children_(graph.size()),
       scratch_(words_) {
+  assert(order.size() == graph.size() && states.size() == graph.size());
   for (Var vertex = 0; vertex < graph.size(); ++vertex) {
     own_size_.push_back(static_cast<std::uint32_t>(std::lround(kStepsPerBit * std::log2(states[vertex]))));
     if (states[vertex] > 2) set(larger_.try_emplace(own_size_.back(), words_).first->second.data(), vertex);

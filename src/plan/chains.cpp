@@ -34,6 +34,7 @@ namespace {
 // Factors before `first_cut` stay whole.
 Formula chained(const Formula& formula, std::uint32_t first_cut, std::size_t longest,
                 std::span<const std::uint32_t> place) {
+  assert(longest >= 2);
   Formula result;
   result.weights = formula.weights;
   result.quantifiers = formula.quantifiers;

@@ -29,6 +29,7 @@ class Clusterer {
 
   // Clusters the items and removes their variables of one quantifier. Returns the root, with the variables that remain.
   Item remove(Quantifier quantifier, const std::vector<Item>& items) {
+    assert(!items.empty());
     std::map<std::uint32_t, Cluster> clusters = fill(quantifier, items);
     for (auto at = clusters.begin();; at = clusters.erase(at)) {
       auto& [rank, cluster] = *at;

@@ -5,6 +5,7 @@
 namespace sumout {
 
 std::vector<std::uint32_t> depths_from_centre(const Plan& plan, const Lists<Var>& scopes) {
+  assert(plan.sliced.empty());
   std::vector<std::size_t> removed_before(plan.nodes() + 1, 0);
   for (std::uint32_t node = 0; node < plan.nodes(); ++node)
     removed_before[node + 1] = removed_before[node] + plan.removed[node].size();

@@ -67,6 +67,7 @@ Ordering dissect(const Graph& graph, Ticks& turn, FindCut find_cut) {
     last_first.insert(last_first.end(), part.begin(), part.end());
   }
   turn.spend(static_cast<std::size_t>(ticks.spent()));
+  assert(last_first.size() == graph.size());
   std::ranges::reverse(last_first);
   return last_first;
 }

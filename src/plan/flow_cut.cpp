@@ -96,6 +96,7 @@ class Cutter {
   // Makes the node a source. Every node that the side has reached must be one already.
   void add_source(std::uint32_t side, std::uint32_t node) {
     Side& own = sides_[side];
+    assert(own.came_by[node] == kNone);
     own.nodes.push_back(node);
     own.came_by[node] = kSource;
     own.is_source[node] = 1;
@@ -131,6 +132,7 @@ class Cutter {
     bool grew = false;
     for (std::uint32_t node = 0; (node = explore(side, std::span(own.pierced).last(1))) != kNone; grew = true) {
       for (; own.came_by[node] != kSource; node = head_[own.came_by[node] ^ 1]) {
+        assert(room_[own.came_by[node] ^ side] > 0);
         --room_[own.came_by[node] ^ side];
         ++room_[own.came_by[node] ^ side ^ 1];
       }

@@ -14,6 +14,7 @@ constexpr std::uint32_t kWidestToMerge = 32;
 // Renumbers nodes that come before their parents into post-order. Siblings are in the order of `siblings`.
 Plan in_post_order(const Plan& plan, std::span<const std::uint32_t> siblings) {
   const std::uint32_t nodes = plan.nodes();
+  assert(siblings.size() == nodes);
   const auto parent_slot = [&](std::uint32_t node) { return std::min(plan.parent[node], nodes); };
   std::vector<std::uint32_t> size(nodes + 1, 1);
   for (std::uint32_t node = 0; node < nodes; ++node) size[parent_slot(node)] += size[node];
@@ -198,6 +199,7 @@ Plan PlanBuilder::finish(Var variables, const Lists<Var>& scopes) && {
 
 Plan plan_from_order(const Lists<Var>& scopes, std::span<const Quantifier> quantifiers, std::span<const Var> order,
                      std::vector<Var> sliced) {
+  assert(order.size() == quantifiers.size());
   Plan plan = bucket_tree(scopes, order, std::move(sliced));
   plan = in_post_order(plan, numbers_below(plan.nodes()));
   find_widths(plan, static_cast<Var>(order.size()), scopes);

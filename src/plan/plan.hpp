@@ -64,7 +64,10 @@ class PlanBuilder {
   explicit PlanBuilder(std::vector<Var> sliced = {}) { plan_.sliced = std::move(sliced); }
 
   std::uint32_t add_node(std::span<const std::uint32_t> factors, std::span<const Var> removed);
-  void set_parent(std::uint32_t node, std::uint32_t parent) { plan_.parent[node] = parent; }
+  void set_parent(std::uint32_t node, std::uint32_t parent) {
+    assert(node < parent && plan_.parent[node] == kNone);
+    plan_.parent[node] = parent;
+  }
   [[nodiscard]] std::uint32_t nodes() const { return plan_.nodes(); }
 
   // Finds the widths, and orders each node's children so that the fewest rows are held at once.

@@ -23,6 +23,7 @@ std::string gr_text(const Graph& graph) {
 
 // The last node is a root. The other roots hang from it, since the format wants one tree.
 std::string td_text(const Plan& plan, const Formula& formula) {
+  assert(plan.sliced.empty());
   std::string text = fmt::format("s td {} {} {}\n", plan.nodes(), plan.width(), formula.variables());
   const Lists<Var> bag_of = bags(plan, scopes(formula));
   for (std::uint32_t node = 0; node < plan.nodes(); ++node) {
@@ -38,6 +39,7 @@ std::string td_text(const Plan& plan, const Formula& formula) {
 
 // A further node joins the roots.
 std::string jt_text(const Plan& plan, const Formula& formula) {
+  assert(plan.sliced.empty());
   const std::uint32_t leaves = formula.factors();
   std::string text = fmt::format("p jt {} {} {}\n", formula.variables(), leaves, leaves + plan.nodes() + 1);
   std::vector<std::uint32_t> roots;

@@ -74,6 +74,7 @@ void Planner::sort_searches() {
 }
 
 void Planner::suggest(std::span<const std::uint32_t> place, Ticks& ticks) {
+  assert(place.size() >= formula_->variables());
   Ordering order = numbers_below(formula_->variables());
   std::ranges::stable_sort(order, {}, [&](Var var) { return place[var]; });
   for (OrderSearch& search : searches_) {

@@ -41,6 +41,7 @@ static std::optional<Planned> slice_greedily(Planned planned, double bytes, doub
     const auto best = std::ranges::max_element(gains);
     if (best == gains.end() || *best < planned.cost.rows / 4096 || planned.plan.slices() > kMostSlices)
       return std::nullopt;
+    assert(std::ranges::count(sliced, static_cast<Var>(best - gains.begin())) == 0);
     sliced.push_back(static_cast<Var>(best - gains.begin()));
     planned = with_slices(planned, std::move(sliced), duration, random, ticks);
   }

@@ -49,6 +49,7 @@ bool encloses(const BoundedCount& bounded, const Number& exact) {
 }
 
 void write_rounded(const BoundedCount& bounded, int digits, bool complex, Answer& answer) {
+  assert(digits >= 1 && bounded.error.sign() >= 0);
   std::vector<std::string> texts;
   Number unit;
   for (const Number& part : parts_of(bounded.value, complex)) {

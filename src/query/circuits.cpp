@@ -47,6 +47,7 @@ Circuit completed(const Circuit& given, const Formula& formula, Budget& budget) 
 }  // namespace
 
 Circuit conditioned(const Circuit& circuit, std::span<const Lit> literals, Budget& budget) {
+  assert(std::ranges::all_of(literals, [&](Lit lit) { return lit.var() < circuit.variables(); }));
   std::vector<bool> is_false(circuit.literals());
   for (const Lit lit : literals) is_false[(~lit).code] = true;
   CircuitBuilder builder(circuit.variables(), budget);

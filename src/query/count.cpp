@@ -43,6 +43,7 @@ class Counts {
   // Counts again, exactly, and throws Disagreement if the counts differ. The second count shares with the first neither
   // its methods, nor the simplifier, a network's restriction or the plan.
   void verify(const Proven& first) {
+    assert(options_.modulus == 0);
     Options other;
     other.threads = options_.threads;
     other.seed = options_.seed + 1;

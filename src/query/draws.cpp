@@ -20,6 +20,7 @@ constexpr std::uint64_t kBytesPerState = 32;  // This leaves room for the engine
 
 void draw(const Evaluator& evaluator, const Formula& weighed, std::size_t count, Chooser& chooser,
           const Context& context, const SampleSink& sink) {
+  assert(is_nonnegative(weighed));
   const std::uint64_t largest = std::min(kLargestBatch, context.budget.memory_left() / kBytesPerState);
   const std::uint64_t states_each = weighed.variables() + sizeof(std::span<State>);
   Assignment model;
@@ -107,12 +108,14 @@ std::vector<Assignment> samples_by(const Evaluator& evaluator, const Formula& we
 }
 
 HeaviestModel heaviest_by(const Evaluator& evaluator, const Formula& weighed, Task task, const Context& context) {
+  assert(context.arithmetic.maximum);
   Assignment model = std::move(samples_by(evaluator, weighed, 1, context)[0]);
   std::vector<Number> factors = weighed.scale;
   auto state = model.begin();
   for (Var var = 0; var < weighed.variables(); ++var) {
     if (!weighed.is_hidden(var)) factors.push_back(weighed.weight(Lit::of(var, *state++ != 0)));
   }
+  assert(state == model.end());
   return {std::move(model), product_of(std::move(factors), task, context.options, context.budget)};
 }
 

@@ -43,6 +43,7 @@ Estimate sampled_estimate(const Sampled& sampled, double log_easy, const Bounds&
 }
 
 Estimate estimate_formula(const Problem& problem, const Formula& formula, const Context& context) {
+  assert(context.options.timeout > 0 && is_nonnegative(formula));
   Budget& budget = context.budget;
   const double ticks = 1e9 * budget.tuning().exact_share * (context.options.timeout - budget.seconds());
   const Remainder remainder = count_easy_parts(formula, context, ticks);

@@ -29,6 +29,7 @@ class Quotients {
         is_exact_(context.arithmetic.is_exact()),
         as_fractions_(context.options.exact),
         bits_(digits_ <= kDigitsInDouble ? Number::kWideBits : 4 * digits_ + 64) {
+    assert(!context.arithmetic.maximum);
     Roundings worst = pass.total.count.roundings;
     for (const RoundedCount& each : pass.by_state.items()) worst = worst.worst(each.roundings);
     const Number error = worst.in_quotient(digits_ <= kDigitsInDouble).relative_error(context.arithmetic, false);
@@ -39,6 +40,7 @@ class Quotients {
   [[nodiscard]] int digits() const { return digits_; }
 
   [[nodiscard]] Value operator()(const Number& numerator, const Number& denominator) const {
+    assert(!denominator.is_zero());
     if (numerator.is_zero()) return {0, as_fractions_ ? "0/1" : "0"};
     const Number quotient = numerator.rounded(bits_) / denominator.rounded(bits_);
     const double nearest = quotient.rounded(Number::kWideBits).to_double();

@@ -91,6 +91,7 @@ class Maximum {
   }
 
   [[nodiscard]] std::vector<Number> factors_of(const Assignment& model) const {
+    assert(is_mpe_ && model.size() == vars_.size());
     std::vector<Number> factors = data_.formula.scale;
     if (!problem_.is_network()) {
       for (std::size_t i = 0; i < vars_.size(); ++i)

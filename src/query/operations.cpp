@@ -23,10 +23,12 @@ std::size_t for_each_operation(const Circuit& circuit, Budget& budget, const Mod
       continue;
     }
     const std::span<const Circuit::Gate> inputs = circuit.inputs(gate);
+    assert(!circuit.is_sum(gate) || inputs.size() == 2);
     const auto operand = [&](std::size_t index) { return index < inputs.size() ? place[inputs[index]] : kOne; };
     perform({target, 0, circuit.is_sum(gate), operand(0), operand(1)});
     for (std::size_t index = 2; index < inputs.size(); ++index) perform({target, 0, false, target, operand(index)});
     for (const Circuit::Gate input : inputs) {
+      assert(input < gate && waiting[input] > 0);
       if (--waiting[input] == 0) unused.push_back(place[input]);
     }
   }

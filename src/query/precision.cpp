@@ -15,6 +15,7 @@ namespace {
 // The arithmetic to try next. If the value is well above its error, their ratio tells how many bits are missing. If
 // not, the count may be exactly 0, which only exact arithmetic can prove.
 Arithmetic raised(const Proven& last, int raises, int digits, bool complex) {
+  assert(!last.arithmetic.is_exact());
   const auto& [value, error] = last.bounded;
   const Number smaller = complex ? std::min(absolute(value.real()), absolute(value.imaginary())) : absolute(value);
   const bool stands_out = error * 2 < smaller;
@@ -59,6 +60,7 @@ Proven count_until_proven(const Formula& formula, const Counter& counter, const 
 }
 
 Proven count_until_proven(const Formula& formula, const Counted& first, const Context& context) {
+  assert(is_nonnegative(formula));
   const Counter counter = [&](Arithmetic arithmetic, bool /*under_sizes*/) {
     if (arithmetic.bits == context.arithmetic.bits) return first;
     return count_formula(formula, {context.options, arithmetic, context.budget});
@@ -117,6 +119,7 @@ void narrow_quickly(const Formula& formula, Budget& budget) {
   constexpr std::size_t kMostQuickWeights = 1'000'000;
   constexpr std::size_t kMostQuickLiterals = 2'000'000;
   constexpr double kQuickSeconds = 0.4;
+  assert(is_nonnegative(formula));
   if (formula.weights.size() + formula.table_rows.items().size() > kMostQuickWeights) return;
   const MeterScope unlimited(nullptr);
   const LogBounds scale = LogBounds::of_product(formula.scale);

@@ -66,6 +66,7 @@ void Model::Prepared::plan_network(Budget& budget) {
 
 Model::Prepared::Question Model::Prepared::ask(const Scenario& scenario, const Options& options, Budget& budget,
                                                bool may_round, Also also) const {
+  assert(!problem.is_network());
   check_query_options(options, also);
   const ProblemAccess::Data& data = ProblemAccess::data(problem);
   Question question{evaluator_, own_, {}, data.task};
@@ -92,6 +93,7 @@ Model::Prepared::Question Model::Prepared::ask(const Scenario& scenario, const O
 }
 
 Problem Model::Prepared::network_under(const Scenario& scenario) const {
+  assert(problem.is_network());
   if (!scenario.weights.empty() || !scenario.changes.empty())
     throw UsageError("a network has tables, and takes no weights");
   Problem observed = problem;

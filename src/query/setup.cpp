@@ -110,6 +110,7 @@ std::vector<Var> distinct_variables(const Problem& problem, const std::vector<in
 
 Formula formula_given(Problem problem, std::span<const Var> vars, std::span<const int> states, const Options& options,
                       Budget& budget) {
+  assert(states.size() == vars.size());
   for (std::size_t i = 0; i < vars.size(); ++i)
     observe(ProblemAccess::data(problem), {vars[i], static_cast<State>(states[i])});
   return formula_of(problem, options, budget);

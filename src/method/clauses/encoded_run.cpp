@@ -55,6 +55,7 @@ class EncodedEvaluator final : public Evaluator {
         const std::span<const Lit> literals = encoding_.indicators[var];
         const auto holds = [&](Lit lit) { return ((*inner)[i][lit.var()] != 0) == lit.positive(); };
         draws[i][var] = static_cast<State>(std::ranges::find_if(literals, holds) - literals.begin());
+        assert(draws[i][var] < literals.size());  // Every model of the encoding gives each variable a state.
       }
     }
     return draws;
@@ -69,7 +70,9 @@ class EncodedRun final : public Run {
  public:
   EncodedRun(const Formula& tabular, const Context& context)
       : encoding_(encode(tabular, context.arithmetic.maximum)),
-        solving_(solve(encoding_.formula, {}, without_modulus(context))) {}
+        solving_(solve(encoding_.formula, {}, without_modulus(context))) {
+    assert(encoding_.indicators.size() == tabular.variables());
+  }
 
   Counted count() override { return named(solving_->count()); }
   std::shared_ptr<const Evaluator> evaluator() override {
@@ -91,6 +94,7 @@ double encoding_share(const Features& features) {
 }  // namespace
 
 std::unique_ptr<Run> encoded_run(const Formula& tabular, const Context& context) {
+  assert(tabular.is_tabular());
   return std::make_unique<EncodedRun>(tabular, context);
 }
 

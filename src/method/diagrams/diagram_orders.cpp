@@ -37,6 +37,7 @@ Ordering diagram_order(DiagramOrder kind, const Planned& planned, Var given_vari
   constexpr int kRoundsOfCentring = 30;
   const Lists<Var> cliques = scopes(*planned.formula);
   const Var variables = planned.formula->variables();
+  assert(given_variables <= variables);
   const bool is_given = kind == DiagramOrder::given || kind == DiagramOrder::given_reversed;
   Ordering order =
       is_given ? numbers_below(variables) : addmc_order(cliques, Order::mcs, planned.plan.removal_order(), ticks);

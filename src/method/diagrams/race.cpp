@@ -54,6 +54,7 @@ class Race final : public Run {
   }
 
   bool resume(Ticks& ticks) override {
+    assert(!winner_);
     constexpr double kTurnGrowth = 0.125;
     constexpr double kShortestTurn = 1e6;
     constexpr double kHopelessLag = 200;
@@ -90,6 +91,7 @@ class Race final : public Run {
 }  // namespace
 
 std::unique_ptr<Run> race(std::vector<RunStarter> starters, double size, Budget& budget) {
+  assert(!starters.empty());
   return std::make_unique<Race>(std::move(starters), size, budget);
 }
 

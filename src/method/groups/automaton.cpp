@@ -88,6 +88,7 @@ class SmallDiagrams {
 
   std::uint32_t make(std::uint32_t level, std::uint32_t low, std::uint32_t high) {
     if (low == high || is_void()) return low;
+    assert(level < nodes_[low].level && level < nodes_[high].level);
     ticks_.spend(kTicksOfALookUp);
     const auto [entry, is_new] = unique_.try_emplace(key(level, low, high), static_cast<std::uint32_t>(nodes_.size()));
     if (is_new) nodes_.push_back({level, {low, high}});
@@ -208,6 +209,7 @@ std::optional<Automaton> Automaton::of_projection(const Formula& formula, std::s
   std::vector<std::uint32_t> nodes{root};
   std::size_t states = 0;
   for (const std::uint32_t level : diagrams.levels(root)) {
+    assert(!formula.is_hidden(order[level]));
     Layer& layer = result.layers.emplace_back(Layer{order[level], {}});
     std::map<std::uint32_t, std::uint32_t> numbers{{SmallDiagrams::kFalse, kNone}};
     for (const std::uint32_t node : std::exchange(nodes, {})) {
@@ -222,6 +224,7 @@ std::optional<Automaton> Automaton::of_projection(const Formula& formula, std::s
     ticks.spend(150 * layer.states.size());
     if (static_cast<double>(states += layer.states.size()) > most_nodes) return std::nullopt;
   }
+  assert(nodes.size() == 1 && nodes[0] == (result.is_false ? SmallDiagrams::kFalse : SmallDiagrams::kTrue));
   return result;
 }
 
@@ -260,6 +263,7 @@ std::size_t Automaton::width() const {
 }
 
 void Automaton::add_to(Formula& formula) const {
+  assert(layers.empty() || (!is_false && layers[0].states.size() == 1));
   if (is_false) formula.clauses.close();
   const auto has_bit = [](std::size_t state, std::size_t bit) { return (state >> bit & 1) != 0; };
   std::vector<Var> bits;

@@ -24,6 +24,7 @@ class GateTables {
     for (std::uint32_t node = 0; node < plan_.nodes(); ++node) {
       ticks_.budget().progress("circuit: step {} of {}", node + 1, plan_.nodes());
       step(node);
+      assert(plan_.parent[node] != kNone || results_[node].size() == 1);
       if (plan_.parent[node] == kNone) roots.push_back(results_[node][0]);
     }
     const Gate root = builder_.product(roots);
@@ -42,6 +43,7 @@ class GateTables {
 
   void step(std::uint32_t node) {
     const std::span<const Var> bag = bags_[node];
+    assert(bag.size() == plan_.widths[node] && bag.size() < 64);
     memory_.resize(memory_.bytes() + (sizeof(Gate) << bag.size()));
     for (std::uint32_t bit = 0; bit < bag.size(); ++bit) bit_of_[bag[bit]] = bit;
     std::vector<Gate> rows(Row{1} << bag.size(), builder_.truth());
@@ -66,6 +68,7 @@ class GateTables {
       scope |= Row{1} << bit_of_[lit.var()];
       negated |= Row{lit.positive() ? 0U : 1U} << bit_of_[lit.var()];
     }
+    assert(std::popcount(scope) == std::ssize(formula_.factor(factor)));
     ticks_.spend(rows.size());
     if (formula_.is_xor(factor)) {
       for (Row row = 0; row < rows.size(); ++row) {
@@ -79,6 +82,7 @@ class GateTables {
   void multiply_children(std::uint32_t node, std::vector<Gate>& rows) {
     std::vector<Operand> operands;
     plan_.for_each_child(node, [&](std::uint32_t child) {
+      assert(results_[child].size() == Row{1} << plan_.result_width(child));
       std::vector<std::ptrdiff_t> moves(bags_[node].size() + 1, 0);
       for (std::ptrdiff_t stride = 1; const Var var : bags_[child].subspan(plan_.removed[child].size()))
         moves[bit_of_[var]] = std::exchange(stride, 2 * stride);

@@ -46,6 +46,7 @@ class TableRun final : public Run {
     const double duration = std::min(planned_.cost.ticks / 100, kTicksForASlicedVariable);
     std::optional<Planned> sliced = slice_to_fit(planned_, planned_.cost.bytes / 2, duration, random, ticks);
     if (!sliced) return false;
+    assert(sliced->cost.bytes <= planned_.cost.bytes / 2);
     planned_ = std::move(*sliced);
     budget.detail("the tables need more memory than planned: {} sliced variables", planned_.plan.sliced.size());
     return true;
