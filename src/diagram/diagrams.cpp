@@ -123,8 +123,15 @@ Diagram Diagrams::from_rows(std::span<const Var> vars, const std::function<Numbe
 }
 
 Number Diagrams::value(const Diagram& diagram, const std::function<bool(Var)>& is_true) const {
-  return weights_.one() *
-         diagram.value([&](Level level) { return is_true(order_[static_cast<std::uint32_t>(level)]); });
+  const Forest& forest = *diagram.forest;
+  Number product = diagram.weight;
+  Edge edge = diagram.root;
+  while (edge > kOne) {
+    const bool state = is_true(order_[static_cast<std::uint32_t>(forest.level_of(edge))]);
+    product *= forest.weight(edge, state);
+    edge = forest.branch(edge, state);
+  }
+  return weights_.one() * (edge == kOne ? product : 0);
 }
 
 std::vector<Number> Diagrams::to_rows(const Diagram& diagram, std::span<const Var> vars) const {

@@ -18,6 +18,7 @@ class Diagrams {
   // Bit i of a row's index is the value of vars[i].
   Diagram from_rows(std::span<const Var> vars, const std::function<Number(std::size_t)>& row);
   [[nodiscard]] std::vector<Number> to_rows(const Diagram& diagram, std::span<const Var> vars) const;
+  // Rounds at most once on each level.
   [[nodiscard]] Number value(const Diagram& diagram, const std::function<bool(Var)>& is_true) const;
   // The variables that the diagram depends on, top first.
   [[nodiscard]] std::vector<Var> support(const Diagram& diagram) const;

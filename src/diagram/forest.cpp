@@ -24,15 +24,4 @@ std::uint64_t Forest::bytes() const {
   return nodes.bytes() + layers.bytes() + quotients.bytes() + ratios.bytes() + boxes.bytes();
 }
 
-Number Diagram::value(const std::function<bool(Level)>& is_true) const {
-  Number product = weight;
-  Edge edge = root;
-  while (edge > kOne) {
-    const bool state = is_true(forest->level_of(edge));
-    product *= forest->weight(edge, state);
-    edge = forest->branch(edge, state);
-  }
-  return edge == kOne ? product : 0;
-}
-
 }  // namespace sumout::diagram

@@ -63,8 +63,6 @@ struct Diagram {
   // The leaves included.
   [[nodiscard]] std::size_t size() const { return forest->nodes.size(); }
   [[nodiscard]] std::uint32_t depth() const { return forest->layers.size(); }
-  // Rounds at most once on each level.
-  [[nodiscard]] Number value(const std::function<bool(Level)>& is_true) const;
 };
 
 }  // namespace sumout::diagram

@@ -2,7 +2,6 @@
 
 #include "control/tuning.hpp"
 #include "estimate/estimator.hpp"
-#include "method/solve.hpp"
 #include "query/precision.hpp"
 #include "query/setup.hpp"
 #include "sumout/sumout.hpp"

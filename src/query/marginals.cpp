@@ -153,31 +153,37 @@ std::vector<Var> asked_variables(const Problem& problem, const std::vector<int>&
   return vars;
 }
 
+// Collects `mass_of(states)` for each assignment to the variables, the last fastest, and adds them up.
+template <class MassOf>
+Derivatives tabulate(const Formula& whole, std::span<const Var> vars, MassOf mass_of) {
+  const std::vector<Var> fastest_first(vars.rbegin(), vars.rend());
+  std::vector<State> states(whole.variables(), 0);
+  Derivatives masses{{{0}}, {}};
+  do {
+    const Counted mass = mass_of(states);
+    masses.total.count += masses.total.credit(mass);
+    masses.by_state.push(mass.count);
+  } while (next_assignment(whole, fastest_first, states));
+  masses.by_state.close();
+  return masses;
+}
+
 // Like joint_masses(), but in one pass on tables, or empty if that is impossible. Dropped states weigh 0.
 std::optional<Derivatives> joint_masses_on_tables(const Formula& whole, const Restriction& restriction,
                                                   std::span<const Var> vars, const Context& context) {
-  const std::vector<Var> fastest_first(vars.rbegin(), vars.rend());
   std::vector<Var> open;
-  for (const Var var : fastest_first) {
+  for (const Var var : std::vector(vars.rbegin(), vars.rend())) {
     if (restriction.number[var] != kNone) open.push_back(restriction.number[var]);
   }
   if (open.empty() || !context.engines.has(EngineSet::tables) || asks_for_addmc(context.options)) return std::nullopt;
   const std::optional<std::vector<RoundedCount>> rows = joint_on_tables(restriction.formula, open, context);
   if (!rows) return std::nullopt;
   const RoundedCount scale = RoundedCount::of_product(restriction.formula.scale, context.arithmetic);
-  Derivatives masses;
-  masses.total.count.value = 0;
-  masses.total.methods.add("table");
-  std::vector<State> states(whole.variables(), 0);
-  const auto is_left = [&](Var var) { return std::ranges::binary_search(restriction.states[var], states[var]); };
   auto row = rows->begin();
-  do {
-    const RoundedCount mass = std::ranges::all_of(vars, is_left) ? *row++ * scale : RoundedCount{0};
-    masses.total.count += mass;
-    masses.by_state.push(mass);
-  } while (next_assignment(whole, fastest_first, states));
-  masses.by_state.close();
-  return masses;
+  return tabulate(whole, vars, [&](std::span<const State> states) {
+    const auto is_left = [&](Var var) { return std::ranges::binary_search(restriction.states[var], states[var]); };
+    return Counted{std::ranges::all_of(vars, is_left) ? *row++ * scale : RoundedCount{0}, 0, MethodNames("table")};
+  });
 }
 
 // For each assignment to the variables, the last fastest, the weight of the models that have it.
@@ -185,28 +191,18 @@ Derivatives joint_masses(const Problem& problem, std::span<const Var> vars, cons
                          const Context& context) {
   const ProblemAccess::Data& data = ProblemAccess::data(problem);
   const std::shared_ptr<const Evaluator> circuit = data.circuit ? evaluator_of(problem, weighed, context) : nullptr;
-  const std::vector<Var> fastest_first(vars.rbegin(), vars.rend());
-  std::vector<State> states(data.formula.variables(), 0);
-  Assignment row(vars.size());
-  Derivatives masses;
-  masses.total.count.value = 0;
-  do {
-    context.budget.progress("the joint table: {} rows done", masses.by_state.items().size());
-    std::ranges::transform(vars, row.begin(), [&](Var var) { return states[var]; });
-    Counted mass;
+  std::size_t rows_done = 0;
+  return tabulate(data.formula, vars, [&](std::span<const State> states) {
+    context.budget.progress("the joint table: {} rows done", rows_done++);
     if (circuit) {
-      std::vector<Number> weights = weighed.weights;
-      for (const Var var : vars) weights[Lit::of(var, states[var] == 0).code] = 0;
-      mass = circuit->count(weights, context);
-      mass.count *= RoundedCount::of_product(weighed.scale, context.arithmetic);
-    } else {
-      mass = count_formula(formula_given(problem, vars, row, context.options, context.budget), context);
+      Formula given = weighed;
+      for (const Var var : vars) given.weights[Lit::of(var, states[var] == 0).code] = 0;
+      return scaled_count(*circuit, given, context);
     }
-    masses.total.count += masses.total.credit(mass);
-    masses.by_state.push(mass.count);
-  } while (next_assignment(data.formula, fastest_first, states));
-  masses.by_state.close();
-  return masses;
+    Assignment row;
+    for (const Var var : vars) row.push_back(states[var]);
+    return count_formula(formula_given(problem, vars, row, context.options, context.budget), context);
+  });
 }
 
 }  // namespace
