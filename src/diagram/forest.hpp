@@ -2,8 +2,6 @@
 // product of literal weights is a chain, where numbers at the leaves would make it a tree.
 #pragma once
 
-#include <functional>
-
 #include "diagram/array.hpp"
 #include "number/number.hpp"
 
