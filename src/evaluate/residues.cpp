@@ -26,7 +26,9 @@ std::vector<RoundedCount> in_fastest_rows(const Formula& formula, const Plan& pl
     for (RoundedCount& result : results) result.value = weights.arithmetic().convert(result.value);
     return results;
   }
+  // Residues have no order, and so no maximum.
   if (!budget.tuning().residues || !weights.arithmetic().is_exact() || weights.any_complex() ||
+      weights.arithmetic().maximum || has_maximised(formula) ||
       table_cost(plan).rows <= budget.tuning().rows_for_residues * plan.nodes())
     return work(weights, table_settings(formula, weights));
 

@@ -59,6 +59,18 @@ TEST(Tables, TakeCommonFactorsOutOfLongIntegers) {
   }
 }
 
+TEST(Tables, FindAnExactMaximumOfLongIntegers) {
+  Unlimited run("rows_for_residues=0");
+  Random random(1);
+  Formula formula(3);
+  formula.clauses.add({~Lit::of(0), ~Lit::of(1)});
+  formula.clauses.add({~Lit::of(1), ~Lit::of(2)});
+  const Number heavy = (std::int64_t{1} << 50) + 12345;
+  for (Var var = 0; var < 3; ++var) formula.weights[Lit::of(var).code] = heavy * (var == 1 ? 3 : 1);
+  const Context context = run.context({Arithmetic::kExact, true});
+  EXPECT_EQ(count_on_tables(formula, any_plan(formula, random), context).count.value, heavy * heavy);
+}
+
 TEST(Tables, AgreeWithEnumeration) {
   Unlimited run;
   Unlimited by_residues("rows_for_residues=0");
