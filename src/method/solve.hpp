@@ -10,7 +10,8 @@
 
 namespace sumout {
 
-// What a count tells the budget's outlook. Bounds come with the forecast, and need weights that are not negative.
+// What a count tells the budget's outlook. Bounds come with the forecast, and need weights that are not negative. With
+// Request::on_best, they are bounds on the optimum.
 enum class Reports : std::uint8_t { nothing, forecast, bounds };
 
 // What a cube knows from the planning of the formula that it was split from.

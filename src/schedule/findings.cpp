@@ -21,8 +21,6 @@ std::vector<Component> Findings::take_apart(const Simplifier& simplifier, double
     scale.assign(1, 0);
     return {};
   }
-  scale.insert(scale.end(), reduction.formula.scale.begin(), reduction.formula.scale.end());
-  if (reduction.keeps != Keeps::count) undo.append(reduction.undo);
   std::vector<Component> components = split_components(reduction.formula, reduction.implied);
   for (Component& component : components) {
     component.notes = reduction.notes.of_part(component.variables);
@@ -30,6 +28,8 @@ std::vector<Component> Findings::take_apart(const Simplifier& simplifier, double
     component.done = simplifier.done();
     component.spent = spent * size_of(component.formula) / size_of(reduction.formula);
   }
+  scale.insert(scale.end(), reduction.formula.scale.begin(), reduction.formula.scale.end());
+  if (reduction.keeps != Keeps::count) undo.append(reduction.undo);
   return components;
 }
 

@@ -67,17 +67,31 @@ bool Pipeline::resume(Ticks& ticks) {
        paused < (request_.interleaves ? jobs_.size() : std::min<std::size_t>(jobs_.size(), 1));) {
     const bool has_paused = !step(allowed - ticks_.spent());
     paused = has_paused ? paused + 1 : 0;
-    if (!request_.interleaves || jobs_.empty() || !jobs_.front().preparation) continue;
-    Job& job = jobs_.front();
-    if (!has_paused && job.preparation->spent() < job.turn_ends) continue;
-    job.turn_ends = 2 * job.preparation->spent();
-    jobs_.splice(jobs_.end(), jobs_, jobs_.begin());
+    report_best();
+    if (request_.interleaves && !jobs_.empty()) rotate(has_paused);
   }
   const double beyond_savings = ticks_.spent() - reported_ - unused_;
   ticks.spend(static_cast<std::size_t>(std::max(beyond_savings, jobs_.empty() ? 0 : ticks.left())));
   reported_ = ticks_.spent();
   unused_ = std::max(allowed - reported_, 0.0);
   return jobs_.empty();
+}
+
+// Lets the next job go on, if this one has had its turn. Many that wait could fill the memory. So if that is short,
+// this one first gives up its runs, and if that is not enough, it stays until it ends.
+void Pipeline::rotate(bool has_paused) {
+  Job& job = jobs_.front();
+  if (job.preparation && !has_paused) {
+    if (job.preparation->spent() < job.turn_ends || jobs_.size() == 1) return;
+    job.turn_ends = 2 * job.preparation->spent();
+    const auto is_short = [&] { return context_.budget.memory_left() < memory_at_start_ / 2; };
+    if (is_short() && job.scheduler) {
+      job.scheduler = std::make_unique<Scheduler>(*job.preparation, *job.origin->lasting, context_);
+      for (Entry& entry : job.origin->lasting->entries) entry = {entry.method};
+    }
+    if (is_short()) return;
+  }
+  if (job.preparation) jobs_.splice(jobs_.end(), jobs_, jobs_.begin());
 }
 
 // Takes one action for the first job. False if it must pause.
@@ -97,8 +111,9 @@ bool Pipeline::step(double left) {
   if (!job.preparation) start(job);
   if (!deadline_) return act(job, left);
   bool goes_on = false;
-  if (!finishes_within(*deadline_ - context_.budget.seconds(), context_.budget, [&] { goes_on = act(job, left); }))
-    deadline_ = 0;
+  const auto work = [&] { goes_on = job.scheduler && act(job, left); };
+  // A job that has been broken off can only be abandoned.
+  if (!finishes_within(*deadline_ - context_.budget.seconds(), context_.budget, work)) job.scheduler.reset();
   return goes_on;
 }
 
@@ -112,6 +127,7 @@ void Pipeline::start(Job& job) {
       if (states.empty()) return lower_ceiling(index, gap);
       origin->best = model_evaluator({states.begin(), states.end()});
       origin->gap = gap;
+      has_news_ = true;
       report_best();
     };
     origin->lasting.emplace(*job.preparation, request_, request_.on_best ? offer : Lasting::Offer(), context_);
@@ -188,7 +204,7 @@ void Pipeline::end_job() {
     findings_.append(std::move(origin->findings));
     if (findings_.is_zero) jobs_.clear();
     origins_.remove_if([&](const Origin& each) { return findings_.is_zero || &each == origin; });
-    report_best();
+    has_news_ = true;
   }
   if (findings_.is_zero) jobs_.clear();
 }
@@ -203,7 +219,7 @@ void Pipeline::keep_bounds(double spent) {
       open.push_back({job.component.formula, job.bounds});
       continue;
     }
-    job.bounds.narrow(job.scheduler->finished_part());
+    if (job.scheduler) job.bounds.narrow(job.scheduler->finished_part());
     open.push_back(
         {*job.preparation->formula(), job.bounds, [&] { return job.preparation->best().plan.removal_order(); }});
   }
@@ -218,11 +234,18 @@ void Pipeline::lower_ceiling(std::size_t index, double log) {
   context_.budget.outlook().narrow({-HUGE_VAL, product.upper});
 }
 
-// There is a best assignment once each component that was given is finished, or has been offered one.
+// There is a best assignment once each component that was given is finished, or has been offered one. Weighing it takes
+// time for all components, so the news of several is gathered.
 void Pipeline::report_best() {
-  if (origins_.empty() || std::ranges::any_of(origins_, [](const Origin& origin) { return !origin.best; }) ||
+  constexpr double kGrowthBetweenReports = 1.02;
+  if (!has_news_ || !request_.on_best || origins_.empty()) return;
+  const bool is_alone = origins_.size() == 1 && findings_.evaluators.empty();
+  if (!is_alone && ticks_.spent() < kGrowthBetweenReports * best_reported_at_) return;
+  if (std::ranges::any_of(origins_, [](const Origin& origin) { return !origin.best; }) ||
       std::ranges::any_of(jobs_, [](const Job& job) { return job.origin == nullptr; }))
     return;
+  has_news_ = false;
+  best_reported_at_ = ticks_.spent();
   if (is_tabular_) return request_.on_best(*origins_.front().best, origins_.front().gap);
   std::vector<EvaluatedComponent> parts = findings_.evaluators;
   double gap = finished_gap_;

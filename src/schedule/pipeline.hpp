@@ -19,7 +19,7 @@ class Pipeline final : public Run {
   std::shared_ptr<const Evaluator> evaluator() override;
   Circuit circuit() override;
 
-  // From this time on, by the budget's clock, it pauses for good. So it does if memory runs out.
+  // From this time on, by the budget's clock, it pauses for good. So does a component that runs out of memory.
   void set_deadline(double seconds) { deadline_ = seconds; }
   // What the current component is predicted to need.
   [[nodiscard]] double nearest_end() const;
@@ -52,6 +52,7 @@ class Pipeline final : public Run {
   };
 
   bool resume(Ticks& ticks) override;
+  void rotate(bool has_paused);
   bool step(double left);
   bool act(Job& job, double left);
   void start(Job& job);
@@ -73,7 +74,10 @@ class Pipeline final : public Run {
   std::optional<double> deadline_;
   Findings findings_;
   Reservation circuit_memory_{context_.budget};
+  std::uint64_t memory_at_start_ = context_.budget.memory_left();
   double finished_gap_ = 0;
+  bool has_news_ = false;  // The best assignment has changed since it was reported.
+  double best_reported_at_ = 0;
   // For an optimum: bounds on the scales and on each component that was given. Their product is at least the optimum.
   std::vector<LogBounds> ceilings_;
   BoundKeeper keeper_{context_.budget};
