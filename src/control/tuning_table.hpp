@@ -29,7 +29,7 @@ TUNE(passes_for_integers, 24, 1, 1000, "One pass on long integers competes where
 SWITCH(integer_tables, "Count narrow formulas in one pass on long integers")
 TUNE(split_share, 0.15, 0.02, 5, "The share of splitting")
 TUNE(ticks_before_splitting, 1.5e8, 1, 1e10, "Splitting waits for so many ticks, and for as many again for each 20,000 literals")
-TUNE(widest_to_split, 64, 1, 200, "Splitting leaves a wider plan alone, since that would need too many splits")
+TUNE(width_for_splitting, 70, 1, 200, "Splitting gets half its share for a plan of this width, and far less for a wider one")
 TUNE(split_leaf_ratio, 4, 0.001, 100, "Splitting gives a branch to the tables once they cost at most this many times the branch's preparation")
 TUNE(split_least_gain, 1.1, 0, 10, "Splitting also gives a branch to the tables if a further split would not make them this many times cheaper")
 TUNE(split_candidates, 6, 1, 64, "Splitting plans both branches of so many variables before it chooses one")

@@ -67,7 +67,8 @@ TEST(StoppedCount, FinishedPartsNeverExceedTheCount) {
   std::map<std::string_view, int> partial;
   for (std::uint64_t seed = 0; seed < 60; ++seed) {
     Random random(seed);
-    Unlimited run("forced_words=0,forced_handovers=0,split_leaf_ratio=0.001,split_least_gain=0.5,widest_to_split=200");
+    Unlimited run(
+        "forced_words=0,forced_handovers=0,split_leaf_ratio=0.001,split_least_gain=0.5,width_for_splitting=200");
     const Formula formula = random_formula(random, {18, WeightKind::positive, seed % 3 == 0, false});
     std::vector<Component> components = Findings().take_apart(Simplifier(Reduction(formula, run.ticks)), 0);
     if (components.empty()) continue;

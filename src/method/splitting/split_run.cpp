@@ -146,7 +146,7 @@ class SplitRun final : public Run {
         if (counts_leaves())
           frame.product *= total_.credit(count_on_tables(*node.planned.formula, node.planned.plan, context_, &pool_));
       });
-      // The next leaf is spared fresh pages, unless the other contenders may miss the memory.
+      // The next leaf is spared fresh pages, unless the other methods may miss the memory.
       if (kLeftForEachIdleByte * pool_.idle_bytes() > context_.budget.memory_left()) pool_.trim();
       if (!shortage && !is_count()) {
         kept_.resize(kept_.bytes() + bytes_for(Footprint::planning, *node.formula));
@@ -237,6 +237,15 @@ class SplitRun final : public Run {
   double done_ = 0;
 };
 
+// A wide plan would need too many splits. The first turn is dear too, so the wait for it grows as the share falls.
+double split_share(const Features& features) {
+  constexpr double kSteepness = 16;
+  const Tuning& tuning = features.tuning();
+  const double fit = 1 / (1 + std::pow(features.planned->plan.width() / tuning.width_for_splitting, kSteepness));
+  return features.may_rewrite() && features.has_waited(tuning.ticks_before_splitting / fit) ? fit * tuning.split_share
+                                                                                            : 0;
+}
+
 }  // namespace
 
 std::unique_ptr<Run> split_run(const Formula& formula, const Lists<Lit>& implied, const Planned& planned,
@@ -244,21 +253,15 @@ std::unique_ptr<Run> split_run(const Formula& formula, const Lists<Lit>& implied
   return std::make_unique<SplitRun>(formula, implied, planned, context);
 }
 
-extern const Method kSplitting{
-    .name = "splitting",
-    .can = {.purposes = Abilities::kOfAnEvaluator},
-    .needs = {EngineSet::tables | EngineSet::search},
-    .is_on = &Tuning::splitting,
-    .restart = Method::Restart::for_plan,
-    .suits =
-        [](const Features& features) {
-          const Tuning& tuning = features.tuning();
-          const bool suits = features.may_rewrite() && features.planned->plan.width() <= tuning.widest_to_split;
-          return suits && features.has_waited(tuning.ticks_before_splitting) ? tuning.split_share : 0;
-        },
-    .start =
-        [](const Features& features, Ticks&) {
-          return split_run(*features.formula, features.implied, *features.planned, features.context);
-        }};
+extern const Method kSplitting{.name = "splitting",
+                               .can = {.purposes = Abilities::kOfAnEvaluator},
+                               .needs = {EngineSet::tables | EngineSet::search},
+                               .is_on = &Tuning::splitting,
+                               .restart = Method::Restart::for_plan,
+                               .suits = split_share,
+                               .start = [](const Features& features, Ticks&) {
+                                 return split_run(*features.formula, features.implied, *features.planned,
+                                                  features.context);
+                               }};
 
 }  // namespace sumout
