@@ -20,8 +20,8 @@ bool Policy::should_start_again(const Standing& now) const {
                                                                     : tuning_.later_shrinking);
 }
 
-// Search has by far the largest account. It lends some of it to a method whose end is in sight and far nearer.
-Policy::Loan Policy::loan_from_search(const Standing& now) const {
+// Search has by far the largest share. It gives some of it to a method whose end is in sight and far nearer.
+Policy::Gift Policy::gift_from_search(const Standing& now) const {
   const Standing::Account& search = now.accounts[Standing::kSearch];
   const auto leader = std::ranges::min_element(now.accounts, {}, &Standing::Account::predicted);
   if (now.spent < tuning_.young_ticks || search.spent == 0 || leader->spent == 0 || leader->predicted == HUGE_VAL)
@@ -29,16 +29,16 @@ Policy::Loan Policy::loan_from_search(const Standing& now) const {
   const double in_sight = std::min(tuning_.end_in_sight * now.spent / leader->predicted, 1.0);
   const double behind = 1 - std::min(std::sqrt(tuning_.far_behind * leader->predicted / search.predicted), 1.0);
   return {static_cast<std::size_t>(leader - now.accounts.begin()),
-          search.share * tuning_.most_lent * in_sight * behind};
+          search.share * tuning_.most_given * in_sight * behind};
 }
 
 // A search that is predicted never to end mostly wins only on a simpler formula or a better plan.
 double Policy::base_share(const Standing& now, std::size_t account) const {
   const auto [share, spent, predicted] = now.accounts[account];
-  const Loan loan = loan_from_search(now);
-  if (account != Standing::kSearch) return share + (share > 0 && account == loan.account ? loan.share : 0);
+  const Gift gift = gift_from_search(now);
+  if (account != Standing::kSearch) return share + (share > 0 && account == gift.account ? gift.share : 0);
   const bool is_hopeless = predicted != HUGE_VAL && predicted > tuning_.hopeless_ratio * now.spent;
-  return std::min(share - loan.share,
+  return std::min(share - gift.share,
                   share * (is_hopeless && now.spent > tuning_.young_ticks ? tuning_.hopeless_share : 1));
 }
 
@@ -63,8 +63,9 @@ double Policy::length_of_turn(const Standing& now, std::size_t account) const {
   return share_of(now, account) * scale * began_at_;
 }
 
-// The simplifier and the planner cannot pause anywhere, so they save up for turns of some length. A small account must
-// be content with shorter ones, or the rounds would grow faster than its savings and it would never have a turn again.
+// The simplifier and the planner cannot pause anywhere, so they save up for turns of some length. One with a small
+// share must be content with shorter ones, or the rounds would grow faster than its savings and it would never have a
+// turn again.
 double Policy::shortest_preparing_turn(const Standing& now, std::size_t account) const {
   if (now.spent < tuning_.young_ticks) return 0;
   return std::min(tuning_.least_preparing_share * now.spent, length_of_turn(now, account) / tuning_.round_growth / 2);

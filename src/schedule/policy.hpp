@@ -1,4 +1,4 @@
-// What to do next for a component. It follows from the figures below alone, so it can be tested without engines.
+// What to do next for a component. It follows from the figures below alone, so it can be tested without any method.
 //
 // The simplifier, the planner and the methods take turns in a fixed order. A turn is a *share* of all ticks spent so
 // far, so the rounds grow, and the losers cannot cost much more than the winner. A method's share rises as its
@@ -22,19 +22,19 @@ struct Standing {
 
   struct Account {
     double share = 0;             // 0 if it has no use for a turn.
-    double spent = 0;             // Of a method's current run, as is the next.
-    double predicted = HUGE_VAL;  // Until its end, by its recent pace. Before its first turn, a hope.
+    double spent = 0;             // By a method's current run.
+    double predicted = HUGE_VAL;  // Until that run's end, by its recent pace. Before its first turn, its hoped cost.
   };
 
   std::vector<Account> accounts;
   std::vector<Account> lasting;
   double spent = 0;
-  double spent_beside_lasting = 0;  // What their shares are of.
+  double spent_beside_lasting = 0;  // The shares of those that last are multiples of this.
   double left = HUGE_VAL;
   double table_ticks = HUGE_VAL;   // Predicted, for the best plan that fits the memory.
   double affordable = 0;           // Tables that take no longer should run now.
-  double until_tables = HUGE_VAL;  // What must be spent before that is so.
-  double shrunk_to = 1;            // The size of the simplifier's formula, beside the one that the engines have.
+  double until_tables = HUGE_VAL;  // What must be spent before the tables are affordable.
+  double shrunk_to = 1;            // The size of the simplifier's formula, beside the one that the runs have.
 };
 
 struct Action {
@@ -54,12 +54,12 @@ class Policy {
   [[nodiscard]] bool is_worth_keeping(const Standing::Account& account) const;
 
  private:
-  struct Loan {
+  struct Gift {
     std::size_t account = Standing::kSearch;
     double share = 0;
   };
 
-  [[nodiscard]] Loan loan_from_search(const Standing& now) const;
+  [[nodiscard]] Gift gift_from_search(const Standing& now) const;
   [[nodiscard]] double base_share(const Standing& now, std::size_t account) const;
   [[nodiscard]] double share_of(const Standing& now, std::size_t account) const;
   [[nodiscard]] bool should_start_again(const Standing& now) const;

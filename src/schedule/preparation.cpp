@@ -50,7 +50,7 @@ Preparation::Preparation(Component component, OrderHint hint, const Context& con
       memory_(0.9 * static_cast<double>(context.budget.memory_left())),
       spent_(component_.spent + kLeastSpent) {
   // The pass down costs about so many times the walk up.
-  arithmetic_cost_.ticks *= gives_models(context.purpose) ? 1.5 : context.purpose == Purpose::marginals ? 3 : 1;
+  arithmetic_cost_.ticks *= gives_models(context.purpose) ? 1.5 : context.purpose == Purpose::marginals ? 4 : 1;
   // A count slices further if its rows need an exponent each. An evaluator keeps its plan, so that must leave the room.
   constexpr double kRoomForExponents = 2.5;
   if (context.purpose == Purpose::reuse || (context.purpose != Purpose::count && may_need_exponents(*formula_)))
@@ -189,7 +189,7 @@ void Preparation::run_simplifier(double most_ticks) {
 
 void Preparation::try_leeways(double most_ticks) {
   if (!tuning_.leeway || spent_ < tuning_.ticks_before_leeway || !simplifier_) return;
-  // The engines have a turn first, in case the formula is easy for one of them as it is.
+  // The methods have a turn first, in case the formula is easy for one of them as it is.
   if (is_young() || !std::exchange(is_due_for_leeway_, true)) return;
   const StageTimer timer("simplifying", context_.budget.journal());
   for (double left = most_ticks; left > 0 && has_untried_leeway(*simplifier_);) {

@@ -77,7 +77,7 @@ class Preparation {
   ArithmeticCost arithmetic_cost_;
   Reservation planning_memory_;
   Reservation simplifying_memory_{context_.budget};
-  double memory_;  // For tables, once the other engines have let go of theirs.
+  double memory_;  // For tables, once the other methods have let go of theirs.
   double spent_;
   std::optional<Simplifier> simplifier_;
   double simplifying_gain_ = 1;  // How well its last turns have paid, from 0 to 1.

@@ -6,7 +6,7 @@
 
 namespace sumout {
 
-// While the contenders take turns. Tables would run in the end, for `table_ticks`.
+// While the methods take turns. Tables would run in the end, for `table_ticks`.
 Prospect prospect_of(const Standing& now, double table_ticks, double seconds_for_a_tick);
 
 Prospect prospect_on_tables(double table_ticks, int threads);

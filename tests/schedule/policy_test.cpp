@@ -104,7 +104,7 @@ TEST(Policy, StarvesNoMethodThatCannotTellItsPace) {
   EXPECT_LT(ending.spent, 25 * 1e10);
 }
 
-TEST(Policy, LendsSearchsShareOnlyWhereAnotherEndIsInSight) {
+TEST(Policy, GivesSearchsShareOnlyWhereAnotherEndIsInSight) {
   const auto share_of_search = [](double diagrams) {
     const Ending ending = play({.search = 1e13, .diagrams = diagrams, .limit = 1e11});
     return ending.accounts[kSearch].spent / ending.spent;

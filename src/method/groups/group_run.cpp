@@ -32,7 +32,7 @@ class GroupRun final : public Run {
       replacer_.emplace(*formula_, ticks);
     }
     const bool is_finished = replacer_->resume(ticks);
-    share_factor_ = is_finished ? 0 : replacer_->is_gaining() ? std::sqrt(tuning.group_promise) : 1;
+    share_factor_ = is_finished ? 0 : replacer_->is_gaining() ? std::sqrt(tuning.group_share_factor) : 1;
     if (!is_finished) return;
     std::optional<Formula> result = replacer_->take_result();
     replacer_.reset();
@@ -47,7 +47,7 @@ class GroupRun final : public Run {
     const double gained_bits = std::log2(table_ticks_ / planner.best().cost.ticks);
     context_.budget.detail("hidden groups: width {}, {:.1f} bits gained", planner.best().plan.width(), gained_bits);
     if (gained_bits < tuning.group_gain_bits) return memory_.resize(0);
-    share_factor_ = tuning.group_promise;
+    share_factor_ = tuning.group_share_factor;
     solving_ = solve(*replaced, {}, context_);
     memory_.resize(0);
   }
