@@ -2,12 +2,12 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <optional>
 #include <span>
 
 #include "control/ticks.hpp"
 #include "formula/formula.hpp"
-#include "method/search/word_search.hpp"
 
 namespace sumout::search {
 
@@ -94,49 +94,6 @@ class HandoverPolicy {
   std::array<Class, 65> classes_{};
   double predicting_ = 0;  // The ticks spent on it.
   double saved_ = 0;       // An estimate of the ticks that hand-overs have saved.
-};
-
-// The cost of a WordSearch cannot be predicted either. So now and then a component is counted both ways, and sizes go
-// to the way that has been cheaper. The main search gets a margin where it often meets small components again, since
-// only it remembers them.
-class WordPolicy {
- public:
-  enum class Way { search, both, words };
-
-  void note_visit(std::uint32_t variables, bool was_cached) {
-    if (variables >= kLeastToCompare && variables <= WordSearch::kMostVariables) ++(was_cached ? hits_ : misses_);
-  }
-
-  [[nodiscard]] Way choose(std::uint32_t variables, double spent) {
-    if (variables < kLeastToCompare || variables > WordSearch::kMostVariables) return Way::search;
-    Size& size = sizes_[variables / 4];
-    const double margin = 1 + 8 * hits_ / misses_;
-    const bool wins = size.samples >= 4 && size.search > margin * size.words;
-    const bool may_try = wasted_ < spent / 64;
-    if (wins) return ++size.offers % 32 == 0 && may_try ? Way::both : Way::words;
-    return may_try && ++size.offers > size.samples / 4 ? Way::both : Way::search;
-  }
-
-  // After a WordSearch whose count was not used, or that did not end.
-  void note_both(std::uint32_t variables, double words, double search) {
-    Size& size = sizes_[variables / 4];
-    size = {0.97 * size.search + search, 0.97 * size.words + words, std::min(size.samples + 1, 1024U), 0};
-    wasted_ += std::max(words, search - words);
-  }
-
- private:
-  static constexpr std::uint32_t kLeastToCompare = 12;
-  struct Size {
-    double search = 0;  // Ticks.
-    double words = 0;
-    std::uint32_t samples = 0;
-    std::uint32_t offers = 0;
-  };
-
-  std::array<Size, WordSearch::kMostVariables / 4 + 1> sizes_{};
-  double hits_ = 0;
-  double misses_ = 1;
-  double wasted_ = 0;
 };
 
 }  // namespace sumout::search

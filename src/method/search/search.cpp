@@ -327,7 +327,6 @@ void Search::visit(const Pending& component, Ticks& ticks) {
   assert(component.variables >= 2 && view(component).is_canonical(component.variables));
   ticks.spend(100 + 2 * view(component).key().size());
   const Number* const count = cache_.find(view(component), component.hash);
-  word_policy_.note_visit(component.variables, count != nullptr);
   const bool is_choice = choices_.is_choice(view(component));
   if (count != nullptr) {
     ++statistics_.cache_hits;
@@ -336,13 +335,7 @@ void Search::visit(const Pending& component, Ticks& ticks) {
   }
   const bool is_sum = !is_choice && support_.meets(view(component).variables());
   double predicted = 0;
-  double word_ticks = 0;
-  const double before = ticks.spent();
-  if (is_sum && count_in_words(component, word_ticks, ticks)) return;
-  if (is_sum && subsolver_ != nullptr && hand_over(component, predicted, ticks)) {
-    if (word_ticks != 0) word_policy_.note_both(component.variables, word_ticks, ticks.spent() - before - word_ticks);
-    return;
-  }
+  if (is_sum && subsolver_ != nullptr && hand_over(component, predicted, ticks)) return;
 
   Frame& frame = frames_.emplace_back();
   frame.component = component;
@@ -353,8 +346,7 @@ void Search::visit(const Pending& component, Ticks& ticks) {
   frame.terms_size = terms_.size();
   frame.support_size = support_.added().size();
   frame.cache_size = cache_.size();
-  frame.start = policy_.start(predicted, spent_ + word_ticks);
-  frame.word_ticks = word_ticks;
+  frame.start = policy_.start(predicted, spent_);
   frame.is_choice = is_choice;
   if (is_sum || is_choice) return branch();
   frame.phase = Phase::satisfy;
@@ -369,26 +361,6 @@ void Search::list(const Pending& component, Ticks& ticks) {
   variables_.clear();
   view(component).variables().for_each([&](Var var) { variables_.push_back(var); });
   ticks.spend(splitter_.take_ticks());
-}
-
-bool Search::count_in_words(const Pending& component, double& word_ticks, Ticks& ticks) {
-  using Way = WordPolicy::Way;
-  if (settings_.records) return false;
-  const bool fixed = tuning_.forced_words >= 0;
-  if (fixed && component.variables > tuning_.forced_words) return false;
-  const Way way = fixed ? Way::words : word_policy_.choose(component.variables, spent_);
-  if (way == Way::search) return false;
-  if (!words_) words_.emplace(formula_, weights_, settings_.cache_bytes / 8, ticks.budget());
-  Ticks own(ticks.budget(), std::min(spent_ / 128 + 1e5, 2e7));
-  list(component, own);
-  const std::optional<Number> count = words_->count(variables_, residual_, own);
-  ticks.spend(static_cast<std::size_t>(own.spent()));
-  if (!count) word_policy_.note_both(component.variables, own.spent(), 0);
-  if (count && way == Way::both) word_ticks = own.spent();
-  if (!count || way == Way::both) return false;
-  ++statistics_.word_searches;
-  deliver(component, *count, own.spent());
-  return true;
 }
 
 bool Search::hand_over(const Pending& component, double& predicted, Ticks& ticks) {
@@ -544,8 +516,6 @@ void Search::finish_frame() {
   }
   if (frame.is_partial) return multiply(frame.earlier + frame.product);
   policy_.note_search(frame.start, spent_);
-  if (frame.word_ticks != 0)
-    word_policy_.note_both(frame.component.variables, frame.word_ticks, spent_ - frame.start.spent);
   deliver(frame.component, joined_branches(frame), spent_ - frame.start.spent, frame.is_choice);
 }
 

@@ -33,7 +33,6 @@ struct Statistics {
   std::uint64_t evictions = 0;
   std::uint64_t withdrawn = 0;  // Cache entries.
   std::uint64_t handovers = 0;
-  std::uint64_t word_searches = 0;
   std::uint64_t sat_calls = 0;
   std::uint64_t loose_ends = 0;
   std::uint64_t counts_received = 0;  // From other threads.
@@ -117,7 +116,6 @@ class Search {
     Number earlier;              // The count of the first branch.
     Number product;              // Of the current branch so far.
     HandoverPolicy::Start start;
-    double word_ticks = 0;  // If a WordSearch has counted it too.
   };
   struct Clauses;
 
@@ -129,7 +127,6 @@ class Search {
   void step(Ticks& ticks);
   void visit(const Pending& component, Ticks& ticks);
   void list(const Pending& component, Ticks& ticks);
-  bool count_in_words(const Pending& component, double& word_ticks, Ticks& ticks);
   bool hand_over(const Pending& component, double& predicted, Ticks& ticks);
   void branch();
   Var choose_variable(Component component);
@@ -174,8 +171,6 @@ class Search {
   Choices choices_;
   Cache cache_;
   HandoverPolicy policy_;
-  std::optional<WordSearch> words_;
-  WordPolicy word_policy_;
   Reservation memory_;
 
   std::vector<Frame> frames_;     // The first is the whole formula, or the branch taken.

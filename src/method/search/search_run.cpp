@@ -109,9 +109,9 @@ bool SearchRun::resume(Ticks& ticks) {
   const search::Statistics& done = search().statistics();
   context_.budget.detail(
       "search: width {}, {:.3g} done; the first thread: {} decisions, {} conflicts, {} cache hits, {} loose ends, {} "
-      "SAT calls, {} hand-overs to tables, {} to words",
+      "SAT calls, {} hand-overs to tables",
       width_, progress(), done.decisions, search().learner().conflicts(), done.cache_hits, done.loose_ends,
-      done.sat_calls, done.handovers, done.word_searches);
+      done.sat_calls, done.handovers);
   return count_.has_value();
 }
 

@@ -37,51 +37,7 @@ Searched search(const Formula& formula, Arithmetic arithmetic, const SearchSetti
 }
 
 SearchSettings settings_for(std::uint64_t cache_bytes, std::uint32_t hand_over_up_to, std::uint32_t conflicts = 20) {
-  return {cache_bytes,
-          fmt::format("forced_handovers={},conflicts_before_sat={},forced_words=0", hand_over_up_to, conflicts)};
-}
-
-SearchSettings in_words(std::uint64_t cache_bytes, std::optional<std::uint32_t> up_to) {
-  return {cache_bytes, fmt::format("forced_handovers=0,forced_words={}", up_to ? static_cast<int>(*up_to) : -1)};
-}
-
-TEST(WordSearch, AgreesWithEnumeration) {
-  std::uint64_t searches = 0;
-  std::size_t turn = 0;
-  for (const Case& problem : small_cases()) {
-    for (const std::uint32_t size : {5U, 64U}) {
-      const Arithmetic arithmetic = kArithmetics[++turn / 2 % kArithmetics.size()];
-      const Searched result = search(problem.formula, arithmetic, in_words(turn % 3 == 0 ? 400 : 1 << 20, size));
-      ASSERT_TRUE(problem.agrees(result.count, arithmetic)) << "in words up to " << size;
-      searches += result.statistics.word_searches;
-    }
-  }
-  EXPECT_GT(searches, 200);
-}
-
-// Around both limits of a WordSearch, which may also run out of ticks, or be left to its policy.
-TEST(WordSearch, AgreesWithTablesOnFullWords) {
-  Unlimited run;
-  run.options.engine = Engine::table;
-  run.options.no_simplify = true;
-  std::uint64_t searches = 0;
-  for (std::uint64_t seed = 0; seed < 60; ++seed) {
-    Random random(seed);
-    const Var variables = 60 + random.below(10);
-    Formula formula = random_formula(random, {variables, static_cast<WeightKind>(seed % 4), seed % 3 == 0});
-    formula.clauses.clear();
-    formula.xors.clear();
-    for (std::uint32_t left = 100 + random.below(70); left > 0; --left) {
-      const Var first = random.below(variables - 6);
-      for (std::uint32_t size = left % 8 == 0 ? 2 : 4; size > 0; --size)
-        formula.clauses.push(Lit::of(first + random.below(7), random.coin()));
-      formula.clauses.close();
-    }
-    const Searched result = search(formula, {}, in_words(1 << 20, seed % 5 == 0 ? std::nullopt : std::optional(64U)));
-    ASSERT_EQ(result.count, count_formula(formula, {run.options, {}, run.budget}).count.value) << describe(formula);
-    searches += result.statistics.word_searches;
-  }
-  EXPECT_GT(searches, 100);
+  return {cache_bytes, fmt::format("forced_handovers={},conflicts_before_sat={}", hand_over_up_to, conflicts)};
 }
 
 // Its clauses have from two to five literals, each within a window of neighbouring variables.
@@ -99,23 +55,13 @@ Formula local_clauses(Random& random, Var variables, Var window, bool projected)
   return formula;
 }
 
-TEST(WordSearch, AgreesWithEnumerationOnTruthTablesOfEverySize) {
-  for (const std::uint64_t seed : seeds(120)) {
-    Random random(seed);
-    const Var variables = 4 + seed % 12;
-    const Formula formula = local_clauses(random, variables, variables, random.coin());
-    const Searched result = search(formula, {}, {1 << 20, "forced_words=64,truth_table_variables=14"});
-    ASSERT_EQ(result.count, enumerate(formula)) << describe(formula);
-  }
-}
-
 // The longest formulas are past those whose sets of variables are kept as rows.
 TEST(Search, FindsTheSameComponentsFromFewStartsAsFromAll) {
   for (const std::uint64_t seed : seeds(20)) {
     Random random(seed);
     const Formula formula = local_clauses(random, seed % 10 == 0 ? 1100 : 40 + random.below(200), 6, false);
     const auto counted = [&](const std::string& ratio) {
-      return search(formula, {}, {1 << 24, "forced_handovers=0,forced_words=0,left_for_each_removed=" + ratio});
+      return search(formula, {}, {1 << 24, "forced_handovers=0,left_for_each_removed=" + ratio});
     };
     const Searched from_all = counted("1e6");
     const Searched from_few = counted("0");
