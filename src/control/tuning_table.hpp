@@ -125,9 +125,8 @@ SWITCH(sat_mode, "Look for just one model of a component with no variable of the
 
 // Enumeration, and groups of hidden variables.
 TUNE(enumeration_share, 0.1, 0.01, 5, "The share of enumeration")
-TUNE(enumeration_promise, 12, 1, 100, "The share of enumeration is multiplied by up to this where cubes are few, or models are hard to find")
+TUNE(enumeration_share_factor, 12, 1, 100, "The share of enumeration is multiplied by up to this where cubes are few, or models are hard to find")
 TUNE(ticks_before_enumerating, 2e7, 1, 1e10, "Enumeration and hidden groups wait for so many ticks, and for as many again for each 20,000 literals")
-TUNE(forced_blocking, -1, -1, 1, "For tests: unless this is -1, it is the part of enumeration's ticks that goes to blocking clauses")
 TUNE(group_share, 0.1, 0.01, 5, "The share of hidden groups")
 TUNE(group_gain_bits, 4, -100, 100, "The formula with automata in place of hidden groups is solved if its plan is so many bits cheaper")
 TUNE(group_share_factor, 30, 1, 100, "The share of hidden groups is multiplied by this once that formula is being solved")
@@ -137,16 +136,16 @@ SWITCH(enumeration, "Cover the models with cubes")
 SWITCH(hidden_groups, "Replace groups of hidden variables by automata")
 
 // Conditioning, and the tables on words at its leaves.
-TUNE(cutset_share, 0.08, 0.01, 20, "The share of conditioning")
-TUNE(cutset_promise, 100, 1, 1000, "The share of conditioning is multiplied by up to this where the formula lacks structure")
-TUNE(most_cutset_variables, 600, 1, 5000, "It neither learns nor caches, so a larger formula is left to the others")
-TUNE(least_cutset_width, 0.45, 0, 1, "A formula has structure if its plan's width is a smaller share of its variables")
-TUNE(cutset_leaf_rows, 40000, 1, 1e6, "Conditioning branches until tables of so many rows in all can count the rest")
-SWITCH(cutset, "Branch until small tables can count the rest")
+TUNE(conditioning_share, 0.08, 0.01, 20, "The share of conditioning")
+TUNE(conditioning_share_factor, 100, 1, 1000, "The share of conditioning is multiplied by up to this where the formula lacks structure")
+TUNE(variables_for_conditioning, 600, 1, 5000, "Conditioning neither learns nor caches, so it gets half its share for so many variables, and far less for more")
+TUNE(width_for_conditioning, 0.45, 0, 1, "A formula counts as half structured if its plan's width is this part of its variables, and more so if it is narrower")
+TUNE(conditioning_leaf_rows, 40000, 1, 1e6, "Conditioning branches until tables of so many rows in all can count the rest")
+SWITCH(conditioning, "Branch until small tables can count the rest")
 
 // The domain search, for formulas that encode variables of many values.
 TUNE(ticks_before_domains, 1e7, 1, 1e10, "The domain search waits for so many ticks")
-TUNE(least_csp_likeness, 0.75, 0, 1, "So many of the variables and clauses must be those of a CSP with binary constraints")
+TUNE(least_csp_likeness, 0.75, 0, 1, "The domain search gets its full share if this part of the formula fits a CSP with binary constraints. Below it, the share falls with the sixth power")
 TUNE(domain_patience, 0.05, 0.001, 10, "The domain search gets as many ticks as all others once they have spent this part of what it is predicted to need")
 TUNE(least_domain_share, 0.08, 0.01, 10, "The share of the domain search while its end is far away")
 TUNE(most_domain_share, 20, 0.01, 1000, "The share of the domain search when its end is near")

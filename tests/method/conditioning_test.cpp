@@ -9,8 +9,8 @@ namespace sumout::testing::conditioning_test {
 
 constexpr Arithmetic kDoubles{Arithmetic::kDouble};
 // From no tables at all to the widest.
-constexpr std::array<const char*, 4> kLeaves{"cutset_leaf_rows=1", "cutset_leaf_rows=40", "cutset_leaf_rows=2000",
-                                             "cutset_leaf_rows=1e6"};
+constexpr std::array<const char*, 4> kLeaves{"conditioning_leaf_rows=1", "conditioning_leaf_rows=40",
+                                             "conditioning_leaf_rows=2000", "conditioning_leaf_rows=1e6"};
 
 bool can_condition(const Formula& formula, Arithmetic arithmetic) {
   Unlimited run;
@@ -34,7 +34,7 @@ RoundedCount conditioned(const Formula& formula, Arithmetic arithmetic, const ch
 }
 
 Number by_search(const Formula& formula) {
-  Unlimited run("cutset=0,enumeration=0,domain_search=0");
+  Unlimited run("conditioning=0,enumeration=0,domain_search=0");
   run.options.engine = Engine::search;
   run.options.no_simplify = true;
   return count_formula(formula, run.context()).count.value;
@@ -110,7 +110,7 @@ TEST(ConditioningRun, GoesDownWideStepsAsSearchDoes) {
     const bool is_weighted = seed % 2 == 0;
     const Formula formula = unstructured(random, 30, 45 + 2 * (seed % 12), seed % 3 == 0, is_weighted);
     Unlimited run(kLeaves[2 + random.below(2)]);
-    Unlimited other("cutset=0,enumeration=0,domain_search=0,recounting=0");
+    Unlimited other("conditioning=0,enumeration=0,domain_search=0,recounting=0");
     other.options.engine = Engine::search;
     Context context = run.context(is_weighted ? kDoubles : Arithmetic());
     Context exact = other.context();
@@ -166,7 +166,7 @@ TEST(ConditioningRun, LetsThePipelineCountARandomFormulaInHalfTheTicks) {
     formula.clauses.add({Lit{random.below(320)}, Lit{random.below(320)}, Lit{random.below(320)}});
   Unlimited with;
   ASSERT_TRUE(count_within(formula, with.context(), with.ticks));
-  Unlimited without("cutset=0");
+  Unlimited without("conditioning=0");
   Ticks twice(without.budget, 2 * with.ticks.spent());
   EXPECT_FALSE(count_within(formula, without.context(), twice));
 }

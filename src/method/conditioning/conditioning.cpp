@@ -86,7 +86,8 @@ std::optional<Number> Conditioning::visit(Ticks& ticks) {
   std::optional<Number> of_tables;
   if (node.variables.empty()) {
     of_tables = weights_.one();
-  } else if (const auto cost = tables_.plan(node.variables, node.clauses, ticks.tuning().cutset_leaf_rows, ticks)) {
+  } else if (const auto cost =
+                 tables_.plan(node.variables, node.clauses, ticks.tuning().conditioning_leaf_rows, ticks)) {
     of_tables = tables_.count(node.clauses);
     const bool goes_down = purpose_ == Purpose::marginals && of_tables && !of_tables->is_zero();
     ticks.spend(static_cast<std::size_t>(*cost) * (goes_down ? 3 : 1));

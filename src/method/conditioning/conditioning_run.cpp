@@ -36,7 +36,7 @@ double randomness(const Formula& formula, std::uint32_t width, const Tuning& tun
   constexpr double kLeastVariety = 0.75;
   constexpr double kMostVariables = 400;
   return fading(formula.variables(), kMostVariables) * fading(kLeastVariety, variety_of_pairs(formula)) *
-         fading(tuning.least_cutset_width * formula.variables(), width + 1);
+         fading(tuning.width_for_conditioning * formula.variables(), width + 1);
 }
 
 // It holds what a run has found under the formula's own weights, and leaves all other weights to the other methods.
@@ -114,7 +114,7 @@ class ConditioningRun final : public Run {
     constexpr double kHopelessTicks = 1e13;
     constexpr double kLeastFactor = 0.1;
     if (spent() > 0 && predicted_ticks() > kHopelessTicks) return kLeastFactor;
-    return std::pow(budget_.tuning().cutset_promise, randomness_);
+    return std::pow(budget_.tuning().conditioning_share_factor, randomness_);
   }
   [[nodiscard]] RoundedCount finished_part() const override { return conditioning_.finished_part(); }
   Counted count() override { return {finished_part()}; }
@@ -149,8 +149,8 @@ double conditioning_share(const Features& features) {
   constexpr double kTicksToLoadALiteral = 20;
   const Formula& formula = *features.formula;
   const auto literals = static_cast<double>(formula.literals());
-  const double share = features.tuning().cutset_share * fading(literals, kMostLiterals) *
-                       fading(formula.variables(), features.tuning().most_cutset_variables);
+  const double share = features.tuning().conditioning_share * fading(literals, kMostLiterals) *
+                       fading(formula.variables(), features.tuning().variables_for_conditioning);
   const bool has_waited = share * features.spent > kTicksToLoadALiteral * literals;
   return has_waited && conditioning::WordTables::suit(formula, features.context.arithmetic) ? share : 0;
 }
@@ -162,7 +162,7 @@ extern const Method kConditioning{
     .can = {.purposes = any_of({Purpose::count, Purpose::samples, Purpose::heaviest, Purpose::marginals}),
             .xors = false},
     .needs = {EngineSet::search | EngineSet::table_steps},
-    .is_on = &Tuning::cutset,
+    .is_on = &Tuning::conditioning,
     .restart = Method::Restart::for_support,
     .suits = conditioning_share,
     .start = [](const Features& features, Ticks&) -> std::unique_ptr<Run> {

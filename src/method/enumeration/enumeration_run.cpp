@@ -44,7 +44,7 @@ class EnumerationRun final : public Run {
     constexpr std::uint64_t kCubesBeforeJudging = 20;
     constexpr double kHopelessProgress = 1e-7;
     if (descent_.sum().cubes() >= kCubesBeforeJudging && descent_.progress() < kHopelessProgress) return kLeastFactor;
-    const double most = budget_.tuning().enumeration_promise;
+    const double most = budget_.tuning().enumeration_share_factor;
     if (descent_.solver().conflicts() > kHardConflicts * (descent_.sum().cubes() + kCubesAtStart)) return most / 4;
     if (descent_.sum().cubes() < kCubesAtStart) return task_.support.size() <= kSmallSupport ? most : 1;
     return std::max(most * std::sqrt(std::min(progress() / kProgressForFullShare, 1.0)), kLeastFactor);
