@@ -147,6 +147,19 @@ TEST(Checkpoint, OfVersion1GoesOn) {
   EXPECT_THROW(count(version_1_problem(), options), Disagreement);
 }
 
+TEST(Checkpoint, OfVersion2GoesOnWithItsMethods) {
+  std::string text = kVersion1.substr(0, kVersion1.find("crc32"));
+  text.replace(text.find("checkpoint 1"), 12, "checkpoint 2");
+  text.replace(text.find(" 4 f "), 5, " domain+groups f ");
+  const Scratch scratch;
+  Options options;
+  options.checkpoint = scratch.path("c");
+  write_file(options.checkpoint, with_checksum(text));
+  const Answer answer = count(version_1_problem(), options);
+  EXPECT_EQ(answer.count, "1.60000000000e+01");
+  EXPECT_TRUE(answer.engine.starts_with("domain+groups")) << answer.engine;
+}
+
 TEST(Checkpoint, IsRefusedAndKeptIfItDoesNotFit) {
   const Scratch scratch;
   Options options;
@@ -159,7 +172,7 @@ TEST(Checkpoint, IsRefusedAndKeptIfItDoesNotFit) {
   Problem other = version_1_problem();
   other.set_weight(-1, "3.000000000000000000001");
   expect_refusal(other, kVersion1);
-  expect_refusal(version_1_problem(), with_checksum("sumout-checkpoint 2\n"));
+  expect_refusal(version_1_problem(), with_checksum("sumout-checkpoint 3\n"));
   for (std::size_t at = 0; at < kVersion1.size(); at += 7) {
     std::string damaged = kVersion1;
     damaged[at] ^= 1;
