@@ -55,7 +55,8 @@ class EncodedEvaluator final : public Evaluator {
         const std::span<const Lit> literals = encoding_.indicators[var];
         const auto holds = [&](Lit lit) { return ((*inner)[i][lit.var()] != 0) == lit.positive(); };
         draws[i][var] = static_cast<State>(std::ranges::find_if(literals, holds) - literals.begin());
-        assert(draws[i][var] < literals.size());  // Every model of the encoding gives each variable a state.
+        // A decision leaves the summed variables open, but a model gives each variable a state.
+        assert(draws[i][var] < literals.size() || context.purpose == Purpose::decision);
       }
     }
     return draws;

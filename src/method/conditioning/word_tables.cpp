@@ -250,7 +250,8 @@ inline void WordTables::remove(const Variable& variable, Step& step) {
   }
 }
 
-double WordTables::remove_lanes(Row row) const {
+double WordTables::remove_lanes(const Row& given) const {
+  Row row = given;
   for (int rank = Row::kVariables; rank-- > 0;) {
     const Variable& variable = variables_[by_rank_[rank]];
     for (std::size_t lane = 0; lane < bit(rank); ++lane) {

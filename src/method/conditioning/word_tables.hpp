@@ -74,7 +74,7 @@ class WordTables {
   void multiply_children(Step& step);
   void apply_clauses(const Step& step, Row* rows) const;
   void remove(const Variable& variable, Step& step);
-  [[nodiscard]] double remove_lanes(Row row) const;
+  [[nodiscard]] double remove_lanes(const Row& given) const;
   void run_steps();
   [[nodiscard]] Number to_number(double value) const;
   [[nodiscard]] std::array<Number, 2> masses_of_lane(const Row& row, int rank) const;
