@@ -17,7 +17,7 @@ struct EngineSet {
     diagrams = 1,
     search = 2,
     tables = 4,
-    table_steps = 8,  // Tables may take the narrow steps of diagrams, and the hand-overs of search.
+    table_steps = 8,  // Tables may take the narrow steps of diagrams, and the leaves of conditioning.
   };
   std::uint32_t bits = 0;
 

@@ -115,7 +115,6 @@ TUNE(protected_glue, 6, 0, 30, "A learnt clause over so few levels stays for as 
 TUNE(restart_conflicts, 100, 1, 1e5, "A search for one model restarts after at least so many conflicts")
 TUNE(ticks_worth_sharing, 2e4, 0, 1e9, "A count that took so many ticks is copied to the caches of the other threads")
 TUNE(ticks_to_add_worker, 1e6, 1, 1e9, "Starting a further thread of search is taken to cost at least so many ticks")
-TUNE(forced_handovers, -1, -1, 256, "For tests: unless this is -1, search hands exactly the components of up to so many variables to the tables")
 TUNE(left_for_each_removed, 3, 0, 1e6, "Search looks for components only next to a branch's variables, if so many variables remain for each of those")
 SWITCH(pruning, "Multiply clauses into diagrams before their turn")
 SWITCH(residues, "Count exactly on tables modulo several primes")

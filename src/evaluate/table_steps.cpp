@@ -97,18 +97,13 @@ table::Table TableSteps::run(std::span<const std::uint32_t> factors, std::vector
       if (is_fixed(var)) constraints_.push_back({{&reduced_.emplace_back(Lit::of(var, states_[var] != 0)), 1}});
     }
   }
-  return run(constraints_, operands, removed, weighs);
-}
-
-table::Table TableSteps::run(std::span<const table::Constraint> constraints, std::vector<table::Table*>& operands,
-                             std::span<const Var> removed, bool weighs) {
   weight_tables_.clear();
   for (const Var var : removed.first(weighs ? removed.size() : 0)) {
     if (!formula_.is_hidden(var) && weights_.is_weighted(var)) weight_tables_.push_back(weights_of(var));
   }
   for (table::Table& weights : weight_tables_) operands.push_back(&weights);
   const bool is_summed = removed.empty() || formula_.quantifiers[removed[0]] == Quantifier::summed;
-  return engine_.join({constraints, operands, removed, !is_summed || weights_.arithmetic().maximum});
+  return engine_.join({constraints_, operands, removed, !is_summed || weights_.arithmetic().maximum});
 }
 
 }  // namespace sumout

@@ -27,8 +27,6 @@ class TableSteps {
   // Multiplies the factors and the operands, and removes the variables, with their weights or without.
   table::Table run(std::span<const std::uint32_t> factors, std::vector<table::Table*>& operands,
                    std::span<const Var> removed, bool weighs = true);
-  table::Table run(std::span<const table::Constraint> constraints, std::vector<table::Table*>& operands,
-                   std::span<const Var> removed, bool weighs = true);
 
   table::Table weights_of(Var var);
   table::Tables& engine() { return engine_; }

@@ -38,9 +38,8 @@ struct Roundings {
   static constexpr std::uint64_t kOfRoots = 2;
   static Roundings of_diagram_path(std::uint64_t levels) { return {0, levels + 1}; }
   // For each variable a conversion, a product and a sum; for each branch that changes threads, a product and a sum.
-  // Hand-overs to the tables add their own, in doubles.
-  static Roundings of_search(std::uint64_t variables, std::uint64_t shared_branches = 0, double in_handovers = 0) {
-    return {static_cast<std::uint64_t>(std::ceil(1.001 * in_handovers)), 3 * variables + 2 * shared_branches};
+  static Roundings of_search(std::uint64_t variables, std::uint64_t shared_branches = 0) {
+    return {0, 3 * variables + 2 * shared_branches};
   }
   // For each Boolean variable a conversion and a product. A term meets at most two sums for each value of the CSP.
   static Roundings of_domain_search(std::uint64_t variables, std::uint64_t values) {

@@ -58,8 +58,7 @@ Options way(Random& random) {
   options.no_simplify = random.below(3) == 0;
   options.exact = random.coin();
   const char* const tunings[] = {
-      "", "table_threshold=0.1,ticks_before_support=1,ticks_before_leeway=1,longest_unchained=3",
-      "diagram_width=0,forced_handovers=4",
+      "", "table_threshold=0.1,ticks_before_support=1,ticks_before_leeway=1,longest_unchained=3", "diagram_width=0",
       "ticks_before_branching=1,branching_share=1e3,most_bucket_rows=4,first_branching_round=1e5"};
   options.tune = tunings[random.below(4)];
   return options;

@@ -44,9 +44,9 @@ TEST(StoppedCount, HasTheTruthWithinItsBounds) {
     const double truth = log_of(count_formula(formula, reference.context()).count.value);
     Unlimited run(fmt::format(
         "ticks_before_bounds=1,bounds_share={},widest_relaxation={},ticks_before_turns=1,table_threshold=0.1,"
-        "ticks_before_splitting=1,ticks_before_enumerating=1,search_share=0.2,forced_handovers={},"
+        "ticks_before_splitting=1,ticks_before_enumerating=1,search_share=0.2,"
         "ticks_worth_search_threads=1,ticks_to_add_worker=1",
-        random.coin() ? 0.001 : 10, 1 + random.below(8), random.below(8)));
+        random.coin() ? 0.001 : 10, 1 + random.below(8)));
     run.options.engine = random.coin() ? Engine::search : Engine::automatic;
     run.options.no_simplify = random.coin();
     Ticks ticks(run.budget, 1e5 * std::pow(40, random.uniform()));
@@ -67,7 +67,7 @@ TEST(StoppedCount, FinishedPartsNeverExceedTheCount) {
   std::map<std::string_view, int> partial;
   for (std::uint64_t seed = 0; seed < 60; ++seed) {
     Random random(seed);
-    Unlimited run("forced_handovers=0,split_leaf_ratio=0.001,split_least_gain=0.5,width_for_splitting=200");
+    Unlimited run("split_leaf_ratio=0.001,split_least_gain=0.5,width_for_splitting=200");
     const Formula formula = random_formula(random, {18, WeightKind::positive, seed % 3 == 0, false});
     std::vector<Component> components = Findings().take_apart(Simplifier(Reduction(formula, run.ticks)), 0);
     if (components.empty()) continue;

@@ -120,10 +120,10 @@ std::optional<double> WordTables::order(std::span<const Var> variables, double m
   Loads loads{};
   double rows = 0;
   const bool fits = graph_.eliminate([&](std::uint32_t vertex) {
-    const std::uint32_t width = graph_.bag(vertex).size();
+    const std::uint32_t width = std::popcount(graph_.bag(vertex));
     if (width > kWidestStep) return false;
     by_rank_[--rank] = variables[vertex];
-    graph_.bag(vertex).for_each([&](std::uint32_t member) { loads[member] += 1U << width; });
+    for_each_bit(graph_.bag(vertex), [&](int member) { loads[member] += 1U << width; });
     rows += 1U << width;
     return rows <= most_rows;
   });

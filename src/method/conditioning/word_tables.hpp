@@ -9,7 +9,7 @@
 #include "evaluate/chooser.hpp"
 #include "method/conditioning/residual.hpp"
 #include "method/conditioning/row.hpp"
-#include "plan/small_graph.hpp"
+#include "method/conditioning/small_graph.hpp"
 
 namespace sumout::conditioning {
 
@@ -83,7 +83,7 @@ class WordTables {
   bool is_exact_;
   bool keeps_steps_ = false;
   std::vector<Variable> variables_;
-  SmallGraph<kMostVariables> graph_;
+  SmallGraph graph_;
   std::array<Var, kMostVariables> by_rank_{};
   int ranks_ = 0;
   std::array<Step, kMostVariables> steps_;

@@ -48,7 +48,7 @@ class ParallelSearch {
   std::uint64_t branches_given_ = 0;
   double spent_ = 0;
   double calm_ = 0;       // The ticks of the rounds since a worker last took a branch.
-  double overshoot_ = 0;  // By how much workers have lately overrun a round. A hand-over cannot pause.
+  double overshoot_ = 0;  // By how much workers have lately overrun a round.
 };
 
 }  // namespace sumout::search

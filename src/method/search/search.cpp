@@ -78,11 +78,10 @@ static const Formula& if_it_fits(const Formula& formula, const Budget& budget) {
 }
 
 Search::Search(const Formula& formula, const Lists<Lit>& implied, const Weights& weights, std::vector<float> priority,
-               Subsolver* subsolver, Settings settings, Budget& budget)
+               Settings settings, Budget& budget)
     : Search(formula, Clauses(if_it_fits(formula, budget), settings, budget), weights, budget, settings) {
-  assert(formula.xors.empty() && priority.size() == formula.variables() && !(settings.records && subsolver != nullptr));
+  assert(formula.xors.empty() && priority.size() == formula.variables());
   priority_ = std::move(priority);
-  subsolver_ = subsolver;
   assert(settings.records || !settings.groups);
   if (settings.groups) grouper_.emplace(static_cast<std::size_t>(tuning_.group_terms));
   may_turn_.assign(formula.variables(), settings.groups);
@@ -334,8 +333,6 @@ void Search::visit(const Pending& component, Ticks& ticks) {
     return;
   }
   const bool is_sum = !is_choice && support_.meets(view(component).variables());
-  double predicted = 0;
-  if (is_sum && subsolver_ != nullptr && hand_over(component, predicted, ticks)) return;
 
   Frame& frame = frames_.emplace_back();
   frame.component = component;
@@ -346,41 +343,12 @@ void Search::visit(const Pending& component, Ticks& ticks) {
   frame.terms_size = terms_.size();
   frame.support_size = support_.added().size();
   frame.cache_size = cache_.size();
-  frame.start = policy_.start(predicted, spent_);
+  frame.began_at = spent_;
   frame.is_choice = is_choice;
   if (is_sum || is_choice) return branch();
   frame.phase = Phase::satisfy;
   ++statistics_.sat_calls;
   satisfier_.start(view(component));
-}
-
-void Search::list(const Pending& component, Ticks& ticks) {
-  splitter_.load(view(component));
-  splitter_.list_clauses(view(component), residual_);
-  splitter_.unload();
-  variables_.clear();
-  view(component).variables().for_each([&](Var var) { variables_.push_back(var); });
-  ticks.spend(splitter_.take_ticks());
-}
-
-bool Search::hand_over(const Pending& component, double& predicted, Ticks& ticks) {
-  const bool fixed = tuning_.forced_handovers >= 0;
-  if (fixed ? component.variables > tuning_.forced_handovers
-            : !policy_.is_worth_predicting(component.variables, spent_))
-    return false;
-  const double before = ticks.spent();
-  list(component, ticks);
-  const std::optional<double> cost =
-      subsolver_->predict(variables_, residual_, std::min(spent_ / 16 + 1e5, 1e8), ticks);
-  predicted = cost.value_or(0);
-  const double hits_per_decision =
-      static_cast<double>(statistics_.cache_hits) / static_cast<double>(statistics_.decisions + 1);
-  if (fixed ? !cost : !policy_.hands_over(component.variables, cost, ticks.spent() - before, hits_per_decision))
-    return false;
-  ++statistics_.handovers;
-  ticks.spend(static_cast<std::size_t>(predicted));
-  deliver(component, subsolver_->count(), predicted);
-  return true;
 }
 
 Var Search::choose_variable(Component component) {
@@ -515,8 +483,7 @@ void Search::finish_frame() {
     return;
   }
   if (frame.is_partial) return multiply(frame.earlier + frame.product);
-  policy_.note_search(frame.start, spent_);
-  deliver(frame.component, joined_branches(frame), spent_ - frame.start.spent, frame.is_choice);
+  deliver(frame.component, joined_branches(frame), spent_ - frame.began_at, frame.is_choice);
 }
 
 Number Search::joined_branches(const Frame& frame) {

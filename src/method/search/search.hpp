@@ -8,7 +8,6 @@
 #include "method/search/cache.hpp"
 #include "method/search/choices.hpp"
 #include "method/search/grouper.hpp"
-#include "method/search/handover.hpp"
 #include "method/search/prover.hpp"
 #include "method/search/satisfier.hpp"
 #include "method/search/splitter.hpp"
@@ -18,7 +17,7 @@ namespace sumout::search {
 
 struct Settings {
   std::uint64_t cache_bytes = 0;
-  // Record the sums and products as a circuit, and compute none. There must be no subsolver.
+  // Record the sums and products as a circuit, and compute none.
   bool records = false;
   // If not null, the circuit goes into this proof too. `names` then has each variable's number there.
   Proof* proof = nullptr;
@@ -32,7 +31,6 @@ struct Statistics {
   std::uint64_t cache_hits = 0;
   std::uint64_t evictions = 0;
   std::uint64_t withdrawn = 0;  // Cache entries.
-  std::uint64_t handovers = 0;
   std::uint64_t sat_calls = 0;
   std::uint64_t loose_ends = 0;
   std::uint64_t counts_received = 0;  // From other threads.
@@ -49,9 +47,9 @@ struct Statistics {
 class Search {
  public:
   // The formula has no XOR. `priority` is added to each variable's activity and frequency when one is chosen.
-  // The formula, the weights and the subsolver, which may be null, must outlive the search.
+  // The formula and the weights must outlive the search.
   Search(const Formula& formula, const Lists<Lit>& implied, const Weights& weights, std::vector<float> priority,
-         Subsolver* subsolver, Settings settings, Budget& budget);
+         Settings settings, Budget& budget);
 
   // The count under the weights, or nothing if the ticks run out. The next call goes on from there.
   std::optional<Number> resume(Ticks& ticks);
@@ -115,7 +113,7 @@ class Search {
     std::size_t cache_size = 0;  // At the start of the current branch.
     Number earlier;              // The count of the first branch.
     Number product;              // Of the current branch so far.
-    HandoverPolicy::Start start;
+    double began_at = 0;         // In ticks.
   };
   struct Clauses;
 
@@ -126,8 +124,6 @@ class Search {
   void start_proof();
   void step(Ticks& ticks);
   void visit(const Pending& component, Ticks& ticks);
-  void list(const Pending& component, Ticks& ticks);
-  bool hand_over(const Pending& component, double& predicted, Ticks& ticks);
   void branch();
   Var choose_variable(Component component);
   void expand();
@@ -161,7 +157,6 @@ class Search {
   std::vector<std::uint8_t> is_weighted_;  // By literal: its weight is not 1.
   std::vector<Word> shown_;
   std::vector<float> priority_;
-  Subsolver* subsolver_ = nullptr;
 
   Propagator state_;
   Learner learner_;
@@ -170,7 +165,6 @@ class Search {
   Support support_;
   Choices choices_;
   Cache cache_;
-  HandoverPolicy policy_;
   Reservation memory_;
 
   std::vector<Frame> frames_;     // The first is the whole formula, or the branch taken.
@@ -192,7 +186,6 @@ class Search {
   Statistics statistics_;
 
   std::vector<Var> variables_;  // Scratch.
-  Lists<Lit> residual_;
   std::vector<Circuit::Gate> shown_terms_;
 };
 

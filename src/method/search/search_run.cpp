@@ -71,13 +71,12 @@ SearchRun::Numbered::Numbered(const Formula& given, const Lists<Lit>& given_impl
   implied = renumbered(given_implied, name);
 }
 
-SearchRun::Worker::Worker(SearchRun& run, const Lists<Lit>& implied)
-    : subsolver(run.numbered_.formula, run.weights_, run.context_.budget),
-      search(run.numbered_.formula, implied, run.weights_, run.numbered_.priority,
-             run.context_.engines.has(EngineSet::table_steps) && !run.settings_.records ? &subsolver : nullptr,
-             {run.settings_.cache_bytes, run.settings_.records, run.settings_.proof, run.numbered_.old_variables,
-              run.settings_.records && run.context_.purpose == Purpose::circuit},
-             run.context_.budget) {}
+search::Search& SearchRun::add_worker(const Lists<Lit>& implied) {
+  search::Settings settings = settings_;
+  settings.names = numbered_.old_variables;
+  settings.groups = settings.records && context_.purpose == Purpose::circuit;
+  return workers_.emplace_back(numbered_.formula, implied, weights_, numbered_.priority, settings, context_.budget);
+}
 
 SearchRun::SearchRun(const Formula& formula, const Lists<Lit>& implied, const Planned& planned, const Context& context,
                      int threads)
@@ -93,10 +92,8 @@ SearchRun::SearchRun(const Formula& formula, const Lists<Lit>& implied, const Pl
       numbered_(formula, implied, planned, context),
       weights_(numbered_.formula, context.arithmetic),
       parallel_(
-          workers_.emplace_back(*this, numbered_.implied).search, threads,
-          [this]() -> search::Search& {
-            return workers_.emplace_back(*this, search().learner().best_clauses()).search;
-          },
+          add_worker(numbered_.implied), threads,
+          [this]() -> search::Search& { return add_worker(search().learner().best_clauses()); },
           context.budget.tuning().ticks_to_add_worker*(1 + static_cast<double>(formula.literals()) / 2000)) {
   assert(planned.plan.sliced.empty() && (threads == 1 || !settings_.records));
   context.budget.detail("search starts on up to {} threads", threads);
@@ -109,30 +106,19 @@ bool SearchRun::resume(Ticks& ticks) {
   const search::Statistics& done = search().statistics();
   context_.budget.detail(
       "search: width {}, {:.3g} done; the first thread: {} decisions, {} conflicts, {} cache hits, {} loose ends, {} "
-      "SAT calls, {} hand-overs to tables",
+      "SAT calls",
       width_, progress(), done.decisions, search().learner().conflicts(), done.cache_hits, done.loose_ends,
-      done.sat_calls, done.handovers);
+      done.sat_calls);
   return count_.has_value();
 }
 
-// A model passes through hand-overs that have no variable in common, so their shares of each variable add up.
 Roundings SearchRun::roundings() const {
-  double in_handovers = 0;
-  for (Var var = 0; var < numbered_.formula.variables(); ++var) {
-    double most = 0;
-    for (const Worker& worker : workers_) most = std::max(most, worker.subsolver.roundings(var));
-    in_handovers += most;
-  }
-  return Roundings::of_search(numbered_.formula.variables(), parallel_.branches_given(), in_handovers);
+  return Roundings::of_search(numbered_.formula.variables(), parallel_.branches_given());
 }
 
 RoundedCount SearchRun::finished_part() const { return weights_.unscaled({parallel_.finished_part(), roundings()}); }
 
-Counted SearchRun::count() {
-  const bool used_tables =
-      std::ranges::any_of(workers_, [](const Worker& each) { return each.search.statistics().handovers != 0; });
-  return {weights_.unscaled({count_.value(), roundings()}), width_, MethodNames(used_tables ? "table" : "")};
-}
+Counted SearchRun::count() { return {weights_.unscaled({count_.value(), roundings()}), width_}; }
 
 // The circuit is over the given formula's variables, and then the links of its XORs.
 std::shared_ptr<const Evaluator> SearchRun::evaluator() {

@@ -1,4 +1,4 @@
-// Runs a plan top-down, by search, with tables for the narrow components.
+// Runs a plan top-down, by search.
 #pragma once
 
 #include <deque>
@@ -6,7 +6,6 @@
 #include "evaluate/run_record.hpp"
 #include "method/run.hpp"
 #include "method/search/parallel_search.hpp"
-#include "method/search/table_subsolver.hpp"
 #include "plan/order_search.hpp"
 
 namespace sumout {
@@ -26,7 +25,7 @@ class SearchRun final : public Run {
   Circuit circuit() override { return search().circuit().trimmed(numbered_.old_variables); }
 
   // The first thread's.
-  [[nodiscard]] const search::Search& search() const { return workers_.front().search; }
+  [[nodiscard]] const search::Search& search() const { return workers_.front(); }
   [[nodiscard]] const search::ParallelSearch& parallel() const { return parallel_; }
 
  private:
@@ -40,13 +39,7 @@ class SearchRun final : public Run {
     std::vector<float> priority;
   };
 
-  struct Worker {
-    Worker(SearchRun& run, const Lists<Lit>& implied);
-
-    TableSubsolver subsolver;
-    search::Search search;
-  };
-
+  search::Search& add_worker(const Lists<Lit>& implied);
   bool resume(Ticks& ticks) override;
   [[nodiscard]] Roundings roundings() const;
 
@@ -57,7 +50,7 @@ class SearchRun final : public Run {
   std::uint32_t width_;
   Numbered numbered_;
   Weights weights_;
-  std::deque<Worker> workers_;
+  std::deque<search::Search> workers_;
   search::ParallelSearch parallel_;
   std::optional<Number> count_;
 };

@@ -442,23 +442,4 @@ bool Splitter::touches(Component component, Var var) const {
          });
 }
 
-void Splitter::list_clauses(Component component, Lists<Lit>& clauses) {
-  clauses.clear();
-  component.variables().for_each([&](Var var) {
-    for (const Lit lit : {Lit::of(var), ~Lit::of(var)}) {
-      ticks_ += 10 + 3 * partners_[lit.code].size();
-      for (const Lit partner : partners_[lit.code]) {
-        if (has(partner.var())) clauses.add({lit, partner});
-      }
-    }
-  });
-  component.clauses().for_each([&](std::uint32_t clause) {
-    for (const Lit lit : long_clauses_[clause]) {
-      if (has(lit.var())) clauses.push(lit);
-    }
-    clauses.close();
-  });
-  ticks_ += 12 * clauses.items().size();
-}
-
 }  // namespace sumout::search

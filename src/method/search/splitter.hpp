@@ -51,9 +51,6 @@ class Splitter {
   // Whether the variable is in the component, or one of its clauses has lost it. The component need not be loaded.
   [[nodiscard]] bool touches(Component component, Var var) const;
 
-  // The component's clauses, with their open literals alone.
-  void list_clauses(Component component, Lists<Lit>& clauses);
-
   std::size_t take_ticks() { return std::exchange(ticks_, 0); }
 
  private:

@@ -36,8 +36,8 @@ Searched search(const Formula& formula, Arithmetic arithmetic, const SearchSetti
   }
 }
 
-SearchSettings settings_for(std::uint64_t cache_bytes, std::uint32_t hand_over_up_to, std::uint32_t conflicts = 20) {
-  return {cache_bytes, fmt::format("forced_handovers={},conflicts_before_sat={}", hand_over_up_to, conflicts)};
+SearchSettings settings_for(std::uint64_t cache_bytes, std::uint32_t conflicts = 20) {
+  return {cache_bytes, fmt::format("conflicts_before_sat={}", conflicts)};
 }
 
 // Its clauses have from two to five literals, each within a window of neighbouring variables.
@@ -61,7 +61,7 @@ TEST(Search, FindsTheSameComponentsFromFewStartsAsFromAll) {
     Random random(seed);
     const Formula formula = local_clauses(random, seed % 10 == 0 ? 1100 : 40 + random.below(200), 6, false);
     const auto counted = [&](const std::string& ratio) {
-      return search(formula, {}, {1 << 24, "forced_handovers=0,left_for_each_removed=" + ratio});
+      return search(formula, {}, {1 << 24, "left_for_each_removed=" + ratio});
     };
     const Searched from_all = counted("1e6");
     const Searched from_few = counted("0");
@@ -70,22 +70,20 @@ TEST(Search, FindsTheSameComponentsFromFewStartsAsFromAll) {
   }
 }
 
-TEST(Search, AgreesWithEnumerationAtEveryHandOverSize) {
+TEST(Search, AgreesWithEnumeration) {
   search::Statistics total;
   std::size_t turn = 0;
   for (const Case& problem : small_cases()) {
-    for (std::uint32_t size = 0; size <= problem.formula.variables(); ++size, ++turn) {
+    for (int repeat = 0; repeat < 5; ++repeat, ++turn) {
       const Arithmetic arithmetic = kArithmetics[turn % kArithmetics.size()];
       const Searched result =
-          search(problem.formula, arithmetic, settings_for(turn % 3 == 0 ? 400 : 1 << 20, size, turn % 2));
-      ASSERT_TRUE(problem.agrees(result.count, arithmetic)) << "handing over up to " << size;
+          search(problem.formula, arithmetic, settings_for(turn % 3 == 0 ? 400 : 1 << 20, turn % 2));
+      ASSERT_TRUE(problem.agrees(result.count, arithmetic));
       total.evictions += result.statistics.evictions;
-      total.handovers += result.statistics.handovers;
       total.sat_calls += result.statistics.sat_calls;
     }
   }
   EXPECT_GT(total.evictions, 100);
-  EXPECT_GT(total.handovers, 500);
   EXPECT_GT(total.sat_calls, 100);
 }
 
@@ -116,8 +114,7 @@ TEST(Search, AgreesWithTablesThroughManyConflicts) {
     Random random(seed);
     const Formula formula = blocks_near_threshold(random, static_cast<WeightKind>(seed % 4), seed % 3 == 0);
     const Number want = count_formula(formula, {run.options, {}, run.budget}).count.value;
-    const Searched result =
-        search(formula, {}, settings_for(seed % 2 == 0 ? 3000 : 1 << 20, random.below(8), random.below(4)));
+    const Searched result = search(formula, {}, settings_for(seed % 2 == 0 ? 3000 : 1 << 20, random.below(4)));
     ASSERT_EQ(result.count, want) << describe(formula);
     withdrawn += result.statistics.withdrawn;
   }
@@ -136,7 +133,7 @@ TEST(Search, GivesTheSameCountOnThreads) {
     const Formula formula = seed % 2 == 0
                                 ? any_formula(seed / 2, 14)
                                 : blocks_near_threshold(random, static_cast<WeightKind>(seed / 2 % 4), seed % 3 == 0);
-    SearchSettings settings = settings_for(seed % 5 == 0 ? 6000 : 1 << 20, random.below(8), random.below(4));
+    SearchSettings settings = settings_for(seed % 5 == 0 ? 6000 : 1 << 20, random.below(4));
     settings.tune += ",ticks_worth_sharing=0";
     settings.threads = 2 + static_cast<int>(random.below(4));
     const Searched result = search(formula, {}, settings);
@@ -179,7 +176,7 @@ TEST(Search, DropsLooseEndsWithoutChangingTheCount) {
   for (std::uint64_t seed = 0; seed < 400; ++seed) {
     Random random(seed);
     const Formula formula = random_circuit(random, seed % 2 == 0);
-    const Searched result = search(formula, {}, settings_for(1 << 20, random.below(5)));
+    const Searched result = search(formula, {}, settings_for(1 << 20));
     ASSERT_EQ(result.count, enumerate(formula)) << describe(formula);
     dropped += result.statistics.loose_ends;
   }
@@ -226,7 +223,7 @@ TEST(Search, WeighsOneModelWhereNoSupportIsLeft) {
     Random random(seed);
     Formula formula = seed % 3 == 0 ? with_few_models(random, seed / 3) : random_circuit(random, seed % 4 == 0);
     mark_defined(formula, random);
-    SearchSettings settings = settings_for(seed % 5 == 0 ? 2000 : 1 << 20, random.below(3), 1000);
+    SearchSettings settings = settings_for(seed % 5 == 0 ? 2000 : 1 << 20, 1000);
     settings.threads = 1 + static_cast<int>(random.below(3));
     const Searched result = search(formula, {}, settings);
     ASSERT_EQ(result.count, enumerate(formula)) << describe(formula);
@@ -246,7 +243,7 @@ TEST(Search, LetsTheInputsOfALooseEndJoinTheSupport) {
   formula.clauses.add({input, ~copy});
   formula.clauses.add({~input, copy});
   formula.is_defined = {false, false, true, true};
-  const Searched result = search(formula, {}, settings_for(1 << 20, 0));
+  const Searched result = search(formula, {}, settings_for(1 << 20));
   EXPECT_EQ(result.count, (4 + 1) * (2 * 5 + 3 * 7));
   EXPECT_GT(result.statistics.loose_ends, 0);
 }
@@ -268,7 +265,7 @@ TEST(Search, AgreesWithTablesAtEverySizeOfRow) {
     }
     const Number want = count_formula(formula, {run.options, {}, run.budget}).count.value;
     ASSERT_NE(want, 0);
-    EXPECT_EQ(search(formula, {}, settings_for(1 << 26, 0)).count, want) << variables << " variables";
+    EXPECT_EQ(search(formula, {}, settings_for(1 << 26)).count, want) << variables << " variables";
   }
 }
 
@@ -293,7 +290,7 @@ TEST(Search, WithdrawsCountsMadeBesideAPartWithoutModels) {
     implied.add({~on, a, b});
     implied.add({~on, ~a, ~b});
     for (const Ordering& order : {Ordering{0, 1, 2, 3, 4, 5, 6, 8, 7}, Ordering{8, 0, 1, 2, 3, 4, 5, 6, 7}}) {
-      EXPECT_EQ(search(formula, {}, settings_for(1 << 20, 0), implied, order).count, enumerate(formula));
+      EXPECT_EQ(search(formula, {}, settings_for(1 << 20), implied, order).count, enumerate(formula));
     }
   }
 }
@@ -313,7 +310,7 @@ TEST(Search, DoesNotTakeACountOfZeroForAConflict) {
   ASSERT_EQ(enumerate(cancelling), 0);
   ASSERT_NE(enumerate(formula), 0);
   for (Ordering order{0, 1, 2, 3, 4}; std::ranges::next_permutation(order).found;) {
-    ASSERT_EQ(search(formula, {}, settings_for(1 << 20, 0), {}, order).count, enumerate(formula));
+    ASSERT_EQ(search(formula, {}, settings_for(1 << 20), {}, order).count, enumerate(formula));
   }
 }
 

@@ -1,4 +1,4 @@
-// The min-degree order of a graph so small that a set of its vertices is a few machine words.
+// The min-degree order of a graph so small that a set of its vertices is one machine word.
 #pragma once
 
 #include <algorithm>
@@ -9,30 +9,11 @@
 
 namespace sumout {
 
-// It serves the methods that order a new graph at each branch, for which greedy.hpp takes too long to set up.
-template <std::size_t kMostVertices>
+// Conditioning orders a new graph at each branch, for which plan/greedy.hpp takes too long to set up.
 class SmallGraph {
  public:
-  struct Set {
-    std::array<std::uint64_t, kMostVertices / 64> words{};
-
-    // A set of one word needs no index, and so stays in a register.
-    std::uint64_t& word_of(std::uint32_t vertex) { return words[words.size() == 1 ? 0 : vertex / 64]; }
-    void add(std::uint32_t vertex) { word_of(vertex) |= std::uint64_t{1} << vertex % 64; }
-    void remove(std::uint32_t vertex) { word_of(vertex) &= ~(std::uint64_t{1} << vertex % 64); }
-    void operator|=(const Set& other) {
-      for (std::size_t i = 0; i < words.size(); ++i) words[i] |= other.words[i];
-    }
-    [[nodiscard]] std::uint32_t size() const {
-      std::uint32_t size = 0;
-      for (const std::uint64_t word : words) size += std::popcount(word);
-      return size;
-    }
-    template <class Visit>
-    void for_each(Visit visit) const {
-      for (std::size_t i = 0; i < words.size(); ++i) for_each_bit(words[i], [&](int bit) { visit(64 * i + bit); });
-    }
-  };
+  using Set = std::uint64_t;
+  static constexpr std::size_t kMostVertices = 64;
 
   explicit SmallGraph(const Formula& formula) : formula_(formula), vertices_(formula.variables()) {}
 
@@ -50,12 +31,12 @@ class SmallGraph {
   // Joins each two variables of a clause.
   template <class Clause>
   void join(const Clause& clause) {
-    Set members;
-    for (const Lit lit : clause) members.add(vertex_of(lit.var()));
+    Set members = 0;
+    for (const Lit lit : clause) members |= Set{1} << vertex_of(lit.var());
     for (const Lit lit : clause) bags_[vertex_of(lit.var())] |= members;
   }
   // A vertex and its neighbours. Once the vertex is eliminated, these are the variables of its step.
-  [[nodiscard]] const Set& bag(std::uint32_t vertex) const { return bags_[vertex]; }
+  [[nodiscard]] Set bag(std::uint32_t vertex) const { return bags_[vertex]; }
 
   // Eliminates the hidden vertices and then the shown ones, each time the first with the fewest neighbours. Before
   // each it asks accept(vertex), and returns false if that does.
@@ -64,7 +45,7 @@ class SmallGraph {
     // A key holds the quantifier, the degree and the vertex, so that one minimum finds the next vertex.
     std::array<std::int16_t, kMostVertices> keys;
     const auto rate = [&](std::uint32_t vertex) {
-      const std::uint32_t degree = std::min(bags_[vertex].size(), kLargestBag);
+      const std::uint32_t degree = std::popcount(bags_[vertex]);
       keys[vertex] = static_cast<std::int16_t>(fixed_keys_[vertex] + degree * kMostVertices);
     };
     keys.fill(INT16_MAX);
@@ -75,11 +56,9 @@ class SmallGraph {
       const std::uint32_t vertex = static_cast<std::uint32_t>(least) % kMostVertices;
       if (!accept(vertex)) return false;
       keys[vertex] = INT16_MAX;
-      Set neighbours = bags_[vertex];
-      neighbours.remove(vertex);
-      neighbours.for_each([&](std::uint32_t other) {
-        bags_[other] |= neighbours;
-        bags_[other].remove(vertex);
+      const Set others = ~(Set{1} << vertex);
+      for_each_bit(bags_[vertex] & others, [&](int other) {
+        bags_[other] = (bags_[other] | bags_[vertex]) & others;
         rate(other);
       });
     }
@@ -87,15 +66,13 @@ class SmallGraph {
   }
 
  private:
-  static constexpr std::uint32_t kLargestBag = 62;  // Larger ones tie, since no table could hold them.
-  static constexpr int kShown = 64 * kMostVertices;
-  static_assert(kMostVertices % 64 == 0 && kShown + (kLargestBag + 1) * kMostVertices <= INT16_MAX);
+  static constexpr int kShown = (kMostVertices + 1) * kMostVertices;
 
   const Formula& formula_;
   std::vector<std::uint8_t> vertices_;  // By variable.
   std::uint32_t size_ = 0;
   std::array<std::int16_t, kMostVertices> fixed_keys_{};
-  std::array<Set, kMostVertices> bags_;
+  std::array<Set, kMostVertices> bags_{};
 };
 
 }  // namespace sumout
