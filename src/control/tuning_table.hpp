@@ -17,6 +17,7 @@ TUNE(search_trial, 0.04, 0, 1, "Before the tables begin a long run, a search tha
 TUNE(diagram_share, 0.15, 0.02, 3, "The share of diagrams. It is far below that of search, which wins more often")
 TUNE(pace_bonus, 8, 0, 100, "This is added to the share of a method whose run is predicted to need as many ticks again as the component has had")
 TUNE(most_pace_bonus, 12, 0, 100, "The most that is added to a share as the end of its run comes near")
+TUNE(most_lasting_share, 20, 0.01, 1000, "The share of the domain search or of recounting when its end is near")
 TUNE(most_given, 0.8, 0, 0.95, "Search gives up to this part of its share to the method that is nearest to its end")
 TUNE(end_in_sight, 5, 0.1, 1000, "Search gives away less if that method still needs more than this many times the ticks spent")
 TUNE(far_behind, 10, 1, 1e6, "Search gives away nothing unless it is predicted to need this many times longer than that method")
@@ -145,9 +146,8 @@ SWITCH(conditioning, "Branch until small tables can count the rest")
 // The domain search, for formulas that encode variables of many values.
 TUNE(ticks_before_domains, 1e7, 1, 1e10, "The domain search waits for so many ticks")
 TUNE(least_csp_likeness, 0.75, 0, 1, "The domain search gets its full share if this part of the formula fits a CSP with binary constraints. Below it, the share falls with the sixth power")
-TUNE(domain_patience, 0.05, 0.001, 10, "The domain search gets as many ticks as all others once they have spent this part of what it is predicted to need")
+TUNE(part_beside_domains, 0.05, 0.001, 10, "The domain search gets as many ticks as all others once they have spent this part of what it is predicted to need")
 TUNE(least_domain_share, 0.08, 0.01, 10, "The share of the domain search while its end is far away")
-TUNE(most_domain_share, 20, 0.01, 1000, "The share of the domain search when its end is near")
 SWITCH(domain_search, "Search on the variables with many values that a formula encodes")
 
 // Branch and bound, for `mpe` and `max`.

@@ -49,6 +49,12 @@ struct Features {
     constexpr double kLiteralsThatDoubleTheWait = 20'000;
     return spent > least_ticks * (1 + static_cast<double>(formula->literals()) / kLiteralsThatDoubleTheWait);
   }
+  // A share for a method that lasts. Nobody knows when the others will end, so they may spend this part of what its run
+  // still needs. It then gets as many ticks as they do, and after that they get very little.
+  [[nodiscard]] double share_by_nearness(double part_for_others, double least) const {
+    const double nearness = predicted == HUGE_VAL ? 0 : spent / (part_for_others * predicted);
+    return std::min(std::max(nearness * nearness, least), tuning().most_lasting_share);
+  }
   // Whether the user has left us free to solve another formula in place of this one.
   [[nodiscard]] bool may_rewrite() const { return !context.options.no_simplify && context.options.plan.empty(); }
 };

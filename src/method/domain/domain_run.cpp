@@ -26,9 +26,8 @@ bool may_suit(const Formula& formula, const Context& context) {
   return bytes_for_csp(formula) <= context.budget.memory_left() / kPartOfMemory;
 }
 
-// Nobody knows when the other methods will end. So they may spend a small part of what this run is predicted to need,
-// and after that they get very little. They may spend more under projection, where they need not list the shown
-// assignments, and for reuse, where their evaluators need not search again.
+// The other methods may spend more under projection, where they need not list the shown assignments, and for reuse,
+// where their evaluators need not search again.
 double share(const Features& features) {
   constexpr double kWaitForALiteral = 1000;  // Looking for an encoding takes about a tenth of this.
   constexpr double kShareToStart = 0.5;
@@ -39,10 +38,8 @@ double share(const Features& features) {
   if (features.spent < wait || !features.context.options.plan.empty()) return 0;
   if (features.predicted == HUGE_VAL && !may_suit(formula, features.context)) return 0;
   const bool favours_others = has_hidden(formula) || features.context.purpose == Purpose::reuse;
-  const double for_others = tuning.domain_patience * (favours_others ? kMoreForOthers : 1) * features.predicted;
-  const double nearness = features.predicted == HUGE_VAL ? 0 : features.spent / for_others;
-  const double least = features.spent < tuning.young_ticks ? kShareToStart : tuning.least_domain_share;
-  return std::min(std::max(nearness * nearness, least), tuning.most_domain_share);
+  return features.share_by_nearness(tuning.part_beside_domains * (favours_others ? kMoreForOthers : 1),
+                                    features.spent < tuning.young_ticks ? kShareToStart : tuning.least_domain_share);
 }
 
 std::unique_ptr<Run> start(const Features& features, Ticks& ticks) {

@@ -148,22 +148,18 @@ class RecountingRun final : public Run {
   Recounts recounts_;
 };
 
-// One pass for all marginals costs a few counts, so that is what the number of counts is measured against. Once its
-// pace is known, it gets as many ticks as the others when they have spent a good part of what it still needs.
+// One pass for all marginals costs a few counts, so that is what the number of counts is measured against.
 double recounting_share(const Features& features) {
   constexpr double kCountsInAPass = 6;
   constexpr double kWaitForACount = 2e6;
-  constexpr double kPatience = 0.3;
+  constexpr double kPartForOthers = 0.3;
   constexpr double kLeastPart = 0.1;
-  constexpr double kMostShare = 20;
   const Tuning& tuning = features.tuning();
   const double counts = std::max(2.0 * static_cast<double>(asked_variables(features).size()), 1.0);
   if (!features.may_rewrite() || features.spent < std::min(kWaitForACount * counts, tuning.ticks_before_recounting))
     return 0;
   const double at_first = std::max(kCountsInAPass / counts, tuning.recounting_share);
-  if (features.predicted == HUGE_VAL) return at_first;
-  const double nearness = features.spent / (kPatience * features.predicted);
-  return std::min(std::max(nearness * nearness, kLeastPart * at_first), kMostShare);
+  return features.share_by_nearness(kPartForOthers, features.predicted == HUGE_VAL ? at_first : kLeastPart * at_first);
 }
 
 }  // namespace
