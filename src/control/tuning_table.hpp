@@ -14,7 +14,7 @@ TUNE(round_growth, 0.6, 0.1, 5, "Once a component is no longer young, the turns 
 TUNE(least_preparing_share, 0.12, 0.01, 1, "The simplifier and the planner cannot pause, so they save up their ticks for turns of about this share")
 TUNE(search_share, 1.2, 0.2, 5, "The share of search")
 TUNE(search_trial, 0.04, 0, 1, "Before the tables begin a long run, a search that has had no turn gets this part of their predicted ticks")
-TUNE(diagram_share, 0.15, 0.02, 3, "The share of diagrams. It is far below that of search, which wins more often")
+TUNE(diagram_share, 0.15, 0, 3, "The share of diagrams beside search. It is far below that of search, which wins more often")
 TUNE(pace_bonus, 8, 0, 100, "This is added to the share of a method whose run is predicted to need as many ticks again as the component has had")
 TUNE(most_pace_bonus, 12, 0, 100, "The most that is added to a share as the end of its run comes near")
 TUNE(most_lasting_share, 20, 0.01, 1000, "The share of the domain search or of recounting when its end is near")
