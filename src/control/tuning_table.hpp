@@ -42,7 +42,7 @@ TUNE(ticks_worth_search_threads, 2e7, 1, 1e10, "A search that is shorter than th
 TUNE(ticks_worth_table_threads, 3e6, 1, 1e10, "A run on tables or diagrams that is shorter than this is not worth waking threads for")
 TUNE(ticks_before_recounting, 2e8, 1, 1e10, "The longest that recounting waits for its first turn. It waits less if few marginals are asked for")
 TUNE(recounting_share, 0.1, 0.01, 100, "The least share of recounting while its end is not in sight")
-SWITCH(recounting, "Find marginals by a plain count for each literal")
+SWITCH(recounting, "Find marginals and samples by a plain count for each literal")
 TUNE(ticks_for_batch_circuit, 1e9, 1, 1e11, "If compiling a circuit takes more ticks than this, the members of a batch are evaluated one by one")
 TUNE(cube_share, 0.0833, 0.01, 1, "The next cube of a checkpoint gets this share. That is what an interruption loses")
 

@@ -1,7 +1,9 @@
-// The fallback for marginals: a plain count for each literal that is asked about.
+// The fallback for marginals and samples: a plain count for each literal that is asked about.
 //
 // Each of those counts has the whole simplifier and every method. So this wins where few marginals are asked for, and
 // where a formula is easy only through simplifications that lose some literals.
+#include <map>
+
 #include "method/method.hpp"
 #include "number/big.hpp"
 
@@ -81,7 +83,8 @@ class RecountingEvaluator final : public Evaluator {
         asked_(std::move(asked)),
         known_(std::move(known)),
         arithmetic_(context.arithmetic),
-        engines_(context.engines) {}
+        engines_(context.engines),
+        purpose_(context.purpose) {}
 
   [[nodiscard]] Counted count(std::span<const Number> weights, const Context& context) const override {
     return count_formula(with_exact_weights(*formula_, weights), for_purpose(context, engines_, Purpose::count));
@@ -101,6 +104,7 @@ class RecountingEvaluator final : public Evaluator {
   [[nodiscard]] std::optional<Draws> draw(std::span<const Number> weights, std::size_t count, Chooser& chooser,
                                           const Context& context) const override {
     const Formula formula = with_exact_weights(*formula_, weights);
+    if (purpose_ == Purpose::samples) return draw_by_counts(formula, count, chooser, context);
     const Purpose purpose = context.arithmetic.maximum ? Purpose::heaviest : Purpose::samples;
     return solved(formula, {}, for_purpose(context, engines_, purpose))
         ->evaluator()
@@ -108,11 +112,34 @@ class RecountingEvaluator final : public Evaluator {
   }
 
  private:
+  // Decides one variable after another, by the counts under its two values. Draws that agree so far share those counts.
+  Draws draw_by_counts(Formula formula, std::size_t count, Chooser& chooser, const Context& context) const {
+    Draws draws(count, formula.variables(), context.budget);
+    const std::vector<Number> weights = formula.weights;
+    for (std::size_t decided = 1; decided <= asked_.size(); ++decided) {
+      const Var next = asked_[decided - 1];
+      std::map<std::vector<State>, std::array<Number, 2>> counts;
+      for (std::size_t i = 0; i < count; ++i) {
+        const auto [entry, is_new] = counts.try_emplace({draws[i].begin(), draws[i].begin() + next});
+        for (State state = 0; state < 2 && is_new; ++state) {
+          draws[i][next] = state;
+          formula.weights = weights;
+          for (const Var var : std::span(asked_).first(decided))
+            formula.weights[Lit::of(var, draws[i][var] == 0).code] = 0;
+          entry->second[state] = count_formula(formula, for_purpose(context, engines_, Purpose::count)).count.value;
+        }
+        draws[i][next] = static_cast<State>(chooser.pick(entry->second));
+      }
+    }
+    return draws;
+  }
+
   std::shared_ptr<const Formula> formula_;
   std::vector<Var> asked_;
   Derivatives known_;
   Arithmetic arithmetic_;
   EngineSet engines_;
+  Purpose purpose_;
 };
 
 std::vector<Var> asked_variables(const Features& features) {
@@ -148,25 +175,30 @@ class RecountingRun final : public Run {
   Recounts recounts_;
 };
 
-// One pass for all marginals costs a few counts, so that is what the number of counts is measured against.
+// One pass for all marginals costs a few counts, so that is what the number of counts is measured against. The run
+// itself costs as much as one sample, and many may follow, so for samples the others get far longer.
 double recounting_share(const Features& features) {
   constexpr double kCountsInAPass = 6;
   constexpr double kWaitForACount = 2e6;
   constexpr double kPartForOthers = 0.3;
   constexpr double kLeastPart = 0.1;
+  constexpr double kDearerForSamples = 30;
   const Tuning& tuning = features.tuning();
+  const double dearer = features.context.purpose == Purpose::samples ? kDearerForSamples : 1;
   const double counts = std::max(2.0 * static_cast<double>(asked_variables(features).size()), 1.0);
-  if (!features.may_rewrite() || features.spent < std::min(kWaitForACount * counts, tuning.ticks_before_recounting))
+  if (!features.may_rewrite() ||
+      features.spent < std::min(dearer * kWaitForACount * counts, tuning.ticks_before_recounting))
     return 0;
-  const double at_first = std::max(kCountsInAPass / counts, tuning.recounting_share);
-  return features.share_by_nearness(kPartForOthers, features.predicted == HUGE_VAL ? at_first : kLeastPart * at_first);
+  const double at_first = std::max(kCountsInAPass / counts, tuning.recounting_share) / dearer;
+  return features.share_by_nearness(dearer * kPartForOthers,
+                                    features.predicted == HUGE_VAL ? at_first : kLeastPart * at_first);
 }
 
 }  // namespace
 
 // It lasts, because its counts simplify the formula in their own way.
 extern const Method kRecounting{.name = "recounting",
-                                .can = {.purposes = any_of({Purpose::marginals, Purpose::reuse})},
+                                .can = {.purposes = any_of({Purpose::marginals, Purpose::samples, Purpose::reuse})},
                                 .is_on = &Tuning::recounting,
                                 .restart = Method::Restart::never,
                                 .suits = recounting_share,
