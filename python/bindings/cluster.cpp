@@ -21,6 +21,11 @@ class PythonExecutor final : public CubeExecutor {
     return std::max(nb::cast<std::size_t>(executor_.attr("size")()), std::size_t{1});
   }
 
+  double ticks_before_cubes() override {
+    const WithGil held;
+    return nb::cast<double>(executor_.attr("ticks_before_cubes"));
+  }
+
   void begin(const Work& work) override {
     const std::string text = work_text(work);
     const WithGil held;

@@ -48,6 +48,9 @@ async def _fetched(future: Any) -> Any:
 class CubeExecutor:
     """What the core calls, one method at a time. Leaving it cancels what has not finished."""
 
+    # The client counts by itself for about a second, since an easy formula is not worth sending.
+    ticks_before_cubes: float = 1e9
+
     def __init__(self, client: Any, options: Mapping[str, Any]) -> None:
         if not isinstance(client, distributed.Client):
             raise TypeError("client must be a dask.distributed.Client")

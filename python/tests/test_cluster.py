@@ -25,6 +25,11 @@ def client():
         yield connected
 
 
+@pytest.fixture(autouse=True)
+def nothing_is_counted_by_the_client(monkeypatch):
+    monkeypatch.setattr(_cluster.CubeExecutor, "ticks_before_cubes", 1.0)
+
+
 @pytest.fixture
 def cubes(monkeypatch):
     """Gives each piece so little work that small formulas need many, and lists them."""
@@ -61,6 +66,12 @@ def test_a_local_cluster_is_of_no_use_without_its_key(client):
             connection.close()
     for folder in client.run(lambda dask_worker: dask_worker.local_directory).values():
         assert any(own.name.startswith("sumout-") and own.stat().st_mode & 0o77 == 0 for own in Path(folder).parents)
+
+
+def test_an_easy_formula_is_not_sent(client, cubes, monkeypatch):
+    monkeypatch.setattr(_cluster.CubeExecutor, "ticks_before_cubes", 1e9)
+    assert sumout.count(grid(10), client=client) == 2030049051145980050
+    assert not cubes
 
 
 def test_a_result_may_be_slow_to_come(client, monkeypatch):

@@ -99,9 +99,10 @@ Checkpoint::Pass& CubeCounter::find_pass(std::string_view purpose, const Formula
   Context repeatable = context;
   repeatable.shares_search = false;
   Pipeline pipeline(formula, {reports}, repeatable);
-  Ticks first(context.budget, least_ticks_);
-  if (!pipeline.take_turn(first) && pipeline.nearest_end() < kLongerIfNear * least_ticks_) {
-    Ticks more(context.budget, kLongerIfNear * least_ticks_);
+  const double ticks = std::min(least_ticks_, executor_ != nullptr ? executor_->ticks_before_cubes() : HUGE_VAL);
+  Ticks first(context.budget, ticks);
+  if (!pipeline.take_turn(first) && pipeline.nearest_end() < kLongerIfNear * ticks) {
+    Ticks more(context.budget, kLongerIfNear * ticks);
     pipeline.take_turn(more);
   }
   Checkpoint::Pass pass{std::string(purpose), context.arithmetic.bits, {}, {1, Checkpoint::Component{Formula()}}};

@@ -40,6 +40,8 @@ class CubeExecutor {
 
   // How many cubes it can count at once. That may change.
   virtual std::size_t size() = 0;
+  // The most ticks that the caller should spend on a plain count before it makes cubes.
+  virtual double ticks_before_cubes() { return HUGE_VAL; }
   // Later cubes are of this work, which lives until they have all come back.
   virtual void begin(const Work& work) = 0;
   virtual void submit(const Cube& cube, double ticks) = 0;
