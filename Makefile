@@ -23,8 +23,8 @@ run: all
 test:
 	$(MAKE) run-tests BUILD=$(BUILD)-asserts CMAKE_FLAGS="$(CMAKE_FLAGS) -DSUMOUT_ASSERTS=ON"
 
-# What CI leaves out for its time. Run it when you touch threads, packaging, PyTorch or JAX.
-slow-test: thread-test conda-test
+# What CI leaves out for its time. Run it when you touch threads, a reader, packaging, PyTorch or JAX.
+slow-test: thread-test fuzz conda-test
 
 run-tests: configure
 	$(COMPILE) sumout_tests
