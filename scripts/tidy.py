@@ -1,7 +1,7 @@
 """Runs clang-tidy on the given .cpp files and the headers of ours that they include.
 
-Nearly all of clang-tidy's time goes into other people's headers, so each folder is checked as one translation unit,
-and all tests as another.
+Nearly all of clang-tidy's time goes into other people's headers, so files are checked together: src/ as three
+translation units, all tests as another, and each other folder as one.
 """
 
 import argparse
@@ -32,14 +32,24 @@ def compiler_flags(build: Path) -> list[str]:
     return [flag for flag in flags if flag != "-DNDEBUG"]
 
 
+def unit_of(source: Path) -> str:
+    text = source.read_text(encoding="utf-8")
+    # Highway includes some files again for each instruction set, and each fuzzer has the same entry point.
+    if "foreach_target.h" in text or "LLVMFuzzerTestOneInput" in text:
+        return str(source)
+    # Each test file has a namespace of its own.
+    if source.name.endswith("_test.cpp"):
+        return "tests"
+    top, folder, *_ = source.relative_to(ROOT).parts
+    if top != "src":
+        return str(source.parent)
+    return "src before method" if folder < "method" else "src after method" if folder > "method" else "method"
+
+
 def batches(sources: list[Path]) -> list[list[Path]]:
     groups = defaultdict(list)
     for source in sources:
-        # Highway includes such a file again for each instruction set, so it must stand alone.
-        alone = "foreach_target.h" in source.read_text(encoding="utf-8")
-        # Each test file has a namespace of its own.
-        is_test = source.name.endswith("_test.cpp")
-        groups[source if alone else ROOT if is_test else source.parent].append(source)
+        groups[unit_of(source)].append(source)
     return sorted(groups.values(), key=len, reverse=True)
 
 

@@ -32,9 +32,9 @@ Ordering maximum_cardinality(const Graph& graph, Ticks& ticks) {
 }
 
 // The vertices that are not yet chosen, in classes of equal label, the best class first.
-class Labels {
+class LexLabels {
  public:
-  explicit Labels(const Graph& graph) : class_of_(graph.size()), place_(graph.size()), chosen_(graph.size()) {
+  explicit LexLabels(const Graph& graph) : class_of_(graph.size()), place_(graph.size()), chosen_(graph.size()) {
     const auto all = classes_.emplace(classes_.end());
     for (Var vertex = 0; vertex < graph.size(); ++vertex) {
       class_of_[vertex] = all;
@@ -85,7 +85,7 @@ class Labels {
 
 // Adds to `labelled`, which holds the chosen vertex's neighbours, each vertex that a path through worse labels reaches.
 // Paths are followed in order of their best label, so a vertex is first met by the path that serves it best.
-void reach_through_worse(const Graph& graph, Labels& labels, Var chosen, std::vector<Var>& labelled,
+void reach_through_worse(const Graph& graph, LexLabels& labels, Var chosen, std::vector<Var>& labelled,
                          std::vector<Var>& reached_by, Ticks& ticks) {
   std::vector<std::vector<Var>> frontier(labels.grade());
   for (const Var vertex : labelled) {
@@ -107,7 +107,7 @@ void reach_through_worse(const Graph& graph, Labels& labels, Var chosen, std::ve
 }
 
 Ordering lexicographic(const Graph& graph, bool minimal, Ticks& ticks) {
-  Labels labels(graph);
+  LexLabels labels(graph);
   std::vector<Var> labelled;
   std::vector<Var> reached_by(graph.size(), kNone);
   Ordering order;
