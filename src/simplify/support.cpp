@@ -124,7 +124,8 @@ class SupportFinder::Twins {
     }
     std::ranges::sort(flipped);
     for (const Var var : flipped) {
-      if (std::ranges::equal_range(flipped, var).size() == 1) visit(var);
+      const auto [first, end] = std::equal_range(flipped.begin(), flipped.end(), var);
+      if (end - first == 1) visit(var);
     }
   }
 

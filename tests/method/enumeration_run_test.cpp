@@ -1,6 +1,7 @@
 #include "method/solve.hpp"
 #include "support/cases.hpp"
 #include "support/methods.hpp"
+#include "support/random_tester.hpp"
 
 namespace sumout::testing::enumeration_run_test {
 
