@@ -21,7 +21,7 @@ class Bytes : public ::testing::Test {
   [[nodiscard]] const std::string& path() const { return path_; }
 
  private:
-  std::string path_ = fmt::format("{}sumout_bytes_{}", testing::TempDir(), getpid());
+  std::string path_ = fmt::format("{}sumout_bytes_{}", ::testing::TempDir(), getpid());
 };
 
 TEST_F(Bytes, ComeBackWhole) {
@@ -39,7 +39,7 @@ TEST_F(Bytes, MakeAProblem) {
 
 TEST_F(Bytes, FailuresNameTheCause) {
   EXPECT_EQ(input_error_of([&] { read_bytes(path()); }), path() + ": cannot open it: No such file or directory");
-  EXPECT_THAT(input_error_of([] { read_bytes(testing::TempDir()); }), HasSubstr("directory"));
+  EXPECT_THAT(input_error_of([] { read_bytes(::testing::TempDir()); }), HasSubstr("directory"));
 }
 
 TEST_F(Bytes, AnOversizedFileIsRefusedUnread) {

@@ -26,7 +26,7 @@ bool is_close(const Number& found, const mpq_class& exact, const mpq_class& size
 }
 
 // Favours the edges: zero, powers of two and their neighbours, and the ends of a word.
-class Numbers : public testing::Test {
+class Numbers : public ::testing::Test {
  protected:
   int below(int bound) { return static_cast<int>(random_() % bound); }
 

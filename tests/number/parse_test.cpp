@@ -11,7 +11,7 @@
 namespace sumout::parse_test {
 namespace {
 
-using testing::HasSubstr;
+using ::testing::HasSubstr;
 
 Number ratio(int numerator, int divisor) { return Number(numerator) / divisor; }
 
