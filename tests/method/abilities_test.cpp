@@ -143,13 +143,12 @@ bool answers(const Method& method, Purpose purpose, std::uint64_t seed) {
 }
 
 TEST(Methods, AnswerWhatTheyDeclare) {
-  const std::uint64_t problems = setting("SUMOUT_METHOD_PROBLEMS", 80);
   for (const Method* method : portfolio()) {
     for (const Purpose purpose :
          {Purpose::count, Purpose::samples, Purpose::heaviest, Purpose::marginals, Purpose::reuse}) {
       if (!method->can.clauses || (method->can.purposes & any_of({purpose})) == 0) continue;
       int answered = 0;
-      for (std::uint64_t seed = 0; seed < problems; ++seed) {
+      for (const std::uint64_t seed : seeds(80)) {
         answered += answers(*method, purpose, seed) ? 1 : 0;
         ASSERT_FALSE(HasFailure()) << method->name << ", purpose " << static_cast<int>(purpose) << ", seed " << seed;
       }
