@@ -30,6 +30,13 @@ struct EngineSet {
   [[nodiscard]] bool has_only_tables() const { return !has(diagrams | search); }
 };
 
+inline bool asks_for_addmc(const Options& options) {
+  return options.clustering || options.cluster_order || options.diagram_order;
+}
+
+// Whether the user has chosen the plan, by a file or by asking for ADDMC's method.
+inline bool prescribes_plan(const Options& options) { return asks_for_addmc(options) || !options.plan.empty(); }
+
 // The question that a formula is solved for.
 enum class Purpose : std::uint8_t {
   count,

@@ -4,7 +4,6 @@
 #include <unordered_map>
 
 #include "evaluate/joint_table.hpp"
-#include "method/diagrams/addmc.hpp"
 #include "method/solve.hpp"
 #include "number/text.hpp"
 #include "query/circuits.hpp"

@@ -5,7 +5,6 @@
 #include "control/option_table.hpp"
 #include "formula/footprint.hpp"
 #include "formula/names.hpp"
-#include "method/diagrams/addmc.hpp"
 #include "number/big.hpp"
 #include "sumout/error.hpp"
 
@@ -20,8 +19,6 @@ static void check_modulus(const Options& options) {
   if (options.verify || !options.checkpoint.empty())
     throw UsageError("a count modulo a prime cannot be verified or have a checkpoint");
 }
-
-bool prescribes_plan(const Options& options) { return asks_for_addmc(options) || !options.plan.empty(); }
 
 void check_options(const Options& options) {
   if (options.threads < 0) throw UsageError("the number of threads cannot be negative");

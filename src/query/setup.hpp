@@ -1,16 +1,13 @@
 // What a question starts from: checked options, a formula and an arithmetic.
 #pragma once
 
-#include "control/budget.hpp"
+#include "control/context.hpp"
 #include "formula/problem_data.hpp"
 #include "formula/weights.hpp"
 #include "network/restriction.hpp"
 #include "sumout/options.hpp"
 
 namespace sumout {
-
-// Whether the user has chosen the plan, by a file or by asking for ADDMC's method.
-bool prescribes_plan(const Options& options);
 
 // Throws UsageError for options that are out of range, or contradict each other.
 void check_options(const Options& options);

@@ -3,7 +3,6 @@
 #include "control/shortage.hpp"
 #include "evaluate/model_evaluator.hpp"
 #include "formula/footprint.hpp"
-#include "method/diagrams/addmc.hpp"
 #include "relax/bounds.hpp"
 
 namespace sumout {
@@ -37,8 +36,7 @@ Pipeline::Pipeline(Formula formula, Request request, Context context)
   assert(request_.reports == Reports::nothing || context_.purpose == Purpose::count || request_.on_best);
   if (request_.on_best) ceilings_.push_back(LogBounds::of_product(formula.scale));
   give_telling_weights(formula, context_.purpose);
-  const Options& options = context_.options;
-  if (is_tabular_ || !options.plan.empty() || asks_for_addmc(options) || context_.proof != nullptr) {
+  if (is_tabular_ || prescribes_plan(context_.options) || context_.proof != nullptr) {
     findings_.scale = std::exchange(formula.scale, {});
     Component& whole = jobs_.emplace_back().component;
     whole.variables = numbers_below(formula.variables());

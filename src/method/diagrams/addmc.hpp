@@ -6,10 +6,6 @@
 
 namespace sumout {
 
-inline bool asks_for_addmc(const Options& options) {
-  return options.clustering || options.cluster_order || options.diagram_order;
-}
-
 struct AddmcMethod {
   Plan plan;
   Ordering diagram_order;
