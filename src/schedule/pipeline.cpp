@@ -115,10 +115,15 @@ bool Pipeline::step(double left) {
   return goes_on;
 }
 
+Preparation& Pipeline::prepared(Job& job) {
+  if (!job.preparation)
+    job.preparation = std::make_unique<Preparation>(std::move(job.component), request_.hint, context_, ticks_);
+  return *job.preparation;
+}
+
 void Pipeline::start(Job& job) {
   constexpr double kFirstTurn = 1e7;
-  job.preparation = std::make_unique<Preparation>(std::move(job.component), request_.hint, context_, ticks_);
-  job.turn_ends = job.preparation->spent() + kFirstTurn;
+  job.turn_ends = prepared(job).spent() + kFirstTurn;
   if (job.origin == nullptr) {
     Origin* origin = job.origin = &origins_.emplace_back();
     const auto offer = [this, origin, index = ceilings_.size()](std::span<const State> states, double gap) {
@@ -200,7 +205,6 @@ void Pipeline::end_job() {
   jobs_.pop_front();
   if (origin != nullptr && (--origin->jobs == 0 || origin->findings.is_zero)) {
     findings_.append(std::move(origin->findings));
-    if (findings_.is_zero) jobs_.clear();
     origins_.remove_if([&](const Origin& each) { return findings_.is_zero || &each == origin; });
     has_news_ = true;
   }
@@ -294,23 +298,16 @@ void Pipeline::abandon(const std::function<void(const Preparation&, const LogBou
   for (Job& job : jobs_) job.scheduler.reset();
   for (Origin& origin : origins_) findings_.append(std::move(origin.findings));
   origins_.clear();
-  for (; !jobs_.empty(); jobs_.pop_front()) {
-    Job& job = jobs_.front();
-    if (!job.preparation)
-      job.preparation = std::make_unique<Preparation>(std::move(job.component), request_.hint, context_, ticks_);
-    visit(*job.preparation, job.bounds);
-  }
+  for (; !jobs_.empty(); jobs_.pop_front()) visit(prepared(jobs_.front()), jobs_.front().bounds);
 }
 
 void Pipeline::prepare_all(double most_ticks, const std::function<void(Preparation&)>& visit) {
   assert(most_ticks > 0 && origins_.empty() && !asks_for_addmc(context_.options));
   while (!jobs_.empty()) {
-    Job& job = jobs_.front();
-    job.preparation = std::make_unique<Preparation>(std::move(job.component), request_.hint, context_, ticks_);
-    if (job.preparation->shrinks_within(most_ticks)) {
+    if (prepared(jobs_.front()).shrinks_within(most_ticks)) {
       start_again();
     } else {
-      visit(*job.preparation);
+      visit(prepared(jobs_.front()));
       end_job();
     }
   }

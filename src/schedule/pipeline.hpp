@@ -55,6 +55,7 @@ class Pipeline final : public Run {
   void rotate(bool has_paused);
   bool step(double left);
   bool act(Job& job, double left);
+  Preparation& prepared(Job& job);
   void start(Job& job);
   void add_jobs(std::vector<Component> components, Origin* origin);
   void start_again();
