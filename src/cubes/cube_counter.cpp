@@ -138,7 +138,7 @@ void CubeCounter::finish(Checkpoint::Component& component, std::vector<std::uint
   const double done_before = tree.done();
   while (tree.keep_busy(executor)) {
     context.budget.check();
-    report(work.places, prospect_of_pieces(done_before, tree.done(), context.budget.seconds() - start, 0));
+    report(work.places, prospect_of_pieces(done_before, tree.done(), context.budget.seconds() - start));
     const auto ended = executor.wait(tree.done());
     if (!ended) continue;
     tree.take(ended->first, ended->second, executor.size());

@@ -25,9 +25,9 @@ Prospect prospect_on_tables(double table_ticks, int threads) {
   return {0, seconds / kErrorOfTables / threads, seconds * kErrorOfTables, true};
 }
 
-Prospect prospect_of_pieces(double done_before, double done, double seconds, std::size_t components_after) {
+Prospect prospect_of_pieces(double done_before, double done, double seconds) {
   const double left = done > done_before ? seconds * (1 - done) / (done - done_before) : HUGE_VAL;
-  return {done, left / kMethodSooner, left * kMethodLater, false, components_after};
+  return {done, left / kMethodSooner, left * kMethodLater};
 }
 
 }  // namespace sumout

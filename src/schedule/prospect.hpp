@@ -12,6 +12,6 @@ Prospect prospect_of(const Standing& now, double table_ticks, double seconds_for
 Prospect prospect_on_tables(double table_ticks, int threads);
 
 // Of a count in cubes, whose share done has risen in so many seconds.
-Prospect prospect_of_pieces(double done_before, double done, double seconds, std::size_t components_after);
+Prospect prospect_of_pieces(double done_before, double done, double seconds);
 
 }  // namespace sumout

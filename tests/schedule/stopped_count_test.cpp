@@ -154,7 +154,9 @@ TEST(Prospect, FollowsTheNearestEnd) {
   now.accounts.resize(2);
   EXPECT_EQ(prospect_text(prospect_of(now, 1e30, 1e-9), 0), "0% done, no end in sight");
   EXPECT_EQ(prospect_text(prospect_on_tables(40e9, 1), 10.1), "25% done, 10 s to 70 s left");
-  EXPECT_EQ(prospect_text(prospect_of_pieces(0.25, 0.5, 30, 2), 0), "50% of 1 part in 3 done, 20 s to 30 min left");
+  Prospect of_pieces = prospect_of_pieces(0.25, 0.5, 30);
+  of_pieces.components_after = 2;
+  EXPECT_EQ(prospect_text(of_pieces, 0), "50% of 1 part in 3 done, 20 s to 30 min left");
 }
 
 }  // namespace sumout::testing::stopped_count_test
