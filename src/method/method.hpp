@@ -39,9 +39,9 @@ struct Features {
   int threads = 1;
   // The rest is for methods that last. By variable, or empty for all: whose marginals are asked for.
   std::span<const std::uint8_t> is_asked{};
-  // If not empty, it takes the best assignment so far. See Request::on_best for the gap. With no states, the number is
-  // an upper bound on the logarithm of the optimum.
-  std::function<void(std::span<const State> states, double gap)> offer{};
+  // If not empty, it takes an upper bound on the logarithm of the optimum, and the best assignment if one is known. See
+  // Request::on_best for the gap.
+  std::function<void(double bound, std::span<const State> states, double gap)> offer{};
 
   [[nodiscard]] const Tuning& tuning() const { return context.budget.tuning(); }
   // A method's set-up grows with the formula, and so does its wait for the first turn.

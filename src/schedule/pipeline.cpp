@@ -126,8 +126,10 @@ void Pipeline::start(Job& job) {
   job.turn_ends = prepared(job).spent() + kFirstTurn;
   if (job.origin == nullptr) {
     Origin* origin = job.origin = &origins_.emplace_back();
-    const auto offer = [this, origin, index = ceilings_.size()](std::span<const State> states, double gap) {
-      if (states.empty()) return lower_ceiling(index, gap);
+    const auto offer = [this, origin, index = ceilings_.size()](double bound, std::span<const State> states,
+                                                                double gap) {
+      lower_ceiling(index, bound);
+      if (states.empty()) return;
       origin->best = model_evaluator({states.begin(), states.end()});
       origin->gap = gap;
       has_news_ = true;

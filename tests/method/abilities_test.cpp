@@ -130,7 +130,7 @@ bool answers(const Method& method, Purpose purpose, std::uint64_t seed) {
                           .spent = 1e12,
                           .predicted = HUGE_VAL,
                           .context = context,
-                          .offer = [](std::span<const State>, double) {}};
+                          .offer = [](double, std::span<const State>, double) {}};
   if (method.suits(features) == 0) return false;
   const std::unique_ptr<Run> attempt = method.start(features, run.ticks);
   for (double length = 100;; length *= 1.5) {

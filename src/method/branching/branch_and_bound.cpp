@@ -123,14 +123,11 @@ double BranchAndBound::weight_of(std::span<const State> states, Ticks& ticks) co
   return weight;
 }
 
-// Each better bound and each better assignment is offered at once, since a stop can come at any time. An offer
-// with no assignment has the bound itself in the place of the gap.
+// Each better bound and each better assignment is offered at once, since a stop can come at any time.
 void BranchAndBound::narrow_bound(double bound) {
   upper_bound_ = std::min(upper_bound_, bound);
   assert(best_weight_ <= upper_bound() + error_);
-  if (!offer_) return;
-  offer_({}, upper_bound());
-  if (!best_.empty()) offer_(best_, upper_bound() - best_weight_ + error_);
+  if (offer_) offer_(upper_bound(), best_, upper_bound() - best_weight_ + error_);
 }
 
 void BranchAndBound::consider(const std::vector<State>& states, Ticks& ticks) {
