@@ -1,9 +1,8 @@
-#include "method/splitting/split_run.hpp"
-
 #include "method/solve.hpp"
 #include "plan/planner.hpp"
 #include "simplify/reduction.hpp"
 #include "support/cases.hpp"
+#include "support/methods.hpp"
 
 namespace sumout::testing::split_run_test {
 
@@ -22,7 +21,7 @@ Outcome by_splitting(const Formula& formula, Arithmetic arithmetic, const std::s
   if (settled.formula.variables() == 0) return outcome;
   Planner planner(std::make_shared<const Formula>(settled.formula), 0, run.ticks);
   planner.improve(run.ticks, 1e3);
-  const std::unique_ptr<Run> splitting = split_run(settled.formula, {}, planner.best(), context);
+  const std::unique_ptr<Run> splitting = started("splitting", planner.best(), context);
   for (bool is_finished = false; !is_finished; ++outcome.turns) {
     Ticks ticks(run.budget, 1);
     is_finished = splitting->take_turn(ticks);

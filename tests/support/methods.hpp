@@ -1,4 +1,4 @@
-// Starts one method by itself, with no simplifier, and as if no plan had found any structure.
+// Starts one method by itself, with no simplifier.
 #pragma once
 
 #include "schedule/portfolio.hpp"
@@ -6,10 +6,8 @@
 namespace sumout::testing {
 
 // Null if the method would never take the formula. The run must keep no reference to its features.
-inline std::unique_ptr<Run> started(std::string_view name, const Formula& formula, const Context& context) {
+inline std::unique_ptr<Run> started(std::string_view name, const Planned& planned, const Context& context) {
   const Method& method = **std::ranges::find(portfolio(), name, &Method::name);
-  Planned planned{std::make_shared<const Formula>(formula), {}, {}};
-  planned.plan.widths = {formula.variables()};
   const Lists<Lit> implied;
   const Features features{.formula = planned.formula,
                           .implied = implied,
@@ -20,6 +18,13 @@ inline std::unique_ptr<Run> started(std::string_view name, const Formula& formul
                           .context = context};
   Ticks ticks(context.budget);
   return method.suits(features) > 0 ? method.start(features, ticks) : nullptr;
+}
+
+// As if no plan had found any structure.
+inline std::unique_ptr<Run> started(std::string_view name, const Formula& formula, const Context& context) {
+  Planned planned{std::make_shared<const Formula>(formula), {}, {}};
+  planned.plan.widths = {formula.variables()};
+  return started(name, planned, context);
 }
 
 }  // namespace sumout::testing

@@ -11,8 +11,8 @@ constexpr std::size_t kMostPropagated = 150;      // Variables.
 
 class Lookahead {
  public:
-  Lookahead(const Formula& formula, const Lists<Lit>& implied, const Planned& planned, Ticks& ticks)
-      : formula_(formula),
+  Lookahead(const Planned& planned, const Lists<Lit>& implied, Ticks& ticks)
+      : formula_(*planned.formula),
         planned_(planned),
         ticks_(ticks),
         state_(planned.formula->variables()),
@@ -31,7 +31,7 @@ class Lookahead {
 
   // First by the wide steps that have the variable, then by what propagation leaves of them, and last by a new plan.
   Split choose() {
-    std::vector<double> rows_with(planned_.formula->variables(), 0);
+    std::vector<double> rows_with(formula_.variables(), 0);
     for (const std::span<const Var> bag : wide_) {
       for (const Var var : bag) rows_with[var] += rows_at(bag.size());
     }
@@ -77,19 +77,18 @@ class Lookahead {
 
   // In the old order. Satisfied clauses no longer tie their variables together.
   double planned_ticks() {
-    const Formula& formula = *planned_.formula;
     Lists<Var> open;
-    for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
-      const std::span<const Lit> literals = formula.factor(factor);
-      if (!formula.is_xor(factor) && std::ranges::any_of(literals, [&](Lit lit) { return state_.is_true(lit); }))
+    for (std::uint32_t factor = 0; factor < formula_.factors(); ++factor) {
+      const std::span<const Lit> literals = formula_.factor(factor);
+      if (!formula_.is_xor(factor) && std::ranges::any_of(literals, [&](Lit lit) { return state_.is_true(lit); }))
         continue;
       for (const Lit lit : literals) {
         if (state_.is_open(lit)) open.push(lit.var());
       }
       open.close();
     }
-    ticks_.spend(300 * order_.size() + 20 * formula.literals());
-    return table_cost(plan_from_order(open, formula.quantifiers, order_)).ticks;
+    ticks_.spend(300 * order_.size() + 20 * formula_.literals());
+    return table_cost(plan_from_order(open, formula_.quantifiers, order_)).ticks;
   }
 
   const Formula& formula_;
@@ -102,8 +101,8 @@ class Lookahead {
 
 }  // namespace
 
-Split choose_split(const Formula& formula, const Lists<Lit>& implied, const Planned& planned, Ticks& ticks) {
-  return Lookahead(formula, implied, planned, ticks).choose();
+Split choose_split(const Planned& planned, const Lists<Lit>& implied, Ticks& ticks) {
+  return Lookahead(planned, implied, ticks).choose();
 }
 
 }  // namespace sumout

@@ -13,7 +13,6 @@ struct Split {
   std::array<double, 2> ticks{HUGE_VAL, HUGE_VAL};  // On tables, for its values false and true.
 };
 
-// The formula is settled. The plan may be for it with chains.
-Split choose_split(const Formula& formula, const Lists<Lit>& implied, const Planned& planned, Ticks& ticks);
+Split choose_split(const Planned& planned, const Lists<Lit>& implied, Ticks& ticks);
 
 }  // namespace sumout

@@ -1,5 +1,7 @@
-#include "method/splitting/split_run.hpp"
-
+// Split, simplify and plan again: a search whose every decision is chosen to make the tables cheap.
+//
+// Fixing a variable often does more than halve a plan's cost: units follow, clauses go, and a narrower plan appears. So
+// each branch is simplified, split into components and planned anew, until the tables can take it.
 #include <deque>
 
 #include "control/shortage.hpp"
@@ -20,13 +22,10 @@ namespace {
 
 class SplitRun final : public Run {
  public:
-  SplitRun(const Formula& formula, const Lists<Lit>& implied, const Planned& planned, const Context& context)
-      : context_(context) {
-    assert(formula.scale.empty());
+  SplitRun(const Lists<Lit>& implied, const Planned& planned, const Context& context) : context_(context) {
+    assert(planned.formula->scale.empty());
     stack_.emplace_back(context.budget).share = 1;
-    std::vector<std::uint32_t> place = places(planned.plan.removal_order());
-    place.resize(formula.variables());
-    stack_[0].waiting.push_back({std::make_shared<const Formula>(formula), implied, std::move(place), planned, 0});
+    stack_[0].waiting.push_back({planned, implied, 0});
   }
 
   // A branch's share follows its predicted cost.
@@ -41,14 +40,13 @@ class SplitRun final : public Run {
   std::shared_ptr<const Evaluator> evaluator() override { return evaluator_; }
 
  private:
-  // A planned component.
+  // A planned component. The links of its plan's chains count as its variables, so that its branches inherit the whole
+  // order. Chains that were cut anew could make that far wider.
   struct Node {
-    std::shared_ptr<const Formula> formula;
-    Lists<Lit> implied;
-    std::vector<std::uint32_t> place;
     Planned planned;
+    Lists<Lit> implied;
     double preparing;             // The ticks that it took to get this far from its parent.
-    std::vector<Var> original{};  // Each variable's number in its parent.
+    std::vector<Var> original{};  // Each variable's number in its parent. The links have none.
   };
   struct Branch {
     RoundedCount scale{0};
@@ -101,7 +99,7 @@ class SplitRun final : public Run {
   // Opens the node's other branch, or else gives its result to its parent.
   void close_branch(Ticks& ticks) {
     Frame& frame = stack_.back();
-    const Formula& formula = *frame.node->formula;
+    const Formula& formula = *frame.node->planned.formula;
     std::shared_ptr<const Evaluator> branch;
     if (!is_count()) {
       branch = frame.product.value.is_zero()
@@ -128,7 +126,7 @@ class SplitRun final : public Run {
     Frame& frame = stack_.back();
     Node node = std::move(frame.waiting.back());
     frame.waiting.pop_back();
-    ArithmeticCost arithmetic = arithmetic_cost(*node.formula, context_.arithmetic, context_.budget);
+    ArithmeticCost arithmetic = arithmetic_cost(*node.planned.formula, context_.arithmetic, context_.budget);
     if (!counts_leaves()) arithmetic.ticks *= kTicksOfTwoPasses;
     if (!is_count()) arithmetic.bytes *= kBytesOfTwoPasses;
     const double table_ticks = arithmetic.ticks_for(node.planned);
@@ -137,7 +135,7 @@ class SplitRun final : public Run {
         1.25 * node.planned.cost.bytes * arithmetic.bytes < static_cast<double>(context_.budget.memory_left());
     Split split;
     if (!suits_tables || table_ticks > ticks.tuning().split_leaf_ratio * node.preparing)
-      split = choose_split(*node.formula, node.implied, node.planned, ticks);
+      split = choose_split(node.planned, node.implied, ticks);
     const bool gains = split.var != kNone &&
                        ticks.tuning().split_least_gain * (split.ticks[0] + split.ticks[1]) < node.planned.cost.ticks;
     if (suits_tables && !gains) {
@@ -149,11 +147,11 @@ class SplitRun final : public Run {
       // The next leaf is spared fresh pages, unless the other methods may miss the memory.
       if (kLeftForEachIdleByte * pool_.idle_bytes() > context_.budget.memory_left()) pool_.trim();
       if (!shortage && !is_count()) {
-        kept_.resize(kept_.bytes() + bytes_for(Footprint::planning, *node.formula));
+        kept_.resize(kept_.bytes() + bytes_for(Footprint::planning, *node.planned.formula));
         frame.evaluated.push_back({plan_evaluator(std::move(node.planned)), std::move(node.original)});
       }
       if (!shortage) return;
-      if (split.var == kNone) split = choose_split(*node.formula, node.implied, node.planned, ticks);
+      if (split.var == kNone) split = choose_split(node.planned, node.implied, ticks);
     }
     // With no shown variable left it is a question for search, and so is the whole formula.
     if (split.var == kNone) context_.budget.out_of_memory();
@@ -162,7 +160,7 @@ class SplitRun final : public Run {
     const std::array weights{std::pow(split.ticks[first ? 1 : 0] + 1, kCostExponent),
                              std::pow(split.ticks[first ? 0 : 1] + 1, kCostExponent)};
     Frame& deeper = stack_.emplace_back(context_.budget);
-    deeper.memory.resize(bytes_for(Footprint::planning, *node.formula));
+    deeper.memory.resize(bytes_for(Footprint::planning, *node.planned.formula));
     deeper.node = std::move(node);
     deeper.split = split;
     deeper.share = share * weights[0] / (weights[0] + weights[1]);
@@ -189,8 +187,9 @@ class SplitRun final : public Run {
 
   Branch prepare(const Node& node, Lit lit, double ticks_per_literal, Ticks& ticks) {
     const double start = ticks.spent();
-    const auto literals = static_cast<double>(node.formula->literals());
-    Formula assumed = *node.formula;
+    const auto literals = static_cast<double>(node.planned.formula->literals());
+    Formula assumed = *node.planned.formula;
+    assumed.links = 0;
     assumed.clauses.add({lit});
     Reduction reduction(std::move(assumed), ticks, what_to_keep(context_.purpose), {}, node.implied);
     Simplifier simplifier(std::move(reduction));
@@ -203,17 +202,18 @@ class SplitRun final : public Run {
     if (simpler.is_refuted()) return {};
     Branch branch{RoundedCount::of_product(simpler.formula.scale, context_.arithmetic)};
     if (!is_count()) branch.undo = simpler.undo;
+    const std::vector<std::uint32_t> place = places(node.planned.plan.removal_order());
     for (Component& component : split_components(simpler.formula, simpler.implied)) {
       for (Var& var : component.variables) var = simpler.original[var];
       auto formula = std::make_shared<const Formula>(std::move(component.formula));
       const auto size = static_cast<double>(formula->literals());
       const double before = ticks.spent();
-      Planner planner(formula, random_.next(), ticks, places_of(component.variables, node.place));
+      Planner planner(formula, random_.next(), ticks, places_of(component.variables, place));
       planner.polish(std::min(ticks.tuning().split_planning * size, planner.best().cost.ticks / 4), ticks);
       const double preparing = ticks.spent() - before + simplified * size / literals;
       branch.table_ticks += planner.best().cost.ticks;
-      branch.components.push_back({formula, std::move(component.implied), planner.best_places(), planner.best(),
-                                   2 * preparing + kLeastLeaf, std::move(component.variables)});
+      branch.components.push_back(
+          {planner.best(), std::move(component.implied), 2 * preparing + kLeastLeaf, std::move(component.variables)});
     }
     return branch;
   }
@@ -248,20 +248,15 @@ double split_share(const Features& features) {
 
 }  // namespace
 
-std::unique_ptr<Run> split_run(const Formula& formula, const Lists<Lit>& implied, const Planned& planned,
-                               const Context& context) {
-  return std::make_unique<SplitRun>(formula, implied, planned, context);
-}
-
 extern const Method kSplitting{.name = "splitting",
                                .can = {.purposes = Abilities::kOfAnEvaluator},
                                .needs = {EngineSet::tables | EngineSet::search},
                                .is_on = &Tuning::splitting,
                                .restart = Method::Restart::for_plan,
                                .suits = split_share,
-                               .start = [](const Features& features, Ticks&) {
-                                 return split_run(*features.formula, features.implied, *features.planned,
-                                                  features.context);
+                               .start = [](const Features& features, Ticks&) -> std::unique_ptr<Run> {
+                                 return std::make_unique<SplitRun>(features.implied, *features.planned,
+                                                                   features.context);
                                }};
 
 }  // namespace sumout
