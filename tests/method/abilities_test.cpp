@@ -1,6 +1,7 @@
 // Each method of the portfolio answers each question that it declares, as enumeration does.
 #include "evaluate/model_evaluator.hpp"
 #include "number/big.hpp"
+#include "plan/chains.hpp"
 #include "schedule/findings.hpp"
 #include "schedule/portfolio.hpp"
 #include "schedule/preparation.hpp"
@@ -122,10 +123,14 @@ bool answers(const Method& method, Purpose purpose, std::uint64_t seed) {
   std::vector<Component> components = Findings().take_apart(Simplifier(Reduction(whole, run.ticks)), 0);
   if (components.empty() || !method.may_take(components[0].formula, context)) return false;
   const Preparation preparation(std::move(components[0]), {}, context, run.ticks);
+  // So small a formula would never get a plan with chains by itself.
+  const Formula& given = *preparation.formula();
+  const Planner chained(std::make_shared<const Formula>(with_chains(given, 2, numbers_below(given.variables()))), seed,
+                        run.ticks);
   const Lists<Lit> implied;
   const Features features{.formula = preparation.formula(),
                           .implied = implied,
-                          .planned = &preparation.best(),
+                          .planned = seed % 2 == 0 ? &preparation.best() : &chained.best(),
                           .table_ticks = preparation.best().cost.ticks,
                           .spent = 1e12,
                           .predicted = HUGE_VAL,
@@ -137,8 +142,8 @@ bool answers(const Method& method, Purpose purpose, std::uint64_t seed) {
     if (!attempt || attempt->share_factor() == 0) return false;
     if (Ticks ticks(run.budget, length); attempt->take_turn(ticks)) break;
   }
-  SCOPED_TRACE(describe(*preparation.formula()));
-  expect_answers(*attempt, *preparation.formula(), context, random);
+  SCOPED_TRACE(describe(given));
+  expect_answers(*attempt, given, context, random);
   return true;
 }
 
