@@ -69,11 +69,7 @@ TEST(Proof, HoldsThroughLearningForgettingProbesAndRestarts) {
   const char* const tunings[] = {"", "conflicts_before_sat=0,restart_conflicts=1",
                                  "conflicts_before_forgetting=1,protected_glue=0", "cache_bytes=3000",
                                  "restart_bits=0.1,search_share=0.2,centre_score=0"};
-#ifdef SUMOUT_SANITIZE
-  constexpr std::uint64_t kSeeds = 45;  // The sanitizers and asserts make each one slow.
-#else
-  constexpr std::uint64_t kSeeds = 200;
-#endif
+  constexpr std::uint64_t kSeeds = rounds(200);
   std::uint64_t with_models = 0;
   for (std::uint64_t seed = 0; seed < kSeeds; ++seed) {
     Random random(seed);

@@ -153,11 +153,11 @@ TEST(Methods, AnswerWhatTheyDeclare) {
          {Purpose::count, Purpose::samples, Purpose::heaviest, Purpose::marginals, Purpose::reuse}) {
       if (!method->can.clauses || (method->can.purposes & any_of({purpose})) == 0) continue;
       int answered = 0;
-      for (const std::uint64_t seed : seeds(80)) {
+      for (const std::uint64_t seed : seeds(rounds(80))) {
         answered += answers(*method, purpose, seed) ? 1 : 0;
         ASSERT_FALSE(HasFailure()) << method->name << ", purpose " << static_cast<int>(purpose) << ", seed " << seed;
       }
-      EXPECT_GE(answered, 5) << method->name << ", purpose " << static_cast<int>(purpose);
+      EXPECT_GE(answered, rounds(5)) << method->name << ", purpose " << static_cast<int>(purpose);
     }
   }
 }

@@ -34,7 +34,7 @@ Outcome by_splitting(const Formula& formula, Arithmetic arithmetic, const std::s
 TEST(SplitRun, AgreesWithTryingEveryAssignment) {
   std::size_t turn = 0;
   int split = 0;
-  for (const Case& problem : small_cases()) {
+  for (const Case& problem : std::span(small_cases()).first(rounds(kSmallCases))) {
     for (const char* tune : {"split_simplifying=0,split_planning=0", "split_simplifying=1e5"}) {
       const Arithmetic arithmetic = kArithmetics[(++turn / 2) % kArithmetics.size()];
       const Outcome outcome = by_splitting(problem.formula, arithmetic, tune);
@@ -42,7 +42,7 @@ TEST(SplitRun, AgreesWithTryingEveryAssignment) {
       split += outcome.turns > 2 ? 1 : 0;
     }
   }
-  EXPECT_GT(split, 200);
+  EXPECT_GT(split, rounds(200));
 }
 
 TEST(SplitRun, AgreesWithTablesOnFormulasThatFallApart) {

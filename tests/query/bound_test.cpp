@@ -14,7 +14,7 @@
 
 namespace sumout::testing::bound_test {
 
-const std::uint64_t kProblems = setting("SUMOUT_BOUND_PROBLEMS", 600);
+const std::uint64_t kProblems = setting("SUMOUT_BOUND_PROBLEMS", rounds(600));
 
 // Tables alone, which other tests compare with enumeration.
 Options exactly() {

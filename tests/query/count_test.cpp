@@ -5,7 +5,7 @@ namespace sumout::testing::count_test {
 
 TEST(Count, EveryEngineAgreesWithEnumeration) {
   Unlimited run;
-  for (const Case& problem : small_cases()) {
+  for (const Case& problem : std::span(small_cases()).first(rounds(kSmallCases))) {
     for (const Engine engine : {Engine::automatic, Engine::diagram, Engine::table, Engine::search}) {
       run.options.engine = engine;
       for (const Arithmetic arithmetic : kArithmetics) {

@@ -41,7 +41,7 @@ TEST(Estimate, SamplesOnAnyNumberOfThreads) {
 
 TEST(Estimate, IsNeverBelowTheHeaviestModel) {
   constexpr int kVariables = 50;
-  for (std::uint64_t seed = 0; seed < 12; ++seed) {
+  for (std::uint64_t seed = 0; seed < rounds(12); ++seed) {
     Random random(seed);
     Formula formula(kVariables);
     for (Number& weight : formula.weights)

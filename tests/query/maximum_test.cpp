@@ -193,7 +193,7 @@ TEST(Maximise, AStopHasTheBestSoFarAndABound) {
 TEST(Maximise, TheBoundsOfAStopHoldTheOptimumOfSeveralComponents) {
   int with_best = 0;
   int without = 0;
-  for (std::uint64_t seed = 0; seed < 60; ++seed) {
+  for (std::uint64_t seed = 0; seed < rounds(60); ++seed) {
     Random random(seed);
     Formula formula(3 * 24 + 2);
     for (Var first = 0; first < 3 * 24; first += 24) {

@@ -32,10 +32,12 @@ struct Case {
 constexpr std::array<Arithmetic, 4> kArithmetics{
     {{Arithmetic::kExact}, {Arithmetic::kDouble}, {Number::kWideBits}, {128}}};
 
+constexpr int kSmallCases = 600;
+
 inline const std::vector<Case>& small_cases() {
   static const std::vector<Case> cases = [] {
     std::vector<Case> made;
-    for (std::uint64_t seed = 0; seed < 600; ++seed) {
+    for (std::uint64_t seed = 0; seed < kSmallCases; ++seed) {
       const Formula formula = any_formula(seed);
       made.push_back({formula, enumerate(formula), enumerate_absolute(formula)});
     }

@@ -11,6 +11,15 @@
 
 namespace sumout::testing {
 
+// The sanitizers make a test about five times slower. So under them, the long ones do only a part of their rounds.
+constexpr int rounds(int all) {
+#ifdef SUMOUT_SANITIZE
+  return all / 4;
+#else
+  return all;
+#endif
+}
+
 enum class WeightKind { none, positive, with_zeros, mixed_signs, complex, extreme };
 constexpr int kWeightKinds = 6;
 
