@@ -25,7 +25,7 @@ class Diagrams {
 
   // In order of level. The variables' weights take part only if `weighs`, and a hidden variable has none.
   [[nodiscard]] std::vector<Removal> removals(std::span<const Var> vars, bool weighs) const;
-  // If `exists`, both functions are 0 or 1, and the removals are by "or". They must last until the product has ended.
+  // If `exists`, the weights on edges count as 1, and the removals are by "or". They must last until the product ends.
   void start_product(Diagram f, Diagram g, std::span<const Removal> removals = {}, bool exists = false);
   // Empty if the ticks run out. The next call goes on from there.
   std::optional<Diagram> resume(Ticks& ticks);

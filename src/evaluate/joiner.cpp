@@ -66,6 +66,14 @@ RoundedCount Joiner::value(const Message& message, std::span<const State> states
           roundings + Roundings::of_diagram_path(function.depth())};
 }
 
+std::optional<Message> Joiner::indicator(const Message& message, Ticks& ticks) {
+  const auto* given = std::get_if<RoundedDiagram>(&message);
+  if (given == nullptr) return std::nullopt;
+  assert(!paused_);
+  diagrams_->start_product({given->function.forest, given->function.root}, diagrams_->one(), {}, true);
+  return RoundedDiagram{diagrams_->resume(ticks).value(), {}};
+}
+
 std::size_t Joiner::bytes(const Message& message) {
   const auto* table = std::get_if<table::Table>(&message);
   return table != nullptr ? table->bytes() : std::get<RoundedDiagram>(message).function.forest->bytes();

@@ -64,6 +64,8 @@ class Joiner {
     auto* table = std::get_if<table::Table>(&message);
     return table != nullptr ? steps_.engine().take_common_factor(*table) : 1;
   }
+  // Of a diagram: the function that is 1 where it is not 0. Empty for a table. The ticks must not run out.
+  std::optional<Message> indicator(const Message& message, Ticks& ticks);
   // `states` is by variable.
   RoundedCount value(const Message& message, std::span<const State> states);
 

@@ -77,6 +77,8 @@ void PassDown::visit_for_derivatives(std::uint32_t node, std::vector<std::option
     if (!passes_.has_shown[child]) return;
     std::vector<Message*> operands = operands_without(child);
     for (Message& weight : weights) operands.push_back(&weight);
+    std::optional<Message> mask = masks_ ? walk_.joiner.indicator(*walk_.results[child], ticks_) : std::nullopt;
+    if (mask) operands.push_back(&*mask);
     outside[child] = project(plan_.factors[node], operands, scope, passes_.result_vars(child));
   };
 

@@ -36,6 +36,9 @@ class PassDown {
   const Weights& weights_ = setup_.weights;
   const Plan& plan_ = setup_.plan;
   const TwoPassPlan& passes_;
+  // Under positive weights, a subtree's result is 0 only where it has no model. No derivative needs its outside there,
+  // and a diagram that is 0 there too can be far smaller.
+  const bool masks_ = !weights_.any_negative_or_complex() && std::ranges::none_of(formula_.weights, &Number::is_zero);
   Ticks ticks_{setup_.budget};
   Walk walk_;
   Counted total_;
