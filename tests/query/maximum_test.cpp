@@ -189,6 +189,30 @@ TEST(Maximise, AStopHasTheBestSoFarAndABound) {
   }
 }
 
+// The components take turns, and the runs of all of them together would not fit.
+TEST(Mpe, OfManyComponentsFitsWhereOneDoes) {
+  constexpr Var kSize = 45;
+  constexpr int kCopies = 24;
+  Random random(1);
+  Formula one(kSize);
+  const auto any_literal = [&] { return Lit{random.below(2 * kSize)}; };
+  for (int i = 0; i < 95; ++i) one.clauses.add({any_literal(), any_literal(), any_literal()});
+  for (Number& weight : one.weights) weight = std::int64_t{1} + random.below(9);
+  Formula all;
+  for (int copy = 0; copy < kCopies; ++copy) {
+    for (const std::span<const Lit> clause : one.clauses) {
+      for (const Lit lit : clause) all.clauses.push(Lit::of(all.variables() + lit.var(), lit.positive()));
+      all.clauses.close();
+    }
+    for (Var var = 0; var < kSize; ++var)
+      all.add_variable(Quantifier::summed, one.weight(Lit::of(var)), one.weight(~Lit::of(var)));
+  }
+  Options options;
+  options.memory = 24 << 20;
+  EXPECT_NEAR(std::stod(mpe(to_problem(all), options).weight.real.log10),
+              kCopies * std::stod(mpe(to_problem(one), options).weight.real.log10), 1e-6);
+}
+
 // A stop may come before each component has an assignment. It then has only an upper bound.
 TEST(Maximise, TheBoundsOfAStopHoldTheOptimumOfSeveralComponents) {
   int with_best = 0;
