@@ -28,8 +28,6 @@ set_source_files_properties(src/query/version.cpp PROPERTIES COMPILE_DEFINITIONS
 # Elsewhere, that would keep a compiler cache from serving the wheel.
 if(SUMOUT_SANITIZE OR SUMOUT_THREAD_SANITIZE)
   sumout_precompile_headers(sumout_objects)
-  # Its unrolled loops take ten times as long to optimise once they are instrumented.
-  set_source_files_properties(src/table/lanes.cpp PROPERTIES COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)
 endif()
 if(SUMOUT_BY_FOLDER)
   sumout_compile_by_folder(sumout_objects ${library_sources})
