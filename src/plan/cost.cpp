@@ -5,7 +5,7 @@
 namespace sumout {
 namespace {
 
-// Measured on AVX2 lanes; docs/performance.md says how well they predict.
+// Measured on AVX2 lanes. They err on the dear side: a long run on tables takes about half a nanosecond for a tick.
 constexpr double kTicksPerStep = 1500;
 constexpr double kTicksPerFactor = 40;
 constexpr double kTicksPerRow = 0.25;
