@@ -38,16 +38,14 @@ double Budget::seconds() const {
 bool Budget::is_past_deadline() const { return deadline_ != HUGE_VAL && seconds() > deadline_; }
 
 bool Budget::must_stop() const {
-  return is_needless_ || (options_.cancel != nullptr && *options_.cancel) || is_past_deadline();
+  return arena_.is_halted() || (options_.cancel != nullptr && *options_.cancel) || is_past_deadline();
 }
 
-void Budget::check() const {
-  if (is_needless_) throw Stopped(Stopped::Reason::cancelled, "cancelled");
-  admit(0);
-}
+void Budget::check() const { admit(0); }
 
 // An engine that stores long numbers has reserved for them too, so the two totals overlap and are not added.
 void Budget::admit(std::uint64_t bytes) const {
+  if (arena_.is_halted()) throw Halted();
   if (options_.cancel != nullptr && *options_.cancel) throw Stopped(Stopped::Reason::cancelled, "cancelled");
   if (is_past_deadline()) throw Stopped(Stopped::Reason::time, "the time limit was reached");
   if (bytes != 0 && std::max<std::uint64_t>(reserved_, *long_bytes()) + bytes > memory_ + kSpareForArithmetic)

@@ -14,6 +14,7 @@
 
 #include "control/journal.hpp"
 #include "control/outlook.hpp"
+#include "control/parallel.hpp"
 #include "number/meter.hpp"
 #include "sumout/options.hpp"
 
@@ -27,12 +28,11 @@ class Budget final : public Meter {
  public:
   explicit Budget(const Options& options);
 
-  // Throws Stopped if time is up or the count was cancelled. Long loops call it about once a millisecond.
+  // Throws Stopped if time is up or the count was cancelled, and Halted if the task was. Long loops call it about once
+  // a millisecond.
   void check() const;
   [[nodiscard]] bool must_stop() const;
   [[nodiscard]] double seconds() const;
-  // While this is set, all work stops as if cancelled: one thread has made that of the others needless.
-  void set_needless(bool needless) { is_needless_ = needless; }
 
   void admit(std::uint64_t bytes) const override;
   [[nodiscard]] bool can_be_interrupted() const override { return options_.timeout > 0 || options_.cancel != nullptr; }
@@ -42,6 +42,7 @@ class Budget final : public Meter {
   [[nodiscard]] Journal* journal() const { return journal_; }
 
   [[nodiscard]] Outlook& outlook() const { return *outlook_; }
+  [[nodiscard]] Arena& arena() const { return arena_; }
 
   // Large structures reserve their memory here first; see Reservation.
   [[nodiscard]] bool try_reserve(std::uint64_t bytes);
@@ -89,10 +90,11 @@ class Budget final : public Meter {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   std::atomic<double> deadline_;  // In seconds(). Infinite if there is none.
   std::uint64_t memory_;
-  std::atomic<std::uint64_t> reserved_{0};
+  mutable Arena arena_{options_.threads};
+  // All threads read the members above often, and write to these.
+  alignas(kCacheLine) std::atomic<std::uint64_t> reserved_{0};
   std::atomic<std::uint64_t> released_{0};  // Since the heap's holes were last looked at.
-  std::atomic<double> next_progress_{0.1};
-  std::atomic<bool> is_needless_{false};
+  alignas(kCacheLine) std::atomic<double> next_progress_{0.1};
   std::mutex telling_;
   std::uint64_t for_problem_ = 0;
   MeterScope scope_{this};

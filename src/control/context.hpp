@@ -62,10 +62,16 @@ struct Context {
   Purpose purpose = Purpose::count;
   // A count that verifies another may not use these methods.
   MethodNames barred{};
-  // Whether threads may share a search. The order of its additions then depends on their number.
-  bool shares_search = true;
+  // Set where the work is for a purpose that repeats().
+  bool must_repeat = false;
   // If not null, search writes its steps here. The formula then has the variables of the proof, and is not simplified.
   search::Proof* proof = nullptr;
+
+  // Whether no choice may depend on the timing of threads. A seed's samples depend on which method wins and on what it
+  // builds, and a prepared model can be asked for samples too. Threads then share only the tables' loops.
+  [[nodiscard]] bool repeats() const {
+    return options.threads == 1 || must_repeat || purpose == Purpose::samples || purpose == Purpose::reuse;
+  }
 };
 
 }  // namespace sumout

@@ -1,6 +1,8 @@
 #include "control/journal.hpp"
 
+#include <algorithm>
 #include <cassert>
+#include <utility>
 
 namespace sumout {
 namespace {
@@ -13,39 +15,48 @@ void Journal::watch_this_thread() { watching_journal = this; }
 
 Journal* Journal::of_this_thread() { return watching_journal; }
 
-void Journal::add_time(Contents& contents, const Running& running, double end) {
-  contents.stages[running.stage] += end - running.start;
-  if (const auto run = contents.runs.find(running.run); run != contents.runs.end())
-    run->second.seconds += end - running.start;
+void Journal::advance() {
+  const double before = std::exchange(advanced_at_, now());
+  const auto threads = static_cast<double>(std::ranges::count(running_, true, &Running::is_innermost));
+  for (const Running& running : running_) {
+    if (!running.is_innermost) continue;
+    const double seconds = (advanced_at_ - before) / threads;
+    contents_.stages[running.stage] += seconds;
+    if (const auto run = contents_.runs.find(running.run); run != contents_.runs.end()) run->second.seconds += seconds;
+  }
 }
 
 Journal::Contents Journal::contents() {
   const std::lock_guard lock(mutex_);
-  Contents copy = contents_;
-  copy.seconds = now();
-  if (!running_.empty()) add_time(copy, running_.back(), copy.seconds);
-  return copy;
+  advance();
+  contents_.seconds = advanced_at_;
+  return contents_;
 }
 
-StageTimer::StageTimer(std::string_view stage, Journal* journal, std::uint64_t run)
-    : journal_(journal == watching_journal ? journal : nullptr) {
+StageTimer::StageTimer(std::string_view stage, Journal* journal, std::uint64_t run) : journal_(journal) {
   if (journal_ == nullptr) return;
   journal->write([&](Journal::Contents& contents) {
-    const double now = journal->now();
+    journal->advance();
     contents.stages.try_emplace(stage);  // So that the destructor never allocates.
-    if (!journal->running_.empty()) Journal::add_time(contents, journal->running_.back(), now);
-    journal->running_.push_back({stage, run, now});
+    std::vector<Journal::Running>& running = journal->running_;
+    running.push_back({stage, run, std::this_thread::get_id()});
+    const auto outer =
+        std::ranges::find(running.rbegin() + 1, running.rend(), running.back().thread, &Journal::Running::thread);
+    if (outer != running.rend()) outer->is_innermost = false;
   });
 }
 
 StageTimer::~StageTimer() {
   if (journal_ == nullptr) return;
-  journal_->write([&](Journal::Contents& contents) {
-    const double now = journal_->now();
-    assert(!journal_->running_.empty());
-    Journal::add_time(contents, journal_->running_.back(), now);
-    journal_->running_.pop_back();
-    if (!journal_->running_.empty()) journal_->running_.back().start = now;
+  journal_->write([&](Journal::Contents&) {
+    journal_->advance();
+    std::vector<Journal::Running>& running = journal_->running_;
+    const auto last_own = [&] {
+      return std::ranges::find(running.rbegin(), running.rend(), std::this_thread::get_id(), &Journal::Running::thread);
+    };
+    assert(last_own() != running.rend());
+    running.erase(std::prev(last_own().base()));
+    if (const auto outer = last_own(); outer != running.rend()) outer->is_innermost = true;
   });
 }
 

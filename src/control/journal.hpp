@@ -6,6 +6,7 @@
 #include <map>
 #include <mutex>
 #include <string_view>
+#include <thread>
 #include <vector>
 
 namespace sumout {
@@ -79,18 +80,20 @@ class Journal {
   struct Running {
     std::string_view stage;
     std::uint64_t run;
-    double start;
+    std::thread::id thread;
+    bool is_innermost = true;
   };
-  static void add_time(Contents& contents, const Running& running, double end);
+  void advance();
 
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   std::mutex mutex_;
   Contents contents_;
-  std::vector<Running> running_;  // Only the last one's clock runs.
+  std::vector<Running> running_;
+  double advanced_at_ = 0;
 };
 
-// Adds the time that it lives to a stage, and perhaps to a run. Timers nest, and only those of the watched thread
-// count. The journal may be null.
+// Adds the time that it lives to a stage, and perhaps to a run. Timers nest, and the threads' innermost ones
+// share the time. The journal may be null.
 class StageTimer {
  public:
   StageTimer(std::string_view stage, Journal* journal, std::uint64_t run = UINT64_MAX);

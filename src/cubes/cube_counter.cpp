@@ -96,9 +96,7 @@ Checkpoint::Pass& CubeCounter::find_pass(std::string_view purpose, const Formula
   // The count begins as a plain one, and what that finishes becomes one component that is done.
   constexpr double kLongerIfNear = 2;
   constexpr std::uint32_t kDepthAfterATry = 2;
-  Context repeatable = context;
-  repeatable.shares_search = false;
-  Pipeline pipeline(formula, {reports}, repeatable);
+  Pipeline pipeline(formula, {reports}, context);
   const double ticks = std::min(least_ticks_, executor_ != nullptr ? executor_->ticks_before_cubes() : HUGE_VAL);
   Ticks first(context.budget, ticks);
   if (!pipeline.take_turn(first) && pipeline.nearest_end() < kLongerIfNear * ticks) {
@@ -164,10 +162,17 @@ Counted CubeCounter::count(std::string_view purpose, const Formula& formula, con
       const double spent = 1e9 * budget.seconds();
       if (reports != Reports::bounds || (prospect.components_after != 0 && !keeper.is_due(spent))) return;
       bounds[index].narrow({LogBounds::of(sum_of_cubes(component).count).lower, HUGE_VAL});
-      std::vector<BoundKeeper::Open> open{{component.formula, bounds[index], [&] { return order_of(places); }}};
-      for (std::size_t later = index + 1; later < bounds.size(); ++later)
-        open.push_back({pass.components[later].formula, bounds[later]});
-      keeper.update(LogBounds::of(counted.count) * LogBounds::of_product(pass.scale), open, spent);
+      if (keeper.should_relax(spent)) {
+        std::vector<BoundKeeper::Open> open;
+        for (const Checkpoint::Component& each : std::span(pass.components).subspan(index))
+          open.push_back({{std::shared_ptr<void>(), &each.formula}});
+        open[0].order = order_of(places);
+        std::size_t next = index;
+        for (const LogBounds& found : keeper.relax(open, spent)) bounds[next++].narrow(found);
+      }
+      LogBounds product = LogBounds::of(counted.count) * LogBounds::of_product(pass.scale);
+      for (const LogBounds& each : std::span(bounds).subspan(index)) product = product * each;
+      keeper.update(product, spent);
     };
     finish(component, std::move(first_places[index]), context, report);
     counted.count *= counted.credit(sum_of_cubes(component));

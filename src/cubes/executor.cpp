@@ -20,7 +20,7 @@ CubeResult count_cube(const Work& work, const Cube& cube, double ticks, const Op
   Ticks allowance(budget, ticks);
   const OrderHint hint{work.places, ticks < Ticks::kUnlimited ? ticks : 0};
   const std::optional<Counted> counted = count_within(
-      under_cube(work.formula, cube), {own, work.arithmetic, budget, work.engines, Purpose::count, work.barred, false},
+      under_cube(work.formula, cube), {own, work.arithmetic, budget, work.engines, Purpose::count, work.barred},
       allowance, {.hint = hint});
   CubeResult result{{}, std::min(allowance.spent(), ticks)};
   if (counted) result.node = {Checkpoint::Node::State::done, 0, counted->count, counted->width, counted->methods};

@@ -92,7 +92,6 @@ class Array {
   std::size_t capacity_ = 0;
 };
 
-constexpr std::size_t kCacheLine = 64;
 constexpr std::uint32_t kChunkItems = 128;
 
 template <class T>

@@ -32,8 +32,6 @@ class Diagrams {
 
   // The most roundings that any term has met in this engine since the last call.
   std::uint64_t take_roundings() { return workshop_.take_roundings(); }
-  // More than one only within with_threads().
-  void set_threads(int threads) { workshop_.threads = threads; }
   [[nodiscard]] const Formula& formula() const { return formula_; }
 
  private:

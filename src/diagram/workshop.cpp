@@ -26,7 +26,7 @@ Workshop::Workshop(Arithmetic arithmetic_of_count, Budget& budget_of_count)
 std::uint32_t Workshop::parts_for(std::size_t nodes, std::size_t levels) const {
   constexpr std::size_t kWideningOfAnOperation = 16;
   const bool may_be_wide = kWideningOfAnOperation * nodes >= pairs_worth_threads_ * levels;
-  return may_be_wide ? std::min(std::bit_ceil(static_cast<std::uint32_t>(threads)), kMostParts) : 1;
+  return may_be_wide ? std::min(std::bit_ceil(static_cast<std::uint32_t>(budget.arena().threads())), kMostParts) : 1;
 }
 
 Leeway Workshop::leeway() const { return {std::min(kMostLeeway, credit_ / kRoundingsInALastPlace / 8)}; }

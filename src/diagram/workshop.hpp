@@ -1,7 +1,6 @@
 // What all sweeps of one engine share: the limits, the threads, and the account of roundings.
 #pragma once
 
-#include "control/parallel.hpp"
 #include "diagram/weighing.hpp"
 
 namespace sumout::diagram {
@@ -17,7 +16,7 @@ class Workshop {
   [[nodiscard]] std::uint32_t parts_for(std::size_t nodes, std::size_t levels) const;
   template <class Work>
   void for_each_part(std::uint32_t parts, std::size_t pairs, const Work& work) const {
-    if (parts > 1 && threads > 1 && pairs >= pairs_worth_threads_) return parallel_for(parts, work);
+    if (parts > 1 && pairs >= pairs_worth_threads_) return budget.arena().for_each(parts, work);
     for (std::uint32_t part = 0; part < parts; ++part) work(part);
   }
 
@@ -29,7 +28,6 @@ class Workshop {
 
   Arithmetic arithmetic;  // Of the running operation.
   Budget& budget;
-  int threads = 1;  // Of the enclosing with_threads().
 
  private:
   std::size_t pairs_worth_threads_;

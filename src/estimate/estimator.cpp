@@ -4,7 +4,6 @@
 #include <mutex>
 #include <numbers>
 
-#include "control/parallel.hpp"
 #include "control/shortage.hpp"
 #include "control/tuning.hpp"
 #include "estimate/heavy_model.hpp"
@@ -199,7 +198,7 @@ class Estimator {
     const double ticks = ticks_for(kShareForFirstGuides, formulas_.size() + 1);
     const double bytes = static_cast<double>(budget_.memory_left()) / 2 / kRecipes.size();
     std::array<std::shared_ptr<const Relaxation>, kRecipes.size()> relaxations;
-    parallel_for(kRecipes.size(), [&](std::size_t index) {
+    budget_.arena().for_each(kRecipes.size(), [&](std::size_t index) {
       const Recipe& recipe = kRecipes[index];
       if (formulas_.size() > 1 || !recipe.over_support || !recipe.has_clauses)
         relaxations[index] = relax(recipe, ticks, bytes);
@@ -217,7 +216,7 @@ class Estimator {
     if (!recipe.has_clauses || !candidates_[0].has_estimate()) return;
     const double ticks = ticks_for(kShareForWiderGuide, 1);
     const double bytes = static_cast<double>(budget_.memory_left()) / 4;
-    parallel_for(threads_ > 1 && &recipe != kRecipes.data() ? 2 : 1, [&](std::size_t task) {
+    budget_.arena().for_each(threads_ > 1 && &recipe != kRecipes.data() ? 2 : 1, [&](std::size_t task) {
       const auto wider = relax(task == 0 ? recipe : kRecipes[0], ticks, bytes);
       if (task == 0) candidates_.push_back({wider, candidates_[0].test});
     });
@@ -262,8 +261,8 @@ class Estimator {
     budget_.progress("trying {} ways to sample", candidates_.size());
     const double length = ticks_for(kShareForARoundOfTrials, candidates_.size());
     const std::uint64_t seed = random_.next();
-    parallel_for(candidates_.size(),
-                 [&](std::size_t index) { try_candidate(candidates_[index], length, seed + index); });
+    budget_.arena().for_each(candidates_.size(),
+                             [&](std::size_t index) { try_candidate(candidates_[index], length, seed + index); });
     std::ranges::stable_sort(candidates_, std::greater{}, &Candidate::score);
     for (const Candidate& candidate : candidates_)
       result_.least_credible = std::max(result_.least_credible, candidate.tally.mean() - std::log(kUnlikelyFactor));
@@ -289,7 +288,7 @@ class Estimator {
     if (candidate.relaxation->recipe.leans) result_.least_credible = HUGE_VAL;
     const std::uint64_t seed = random_.next();
     std::mutex tallying;
-    parallel_for(threads_, [&](std::size_t thread) {
+    budget_.arena().for_each(threads_, [&](std::size_t thread) {
       const std::unique_ptr<Sampler> sampler =
           thread == 0 ? std::move(candidate.sampler) : sampler_for(candidate, seed + thread);
       Ticks ticks(budget_);
@@ -323,9 +322,7 @@ class Estimator {
 
 Sampled sample_remainder(const Remainder& remainder, const Context& context) {
   assert(context.options.timeout > 0 && remainder.hard.variables() != 0);
-  Sampled sampled;
-  with_threads(context.options.threads, [&](int threads) { sampled = Estimator(remainder, context, threads).run(); });
-  return sampled;
+  return Estimator(remainder, context, context.budget.arena().threads()).run();
 }
 
 }  // namespace sumout

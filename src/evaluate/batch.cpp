@@ -3,7 +3,6 @@
 #include <atomic>
 #include <numbers>
 
-#include "control/parallel.hpp"
 #include "control/tuning.hpp"
 
 namespace sumout {
@@ -160,7 +159,7 @@ class BatchCircuit::Worker {
 };
 
 // Which kind of value a group gets depends on its members alone, and so the result does not depend on the threads.
-void BatchCircuit::run(const Members& members, int threads, Budget& budget) const {
+void BatchCircuit::run(const Members& members, Budget& budget) const {
   constexpr double kTicksForAStep = 10;
   assert(members.weights.size() == members.logs.size() * literals_ &&
          members.gradients.size() == members.weights.size());
@@ -178,8 +177,8 @@ void BatchCircuit::run(const Members& members, int threads, Budget& budget) cons
     }
   };
   const double ticks = kTicksForAStep * static_cast<double>(groups * (steps_.size() + 4 * std::size_t{literals_}));
-  if (threads == 1 || groups == 1 || ticks < budget.tuning().ticks_worth_table_threads) return work(0);
-  with_threads(threads, [&](int granted) { parallel_for(granted, work); });
+  const bool is_short = groups == 1 || ticks < budget.tuning().ticks_worth_table_threads;
+  budget.arena().for_each(is_short ? 1 : std::min<std::size_t>(groups, budget.arena().threads()), work);
 }
 
 }  // namespace sumout

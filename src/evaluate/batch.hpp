@@ -21,7 +21,7 @@ class BatchCircuit {
     std::span<double> logs;       // Minus infinity for a count of 0, whose gradient is all 0.
     std::span<double> gradients;  // Like the weights.
   };
-  void run(const Members& members, int threads, Budget& budget) const;
+  void run(const Members& members, Budget& budget) const;
 
  private:
   template <bool kIsSplit>

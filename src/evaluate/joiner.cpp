@@ -42,7 +42,6 @@ std::optional<Message> Joiner::join(const Inputs& inputs, Ticks& ticks) {
     return result;
   }
   used_.add("diagram");
-  diagrams_->set_threads(setup_.diagram_threads);
   if (!paused_) {
     paused_roundings_ = {};
     std::vector<diagram::Diagram> operands;

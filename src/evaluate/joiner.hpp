@@ -13,7 +13,6 @@ namespace sumout {
 struct DiagramSettings {
   Ordering order;                  // Of all variables, the top one first.
   std::uint32_t tables_below = 0;  // Steps of fewer variables run on tables.
-  bool has_threads = true;         // Whether the diagrams may use the spare threads.
 };
 
 // What all slices and threads of one plan's run share. The arguments must outlive it.
@@ -26,7 +25,6 @@ struct PlanSetup {
   table::Settings settings = table_settings(formula, weights);
   table::RowPool* lent_pool = nullptr;  // Not null if several passes are to use the same memory.
   std::vector<std::uint32_t> ranks = table_ranks(plan);
-  int diagram_threads = 1;  // Of the enclosing with_threads().
   table::RowPool own_pool{budget};
   table::RowPool& pool = lent_pool != nullptr ? *lent_pool : own_pool;
   RunRecord record{diagrams != nullptr ? "diagram" : "table", formula, plan, budget};
@@ -70,6 +68,7 @@ class Joiner {
   RoundedCount value(const Message& message, std::span<const State> states);
 
   [[nodiscard]] const MethodNames& used() const { return used_; }
+  void note_used(const MethodNames& more) { used_.add(more); }
   static std::size_t bytes(const Message& message);
 
  private:

@@ -15,9 +15,7 @@ class PlanEvaluator final : public Evaluator {
   PlanEvaluator(Planned planned, std::optional<DiagramSettings> diagrams)
       : planned_(std::move(planned)),
         diagrams_(std::move(diagrams)),
-        passes_(*planned_.formula, planned_.plan, !diagrams_) {
-    if (diagrams_) diagrams_->has_threads = true;
-  }
+        passes_(*planned_.formula, planned_.plan, !diagrams_) {}
 
   [[nodiscard]] Counted count(std::span<const Number> given, const Context& context) const override {
     const Formula formula = with_weights(*planned_.formula, given);
@@ -96,17 +94,8 @@ class PlanEvaluator final : public Evaluator {
                   const Context& context, const std::function<void(PlanSetup&)>& use) const {
     PlanSetup setup{formula, passes_.plan, weights, context.budget, diagrams_ ? &*diagrams_ : nullptr, settings};
     const StageTimer timer = setup.record.turn();
-    const auto run = [&](int threads) {
-      setup.settings.threaded = threads > 1 && !diagrams_;
-      setup.diagram_threads = threads;
-      use(setup);
-    };
-    const bool is_short = planned_.cost.ticks < context.budget.tuning().ticks_worth_table_threads;
-    if (is_short || context.options.threads == 1) {
-      run(1);
-    } else {
-      with_threads(context.options.threads, run);
-    }
+    const Arena::Scope scope(context.budget.arena(), threads_worth(planned_.cost.ticks, context.budget));
+    use(setup);
     setup.record.finish();
   }
 

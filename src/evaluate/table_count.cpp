@@ -17,23 +17,14 @@ class TableCount {
         spare_bytes_(static_cast<double>(setup.budget.memory_left() + setup.pool.idle_bytes()) - kRoom * total_.bytes) {
   }
 
-  RoundedCount run(int most_threads) {
-    if (most_threads == 1 || total_.ticks < setup_.budget.tuning().ticks_worth_table_threads) return run_on(1);
-    RoundedCount count;
-    with_threads(most_threads, [&](int threads) { count = run_on(threads); });
-    return count;
-  }
-
- private:
-  static constexpr double kRoom = 1.25;  // Blocks of rows are rounded up.
-
-  RoundedCount run_on(int threads) {
+  RoundedCount run() {
+    const int threads = threads_worth(total_.ticks, setup_.budget);
+    const Arena::Scope scope(setup_.budget.arena(), threads);
     const StageTimer timer = setup_.record.turn();
     Walk::Results ready(plan_.nodes());
     if (threads > 1 || !plan_.sliced.empty()) run_ahead(choose_subtrees(threads), threads, ready);
     const bool in_parallel =
         threads > 1 && !plan_.sliced.empty() && kRoom * total_.bytes * (threads - 1) < spare_bytes_;
-    setup_.settings.threaded = threads > 1 && !in_parallel;
     RoundedCount sum = sum_over_slices(setup_, in_parallel, [&](std::span<const State> slice) {
       Ticks ticks(setup_.budget);
       const std::optional<std::vector<Lit>> units = slice_units(setup_.formula, plan_.sliced, slice);
@@ -47,6 +38,9 @@ class TableCount {
     setup_.record.finish();
     return sum;
   }
+
+ private:
+  static constexpr double kRoom = 1.25;  // Blocks of rows are rounded up.
 
   // Chooses subtrees to compute ahead of the rest. With slices, these are the largest that no sliced variable touches,
   // so that they run only once. Without, they are small ones for a thread each. Their results must fit in memory.
@@ -83,7 +77,6 @@ class TableCount {
   void run_ahead(const std::vector<std::uint32_t>& roots, int threads, Walk::Results& ready) {
     const bool in_parallel = threads > 1 && plan_.sliced.empty();
     const std::size_t tasks = in_parallel ? std::min<std::size_t>(roots.size(), 16 * threads) : 1;
-    setup_.settings.threaded = threads > 1 && !in_parallel;
     const auto run_task = [&](std::size_t task) {
       Ticks ticks(setup_.budget);
       Walk walk(setup_);
@@ -93,8 +86,7 @@ class TableCount {
         std::get<table::Table>(*ready[roots[i]]).shared = !plan_.sliced.empty();
       }
     };
-    if (in_parallel) return parallel_for(tasks, run_task);
-    run_task(0);
+    setup_.budget.arena().for_each(tasks, run_task);
   }
 
   PlanSetup& setup_;
@@ -110,7 +102,7 @@ Counted count_on_tables(const Formula& formula, const Plan& plan, const Context&
   const Weights weights(formula, context.arithmetic);
   const auto work = [&](const Weights& in_use, const table::Settings& settings) {
     PlanSetup setup{formula, plan, in_use, context.budget, nullptr, settings, pool != nullptr ? pool : &own_pool};
-    return std::vector{TableCount(setup).run(context.options.threads)};
+    return std::vector{TableCount(setup).run()};
   };
   return {weights.unscaled(in_fastest_rows(formula, plan, weights, context.budget, work)[0]), plan.width(),
           MethodNames("table")};

@@ -23,11 +23,14 @@ struct Abilities {
   bool clauses = true;
   bool xors = true;
   bool tables = false;
-  // Whether it goes on with the spare threads while the others have their turns.
-  bool threads = false;
+  // Its two ways to use threads: its run takes several turns at once, as Run::lanes() says, or one turn's loops use
+  // them.
+  bool lanes = false;
+  bool loops = false;
 };
 
-// What a method is told of its component. All of it but `implied` and `planned` outlives the method's run.
+// What a method is told of its component. Only the context, and all that a method that lasts is told, outlive its
+// start.
 struct Features {
   const std::shared_ptr<const Formula>& formula;  // With no scale. It stays alive for those who keep the pointer.
   const Lists<Lit>& implied;
@@ -36,7 +39,6 @@ struct Features {
   double spent;            // On the component so far.
   double predicted;        // What the method's own run still needs. Infinite if it has none.
   const Context& context;
-  int threads = 1;
   // The rest is for methods that last. By variable, or empty for all: whose marginals are asked for.
   std::span<const std::uint8_t> is_asked{};
   // If not empty, it takes an upper bound on the logarithm of the optimum, and the best assignment if one is known. See

@@ -3,7 +3,7 @@
 #include "control/shortage.hpp"
 #include "control/tuning.hpp"
 #include "evaluate/plan_evaluator.hpp"
-#include "evaluate/subtrees.hpp"
+#include "evaluate/shared_walk.hpp"
 #include "formula/footprint.hpp"
 
 namespace sumout {
@@ -17,7 +17,7 @@ class PlanRun final : public Run {
         diagrams_(std::move(diagrams)),
         weights_(*planned_.formula, context.arithmetic),
         setup_{*planned_.formula, planned_.plan, weights_, context.budget, diagrams_ ? &*diagrams_ : nullptr},
-        threads_(diagrams_ && diagrams_->has_threads && context.shares_search ? context.options.threads : 1) {
+        has_threads_(!context.repeats()) {
     assert(planned_.plan.sliced.empty());
     // On diagrams, a wide step counts for more of the progress than a narrow one.
     done_before_.reserve(planned_.plan.nodes() + 1);
@@ -26,13 +26,14 @@ class PlanRun final : public Run {
   }
 
   [[nodiscard]] double progress() const override {
-    const double ahead = subtrees_ ? subtrees_->work_after(walk_.next_node()) : 0;
-    return (done_before_[walk_.next_node()] + ahead) / (done_before_.back() + 1);
+    double done = shared_ ? 0 : done_before_[walk_->next_node()];
+    for (std::uint32_t node = 0; shared_ && node < planned_.plan.nodes(); ++node)
+      done += shared_->is_done(node) ? done_before_[node + 1] - done_before_[node] : 0;
+    return done / (done_before_.back() + 1);
   }
 
   Counted count() override {
-    if (diagrams_) used_.add(walk_.joiner.used());
-    return {weights_.unscaled(count_.value()), planned_.plan.width(), used_};
+    return {weights_.unscaled(count_.value()), planned_.plan.width(), diagrams_ ? walk_->joiner.used() : MethodNames()};
   }
 
   std::shared_ptr<const Evaluator> evaluator() override {
@@ -43,30 +44,29 @@ class PlanRun final : public Run {
   // Threads start once the run has lasted long enough to pay for them.
   bool resume(Ticks& ticks) override {
     const StageTimer timer = setup_.record.turn();
-    if (threads_ == 1 || ticks_alone_ > 0) {
-      Ticks alone(setup_.budget, threads_ == 1 ? ticks.left() : std::min(ticks.left(), ticks_alone_));
-      count_ = walk_.count(alone);
+    Arena& arena = setup_.budget.arena();
+    if (!shared_) {
+      const bool may_share = has_threads_ && ticks_alone_ < ticks.left() && arena.threads() > 1;
+      const Arena::Scope scope(arena, 1);
+      Ticks alone(setup_.budget, may_share ? std::max(ticks_alone_, 1.0) : ticks.left());
+      count_ = walk_->count(alone);
       ticks_alone_ -= alone.spent();
       ticks.spend(static_cast<std::size_t>(alone.spent()));
+      if (!count_ && !ticks.exhausted()) shared_.emplace(setup_, *walk_);
     }
-    if (!count_ && !ticks.exhausted()) with_threads(threads_, [&](int threads) { resume_on(threads, ticks); });
+    if (shared_) share(ticks);
     if (count_) setup_.record.finish();
     return count_.has_value();
   }
 
-  void resume_on(int threads, Ticks& ticks) {
-    assert(diagrams_ && !count_);
-    setup_.diagram_threads = threads;
-    if (threads > 1 && !std::exchange(has_split_, true))
-      subtrees_.emplace(setup_, done_before_, walk_.next_node(), threads);
-    bool has_paused = false;
-    const auto shortage = shortage_in([&] {
-      has_paused = subtrees_ && !subtrees_->resume(ticks);
-      if (subtrees_ && !has_paused) used_ = subtrees_->hand_to(walk_);
-    });
-    if (shortage) subtrees_.reset();  // One subtree at a time may still fit.
-    if (has_paused) return;
-    count_ = walk_.count(ticks);
+  // If memory runs out, one subtree at a time may still fit.
+  void share(Ticks& ticks) {
+    Ticks for_roots(setup_.budget);
+    const auto work = [&] { count_ = shared_->resume(ticks) ? walk_->count(for_roots) : std::nullopt; };
+    if (!shortage_in(work)) return;
+    shared_.reset();
+    walk_.emplace(setup_);
+    has_threads_ = false;
   }
 
   Reservation memory_;  // For its own copy of the formula and the plan.
@@ -74,13 +74,11 @@ class PlanRun final : public Run {
   std::optional<DiagramSettings> diagrams_;
   Weights weights_;
   PlanSetup setup_;
-  Walk walk_{setup_};
+  std::optional<Walk> walk_{setup_};
   std::vector<double> done_before_{0};  // By node: a guess at the work of all nodes before it.
-  int threads_;                         // As in the options, so 0 means every core.
+  bool has_threads_;
   double ticks_alone_ = setup_.budget.tuning().ticks_worth_table_threads;
-  bool has_split_ = false;
-  std::optional<Subtrees> subtrees_;
-  MethodNames used_;
+  std::optional<SharedWalk> shared_;
   std::optional<RoundedCount> count_;
 };
 

@@ -11,12 +11,20 @@ Circuit Run::circuit() { throw std::logic_error("the method makes no circuit"); 
 bool Run::take_turn(Ticks& ticks) {
   const double before = ticks.spent();
   const bool is_finished = resume(ticks);
-  history_.push_back({spent() + ticks.spent() - before, progress()});
+  const double done = progress();
+  const std::lock_guard lock(mutex_);
+  history_.push_back({history_.back().spent + ticks.spent() - before, done});
   return is_finished;
+}
+
+Run::Moment Run::last() const {
+  const std::lock_guard lock(mutex_);
+  return history_.back();
 }
 
 // The first part of most runs is the easiest, so only the later half counts.
 double Run::predicted_ticks() const {
+  const std::lock_guard lock(mutex_);
   const Moment now = history_.back();
   if (now.spent == 0) return HUGE_VAL;
   const auto after = std::ranges::upper_bound(history_, now.spent / 2, {}, &Moment::spent);

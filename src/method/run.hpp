@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <mutex>
 
 #include "control/ticks.hpp"
 #include "evaluate/evaluator.hpp"
@@ -15,11 +16,16 @@ class Run {
 
   // Works on until the ticks run out. Returns whether the run has finished.
   bool take_turn(Ticks& ticks);
-  [[nodiscard]] double spent() const { return history_.back().spent; }
-  // The share of the work that is done, by the method's own guess.
-  [[nodiscard]] virtual double progress() const { return 0; }
+  // How many turns it can take at once, on a thread each. If that is ever more than 1, all its methods up to
+  // finished_part() may be called at any time.
+  [[nodiscard]] virtual int lanes() const { return 1; }
+  // These three may always be called, and tell of the turns that have ended.
+  [[nodiscard]] double spent() const { return last().spent; }
+  [[nodiscard]] double done() const { return last().done; }
   // Until the end, at its recent pace.
   [[nodiscard]] double predicted_ticks() const;
+  // The share of the work that is done, by the method's own guess.
+  [[nodiscard]] virtual double progress() const { return 0; }
   // Clauses that follow from the formula, and are worth giving to its next run.
   [[nodiscard]] virtual Lists<Lit> learnt_clauses() const { return {}; }
   // The method's share of the ticks is multiplied by this. It says what the run has seen of the formula.
@@ -43,6 +49,9 @@ class Run {
     double spent = 0;
     double done = 0;
   };
+  [[nodiscard]] Moment last() const;
+
+  mutable std::mutex mutex_;
   std::vector<Moment> history_{1};  // After each turn.
 };
 

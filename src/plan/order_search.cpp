@@ -34,31 +34,33 @@ Ordering first_order(const Graph& graph, std::span<const Quantifier> quantifiers
 OrderSearch::OrderSearch(std::shared_ptr<const Formula> formula, Ticks& ticks, const Ordering& order,
                          std::vector<Var> sliced)
     : sliced_(std::move(sliced)) {
+  Lists<Var> scopes;
   for (std::uint32_t factor = 0; factor < formula->factors(); ++factor) {
     for (const Lit lit : formula->factor(factor)) {
-      if (std::ranges::find(sliced_, lit.var()) == sliced_.end()) scopes_.push(lit.var());
+      if (std::ranges::find(sliced_, lit.var()) == sliced_.end()) scopes.push(lit.var());
     }
-    scopes_.close();
+    scopes.close();
   }
-  graph_ = graph_of_cliques(formula->variables(), scopes_, ticks);
+  graph_ = std::make_shared<const Graph>(graph_of_cliques(formula->variables(), scopes, ticks));
+  scopes_ = std::make_shared<const Lists<Var>>(std::move(scopes));
   best_.formula = std::move(formula);
   best_.cost.ticks = HUGE_VAL;
-  consider(order.empty() ? first_order(graph_, best_.formula->quantifiers, ticks) : order, ticks);
+  consider(order.empty() ? first_order(*graph_, best_.formula->quantifiers, ticks) : order, ticks);
 }
 
 const Core& OrderSearch::core(Ticks& ticks) {
   if (core_) return *core_;
-  Ticks allowance(ticks.budget(), 1e6 + 300.0 * static_cast<double>(graph_.size() + graph_.items().size()));
-  core_ = find_core(graph_, best_.formula->quantifiers, allowance);
+  Ticks allowance(ticks.budget(), 1e6 + 300.0 * static_cast<double>(graph_->size() + graph_->items().size()));
+  core_ = std::make_shared<const Core>(find_core(*graph_, best_.formula->quantifiers, allowance));
   ticks.spend(static_cast<std::size_t>(allowance.spent()));
   return *core_;
 }
 
 void OrderSearch::consider(const Ordering& order, Ticks& ticks) {
-  ticks.spend(700 * order.size() + 30 * scopes_.items().size());
-  Plan plan = plan_from_order(scopes_, best_.formula->quantifiers, order, sliced_);
+  ticks.spend(700 * order.size() + 30 * scopes_->items().size());
+  Plan plan = plan_from_order(*scopes_, best_.formula->quantifiers, order, sliced_);
   assert(is_valid(plan, *best_.formula));
-  measure_rows(plan, scopes_, *best_.formula);
+  measure_rows(plan, *scopes_, *best_.formula);
   const TableCost cost = table_cost(plan);
   if (cost.ticks >= best_.cost.ticks) return;
   best_.plan = std::move(plan);
@@ -82,11 +84,21 @@ void OrderSearch::polish(double duration, Random& random, Ticks& ticks) {
   anneal(core(ticks).restrict(best_.plan.removal_order()), heat, duration, random, ticks);
 }
 
-void OrderSearch::attempt(double duration, Random& random, Ticks& ticks) {
-  const std::size_t turn = attempts_++;
+std::size_t OrderSearch::begin_attempt(const Tuning& tuning) {
   constexpr Var kMostToDissectEarly = 10'000;  // A larger graph would take many times the first turns.
-  if (turn == 0)
-    began_wide_ = best_.plan.width() > ticks.tuning().width_for_dissection && graph_.size() <= kMostToDissectEarly;
+  if (attempts_ == 0)
+    began_wide_ = best_.plan.width() > tuning.width_for_dissection && graph_->size() <= kMostToDissectEarly;
+  return attempts_++;
+}
+
+void OrderSearch::adopt(OrderSearch copy) {
+  assert(copy.graph_ == graph_);
+  if (!core_) core_ = std::move(copy.core_);
+  if (copy.best_.cost.ticks < best_.cost.ticks) best_ = std::move(copy.best_);
+}
+
+void OrderSearch::attempt(double duration, Random& random, Ticks& ticks) {
+  const std::size_t turn = begin_attempt(ticks.tuning());
   const auto& opening = began_wide_ ? kWideOpening : kOpening;
   const Heuristic heuristic = turn < opening.size() ? opening[turn] : kRound[(turn - opening.size()) % kRound.size()];
   if (!ticks.tuning().dissection && (heuristic == Heuristic::multilevel || heuristic == Heuristic::flow)) return;

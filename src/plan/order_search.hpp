@@ -30,17 +30,22 @@ class OrderSearch {
   void consider(const Ordering& order, Ticks& ticks);
   // Tries the next heuristic in turn. Local search gets about `duration` ticks.
   void attempt(double duration, Random& random, Ticks& ticks);
+  // Leaves the next heuristic to a copy that has just been made, and later takes what that has found.
+  void skip_attempt(const Tuning& tuning) { begin_attempt(tuning); }
+  void adopt(OrderSearch copy);
   // Local search from the best plan.
   void polish(double duration, Random& random, Ticks& ticks);
 
  private:
+  std::size_t begin_attempt(const Tuning& tuning);
   const Core& core(Ticks& ticks);
   void anneal(Ordering core_order, double heat, double duration, Random& random, Ticks& ticks);
 
   std::vector<Var> sliced_;
-  Lists<Var> scopes_;  // Without the sliced variables.
-  Graph graph_;
-  std::optional<Core> core_;
+  // Copies share these three.
+  std::shared_ptr<const Lists<Var>> scopes_;  // Without the sliced variables.
+  std::shared_ptr<const Graph> graph_;
+  std::shared_ptr<const Core> core_;
   Planned best_;
   std::size_t attempts_ = 0;
   bool began_wide_ = false;

@@ -89,17 +89,42 @@ std::vector<std::uint32_t> Planner::best_places() const {
   return place;
 }
 
+// The second graph gets a turn now and then, while it is not far behind.
+OrderSearch& Planner::next_search() {
+  const bool is_close = searches_.back().best().plan.width() <= best().plan.width() * 5 / 4 + 2;
+  return attempts_ % 4 == 3 && is_close ? searches_.back() : searches_.front();
+}
+
+double Planner::next_duration(double share, const Ticks& ticks) const {
+  return std::min({spent_ * 0.5, share * best().cost.ticks / 2, 2 * ticks.left()});
+}
+
+Planner::Trial Planner::next_trial(double share, const Ticks& ticks) {
+  assert(has_trials());
+  ++attempts_;
+  OrderSearch& search = next_search();
+  Trial trial{search, next_duration(share, ticks), Random(random_.next())};
+  search.skip_attempt(ticks.tuning());
+  return trial;
+}
+
+void Planner::adopt(Trial trial, double spent) {
+  const auto own = std::ranges::find(searches_, trial.search.best().formula,
+                                     [](const OrderSearch& search) { return search.best().formula; });
+  assert(own != searches_.end());
+  own->adopt(std::move(trial.search));
+  sort_searches();
+  spent_ += spent;
+}
+
 void Planner::improve(Ticks& ticks, double share) {
-  while (!ticks.exhausted() && spent_ < share * best().cost.ticks) {
+  while (!ticks.exhausted() && !is_content(share)) {
     ticks.budget().progress("planning: width {}", best().plan.width());
     const double before = ticks.spent();
     if (attempts_++ == 0 && ticks.tuning().chains && best().formula == formula_ && !formula_->is_tabular()) {
       try_chains(ticks);
     } else {
-      // The second graph gets a turn now and then, while it is not far behind.
-      const bool is_close = searches_.back().best().plan.width() <= best().plan.width() * 5 / 4 + 2;
-      OrderSearch& search = attempts_ % 4 == 3 && is_close ? searches_.back() : searches_.front();
-      search.attempt(std::min({spent_ * 0.5, share * best().cost.ticks / 2, 2 * ticks.left()}), random_, ticks);
+      next_search().attempt(next_duration(share, ticks), random_, ticks);
     }
     ticks.spend(1000);
     sort_searches();

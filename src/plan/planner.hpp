@@ -26,9 +26,23 @@ class Planner {
 
   // Works until the ticks run out, or until all that it has spent is `share` of the best plan's predicted ticks.
   void improve(Ticks& ticks, double share);
+  [[nodiscard]] bool is_content(double share) const { return spent_ >= share * best().cost.ticks; }
   [[nodiscard]] const Planned& best() const { return searches_.front().best(); }
 
+  // One of improve()'s attempts, which can run on any thread while the planner goes on.
+  struct Trial {
+    OrderSearch search;
+    double duration;
+    Random random;
+  };
+  // The first attempt opens a graph with chains, and cannot be a trial.
+  [[nodiscard]] bool has_trials() const { return attempts_ > 0; }
+  Trial next_trial(double share, const Ticks& ticks);
+  void adopt(Trial trial, double spent);
+
  private:
+  OrderSearch& next_search();
+  [[nodiscard]] double next_duration(double share, const Ticks& ticks) const;
   void sort_searches();
   void try_chains(Ticks& ticks);
 

@@ -57,7 +57,7 @@ LogCounts Model::Prepared::log_counts(const Batch& batch, const Options& options
 
   LogCounts result{std::vector<double>(batch.members), std::vector<double>(batch.weights.size())};
   if (*lanes && std::ranges::none_of(excluded.items(), [&](Lit lit) { return own_.is_hidden(lit.var()); })) {
-    (*lanes)->run({batch.weights, excluded, result.values, result.gradients}, options.threads, budget);
+    (*lanes)->run({batch.weights, excluded, result.values, result.gradients}, budget);
   } else {
     weigh_one_by_one(batch, options, budget, result);
   }

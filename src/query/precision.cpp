@@ -126,6 +126,7 @@ void narrow_quickly(const Formula& formula, Budget& budget) {
   budget.outlook().narrow(scale * free_bounds(formula));
   if (formula.is_tabular() || formula.literals() > kMostQuickLiterals) return;
   Options limits;
+  limits.threads = 1;
   limits.memory = budget.memory_left() + 1;
   Budget own(limits);
   finishes_within(kQuickSeconds, own, [&] { budget.outlook().narrow(scale * gate_bounds(formula, own)); });

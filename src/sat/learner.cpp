@@ -34,12 +34,20 @@ void Learner::keep_present_clauses() {
 }
 
 void Learner::add_implied(std::span<const Lit> clause) {
-  assert(!clause.empty() && state_.level() == 0);
+  assert(!clause.empty() && (state_.level() == 0 || clause.size() == 1 || !state_.is_false(clause[1])));
   if (clause.size() == 1) {
     units_.push_back(clause[0]);
   } else {
     state_.add(clause, clause.size() <= 4 ? kGlueKeptForGood : kGlueKeptWhileUsed | kUsed);
   }
+}
+
+bool Learner::try_add_implied(std::span<const Lit> clause) {
+  std::vector<Lit> sorted(clause.begin(), clause.end());
+  std::ranges::partition(sorted, [&](Lit lit) { return !state_.is_false(lit); });
+  if (sorted.size() > 1 && state_.is_false(sorted[1])) return false;
+  add_implied(sorted);
+  return true;
 }
 
 void Learner::note_use(Propagator::Ref clause) {

@@ -29,6 +29,8 @@ class Learner {
   void keep_present_clauses();
   // Adds a clause that follows from the formula, while nothing is assigned.
   void add_implied(std::span<const Lit> clause);
+  // The same at any time. False, and nothing is added, if the clause would force a literal now or is false.
+  bool try_add_implied(std::span<const Lit> clause);
   // The listener gets each learnt clause while its conflict is still on the trail, and the empty one on level 0.
   void report_to(Listener listener) { listener_ = std::move(listener); }
 

@@ -38,7 +38,7 @@ Pipeline::Pipeline(Formula formula, Request request, Context context)
   give_telling_weights(formula, context_.purpose);
   if (is_tabular_ || prescribes_plan(context_.options) || context_.proof != nullptr) {
     findings_.scale = std::exchange(formula.scale, {});
-    Component& whole = jobs_.emplace_back().component;
+    Component& whole = *jobs_.emplace_back(std::make_shared<Job>(Job{std::make_shared<Component>()}))->component;
     whole.variables = numbers_below(formula.variables());
     whole.formula = std::move(formula);
     return;
@@ -52,9 +52,10 @@ Pipeline::Pipeline(Formula formula, Request request, Context context)
   if (request_.on_best) ceilings_.push_back(findings_.bounds());
 }
 
-void Pipeline::add_jobs(std::vector<Component> components, Origin* origin) {
-  const auto rest = jobs_.begin();
-  for (Component& component : components) jobs_.insert(rest, {std::move(component), origin});
+void Pipeline::add_jobs(std::vector<Component> components, const std::shared_ptr<Origin>& origin) {
+  const auto rest = turns_.are_shared() ? std::ranges::find(jobs_, false, &Job::is_open) : jobs_.begin();
+  for (Component& component : components)
+    jobs_.insert(rest, std::make_shared<Job>(Job{std::make_shared<Component>(std::move(component)), origin}));
   if (origin != nullptr) origin->jobs += components.size();
 }
 
@@ -63,6 +64,9 @@ bool Pipeline::resume(Ticks& ticks) {
   // A job pauses when its next action needs more ticks than are left.
   for (std::size_t paused = 0;
        paused < (request_.interleaves ? jobs_.size() : std::min<std::size_t>(jobs_.size(), 1));) {
+    if (should_share()) share(allowed);
+    if (jobs_.empty()) break;
+    // If threads have found nothing to do, the turns of one thread bring the tables nearer.
     const bool has_paused = !step(allowed - ticks_.spent());
     paused = has_paused ? paused + 1 : 0;
     report_best();
@@ -78,14 +82,14 @@ bool Pipeline::resume(Ticks& ticks) {
 // Lets the next job go on, if this one has had its turn. Many that wait could fill the memory. So if that is short,
 // this one first gives up its runs, and if that is not enough, it stays until it ends.
 void Pipeline::rotate(bool has_paused) {
-  Job& job = jobs_.front();
+  Job& job = *jobs_.front();
   if (job.preparation && !has_paused) {
     if (job.preparation->spent() < job.turn_ends || jobs_.size() == 1) return;
     job.turn_ends = 2 * job.preparation->spent();
     const auto is_short = [&] { return context_.budget.memory_left() < memory_at_start_ / 2; };
     if (is_short() && job.scheduler) {
-      job.scheduler = std::make_unique<Scheduler>(*job.preparation, *job.origin->lasting, context_);
-      for (Entry& entry : job.origin->lasting->entries) entry = {entry.method};
+      job.scheduler->drop_runs();
+      job.origin->lasting->drop_runs(turns_);
     }
     if (is_short()) return;
   }
@@ -94,30 +98,95 @@ void Pipeline::rotate(bool has_paused) {
 
 // Takes one action for the first job. False if it must pause.
 bool Pipeline::step(double left) {
-  Job& job = jobs_.front();
-  if (left <= 0 || (deadline_ && context_.budget.seconds() >= *deadline_)) return false;
-  if (!job.preparation && !prescribed_) prescribed_ = prescribed_run(job.component.formula, context_);
+  const std::shared_ptr<Job> job = jobs_.front();
+  if (left <= 0 || is_late()) return false;
+  if (!job->preparation && !prescribed_) prescribed_ = prescribed_run(job->component->formula, context_);
   if (prescribed_) {
     Ticks turn(context_.budget, left);
     const bool has_finished = prescribed_->take_turn(turn);
     ticks_.spend(static_cast<std::size_t>(turn.spent()));
     if (!has_finished) return false;
-    findings_.take_answer(*prescribed_, "", job.component.formula, job.component.variables, context_);
+    findings_.take_answer(*prescribed_, "", job->component->formula, job->component->variables, context_);
     jobs_.clear();
     return true;
   }
-  if (!job.preparation) start(job);
-  if (!deadline_) return act(job, left);
+  if (!job->preparation || !job->origin) start(*job);
+  if (!deadline_) return act(job, left, 1);
   bool goes_on = false;
-  const auto work = [&] { goes_on = job.scheduler && act(job, left); };
+  const auto work = [&] { goes_on = job->scheduler && act(job, left, 1); };
   // A job that has been broken off can only be abandoned.
-  if (!finishes_within(*deadline_ - context_.budget.seconds(), context_.budget, work)) job.scheduler.reset();
+  if (!finishes_within(*deadline_ - context_.budget.seconds(), context_.budget, work)) job->scheduler.reset();
   return goes_on;
 }
 
+// A prescribed run is known after the first step.
+bool Pipeline::should_share() const {
+  return may_share_ && ticks_.spent() >= ticks_.tuning().ticks_worth_threads && !prescribed_ &&
+         (jobs_.front()->preparation || !(is_tabular_ || prescribes_plan(context_.options))) &&
+         context_.budget.arena().threads() > 1;
+}
+
+// Runs that have been halted or have failed are in no state to go on. So if threads give up, all runs start anew.
+void Pipeline::share(double allowed) {
+  jobs_.sort([](const auto& a, const auto& b) { return a->is_open() && !b->is_open(); });
+  const auto work = [&] { turns_.share([&] { return shared_step(allowed - ticks_.spent()); }); };
+  if (!deadline_) {
+    work();
+  } else if (!finishes_within(*deadline_ - context_.budget.seconds(), context_.budget, work)) {
+    may_share_ = false;
+    deadline_ = 0;
+  }
+  if (may_share_) return;
+  for (const std::shared_ptr<Job>& job : jobs_) {
+    job->is_held = false;
+    if (job->scheduler) job->scheduler->drop_runs();
+  }
+  for (const std::shared_ptr<Origin>& origin : origins_) origin->lasting->drop_runs(turns_);
+}
+
+// Threads on different components waste nothing, so a further one is opened while there is memory for it.
+bool Pipeline::shared_step(double left) {
+  if (!may_share_ || left <= 0 || is_late()) return false;
+  const auto first_closed = std::ranges::find(jobs_, false, &Job::is_open);
+  std::vector<std::shared_ptr<Job>> open(jobs_.begin(), first_closed);
+  const bool is_wanted = request_.interleaves || std::ssize(open) < turns_.threads();
+  if (first_closed != jobs_.end() &&
+      (open.empty() || (is_wanted && context_.budget.memory_left() > memory_at_start_ / 4 * 3))) {
+    const std::shared_ptr<Job> job = *first_closed;
+    has_room_for([&] { start(*job); });
+    return true;
+  }
+  const int threads = std::max<int>(turns_.threads() / std::max<int>(static_cast<int>(open.size()), 1), 1);
+  std::erase_if(open, [](const auto& job) { return job->is_held || !job->scheduler; });
+  std::ranges::sort(open, {}, [&](const auto& job) {
+    return std::pair(turns_.busy(job.get()) + turns_.busy(&*job->origin->lasting),
+                     job->preparation->spent() + job->origin->lasting->charged());
+  });
+  const bool has_acted = std::ranges::any_of(open, [&](const auto& job) { return act(job, left, threads); });
+  report_best();
+  return has_acted;
+}
+
+// Threads need more memory than one does. If it runs out, they give up, and one goes on alone.
+bool Pipeline::has_room_for(const std::function<void()>& work) {
+  const std::exception_ptr shortage = shortage_in(work);
+  if (!shortage) return true;
+  if (!turns_.are_shared()) std::rethrow_exception(shortage);
+  context_.budget.detail("out of memory, so the methods go on with one thread");
+  may_share_ = false;
+  turns_.halt_all();
+  return false;
+}
+
+// If threads give up, the job starts again, and so it needs the component until it has started.
 Preparation& Pipeline::prepared(Job& job) {
-  if (!job.preparation)
-    job.preparation = std::make_unique<Preparation>(std::move(job.component), request_.hint, context_, ticks_);
+  if (job.preparation) return *job.preparation;
+  job.is_held = true;
+  job.preparation = std::make_unique<Preparation>(turns_.are_shared() ? *job.component : std::move(*job.component),
+                                                  request_.hint, context_, ticks_, turns_, &job);
+  if (turns_.are_shared()) job.preparation->expect_memory(memory_at_start_);
+  job.component.reset();
+  job.is_held = false;
   return *job.preparation;
 }
 
@@ -125,17 +194,21 @@ void Pipeline::start(Job& job) {
   constexpr double kFirstTurn = 1e7;
   job.turn_ends = prepared(job).spent() + kFirstTurn;
   if (job.origin == nullptr) {
-    Origin* origin = job.origin = &origins_.emplace_back();
+    const auto kept = std::make_shared<Origin>();
+    Origin* origin = kept.get();
     const auto offer = [this, origin, index = ceilings_.size()](double bound, std::span<const State> states,
                                                                 double gap) {
-      lower_ceiling(index, bound);
-      if (states.empty()) return;
-      origin->best = model_evaluator({states.begin(), states.end()});
-      origin->gap = gap;
-      has_news_ = true;
-      report_best();
+      turns_.with_lock([&] {
+        lower_ceiling(index, bound);
+        if (states.empty()) return;
+        origin->best = model_evaluator({states.begin(), states.end()});
+        origin->gap = gap;
+        has_news_ = true;
+        report_best();
+      });
     };
     origin->lasting.emplace(*job.preparation, request_, request_.on_best ? offer : Lasting::Offer(), context_);
+    job.origin = origins_.emplace_back(kept);
     if (request_.on_best) {
       ceilings_.push_back(free_bounds(*job.preparation->formula()));
       // A stop finds an assignment only if each component has one. So the wait for the first is served only once.
@@ -146,88 +219,153 @@ void Pipeline::start(Job& job) {
   job.scheduler = std::make_unique<Scheduler>(*job.preparation, *job.origin->lasting, context_);
 }
 
-bool Pipeline::act(Job& job, double left) {
-  const Action action = job.scheduler->next_action(left);
-  const bool is_on_tables = action.kind == Action::tables;
-  const double spent = ticks_.spent() + (is_on_tables ? job.scheduler->table_ticks() : 0);
+bool Pipeline::act(const std::shared_ptr<Job>& job, double left, int threads) {
+  Scheduler& scheduler = *job->scheduler;
   const Reports reports = context_.purpose == Purpose::count ? request_.reports : Reports::nothing;
-  if (reports == Reports::bounds && keeper_.is_due(spent)) keep_bounds(spent);
-  if (reports != Reports::nothing) job.scheduler->forecast(is_on_tables, jobs_.size() - 1);
+  if (turns_.are_shared() && reports == Reports::bounds && keeper_.is_due(ticks_.spent()) &&
+      keep_bounds(ticks_.spent()))
+    return true;
+  const Action action = scheduler.next_action(left, threads);
+  const bool is_on_tables = action.kind == Action::tables;
+  if (reports != Reports::nothing) scheduler.forecast(is_on_tables, jobs_.size() - 1);
+  const double spent = ticks_.spent() + (is_on_tables ? scheduler.table_ticks() : 0);
+  const bool keeps_bounds = reports == Reports::bounds && keeper_.is_due(spent);
+  if (keeps_bounds && !turns_.are_shared()) keep_bounds(spent);
   if (action.kind == Action::pause) return false;
   if (action.kind == Action::start_again) {
-    start_again();
+    start_again(*job);
     return true;
   }
-  // The tables may need the memory.
-  if (is_on_tables && job.origin->jobs == 1) job.origin->lasting->entries.clear();
-  if (Entry* winner = job.scheduler->carry_out(action)) {
-    accept(*winner);
-    end_job();
+  if (is_on_tables) {
+    job->is_held = true;
+    // The tables may need the memory.
+    if (job->origin->jobs == 1) job->origin->lasting->drop_runs(turns_);
   }
+  Entry* winner = nullptr;
+  Findings found;
+  const bool has_room = has_room_for([&] {
+    winner = scheduler.carry_out(action);
+    if (winner != nullptr) found = answer_of(*job, *winner, keeps_bounds ? spent : 0);
+  });
+  if (has_room && winner != nullptr) accept(*job, *winner, std::move(found));
   return true;
 }
 
-// Replaces the first job by the components that its simplifier has left.
-void Pipeline::start_again() {
-  const Job& job = jobs_.front();
+// Replaces the job by the components that its simplifier has left.
+void Pipeline::start_again(Job& job) {
   Findings& findings = job.origin != nullptr ? job.origin->findings : findings_;
-  const auto place = jobs_.begin();
-  add_jobs(findings.take_apart(job.preparation->simplifier(), job.preparation->spent()), job.origin);
-  jobs_.splice(jobs_.begin(), jobs_, place);
-  end_job();
+  std::vector<Component> components = findings.take_apart(job.preparation->simplifier(), job.preparation->spent());
+  remove(job);
+  add_jobs(std::move(components), job.origin);
+  close(job);
 }
 
-void Pipeline::accept(Entry& winner) {
+// Ends all that competes with the winner, and has it finish its work. Many small components get a thread each.
+Findings Pipeline::answer_of(Job& job, Entry& winner, double spent) {
+  Lasting& lasting = *job.origin->lasting;
+  const std::shared_ptr<Run> run = std::move(winner.run);
+  const bool has_lasted = winner.method != nullptr && winner.method->lasts();
+  const bool is_small = winner.method == nullptr && job.scheduler->table_ticks() < ticks_.tuning().young_ticks;
+  const int threads = is_small && std::ssize(jobs_) > turns_.threads() ? 1 : turns_.threads();
+  const auto hold = [](Job& each) {
+    each.is_held = true;
+    if (each.scheduler) each.scheduler->drop_runs();
+  };
+  hold(job);
+  if (has_lasted) {
+    jobs_.sort([&](const auto& a, const auto& b) {
+      return (a->is_open() || a->origin == job.origin) && !(b->is_open() || b->origin == job.origin);
+    });
+    for (const std::shared_ptr<Job>& other : jobs_) {
+      if (other->origin != job.origin) continue;
+      turns_.halt(other.get());
+      hold(*other);
+    }
+    lasting.drop_runs(turns_);
+  }
+  if (spent > 0 && turns_.are_shared()) keep_bounds(spent, &job);
+  const std::shared_ptr<const Formula> formula = has_lasted ? lasting.formula : job.preparation->formula();
+  Findings found;
+  turns_.take({has_lasted ? static_cast<const void*>(&lasting) : &job}, threads, [&] {
+    found.take_answer(*run, winner.method != nullptr ? winner.method->name : "", *formula,
+                      has_lasted ? lasting.original : job.preparation->original(), context_);
+  });
+  return found;
+}
+
+void Pipeline::accept(Job& job, const Entry& winner, Findings found) {
   // Each variable's choice on the way down may be off by some roundings of a double.
   constexpr double kGapForAVariable = 0x1p-48;
-  Job& job = jobs_.front();
   Origin& origin = *job.origin;
-  const std::unique_ptr<Run> run = std::move(winner.run);
-  const std::string_view name = winner.method != nullptr ? winner.method->name : "";
-  const bool has_lasted = winner.method != nullptr && winner.method->lasts();
-  job.scheduler.reset();
-  Findings found;
-  if (has_lasted) {
-    found.take_answer(*run, name, *origin.lasting->formula, origin.lasting->original, context_);
+  if (winner.method != nullptr && winner.method->lasts()) {
     origin.findings = {};
-    jobs_.remove_if([&](const Job& other) { return other.origin == &origin && &other != &job; });
+    remove_jobs([&](const Job& other) { return other.origin == job.origin; });
     origin.jobs = 1;
     finished_gap_ += origin.gap;
   } else {
-    found.take_answer(*run, name, *job.preparation->formula(), job.preparation->original(), context_);
+    remove(job);
     finished_gap_ += kGapForAVariable * static_cast<double>(job.preparation->original().size());
   }
   for (const CompiledComponent& compiled : found.circuits)
     circuit_memory_.resize(circuit_memory_.bytes() + compiled.circuit.bytes() / 2);
   origin.findings.append(std::move(found));
+  close(job);
 }
 
-void Pipeline::end_job() {
-  Origin* origin = jobs_.front().origin;
-  jobs_.pop_front();
-  if (origin != nullptr && (--origin->jobs == 0 || origin->findings.is_zero)) {
+void Pipeline::remove_jobs(const std::function<bool(const Job&)>& is_over) {
+  jobs_.remove_if([&](const std::shared_ptr<Job>& job) {
+    if (!is_over(*job)) return false;
+    turns_.halt(job.get());
+    return true;
+  });
+}
+
+// The job is among the first few.
+void Pipeline::remove(Job& job) {
+  turns_.halt(&job);
+  if (job.scheduler) job.scheduler->drop_runs();
+  jobs_.erase(std::ranges::find(jobs_, &job, &std::shared_ptr<Job>::get));
+}
+
+// After a job has been removed: its origin, or the whole count, may have ended with it.
+void Pipeline::close(Job& job) {
+  if (Origin* origin = job.origin.get(); origin != nullptr && (--origin->jobs == 0 || origin->findings.is_zero)) {
+    origin->lasting->drop_runs(turns_);
     findings_.append(std::move(origin->findings));
-    origins_.remove_if([&](const Origin& each) { return findings_.is_zero || &each == origin; });
+    origins_.remove(job.origin);
     has_news_ = true;
   }
-  if (findings_.is_zero) jobs_.clear();
+  if (!findings_.is_zero) return;
+  turns_.halt_all();
+  origins_.clear();
+  jobs_.clear();
 }
 
-// None of this is charged, so it changes no choice.
-void Pipeline::keep_bounds(double spent) {
-  LogBounds known = findings_.bounds();
-  for (const Origin& origin : origins_) known = known * origin.findings.bounds();
-  std::vector<BoundKeeper::Open> open;
-  for (Job& job : jobs_) {
-    if (!job.preparation) {
-      open.push_back({job.component.formula, job.bounds});
-      continue;
+// None of this is charged, so it changes no choice. Returns whether it has taken a turn, which then belongs to the job.
+bool Pipeline::keep_bounds(double spent, const Job* owner) {
+  const bool relaxes = keeper_.should_relax(spent);
+  if (relaxes) {
+    std::vector<std::weak_ptr<Job>> jobs(jobs_.begin(), jobs_.end());
+    std::vector<BoundKeeper::Open> open;
+    for (const std::shared_ptr<Job>& job : jobs_) {
+      if (!job->preparation) open.push_back({{job->component, &job->component->formula}});
+      if (job->preparation)
+        open.push_back({job->preparation->formula(), job->preparation->best().plan.removal_order()});
     }
-    if (job.scheduler) job.bounds.narrow(job.scheduler->finished_part());
-    open.push_back(
-        {*job.preparation->formula(), job.bounds, [&] { return job.preparation->best().plan.removal_order(); }});
+    std::vector<LogBounds> found;
+    turns_.take({owner}, 1, [&] { found = keeper_.relax(open, spent); });
+    for (std::size_t index = 0; index < jobs.size(); ++index) {
+      if (const std::shared_ptr<Job> job = jobs[index].lock()) job->bounds.narrow(found[index]);
+    }
   }
-  keeper_.update(known, open, spent);
+  LogBounds known = findings_.bounds();
+  for (const std::shared_ptr<Origin>& origin : origins_) known = known * origin->findings.bounds();
+  for (const std::shared_ptr<Job>& job : jobs_) {
+    if (job->scheduler) job->bounds.narrow(job->scheduler->finished_part());
+    known = known * job->bounds;
+  }
+  keeper_.update(known, spent);
+  return relaxes;
 }
 
 // The optimum has an upper bound even while no assignment is known.
@@ -245,17 +383,17 @@ void Pipeline::report_best() {
   if (!has_news_ || !request_.on_best || origins_.empty()) return;
   const bool is_alone = origins_.size() == 1 && findings_.evaluators.empty();
   if (!is_alone && ticks_.spent() < kGrowthBetweenReports * best_reported_at_) return;
-  if (std::ranges::any_of(origins_, [](const Origin& origin) { return !origin.best; }) ||
-      std::ranges::any_of(jobs_, [](const Job& job) { return job.origin == nullptr; }))
+  if (std::ranges::any_of(origins_, [](const auto& origin) { return !origin->best; }) ||
+      std::ranges::any_of(jobs_, [](const auto& job) { return job->origin == nullptr; }))
     return;
   has_news_ = false;
   best_reported_at_ = ticks_.spent();
-  if (is_tabular_) return request_.on_best(*origins_.front().best, origins_.front().gap);
+  if (is_tabular_) return request_.on_best(*origins_.front()->best, origins_.front()->gap);
   std::vector<EvaluatedComponent> parts = findings_.evaluators;
   double gap = finished_gap_;
-  for (const Origin& origin : origins_) {
-    parts.push_back({origin.best, origin.lasting->original});
-    gap += origin.gap;
+  for (const std::shared_ptr<Origin>& origin : origins_) {
+    parts.push_back({origin->best, origin->lasting->original});
+    gap += origin->gap;
   }
   request_.on_best(*reduced_evaluator(quantifiers_, findings_.undo, std::move(parts)), gap);
 }
@@ -280,37 +418,41 @@ Circuit Pipeline::circuit() {
 }
 
 double Pipeline::nearest_end() const {
-  const Scheduler* scheduler = jobs_.front().scheduler.get();
+  const Scheduler* scheduler = jobs_.front()->scheduler.get();
   return scheduler != nullptr ? std::min(scheduler->nearest_end(true), scheduler->nearest_end(false)) : HUGE_VAL;
 }
 
 void Pipeline::favour_lasting() {
-  if (jobs_.empty() || nearest_end() >= (jobs_.front().scheduler ? jobs_.front().scheduler->nearest_end(false) : 0))
+  if (jobs_.empty() || nearest_end() >= (jobs_.front()->scheduler ? jobs_.front()->scheduler->nearest_end(false) : 0))
     return;
-  Origin* origin = jobs_.front().origin;
-  jobs_.remove_if([&](const Job& job) { return job.origin == origin; });
-  Component& given = jobs_.emplace_front().component;
+  const std::shared_ptr<Origin> origin = jobs_.front()->origin;
+  remove_jobs([&](const Job& job) { return job.origin == origin; });
+  Component& given = *jobs_.emplace_front(std::make_shared<Job>(Job{std::make_shared<Component>()}))->component;
   given.formula = *origin->lasting->formula;
   given.variables = origin->lasting->original;
-  origins_.remove_if([&](const Origin& each) { return &each == origin; });
+  origins_.remove(origin);
 }
 
 void Pipeline::abandon(const std::function<void(const Preparation&, const LogBounds&)>& visit) {
   assert(!prescribed_);
-  for (Job& job : jobs_) job.scheduler.reset();
-  for (Origin& origin : origins_) findings_.append(std::move(origin.findings));
+  for (const std::shared_ptr<Job>& job : jobs_) {
+    job->scheduler.reset();
+    job->origin.reset();
+  }
+  for (const std::shared_ptr<Origin>& origin : origins_) findings_.append(std::move(origin->findings));
   origins_.clear();
-  for (; !jobs_.empty(); jobs_.pop_front()) visit(prepared(jobs_.front()), jobs_.front().bounds);
+  for (; !jobs_.empty(); jobs_.pop_front()) visit(prepared(*jobs_.front()), jobs_.front()->bounds);
 }
 
 void Pipeline::prepare_all(double most_ticks, const std::function<void(Preparation&)>& visit) {
   assert(most_ticks > 0 && origins_.empty() && !asks_for_addmc(context_.options));
   while (!jobs_.empty()) {
-    if (prepared(jobs_.front()).shrinks_within(most_ticks)) {
-      start_again();
+    const std::shared_ptr<Job> job = jobs_.front();
+    if (prepared(*job).shrinks_within(most_ticks)) {
+      start_again(*job);
     } else {
-      visit(prepared(jobs_.front()));
-      end_job();
+      visit(*job->preparation);
+      remove(*job);
     }
   }
 }

@@ -41,27 +41,40 @@ class Pipeline final : public Run {
     std::shared_ptr<const Evaluator> best;  // The last that was offered.
     double gap = HUGE_VAL;
   };
-  // A component that is not finished. The pointers are null until its first step.
+  // A component that is not finished. Its first step replaces it by the preparation and the scheduler. A turn keeps its
+  // job alive, even if that has ended meanwhile.
   struct Job {
-    Component component;
-    Origin* origin = nullptr;
+    std::shared_ptr<Component> component;
+    std::shared_ptr<Origin> origin{};
     LogBounds bounds{};
     double turn_ends = 0;  // If the jobs interleave: after so many ticks, the next one goes on.
+    bool is_held = false;  // A thread is starting or ending it, so it has no other action.
     std::unique_ptr<Preparation> preparation{};
     std::unique_ptr<Scheduler> scheduler{};
+
+    [[nodiscard]] bool is_open() const { return is_held || preparation; }
   };
+  using Jobs = std::list<std::shared_ptr<Job>>;
 
   bool resume(Ticks& ticks) override;
   void rotate(bool has_paused);
+  [[nodiscard]] bool is_late() const { return deadline_ && context_.budget.seconds() >= *deadline_; }
   bool step(double left);
-  bool act(Job& job, double left);
+  [[nodiscard]] bool should_share() const;
+  void share(double allowed);
+  bool shared_step(double left);
+  bool act(const std::shared_ptr<Job>& job, double left, int threads);
+  bool has_room_for(const std::function<void()>& work);
   Preparation& prepared(Job& job);
   void start(Job& job);
-  void add_jobs(std::vector<Component> components, Origin* origin);
-  void start_again();
-  void accept(Entry& winner);
-  void end_job();
-  void keep_bounds(double spent);
+  void add_jobs(std::vector<Component> components, const std::shared_ptr<Origin>& origin);
+  void start_again(Job& job);
+  Findings answer_of(Job& job, Entry& winner, double spent);
+  void accept(Job& job, const Entry& winner, Findings found);
+  void remove_jobs(const std::function<bool(const Job&)>& is_over);
+  void remove(Job& job);
+  void close(Job& job);
+  bool keep_bounds(double spent, const Job* owner = nullptr);
   void lower_ceiling(std::size_t index, double log);
   void report_best();
 
@@ -83,8 +96,10 @@ class Pipeline final : public Run {
   std::vector<LogBounds> ceilings_;
   BoundKeeper keeper_{context_.budget};
   std::unique_ptr<Run> prescribed_;
-  std::list<Origin> origins_;
-  std::list<Job> jobs_;  // The current one first.
+  Turns turns_{context_.budget.arena()};
+  bool may_share_ = !context_.repeats();
+  std::list<std::shared_ptr<Origin>> origins_;
+  Jobs jobs_;  // The current one first. While turns are shared, all that are open come first.
 };
 
 }  // namespace sumout

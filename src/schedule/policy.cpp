@@ -34,7 +34,8 @@ Policy::Gift Policy::gift_from_search(const Standing& now) const {
 
 // A search that is predicted never to end mostly wins only on a simpler formula or a better plan.
 double Policy::base_share(const Standing& now, std::size_t account) const {
-  const auto [share, spent, predicted] = now.accounts[account];
+  const double share = now.accounts[account].share;
+  const double predicted = now.accounts[account].predicted;
   const Gift gift = gift_from_search(now);
   if (account != Standing::kSearch) return share + (share > 0 && account == gift.account ? gift.share : 0);
   const bool is_hopeless = predicted != HUGE_VAL && predicted > tuning_.hopeless_ratio * now.spent;
@@ -72,38 +73,46 @@ double Policy::shortest_preparing_turn(const Standing& now, std::size_t account)
 }
 
 // A turn at most doubles what the run has spent, so that a change of its pace tells soon.
-static std::optional<Action> lasting_turn(const Standing& now) {
+std::optional<Action> Policy::lasting_turn(const Standing& now) {
   constexpr double kLeastGrowth = 0.125;
   for (std::size_t index = 0; index < now.lasting.size(); ++index) {
     const Standing::Account& account = now.lasting[index];
     const double owed = account.share * now.spent_beside_lasting - account.spent;
-    if (owed <= std::max(kLeastGrowth * account.spent, 1.0)) continue;
+    if (!account.is_free || owed <= std::max(kLeastGrowth * account.spent / now.threads, 1.0)) continue;
     return Action{Action::lasting_turn, index,
                   std::min({owed, std::max(account.spent, now.spent_beside_lasting), now.left})};
   }
   return std::nullopt;
 }
 
-Action Policy::next_action(const Standing& now) {
-  if (now.left <= 0) return {Action::pause};
-  if (should_start_again(now)) return {Action::start_again};
-  for (std::size_t account = 0; account < now.accounts.size(); ++account) {
-    const auto [share, spent, hoped] = now.accounts[account];
-    if (share > 0 && spent == 0 && hoped <= std::min(now.affordable, now.left)) return {Action::turn, account, hoped};
+std::optional<Action> Policy::urgent_action(const Standing& now) {
+  if (now.left <= 0) return Action{Action::pause};
+  if (should_start_again(now)) return Action{Action::start_again};
+  for (std::size_t index = 0; index < now.accounts.size(); ++index) {
+    const Standing::Account& account = now.accounts[index];
+    if (account.share > 0 && account.spent == 0 && account.is_free &&
+        account.predicted <= std::min(now.affordable, now.left))
+      return Action{Action::turn, index, account.predicted};
   }
   const auto beats_tables = [&](const auto& account) {
     return account.spent <= now.table_ticks && account.predicted < now.table_ticks / 2;
   };
-  if (now.table_ticks <= now.affordable && std::ranges::none_of(now.accounts, beats_tables) &&
-      std::ranges::none_of(now.lasting, beats_tables)) {
-    // A formula that has just shrunk may have become far easier for search too.
-    const Standing::Account& search = now.accounts[Standing::kSearch];
-    const double trial = tuning_.search_trial * now.table_ticks;
-    if (search.share > 0 && search.spent == 0 && trial > tuning_.ticks_before_turns &&
-        !std::exchange(has_tried_search_, true))
-      return {Action::turn, Standing::kSearch, std::min(trial, now.left)};
-    return {now.table_ticks <= now.left ? Action::tables : Action::pause};
+  if (now.table_ticks > now.affordable || std::ranges::any_of(now.accounts, beats_tables) ||
+      std::ranges::any_of(now.lasting, beats_tables))
+    return std::nullopt;
+  // A formula that has just shrunk may have become far easier for search too.
+  const Standing::Account& search = now.accounts[Standing::kSearch];
+  const double trial = tuning_.search_trial * now.table_ticks / now.threads;
+  if (search.share > 0 && search.spent == 0 && trial > tuning_.ticks_before_turns) {
+    if (search.busy > 0) return std::nullopt;
+    if (!std::exchange(has_tried_search_, true))
+      return Action{Action::turn, Standing::kSearch, std::min(trial, now.left)};
   }
+  return Action{now.table_ticks <= now.left ? Action::tables : Action::pause};
+}
+
+Action Policy::next_action(const Standing& now) {
+  if (const std::optional<Action> urgent = urgent_action(now)) return *urgent;
   assert(std::ranges::any_of(now.accounts, [](const auto& account) { return account.share > 0; }));
   if (const std::optional<Action> turn = lasting_turn(now)) return *turn;
 

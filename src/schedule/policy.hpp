@@ -8,6 +8,7 @@
 
 #include <cmath>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "control/tuning.hpp"
@@ -25,10 +26,16 @@ struct Standing {
     double share = 0;             // 0 if it has no use for a turn.
     double spent = 0;             // By a method's current run.
     double predicted = HUGE_VAL;  // Until that run's end, by its recent pace. Before its first turn, its hoped cost.
+    // The rest matters only on several threads.
+    int busy = 0;           // The threads of its turns that are under way.
+    bool is_free = true;    // It can begin a turn now.
+    bool loops = false;     // A turn can use several threads.
+    bool prepares = false;  // It is one of the preparation's chores.
   };
 
   std::vector<Account> accounts;
   std::vector<Account> lasting;
+  int threads = 1;  // This component's part of them.
   double spent = 0;
   double spent_beside_lasting = 0;  // The shares of those that last are multiples of this.
   double left = HUGE_VAL;
@@ -43,6 +50,7 @@ struct Action {
   Kind kind;
   std::size_t account = 0;
   double ticks = 0;
+  int threads = 1;
 };
 
 class Policy {
@@ -53,6 +61,11 @@ class Policy {
 
   // Whether a run is so near its end that a better formula or plan is not worth losing it for.
   [[nodiscard]] bool is_worth_keeping(const Standing::Account& account) const;
+  // With the bonus for a near end.
+  [[nodiscard]] double share_of(const Standing& now, std::size_t account) const;
+  // The action, if any, that comes before all turns by shares.
+  std::optional<Action> urgent_action(const Standing& now);
+  static std::optional<Action> lasting_turn(const Standing& now);
 
  private:
   struct Gift {
@@ -62,7 +75,6 @@ class Policy {
 
   [[nodiscard]] Gift gift_from_search(const Standing& now) const;
   [[nodiscard]] double base_share(const Standing& now, std::size_t account) const;
-  [[nodiscard]] double share_of(const Standing& now, std::size_t account) const;
   [[nodiscard]] bool should_start_again(const Standing& now) const;
   [[nodiscard]] double length_of_turn(const Standing& now, std::size_t account) const;
   [[nodiscard]] double shortest_preparing_turn(const Standing& now, std::size_t account) const;

@@ -13,11 +13,12 @@
 #include "plan/plan_files.hpp"
 #include "plan/slicing.hpp"
 #include "plan/two_pass.hpp"
-#include "schedule/leeway_trial.hpp"
 
 namespace sumout {
 
 constexpr double kLeastSpent = 2e5;
+constexpr std::size_t kTicksForATrial = 10'000;
+constexpr double kPartForTables = 0.9;  // Of the memory.
 
 // Whether the rows of one table can lie further apart than doubles reach.
 static bool may_need_exponents(const Formula& formula) {
@@ -39,15 +40,18 @@ static bool may_need_exponents(const Formula& formula) {
   return bits > kBitsInReach;
 }
 
-Preparation::Preparation(Component component, OrderHint hint, const Context& context, Ticks& ticks)
+Preparation::Preparation(Component component, OrderHint hint, const Context& context, Ticks& ticks, Turns& turns,
+                         const void* job)
     : context_(context),
       ticks_(ticks),
+      turns_(turns),
+      job_(job),
       hint_(hint),
       component_(std::move(component)),
       formula_(std::make_shared<const Formula>(std::move(component_.formula))),
       arithmetic_cost_(arithmetic_cost(*formula_, context.arithmetic, context.budget)),
       planning_memory_(reserve_for(Footprint::planning, *formula_, context.budget)),
-      memory_(0.9 * static_cast<double>(context.budget.memory_left())),
+      memory_(kPartForTables * static_cast<double>(context.budget.memory_left())),
       spent_(component_.spent + kLeastSpent) {
   // The pass down costs about so many times the walk up.
   arithmetic_cost_.ticks *= gives_models(context.purpose) ? 1.5 : context.purpose == Purpose::marginals ? 4 : 1;
@@ -68,23 +72,34 @@ Preparation::Preparation(Component component, OrderHint hint, const Context& con
 void Preparation::start_planning(std::shared_ptr<const Formula> formula) {
   const StageTimer timer("planning", context_.budget.journal());
   Ticks ticks(context_.budget);
-  planner_ = Planner(formula, context_.options.seed, ticks);
+  Ticks one_attempt(context_.budget, 1);
+  std::optional<Planner> planner;
+  turns_.take({job_, &support_}, 1, [&, threshold = table_threshold(), spent = spent_] {
+    planner.emplace(formula, context_.options.seed, ticks);
+    if (!formula->known_order.places.empty()) planner->suggest(formula->known_order.places, ticks);
+    if (!hint_.places.empty()) planner->suggest(places_of(original(), hint_.places), ticks);
+    if (const auto& noted = component_.notes.variables; !noted.empty() && noted[0].place != kNone) {
+      std::vector<std::uint32_t> place;
+      place.reserve(noted.size());
+      for (const VariableNotes& variable : noted) place.push_back(variable.place);
+      planner->suggest(place, ticks);
+    }
+    // The next attempt is the one with chains, which can turn a dear plan into a trivial one before any simplifying.
+    if (predicted_ticks(planner->best()) > threshold * (spent + ticks.spent())) planner->improve(one_attempt, HUGE_VAL);
+  });
+  turns_.halt(&planner_);
+  planner_ = std::move(planner);
   formula_ = std::move(formula);
   planning_share_ = tuning_.planning_share;
+  planned_since_ = 0;
   sliced_.reset();
   sliced_at_ = 0;
-  if (!formula_->known_order.places.empty()) planner_->suggest(formula_->known_order.places, ticks);
-  if (!hint_.places.empty()) planner_->suggest(places_of(original(), hint_.places), ticks);
-  if (const auto& noted = component_.notes.variables; !noted.empty() && noted[0].place != kNone) {
-    std::vector<std::uint32_t> place;
-    place.reserve(noted.size());
-    for (const VariableNotes& variable : noted) place.push_back(variable.place);
-    planner_->suggest(place, ticks);
-  }
-  // The next attempt is the one with chains, which can turn a dear plan into a trivial one before any simplifying.
-  Ticks one_attempt(context_.budget, 1);
-  if (predicted_ticks(best()) > table_threshold() * (spent_ + ticks.spent())) planner_->improve(one_attempt, HUGE_VAL);
   charge(ticks.spent() + one_attempt.spent());
+}
+
+void Preparation::expect_memory(std::uint64_t bytes) {
+  memory_ =
+      std::max(memory_, kPartForTables * (static_cast<double>(bytes) - static_cast<double>(planning_memory_.bytes())));
 }
 
 double Preparation::predicted_bytes(const Planned& planned) const {
@@ -156,9 +171,26 @@ double Preparation::support_share() const {
   return is_for_search ? tuning_.support_share * (is_young() ? 0.3 : 1) : 0;
 }
 
-double Preparation::simplifying_share() const {
-  const double turn = is_young() ? tuning_.first_simplifying_share : tuning_.simplifying_share * simplifying_gain_;
-  return can_simplify() ? turn : turn * support_share();
+double Preparation::usual_turn() const {
+  return is_young() ? tuning_.first_simplifying_share : tuning_.simplifying_share * simplifying_gain_;
+}
+
+double Preparation::simplifying_share() const { return usual_turn() * (can_simplify() ? 1 : support_share()); }
+
+Standing::Account Preparation::account_of(Chore chore) const {
+  const auto serial = [&](double share, const void* owner) {
+    const int busy = turns_.busy(owner);
+    return Standing::Account{.share = share, .busy = busy, .is_free = busy == 0, .prepares = true};
+  };
+  const double both = usual_turn() / (can_simplify() ? 1 + support_share() : 1);
+  if (chore == Chore::simplifying) return serial(can_simplify() ? both : 0, &simplifier_);
+  if (chore == Chore::support) return serial(both * support_share(), &support_);
+  if (chore == Chore::leeway) return serial(for_leeway_ ? tuning_.simplifying_share : 0, &for_leeway_);
+  Standing::Account account =
+      serial(given_ || planner_->is_content(planners_limit()) ? 0 : planning_share(), &planner_);
+  account.is_free =
+      account.is_free || (planner_->has_trials() && context_.budget.memory_left() > 4 * planning_memory_.bytes());
+  return account;
 }
 
 // Far beyond the reach of tables, a better plan is worth less.
@@ -172,86 +204,150 @@ double Preparation::ticks_on_tables() const {
   return context_.engines.has(EngineSet::tables) ? predicted_ticks(is_sliced ? *sliced_ : best()) : HUGE_VAL;
 }
 
-void Preparation::run_simplifier(double most_ticks) {
-  Ticks setup(context_.budget);
-  if (!simplifier_) {
-    // A count can do without it.
-    if (!simplifying_memory_.try_resize(bytes_for(Footprint::simplifying, *formula_))) return;
-    Reduction reduction(*formula_, setup, what_to_keep(context_.purpose), original());
-    reduction.implied = implied();
-    if (component_.notes.variables.size() == reduction.formula.variables()) reduction.notes = component_.notes;
-    simplifier_.emplace(std::move(reduction), component_.done);
-  }
-  Ticks ticks(context_.budget, std::max(most_ticks, 300.0 * static_cast<double>(formula_->literals() + 1)));
-  simplifier_->run(ticks);
-  charge(setup.spent() + ticks.spent());
+double Preparation::charged(double ticks) {
+  charge(ticks);
+  return ticks;
 }
 
-void Preparation::try_leeways(double most_ticks) {
-  if (!tuning_.leeway || spent_ < tuning_.ticks_before_leeway || !simplifier_) return;
-  // The methods have a turn first, in case the formula is easy for one of them as it is.
-  if (is_young() || !std::exchange(is_due_for_leeway_, true)) return;
-  const StageTimer timer("simplifying", context_.budget.journal());
-  for (double left = most_ticks; left > 0 && has_untried_leeway(*simplifier_);) {
-    Ticks ticks(context_.budget, most_ticks / 2);
-    std::optional<Simplifier> simpler = try_leeway(*simplifier_, *planner_, original(), ticks);
-    charge(ticks.spent());
-    left -= ticks.spent() + 1;
-    if (!simpler) continue;
-    simplifier_.emplace(std::move(*simpler));
-    return;
-  }
-}
-
-// A count can do without more simplifying and planning. What they have left half done is dropped.
-void Preparation::take_turn(double ticks, const std::function<void()>& work) {
-  if (!shortage_in(work)) return;
+// A count can do without more simplifying and planning.
+double Preparation::unless_short(double ticks, const std::function<double()>& work) {
+  double spent = 0;
+  if (!shortage_in([&] { spent = work(); })) return spent;
+  for (const void* owner : std::initializer_list<const void*>{&simplifier_, &support_}) turns_.halt(owner);
   simplifier_.reset();
+  for_leeway_.reset();
   support_.reset();
   simplifying_memory_.resize(0);
-  charge(ticks);
+  return charged(ticks);
+}
+
+// The techniques' own use of threads would depend on timing.
+void Preparation::with_simplifier(int threads, const std::function<void(std::optional<Simplifier>&)>& work) {
+  std::optional<Simplifier> own = std::exchange(simplifier_, std::nullopt);
+  turns_.take({job_, &simplifier_}, threads, [&] {
+    const Arena::Scope scope(context_.budget.arena(), threads);
+    work(own);
+  });
+  simplifier_ = std::move(own);
+  simplifier_->notes().leeways_tried = leeways_tried_;
+}
+
+double Preparation::run_simplifier(double most_ticks, int threads) {
+  // A count can do without it.
+  if (!simplifier_ && !simplifying_memory_.try_resize(bytes_for(Footprint::simplifying, *formula_))) return 0;
+  Ticks setup(context_.budget);
+  Ticks ticks(context_.budget, std::max(most_ticks, 300.0 * static_cast<double>(formula_->literals() + 1)));
+  with_simplifier(threads, [&, formula = formula_](std::optional<Simplifier>& simplifier) {
+    if (!simplifier) {
+      Reduction reduction(*formula, setup, what_to_keep(context_.purpose), original());
+      reduction.implied = implied();
+      if (component_.notes.variables.size() == reduction.formula.variables()) reduction.notes = component_.notes;
+      simplifier.emplace(std::move(reduction), component_.done);
+    }
+    simplifier->run(ticks);
+  });
+  return charged(setup.spent() + ticks.spent());
+}
+
+// The methods have a turn first, in case the formula is easy for one of them as it is.
+bool Preparation::is_time_for_leeway() {
+  if (!tuning_.leeway || spent_ < tuning_.ticks_before_leeway || !simplifier_ || is_young()) return false;
+  return std::exchange(is_due_for_leeway_, true) && has_untried_leeway(*simplifier_);
+}
+
+double Preparation::try_leeways() {
+  const double most_ticks = std::min(tuning_.simplifying_share * spent_, most_to_avoid_tables());
+  const StageTimer timer("simplifying", context_.budget.journal());
+  return unless_short(most_ticks, [&] {
+    double left = most_ticks;
+    std::optional<Simplifier> copy = std::exchange(for_leeway_, std::nullopt);
+    Simplifier& start = copy ? *copy : simplifier_.value();
+    while (left > 0 && has_untried_leeway(start)) {
+      Ticks ticks(context_.budget, most_ticks / 2);
+      start.notes().leeways_tried = leeways_tried_ + 1;
+      const PlanToMatch best_so_far{original(), planner_->best_places(), best().cost.ticks};
+      std::optional<Simplifier> simpler;
+      turns_.take({job_, &for_leeway_}, 1, [&] { simpler = try_leeway(start, best_so_far, ticks); });
+      ++leeways_tried_;
+      if (simplifier_) simplifier_->notes().leeways_tried = leeways_tried_;
+      charge(ticks.spent());
+      left -= ticks.spent() + 1;
+      if (!simpler) continue;
+      turns_.halt(&simplifier_);
+      simplifier_ = std::move(simpler);
+      break;
+    }
+    return most_ticks - left;
+  });
 }
 
 void Preparation::learn(const Lists<Lit>& clauses) {
-  if (simplifier_) take_turn(0, [&] { simplifier_->learn(renumbered(clauses, original()), ticks_); });
+  if (!simplifier_) return;
+  Ticks ticks(context_.budget);
+  unless_short(0, [&] {
+    with_simplifier(1, [&](std::optional<Simplifier>& own) { own->learn(renumbered(clauses, original()), ticks); });
+    return 0;
+  });
+  ticks_.spend(static_cast<std::size_t>(ticks.spent()));
 }
 
-void Preparation::find_support(double most_ticks) {
-  if (!support_) support_.emplace(formula_, component_.notes);
+double Preparation::run_support_finder(double most_ticks) {
+  std::unique_ptr<SupportFinder> finder =
+      support_ ? std::move(support_) : std::make_unique<SupportFinder>(formula_, component_.notes);
   Ticks ticks(context_.budget, most_ticks);
-  const bool changed = support_->run(ticks);
+  std::shared_ptr<const Formula> formula;
+  turns_.take({job_, &support_}, 1, [&] {
+    if (finder->run(ticks)) formula = std::make_shared<const Formula>(finder->result());
+  });
+  support_ = std::move(finder);
   charge(ticks.spent());
-  if (!changed) return;
-  auto formula = std::make_shared<const Formula>(support_->result());
+  if (!formula) return ticks.spent();
   const std::ptrdiff_t hidden = std::ranges::count(formula->quantifiers, Quantifier::existential);
   context_.budget.detail("independent support of {} variables; {} stay hidden",
                          std::ranges::count(formula->is_defined, false) - hidden, hidden);
-  if (formula->quantifiers != formula_->quantifiers) return start_planning(std::move(formula));
+  if (formula->quantifiers != formula_->quantifiers) start_planning(formula);
   formula_ = std::move(formula);
+  return ticks.spent();
 }
 
-// It spends little beside the tables' predicted run.
-void Preparation::simplify(double ticks) {
+double Preparation::find_support(double ticks) {
   const StageTimer timer("simplifying", context_.budget.journal());
-  const double most_ticks = std::min(ticks, predicted_ticks(best()) / table_threshold());
+  return unless_short(ticks, [&] { return run_support_finder(std::min(ticks, most_to_avoid_tables())); });
+}
+
+double Preparation::simplify(double ticks, int threads) {
+  const StageTimer timer("simplifying", context_.budget.journal());
+  const double most_ticks = std::min(ticks, most_to_avoid_tables());
   const double before = shrunk_to();
   const bool simplifies = can_simplify();
-  if (simplifies) take_turn(most_ticks, [&] { run_simplifier(most_ticks); });
+  double spent = simplifies ? unless_short(most_ticks, [&] { return run_simplifier(most_ticks, threads); }) : 0;
   const bool has_gained = shrunk_to() < tuning_.first_shrinking * before;
-  if (!has_gained && support_share() > 0)
-    take_turn(most_ticks, [&] { find_support(simplifies ? most_ticks * support_share() : most_ticks); });
+  if (!turns_.are_shared() && !has_gained && support_share() > 0)
+    spent += unless_short(most_ticks,
+                          [&] { return run_support_finder(simplifies ? most_ticks * support_share() : most_ticks); });
   if (!is_young())
     simplifying_gain_ =
         has_gained ? 1 : std::max(simplifying_gain_ * tuning_.simplifying_decay, tuning_.least_simplifying_gain);
+  offer_to_leeway();
+  return spent;
 }
 
-void Preparation::plan(double most_ticks) {
+void Preparation::offer_to_leeway() {
+  if (turns_.are_shared() && !for_leeway_ && turns_.busy(&for_leeway_) == 0 && is_time_for_leeway() &&
+      context_.budget.memory_left() > 2 * simplifying_memory_.bytes())
+    unless_short(0, [&] {
+      for_leeway_ = simplifier_;
+      return 0;
+    });
+}
+
+double Preparation::plan(double most_ticks) {
   note_best_plan(best(), predicted_ticks(best()), context_.budget);
-  if (given_) return charge(most_ticks);
-  take_turn(most_ticks, [&] {
-    improve_plan(most_ticks);
-    try_leeways(std::min(tuning_.simplifying_share * spent_, predicted_ticks(best()) / table_threshold()));
-  });
+  if (given_) return charged(most_ticks);
+  double spent = unless_short(most_ticks, [&] { return improve_plan(most_ticks); });
+  if (!turns_.are_shared() && is_time_for_leeway()) spent += try_leeways();
+  offer_to_leeway();
+  return spent;
 }
 
 bool Preparation::shrinks_within(double most_ticks) {
@@ -263,19 +359,41 @@ bool Preparation::shrinks_within(double most_ticks) {
   return false;
 }
 
-void Preparation::improve_plan(double most_ticks) {
+void Preparation::run_planners_trial(Ticks& ticks) {
+  if (!planner_->has_trials()) {
+    Planner copy = *planner_;
+    Ticks one_attempt(context_.budget, 1);
+    turns_.take({job_, &planner_}, 1, [&] { copy.improve(one_attempt, HUGE_VAL); });
+    planner_ = std::move(copy);
+    return ticks.spend(static_cast<std::size_t>(one_attempt.spent()));
+  }
+  Reservation memory(context_.budget);
+  if (turns_.busy(&planner_) > 0) memory.resize(planning_memory_.bytes());
+  Planner::Trial trial = planner_->next_trial(planners_limit(), ticks);
+  turns_.take({job_, &planner_}, 1, [&] { trial.search.attempt(trial.duration, trial.random, ticks); });
+  ticks.spend(kTicksForATrial);
+  planner_->adopt(std::move(trial), ticks.spent());
+}
+
+// On threads a turn is a single trial, so the share is revised only once the trials add up to a turn's usual length.
+double Preparation::improve_plan(double most_ticks) {
   const StageTimer timer("planning", context_.budget.journal());
-  const double before = best().cost.ticks;
+  const bool is_trial = turns_.are_shared();
+  if (planned_since_ == 0) judged_cost_ = best().cost.ticks;
   Ticks ticks(context_.budget, most_ticks);
-  planner_->improve(ticks, arithmetic_cost_.ticks / table_threshold());
-  const bool gained = std::log2(before / best().cost.ticks) > tuning_.planning_gain * best().plan.width();
+  is_trial ? run_planners_trial(ticks) : planner_->improve(ticks, planners_limit());
+  planned_since_ += ticks.spent();
+  if (is_trial && planned_since_ < tuning_.least_preparing_share * spent_) return charged(ticks.spent());
+  planned_since_ = 0;
+  const bool gained = std::log2(judged_cost_ / best().cost.ticks) > tuning_.planning_gain * best().plan.width();
   if (spent_ > tuning_.young_ticks / 2)
     planning_share_ =
         std::clamp(planning_share_ * (gained ? 1.5 : 0.35), tuning_.planning_share / 10, tuning_.planning_share);
-  charge(std::max(ticks.spent(), std::min(most_ticks, spent_ / 16)));
+  charge(std::max(ticks.spent(), is_trial ? 0 : std::min(most_ticks, spent_ / 16)));
   context_.budget.detail("plan of width {} for {} variables, 2^{:.1f} ticks on tables; {:.0f} M ticks spent",
                          best().plan.width(), best().formula->variables(), std::log2(predicted_ticks(best())),
                          spent_ / 1e6);
+  return ticks.spent();
 }
 
 }  // namespace sumout

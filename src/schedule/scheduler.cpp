@@ -1,7 +1,6 @@
 #include "schedule/scheduler.hpp"
 
 #include "base/machine.hpp"
-#include "control/parallel.hpp"
 #include "control/shortage.hpp"
 #include "formula/footprint.hpp"
 #include "method/tables/table_run.hpp"
@@ -10,13 +9,6 @@
 
 namespace sumout {
 namespace {
-
-int threads_for(const Method& method, const Context& context) {
-  constexpr std::uint64_t kLeastBytesForAThread = 128 << 20;
-  if (!method.can.threads || context.purpose != Purpose::count || !context.shares_search) return 1;
-  const auto fit = std::clamp<std::uint64_t>(context.budget.memory_left() / kLeastBytesForAThread, 1, 1024);
-  return std::min(usable_threads(context.options.threads), static_cast<int>(fit));
-}
 
 double predicted_ticks(const Entry& entry) { return entry.run ? entry.run->predicted_ticks() : HUGE_VAL; }
 
@@ -54,24 +46,41 @@ Features Lasting::features(double predicted) const {
           .offer = offer_};
 }
 
+double Lasting::charged() const {
+  double sum = 0;
+  for (const Entry& entry : entries) sum += entry.charged;
+  return sum;
+}
+
+void Lasting::drop_runs(Turns& turns) {
+  turns.halt(this);
+  for (Entry& entry : entries) turns.discard(std::exchange(entry, {entry.method}).run);
+}
+
 Scheduler::Scheduler(Preparation& preparation, Lasting& lasting, const Context& context)
     : preparation_(preparation), lasting_(lasting), context_(context) {
   for (const Method* method : portfolio()) {
-    assert(method->can.threads == entries_.empty());
     if (!method->lasts()) entries_.push_back({method});
   }
 }
 
-Features Scheduler::features(const Entry& entry, const Lists<Lit>& implied) const {
+Features Scheduler::features(const Entry& entry) const {
   if (entry.method->lasts()) return lasting_.features(predicted_ticks(entry));
   return {.formula = preparation_.formula(),
-          .implied = implied,
+          .implied = preparation_.implied(),
           .planned = &preparation_.best(),
           .table_ticks = preparation_.predicted_ticks(preparation_.best()),
           .spent = preparation_.spent(),
           .predicted = predicted_ticks(entry),
-          .context = context_,
-          .threads = is_first(entry) ? threads_ : 1};
+          .context = context_};
+}
+
+Turns::Owners Scheduler::owners_of(const Entry& entry) const {
+  return {entry.method->lasts() ? &lasting_ : preparation_.job(), &entry};
+}
+
+bool Scheduler::may_read(const Entry& entry) const {
+  return entry.run && (entry.method->can.lanes || turns_.busy(&entry) == 0);
 }
 
 Standing::Account Scheduler::account_of(const Entry& entry) const {
@@ -80,20 +89,30 @@ Standing::Account Scheduler::account_of(const Entry& entry) const {
   const bool is_too_soon = context_.engines.has(EngineSet::tables) && method.hoped_cost == HUGE_VAL &&
                            (method.lasts() ? lasting_.spent : preparation_.spent()) < tuning_.ticks_before_turns;
   const bool is_able = method.lasts() || method.may_take(*preparation_.formula(), context_);
-  if (is_too_soon || !is_able || (entry.has_given_up && !has_better_start(entry))) return {};
-  const double share = method.suits(features(entry, preparation_.implied()));
-  assert(share >= 0 && share < HUGE_VAL);
-  if (!entry.run) return {share, 0, share > 0 ? method.hoped_cost * preparation_.best().cost.ticks : HUGE_VAL};
-  return {share * entry.run->share_factor(), method.lasts() ? entry.charged : entry.run->spent(),
-          entry.run->predicted_ticks() / (is_first(entry) ? threads_ : 1)};
+  const int busy = turns_.busy(&entry);
+  if (is_too_soon || !is_able || (entry.has_given_up && busy == 0 && !has_better_start(entry))) return {};
+  Standing::Account account{
+      .share = method.suits(features(entry)), .busy = busy, .is_free = busy == 0, .loops = method.can.loops};
+  assert(account.share >= 0 && account.share < HUGE_VAL);
+  if (!entry.run) {
+    if (account.share > 0) account.predicted = method.hoped_cost * preparation_.best().cost.ticks;
+    return account;
+  }
+  account.share *= entry.share_factor;
+  account.spent = method.lasts() ? entry.charged : entry.run->spent();
+  account.predicted = entry.run->predicted_ticks();
+  // A run that is to start again first lets its turns end.
+  if (busy > 0 && busy < entry.run->lanes()) account.is_free = !is_outdated(entry, account);
+  return account;
 }
 
-Action Scheduler::next_action(double left) {
-  assert(winner_ == nullptr);
+Action Scheduler::next_action(double left, int threads) {
+  using enum Preparation::Chore;
   standing_.affordable = preparation_.affordable_table_ticks();
   for_tables_ = preparation_.plan_within(standing_.affordable);
   standing_.table_ticks = for_tables_ != nullptr ? preparation_.predicted_ticks(*for_tables_) : HUGE_VAL;
   standing_.until_tables = preparation_.ticks_until_tables();
+  standing_.threads = threads;
   standing_.spent = preparation_.spent();
   standing_.spent_beside_lasting = lasting_.spent;
   standing_.left = left;
@@ -102,27 +121,50 @@ Action Scheduler::next_action(double left) {
   for (const Entry& entry : entries_) standing_.accounts.push_back(account_of(entry));
   standing_.lasting.clear();
   for (const Entry& entry : lasting_.entries) standing_.lasting.push_back(account_of(entry));
-  return policy_.next_action(standing_);
+  if (!turns_.are_shared()) return policy_.next_action(standing_);
+  standing_.accounts[Standing::kSimplifier] = preparation_.account_of(simplifying);
+  standing_.accounts[Standing::kPlanner] = preparation_.account_of(planning);
+  for (const auto chore : {support, leeway}) standing_.accounts.push_back(preparation_.account_of(chore));
+  return sharing_.next_action(standing_);
 }
 
 Entry* Scheduler::carry_out(const Action& action) {
   assert(action.kind != Action::start_again && action.kind != Action::pause);
-  const double before = preparation_.spent();
+  Entry* winner = &tables_;
   if (action.kind == Action::tables) {
     accept_tables();
   } else if (action.kind == Action::lasting_turn) {
-    give_turn(lasting_.entries[action.account], action.ticks);
-  } else if (action.account == Standing::kSimplifier) {
-    if (const Run* first = entries_[0].run.get(); first != nullptr && tuning_.learnt_to_simplifier)
-      preparation_.learn(first->learnt_clauses());
-    run_beside_first(action.ticks / 2, [&] { preparation_.simplify(action.ticks); });
-  } else if (action.account == Standing::kPlanner) {
-    run_beside_first(action.ticks, [&] { preparation_.plan(action.ticks); });
+    winner = &lasting_.entries[action.account];
+    if (!give_turn(*winner, action)) winner = nullptr;
   } else {
-    give_turn(entries_[action.account - Standing::kSearch], action.ticks);
+    winner = take_turn(action);
   }
-  lasting_.spent += preparation_.spent() - before;
-  return winner_;
+  lasting_.spent += preparation_.spent() - std::exchange(passed_on_, preparation_.spent());
+  return winner;
+}
+
+Entry* Scheduler::take_turn(const Action& action) {
+  const std::size_t support = Standing::kSearch + entries_.size();
+  Entry* winner = nullptr;
+  double spent = 0;
+  if (action.account == Standing::kSimplifier) {
+    if (may_read(entries_[0]) && tuning_.learnt_to_simplifier) preparation_.learn(entries_[0].run->learnt_clauses());
+    spent = preparation_.simplify(action.ticks, action.threads);
+  } else if (action.account == Standing::kPlanner) {
+    spent = preparation_.plan(action.ticks);
+  } else if (action.account >= support) {
+    spent = action.account == support ? preparation_.find_support(action.ticks) : preparation_.try_leeways();
+  } else {
+    Entry& entry = entries_[action.account - Standing::kSearch];
+    if (give_turn(entry, action, &spent)) winner = &entry;
+  }
+  if (turns_.are_shared()) sharing_.settle(action, spent, preparation_.spent());
+  return winner;
+}
+
+void Scheduler::drop_runs() {
+  turns_.halt(preparation_.job());
+  for (Entry& entry : entries_) turns_.discard(std::exchange(entry, {entry.method}).run);
 }
 
 double Scheduler::nearest_end(bool of_lasting) const {
@@ -136,7 +178,7 @@ double Scheduler::nearest_end(bool of_lasting) const {
 LogBounds Scheduler::finished_part() const {
   LogBounds bounds;
   for (const Entry& entry : entries_) {
-    if (entry.run) bounds.narrow({LogBounds::of(entry.run->finished_part()).lower, HUGE_VAL});
+    if (may_read(entry)) bounds.narrow({LogBounds::of(entry.run->finished_part()).lower, HUGE_VAL});
   }
   return bounds;
 }
@@ -147,7 +189,7 @@ void Scheduler::forecast(bool is_on_tables, std::size_t components_after) {
   if (all_spent + (is_on_tables ? standing_.table_ticks : 0) < tuning_.young_ticks && budget.journal() == nullptr)
     return;
   const double seconds_for_a_tick = budget.seconds() / all_spent;
-  Prospect prospect = is_on_tables ? prospect_on_tables(standing_.table_ticks, usable_threads(context_.options.threads))
+  Prospect prospect = is_on_tables ? prospect_on_tables(standing_.table_ticks, budget.arena().threads())
                                    : prospect_of(standing_, preparation_.ticks_on_tables(), seconds_for_a_tick);
   prospect.components_after = components_after;
   budget.outlook().expect(prospect);
@@ -156,7 +198,7 @@ void Scheduler::forecast(bool is_on_tables, std::size_t components_after) {
   for (const std::vector<Entry>* entries : {&entries_, &lasting_.entries}) {
     for (const Entry& entry : *entries) {
       if (!entry.run || is_on_tables) continue;
-      running.push_back({entry.method->name, entry.run->progress(), seconds_for_a_tick * predicted_ticks(entry)});
+      running.push_back({entry.method->name, entry.run->done(), seconds_for_a_tick * predicted_ticks(entry)});
     }
   }
   budget.journal()->write([&](Journal::Contents& contents) { contents.progress = std::move(running); });
@@ -167,11 +209,13 @@ void Scheduler::accept_tables() {
   assert(for_tables_ != nullptr && context_.engines.has(EngineSet::tables));
   context_.budget.detail("tables: width {}, {} sliced variables, predicted {:.3f} s", for_tables_->plan.width(),
                          for_tables_->plan.sliced.size(), standing_.table_ticks / 1e9);
-  entries_.clear();
-  if (for_tables_->cost.bytes > kBytesWorthMakingRoom) release_freed_memory();
-  preparation_.charge(standing_.table_ticks);
+  const bool is_large = for_tables_->cost.bytes > kBytesWorthMakingRoom;
   tables_.run = table_run(*for_tables_, context_);
-  winner_ = &tables_;
+  drop_runs();
+  preparation_.charge(standing_.table_ticks);
+  if (!is_large) return;
+  turns_.await_halted({preparation_.job()});
+  release_freed_memory();
 }
 
 std::ptrdiff_t Scheduler::hidden() const {
@@ -196,21 +240,33 @@ bool Scheduler::has_better_start(const Entry& entry) const {
   return (restart == for_support || restart == for_either) && 2 * support() < entry.support;
 }
 
+bool Scheduler::is_outdated(const Entry& entry, const Standing::Account& account) const {
+  return has_better_start(entry) && !policy_.is_worth_keeping(account);
+}
+
 // A new run takes along what its predecessor has learnt.
 void Scheduler::renew(Entry& entry, Ticks& ticks) {
-  if (entry.run && (!has_better_start(entry) || policy_.is_worth_keeping(account_of(entry)))) return;
+  if (entry.run && (turns_.busy(&entry) > 0 || !is_outdated(entry, account_of(entry)))) return;
   Lists<Lit> implied = entry.method->lasts() ? Lists<Lit>() : preparation_.implied();
   if (entry.run) implied.append(entry.run->learnt_clauses());
   give_up(entry);
-  if (is_first(entry)) {
-    threads_ = threads_for(*entry.method, context_);
-    first_ahead_ = 0;
-  }
-  entry.run = entry.method->start(features(entry, implied), ticks);
-  entry.has_given_up = entry.run == nullptr;
+  // The preparation's formula and plan may be replaced while the run starts.
+  const Features now = features(entry);
+  const std::shared_ptr<const Formula> formula = now.formula;
+  const std::optional<Planned> planned = now.planned != nullptr ? std::optional(*now.planned) : std::nullopt;
+  const Features own{formula,         implied,      planned ? &*planned : nullptr,
+                     now.table_ticks, now.spent,    now.predicted,
+                     context_,        now.is_asked, now.offer};
+  std::shared_ptr<Run> run;
+  turns_.take(owners_of(entry), 1, [&] { run = entry.method->start(own, ticks); });
+  entry.has_given_up = run == nullptr;
+  entry.share_factor = run ? run->share_factor() : 1;
+  entry.run = std::move(run);
 }
 
 void Scheduler::give_up(Entry& entry) {
+  turns_.halt(&entry);
+  turns_.discard(std::move(entry.run));
   entry = {.method = entry.method,
            .plan = preparation_.best().cost.ticks,
            .support = support(),
@@ -218,42 +274,39 @@ void Scheduler::give_up(Entry& entry) {
            .has_given_up = true};
 }
 
-// A turn of the first method is charged in full, whatever its threads have done ahead. So they change nothing for the
-// others. A turn of a method that lasts does not make the rounds grow.
-void Scheduler::give_turn(Entry& entry, double length) {
+// Returns whether the run has won. A turn of a method that lasts does not make the rounds grow.
+bool Scheduler::give_turn(Entry& entry, const Action& action, double* spent) {
   constexpr double kLeastShareCharged = 1.0 / 64;
-  Ticks ticks(context_.budget, length);
+  Ticks ticks(context_.budget, action.ticks);
   bool has_won = false;
-  const auto turn = [&](int /*threads*/ = 1) {
-    const auto shortage = shortage_in([&] {
-      renew(entry, ticks);
-      if (is_first(entry)) {
-        ticks.spend(static_cast<std::size_t>(std::min(first_ahead_, length)));
-        first_ahead_ -= std::min(first_ahead_, length);
-      }
-      has_won = entry.run && !ticks.exhausted() && entry.run->take_turn(ticks);
+  double advance = 0;
+  const auto shortage = shortage_in([&] {
+    renew(entry, ticks);
+    if (!entry.run || ticks.exhausted()) return;
+    double share_factor = 1;
+    entry.charged += advance = turns_.are_shared() ? action.ticks : 0;
+    // If the turn is halted, this may be the last hold on the run.
+    turns_.take(owners_of(entry), action.threads, [&, run = entry.run]() mutable {
+      const std::shared_ptr<Run> own = std::move(run);
+      has_won = own->take_turn(ticks);
+      share_factor = own->share_factor();
     });
-    if (shortage && !make_room(entry)) std::rethrow_exception(shortage);
-  };
-  if (!is_first(entry)) {
-    run_beside_first(length, turn);
-  } else if (first_has_threads(length)) {
-    // A run that starts in this turn sees only the threads that the turn has.
-    with_threads(std::max(threads_, threads_for(*entry.method, context_)), turn);
-  } else {
-    turn();
-  }
+    entry.share_factor = share_factor;
+    entry.charged -= advance;
+  });
+  if (shortage && !make_room(entry)) std::rethrow_exception(shortage);
   if (entry.run)
-    context_.budget.detail("{}: {:.3g} done in {:.1f} M ticks, {:.3g} s to go", entry.method->name,
-                           entry.run->progress(), entry.run->spent() / 1e6, entry.run->predicted_ticks() / 1e9);
-  if (has_won && winner_ == nullptr) winner_ = &entry;
-  const double charge = std::max({ticks.spent(), kLeastShareCharged * length, 1.0});
+    context_.budget.detail("{}: {:.3g} done in {:.1f} M ticks, {:.3g} s to go", entry.method->name, entry.run->done(),
+                           entry.run->spent() / 1e6, entry.run->predicted_ticks() / 1e9);
+  const double charge = std::max({ticks.spent(), kLeastShareCharged * action.ticks, 1.0});
   entry.charged += charge;
+  if (spent != nullptr) *spent = charge;
   if (entry.method->lasts()) {
     preparation_.ticks().spend(static_cast<std::size_t>(charge));
   } else {
     preparation_.charge(charge);
   }
+  return has_won;
 }
 
 // A run is out of memory. Returns whether there is any way on. The others may have taken the little that the first
@@ -274,38 +327,6 @@ bool Scheduler::make_room(Entry& entry) {
   if (entry.method->lasts()) return true;
   if (others_gave_way || !is_first(entry)) return context_.engines.has(EngineSet::tables | EngineSet::search);
   return preparation_.plan_within(kMostTicksOnTablesAlone) != nullptr;
-}
-
-// Starting threads is cheap only beside a long run.
-bool Scheduler::first_has_threads(double next_turn) const {
-  const Entry& first = entries_[0];
-  const double spent = first.run ? first.run->spent() : 0;
-  return spent + next_turn > tuning_.ticks_worth_search_threads &&
-         (first.run ? threads_ : threads_for(*first.method, context_)) > 1;
-}
-
-// Does the work, of about so many ticks. If the first method has other threads, it runs on them ahead of its next turn.
-// Should it finish, the work is broken off.
-void Scheduler::run_beside_first(double length, const std::function<void()>& work) {
-  Entry& first = entries_[0];
-  if (!first.run || !first_has_threads(0)) return work();
-  std::exception_ptr work_error;
-  with_threads(threads_, [&](int threads) {
-    work_error = side_by_side(work, [&] {
-      Ticks ticks(context_.budget, std::min(length * (threads - 1), first.run->spent()));
-      try {
-        if (first.run->take_turn(ticks)) winner_ = &first;
-      } catch (const Stopped&) {  // For want of memory, or for a reason that will stop the next stage too.
-        first.run.reset();
-      } catch (const std::bad_alloc&) {
-        first.run.reset();
-      }
-      first_ahead_ += ticks.spent();
-      context_.budget.set_needless(winner_ != nullptr);
-    });
-  });
-  context_.budget.set_needless(false);
-  if (work_error && winner_ == nullptr) std::rethrow_exception(work_error);
 }
 
 }  // namespace sumout

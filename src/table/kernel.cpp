@@ -8,7 +8,6 @@
 #include <memory>
 
 #include "base/truth_table.hpp"
-#include "control/parallel.hpp"
 #include "table/lanes.hpp"
 
 namespace sumout::table {
@@ -411,7 +410,7 @@ Worker& this_threads_worker() {
 }  // namespace
 
 void run_kernel(const Space& space, std::span<const double* const> operands, Operation operation, SplitRows out,
-                bool threaded, Budget& budget) {
+                Budget& budget) {
   assert(operands.size() == (out.exponents != nullptr ? 2 : 1) * space.strides.size());
   assert(space.sizes.size() <= kMostAxes && (out.exponents == nullptr || operation.kind != Operation::Kind::modular));
   assert(space.filters.empty() || std::ranges::count(space.sizes, 2U) == std::ssize(space.sizes));
@@ -428,9 +427,7 @@ void run_kernel(const Space& space, std::span<const double* const> operands, Ope
     const std::size_t end = std::min(layout.blocks, (task + 1) * grain);
     this_threads_worker().run(space, layout, operands, operation, task * grain, end, out, budget);
   };
-  const std::size_t tasks = (layout.blocks + grain - 1) / grain;
-  if (threaded) return parallel_for(tasks, run_task);
-  for (std::size_t task = 0; task < tasks; ++task) run_task(task);
+  budget.arena().for_each((layout.blocks + grain - 1) / grain, run_task);
 }
 
 void normalise(SplitRows rows, std::size_t count, const Budget& budget) {

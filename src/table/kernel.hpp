@@ -67,7 +67,7 @@ struct SplitRows {
 // If `out` has exponents, so have the operands, after all their mantissas. A mantissa is 0, or has a size from 1 to
 // below 2.
 void run_kernel(const Space& space, std::span<const double* const> operands, Operation operation, SplitRows out,
-                bool threaded, Budget& budget);
+                Budget& budget);
 
 // Computes a step on any numbers, a row at a time, with at least one operand. The memory that the results hold is added
 // to `grown`.

@@ -195,7 +195,7 @@ void Tables::run_on_split_rows(const Step& step, Table& result) {
   result.doubles = Rows(pool_, static_cast<std::size_t>(rows_over(result.vars)));
   result.exponents = Rows(pool_, result.size());
   run_kernel(space_, operand_rows_, {step.maximum ? Operation::Kind::maximum : Operation::Kind::sum},
-             result.split_rows(), settings_.threaded, pool_.budget());
+             result.split_rows(), pool_.budget());
   try_to_unsplit(result);
 }
 
@@ -219,7 +219,7 @@ void Tables::run_on_doubles(const Step& step, double terms, Table& result) {
   Operation operation{step.maximum ? Operation::Kind::maximum : Operation::Kind::sum, settings_.modulus};
   if (settings_.rows == Settings::Rows::residues && !step.maximum) operation.kind = Operation::Kind::modular;
   result.doubles = Rows(pool_, static_cast<std::size_t>(rows_over(result.vars)));
-  run_kernel(space_, operand_rows_, operation, {result.doubles.data(), nullptr}, settings_.threaded, pool_.budget());
+  run_kernel(space_, operand_rows_, operation, {result.doubles.data(), nullptr}, pool_.budget());
 }
 
 void Tables::run_on_numbers(const Step& step, Table& result) {

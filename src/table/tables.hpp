@@ -23,7 +23,6 @@ struct Settings {
   bool may_cancel = false;  // Some weights are negative.
   // Floats only: a step of fewer rows than this keeps Numbers, whose roundings are 1024 times smaller.
   std::size_t least_rows_for_doubles = 0;
-  bool threaded = false;
 };
 
 // A clause or an XOR. Its variables need not be distinct.

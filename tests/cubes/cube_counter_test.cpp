@@ -83,6 +83,7 @@ TEST(CubeCounter, ResumeAfterEveryPieceToTheSameBits) {
   const Formula grid = grid_formula(7);
   const Scratch scratch;
   Unlimited whole;
+  whole.options.threads = 1;
   const Arithmetic doubles{Arithmetic::kDouble};
   const Number want = CubeCounter(scratch.path("whole"), grid, kTinyPieces)
                           .count("count", grid, {whole.options, doubles, whole.budget})
@@ -90,7 +91,7 @@ TEST(CubeCounter, ResumeAfterEveryPieceToTheSameBits) {
   int interruptions = 0;
   for (std::optional<Number> got; !got;) {
     Unlimited run;
-    run.options.threads = 1 + interruptions % 2;
+    run.options.threads = 1;
     run.options.on_event = [](const Event& event) {
       if (event.text.find("pieces, the last") != std::string_view::npos) throw Stopped(Stopped::Reason::cancelled, "");
     };

@@ -91,7 +91,8 @@ std::vector<Number> derivatives_of_a_grid(std::uint64_t memory, int threads) {
     was_sliced = was_sliced || event.text.find("sliced variables, 2^") != std::string_view::npos;
   };
   Budget budget(options);
-  const Context context{options, {Arithmetic::kDouble}, budget, EngineSet::of(Engine::table), Purpose::marginals};
+  const Context context{options, {Arithmetic::kDouble}, budget, EngineSet::of(Engine::table), Purpose::marginals, {},
+                        true};
   Derivatives result = solved(grid, {}, context)->evaluator()->differentiate(grid.weights, context);
   EXPECT_EQ(was_sliced, memory != 0);
   return values_of(result);

@@ -1,7 +1,7 @@
 // Both elimination engines on arbitrary plans.
 #include "method/plan_run.hpp"
 
-#include "evaluate/subtrees.hpp"
+#include "evaluate/shared_walk.hpp"
 #include "evaluate/table_count.hpp"
 #include "method/diagrams/pruning.hpp"
 #include "plan/chains.hpp"
@@ -138,23 +138,28 @@ TEST(Diagrams, ShareLayersAndSubtreesAmongThreads) {
     return on_diagrams(*grid, plan, {plan.removal_order()}, run.context(arithmetic, 2), 1e5).count.value;
   };
   EXPECT_EQ(count({}), on_tables(*grid, plan, run.context()));
-  EXPECT_EQ(count({Arithmetic::kDouble}), count({Arithmetic::kDouble}));
 }
 
-TEST(Subtrees, LeaveTheWalkOnlyTheTopOfThePlanOnThreads) {
+TEST(SharedWalk, GoesOnWithAnyNumberOfThreads) {
   Unlimited run;
+  run.options.threads = 16;
   const auto grid = std::make_shared<Formula>(grid_formula(6, false));
   const Plan plan = Planner(grid, 1, run.ticks).best().plan;
   const Weights weights(*grid, {});
   const DiagramSettings settings{plan.removal_order()};
   PlanSetup setup{*grid, plan, weights, run.budget, &settings};
-  std::vector<double> work_before(plan.nodes() + 1);
-  std::iota(work_before.begin(), work_before.end(), 0);
-  Subtrees subtrees(setup, work_before, 0, 2);
-  with_threads(2, [&](int) { ASSERT_TRUE(subtrees.resume(run.ticks)); });
-  EXPECT_GT(subtrees.work_after(0), plan.nodes() / 2);
   Walk walk(setup);
-  EXPECT_EQ(subtrees.hand_to(walk).text(), "diagram");
+  Ticks alone(run.budget, 5000);
+  ASSERT_FALSE(walk.count(alone));
+  SharedWalk shared(setup, walk);
+  int turns = 0;
+  for (bool has_ended = false; !has_ended; ++turns) {
+    const Arena::Scope scope(run.budget.arena(), std::array{16, 1, 3}[turns % 3]);
+    Ticks ticks(run.budget, 5000);
+    has_ended = shared.resume(ticks);
+  }
+  EXPECT_GT(turns, 3);
+  EXPECT_TRUE(shared.is_done(plan.nodes() - 1));
   EXPECT_EQ(walk.count(run.ticks).value().value, 5'598'861);
 }
 

@@ -111,18 +111,33 @@ void expect_answers(Run& run, Formula formula, Context context, Random& random) 
   expect_derivatives(*evaluator, formula, context);
 }
 
-// False if the method does not take the formula.
-bool answers(const Method& method, Purpose purpose, std::uint64_t seed) {
+// In turns of growing length, on as many threads at once as it can use. False if it gives up.
+bool finishes(Run& run, const Method& method, Budget& budget, int threads) {
+  std::atomic<bool> has_finished = false;
+  const Arena::Scope scope(budget.arena(), threads);
+  for (double length = 100; !has_finished; length *= 1.5) {
+    if (run.share_factor() == 0) return false;
+    budget.arena().for_each(method.can.lanes ? std::min(threads, run.lanes()) : 1, [&](std::size_t) {
+      if (Ticks ticks(budget, length); run.take_turn(ticks)) has_finished = true;
+    });
+  }
+  return true;
+}
+
+// False if the method does not take the formula. With one thread, two seeds in three have a team take turns on it.
+bool answers(const Method& method, Purpose purpose, std::uint64_t seed, int threads) {
   Random random(seed);
   const auto kind = seed % 3 == 0 ? WeightKind::none : WeightKind::positive;
   const Formula whole = random_formula(random, {7 + random.below(4), kind, random.below(3) == 0, method.can.xors});
-  Unlimited run(kTune + std::to_string(1 << random.below(12)));
+  Unlimited run(fmt::format("{}{},{}", kTune, 1 << random.below(12), kEagerThreads));
   const bool is_exact = random.coin() && !(purpose == Purpose::heaviest && method.lasts());
-  Context context = run.context({is_exact ? Arithmetic::kExact : Arithmetic::kDouble, purpose == Purpose::heaviest});
+  Context context = run.context({is_exact ? Arithmetic::kExact : Arithmetic::kDouble, purpose == Purpose::heaviest},
+                                threads == 1 && seed % 3 != 0 ? 2 : threads);
   context.purpose = purpose;
   std::vector<Component> components = Findings().take_apart(Simplifier(Reduction(whole, run.ticks)), 0);
   if (components.empty() || !method.may_take(components[0].formula, context)) return false;
-  const Preparation preparation(std::move(components[0]), {}, context, run.ticks);
+  Turns turns(run.budget.arena());
+  const Preparation preparation(std::move(components[0]), {}, context, run.ticks, turns);
   // So small a formula would never get a plan with chains by itself.
   const Formula& given = *preparation.formula();
   const Planner chained(std::make_shared<const Formula>(with_chains(given, 2, numbers_below(given.variables()))), seed,
@@ -138,28 +153,31 @@ bool answers(const Method& method, Purpose purpose, std::uint64_t seed) {
                           .offer = [](double, std::span<const State>, double) {}};
   if (method.suits(features) == 0) return false;
   const std::unique_ptr<Run> attempt = method.start(features, run.ticks);
-  for (double length = 100;; length *= 1.5) {
-    if (!attempt || attempt->share_factor() == 0) return false;
-    if (Ticks ticks(run.budget, length); attempt->take_turn(ticks)) break;
-  }
+  if (!attempt || !finishes(*attempt, method, run.budget, threads)) return false;
+  const Arena::Scope scope(run.budget.arena(), threads);
   SCOPED_TRACE(describe(given));
   expect_answers(*attempt, given, context, random);
   return true;
 }
 
-TEST(Methods, AnswerWhatTheyDeclare) {
+void expect_what_they_declare(int trials, int least_answered, int threads) {
   for (const Method* method : portfolio()) {
     for (const Purpose purpose :
          {Purpose::count, Purpose::samples, Purpose::heaviest, Purpose::marginals, Purpose::reuse}) {
       if (!method->can.clauses || (method->can.purposes & any_of({purpose})) == 0) continue;
       int answered = 0;
-      for (const std::uint64_t seed : seeds(rounds(80))) {
-        answered += answers(*method, purpose, seed) ? 1 : 0;
-        ASSERT_FALSE(HasFailure()) << method->name << ", purpose " << static_cast<int>(purpose) << ", seed " << seed;
+      for (const std::uint64_t seed : seeds(trials)) {
+        answered += answers(*method, purpose, seed, threads) ? 1 : 0;
+        ASSERT_FALSE(::testing::Test::HasFailure())
+            << method->name << ", purpose " << static_cast<int>(purpose) << ", seed " << seed;
       }
-      EXPECT_GE(answered, rounds(5)) << method->name << ", purpose " << static_cast<int>(purpose);
+      EXPECT_GE(answered, least_answered) << method->name << ", purpose " << static_cast<int>(purpose);
     }
   }
 }
+
+TEST(Methods, AnswerWhatTheyDeclare) { expect_what_they_declare(rounds(80), rounds(5), 1); }
+
+TEST(Methods, AnswerWhatTheyDeclareOnSixteenThreads) { expect_what_they_declare(20, 1, 16); }
 
 }  // namespace sumout::testing::abilities_test

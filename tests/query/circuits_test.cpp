@@ -26,6 +26,9 @@ Options way(std::uint64_t seed) {
   options.engine = seed % 3 == 1 ? Engine::search : Engine::automatic;
   options.tune =
       seed % 3 == 2 ? "table_threshold=0.1,ticks_before_support=1,search_share=0.2,group_terms=2" : "group_terms=1";
+  if (seed % 4 != 0) return options;
+  options.threads = 2;
+  options.tune += fmt::format(",{}", kEagerThreads);
   return options;
 }
 

@@ -61,6 +61,9 @@ Options way(Random& random) {
       "", "table_threshold=0.1,ticks_before_support=1,ticks_before_leeway=1,longest_unchained=3", "diagram_width=0",
       "ticks_before_branching=1,branching_share=1e3,most_bucket_rows=4,first_branching_round=1e5"};
   options.tune = tunings[random.below(4)];
+  if (random.below(4) != 0) return options;
+  options.threads = 2;
+  options.tune = fmt::format("{},{}", kEagerThreads, options.tune);
   return options;
 }
 

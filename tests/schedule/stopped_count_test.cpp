@@ -45,7 +45,7 @@ TEST(StoppedCount, HasTheTruthWithinItsBounds) {
     Unlimited run(fmt::format(
         "ticks_before_bounds=1,bounds_share={},widest_relaxation={},ticks_before_turns=1,table_threshold=0.1,"
         "ticks_before_splitting=1,ticks_before_enumerating=1,search_share=0.2,"
-        "ticks_worth_search_threads=1,ticks_to_add_worker=1",
+        "ticks_worth_threads=1,shortest_turn=1000,least_workers=2,ticks_between_offers=100",
         random.coin() ? 0.001 : 10, 1 + random.below(8)));
     run.options.engine = random.coin() ? Engine::search : Engine::automatic;
     run.options.no_simplify = random.coin();
@@ -67,12 +67,13 @@ TEST(StoppedCount, FinishedPartsNeverExceedTheCount) {
   std::map<std::string_view, int> partial;
   for (std::uint64_t seed = 0; seed < 60; ++seed) {
     Random random(seed);
-    Unlimited run("split_leaf_ratio=0.001,split_least_gain=0.5,width_for_splitting=200");
+    Unlimited run(fmt::format("split_leaf_ratio=0.001,split_least_gain=0.5,width_for_splitting=200,{}", kBusyTeams));
     const Formula formula = random_formula(random, {18, WeightKind::positive, seed % 3 == 0, false});
     std::vector<Component> components = Findings().take_apart(Simplifier(Reduction(formula, run.ticks)), 0);
     if (components.empty()) continue;
-    const Context context = run.context();
-    const Preparation preparation(std::move(components[0]), {}, context, run.ticks);
+    const Context context = run.context({}, seed % 2 == 0 ? 1 : 2);
+    Turns turns(run.budget.arena());
+    const Preparation preparation(std::move(components[0]), {}, context, run.ticks, turns);
     const Number truth = count_formula(*preparation.formula(), context).count.value;
     for (const Method* method : portfolio()) {
       if (method->name != "search" && method->name != "splitting" && method->name != "enumeration") continue;

@@ -52,6 +52,13 @@ bool is_near(const Number& got, const Number& want, const Number& size, double t
 Problem to_problem(const Formula& formula);
 std::string describe(const Formula& formula);
 
+// Even on a tiny formula, a team then has several workers, and branches change hands in every state.
+constexpr const char* kBusyTeams = "least_workers=3,ticks_between_offers=1,ticks_worth_sharing=0";
+// Even a tiny formula then goes to all threads, and its turns are very short.
+constexpr const char* kEagerThreads =
+    "ticks_worth_threads=1,shortest_turn=1000,ticks_worth_table_threads=1,pairs_worth_threads=0,ticks_before_turns=1,"
+    "table_threshold=0.1,least_workers=3,ticks_between_offers=1,ticks_worth_sharing=0";
+
 // Options, a budget and ticks without limits.
 struct Unlimited {
   explicit Unlimited(std::string tune = "") : options(tuned(std::move(tune))) {}

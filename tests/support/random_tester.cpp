@@ -22,6 +22,7 @@ constexpr Var kMostEnumerated = 11;
 std::string draw_value(const OptionEntry& entry, Random& random) {
   if (entry.is_switch()) return "true";
   if (!entry.choices.empty()) return std::string(entry.choices[random.below(entry.choices.size())]);
+  if (entry.name == "threads") return std::to_string(1 + random.below(random.below(8) == 0 ? 64 : 4));
   if (entry.value_name == "N") return std::to_string(1 + random.below(random.coin() ? 3 : 40));
   if (entry.value_name == "SIZE") return std::to_string(16 << random.below(8)) + "K";
   return "";
@@ -95,6 +96,7 @@ Trial draw_trial(std::uint64_t seed) {
       continue;
     trial.options.emplace_back(entry.name, value);
   }
+  if (random.below(4) == 0) trial.options.emplace_back("tune", kEagerThreads);
   const std::uint32_t one_in = std::array{4, 16, 1'000'000}[random.below(3)];
   for (const TuningEntry& entry : tuning_table()) {
     if (random.below(one_in) == 0) trial.options.emplace_back("tune", draw_tuning(entry, random));

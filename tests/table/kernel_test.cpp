@@ -60,7 +60,7 @@ TEST(Kernel, VectorsAgreeWithScalarsOnEveryLayout) {
     std::vector<double> got(kept);
     std::vector<Number> want(kept);
     Reservation memory(run.budget);
-    run_kernel(space, double_operands, operation, {got.data(), nullptr}, false, run.budget);
+    run_kernel(space, double_operands, operation, {got.data(), nullptr}, run.budget);
     run_scalar_kernel(space, number_operands, operation.kind == Operation::Kind::maximum, want.data(), memory,
                       run.budget);
     for (std::size_t row = 0; row < kept; ++row) {
@@ -102,7 +102,7 @@ TEST(Kernel, SplitRowsAgreeWithWideFloatsOnEveryLayout) {
     std::vector<Number> want(kept);
     Reservation memory(run.budget);
     run_kernel(space, split_operands, {maximum ? Operation::Kind::maximum : Operation::Kind::sum},
-               {got.data(), got.data() + kept}, false, run.budget);
+               {got.data(), got.data() + kept}, run.budget);
     run_scalar_kernel(space, number_operands, maximum, want.data(), memory, run.budget);
     for (std::size_t row = 0; row < kept; ++row) {
       ASSERT_EQ(got[row] == 0, want[row].is_zero()) << "seed " << seed;

@@ -101,7 +101,10 @@ std::unique_ptr<Run> encoded_run(const Formula& tabular, const Context& context)
 
 extern const Method kClauses{
     .name = kName,
-    .can = {.purposes = Abilities::kOfAnEvaluator | any_of({Purpose::decision}), .clauses = false, .tables = true},
+    .can = {.purposes = Abilities::kOfAnEvaluator | any_of({Purpose::decision}),
+            .clauses = false,
+            .tables = true,
+            .loops = true},
     .restart = Method::Restart::for_support,
     .suits = encoding_share,
     .start = [](const Features& features, Ticks&) { return encoded_run(*features.formula, features.context); }};

@@ -17,13 +17,11 @@ std::unique_ptr<Run> diagram_race(const Features& features, Ticks& ticks) {
   const auto pruned =
       std::make_shared<Planned>(tuning.pruning ? with_pruning(planned, features.implied, width, ticks) : planned);
   const std::uint32_t tables_below = context.engines.has(EngineSet::table_steps) ? width : 0;
-  // If search is allowed, it gets the spare threads.
-  const bool has_threads = !context.engines.has(EngineSet::search);
   std::vector<RunStarter> starters;
   for (std::size_t kind = 0; kind < kDiagramOrders && static_cast<double>(kind) < tuning.diagram_orders; ++kind) {
     starters.emplace_back([=, &context](Ticks& turn) {
       Ordering order = diagram_order(static_cast<DiagramOrder>(kind), *pruned, given_variables, turn);
-      return plan_run(*pruned, DiagramSettings{std::move(order), tables_below, has_threads}, context);
+      return plan_run(*pruned, DiagramSettings{std::move(order), tables_below}, context);
     });
   }
   return race(std::move(starters), pruned->plan.nodes() + static_cast<double>(pruned->formula->literals()) / 4,
@@ -38,11 +36,12 @@ double diagram_share(const Features& features) {
 
 }  // namespace
 
-extern const Method kDiagrams{.name = "diagram",
-                              .can = {.purposes = Abilities::kOfAnEvaluator | any_of({Purpose::decision})},
-                              .needs = {EngineSet::diagrams},
-                              .restart = Method::Restart::for_plan,
-                              .suits = diagram_share,
-                              .start = diagram_race};
+extern const Method kDiagrams{
+    .name = "diagram",
+    .can = {.purposes = Abilities::kOfAnEvaluator | any_of({Purpose::decision}), .loops = true},
+    .needs = {EngineSet::diagrams},
+    .restart = Method::Restart::for_plan,
+    .suits = diagram_share,
+    .start = diagram_race};
 
 }  // namespace sumout

@@ -70,7 +70,7 @@ double group_share(const Features& features) {
 }  // namespace
 
 extern const Method kHiddenGroups{.name = "groups",
-                                  .can = {.purposes = Abilities::kOfAnEvaluator},
+                                  .can = {.purposes = Abilities::kOfAnEvaluator, .loops = true},
                                   .needs = {EngineSet::tables | EngineSet::search},
                                   .is_on = &Tuning::hidden_groups,
                                   .restart = Method::Restart::for_support,

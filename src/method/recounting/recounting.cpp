@@ -11,7 +11,7 @@ namespace sumout {
 namespace {
 
 Context for_purpose(const Context& given, EngineSet engines, Purpose purpose) {
-  return {given.options, given.arithmetic, given.budget, engines, purpose};
+  return {given.options, given.arithmetic, given.budget, engines, purpose, {}, given.repeats()};
 }
 
 // The simplifier needs exact weights.
@@ -197,13 +197,14 @@ double recounting_share(const Features& features) {
 }  // namespace
 
 // It lasts, because its counts simplify the formula in their own way.
-extern const Method kRecounting{.name = "recounting",
-                                .can = {.purposes = any_of({Purpose::marginals, Purpose::samples, Purpose::reuse})},
-                                .is_on = &Tuning::recounting,
-                                .restart = Method::Restart::never,
-                                .suits = recounting_share,
-                                .start = [](const Features& features, Ticks&) -> std::unique_ptr<Run> {
-                                  return std::make_unique<RecountingRun>(features);
-                                }};
+extern const Method kRecounting{
+    .name = "recounting",
+    .can = {.purposes = any_of({Purpose::marginals, Purpose::samples, Purpose::reuse}), .loops = true},
+    .is_on = &Tuning::recounting,
+    .restart = Method::Restart::never,
+    .suits = recounting_share,
+    .start = [](const Features& features, Ticks&) -> std::unique_ptr<Run> {
+      return std::make_unique<RecountingRun>(features);
+    }};
 
 }  // namespace sumout

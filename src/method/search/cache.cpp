@@ -10,7 +10,6 @@ namespace sumout::search {
 namespace {
 
 constexpr std::size_t kHugePage = 2 << 20;
-constexpr std::size_t kMostParcelBytes = 1 << 20;
 constexpr std::size_t kBytesWorthHugePages = 64 * kHugePage;
 
 // All that the keys can need, so that they never move. But where addresses are limited, the other methods need them
@@ -94,29 +93,6 @@ bool Cache::try_add(Component component, std::uint32_t hash, const Number& count
   return true;
 }
 
-Parcel Cache::pack(std::size_t mark) {
-  const std::size_t most_words = std::min<std::uint64_t>(most_bytes_ / 8, kMostParcelBytes) / sizeof(Word);
-  Parcel parcel;
-  assert(mark <= entries_.size());
-  for (; packed_ < mark && parcel.keys.size() < most_words; ++packed_) {
-    Entry& entry = entries_[packed_];
-    if (!std::exchange(entry.is_to_share, false)) continue;
-    const std::span<const Word> key = Component(keys_ + entry.key).key();
-    parcel.items.push_back({entry.count, parcel.keys.size(), entry.hash});
-    parcel.keys.insert(parcel.keys.end(), key.begin(), key.end());
-  }
-  return parcel;
-}
-
-std::size_t Cache::unpack(const Parcel& parcel) {
-  const std::size_t before = size();
-  for (const Parcel::Item& item : parcel.items) {
-    const Component component(&parcel.keys[item.key]);
-    if (find(component, item.hash) == nullptr && !try_add(component, item.hash, item.count, false)) break;
-  }
-  return size() - before;
-}
-
 void Cache::index(std::uint32_t entry) {
   assert(std::has_single_bit(slots_.size()) && entries_.size() < slots_.size());
   std::size_t at = entries_[entry].hash;
@@ -138,7 +114,7 @@ void Cache::rebuild_index(std::size_t slots) {
 // The newest entry took its slot last, so no other entry was pushed past that slot, which can simply be emptied.
 void Cache::truncate(std::size_t mark) {
   assert(mark <= entries_.size());
-  packed_ = std::min(packed_, mark);
+  shared_ = std::min(shared_, mark);
   for (; entries_.size() > mark; entries_.pop_back()) {
     const Entry& newest = entries_.back();
     std::size_t at = newest.hash;
@@ -168,7 +144,7 @@ void Cache::evict(std::span<std::size_t* const> marks) {
     key_words_ += key.size();
   }
   entries_.resize(kept);
-  packed_ = 0;
+  shared_ = 0;
   rebuild_index(slots_.size());
 }
 

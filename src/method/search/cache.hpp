@@ -10,17 +10,6 @@
 
 namespace sumout::search {
 
-// Copies of entries, for the caches of other threads.
-struct Parcel {
-  struct Item {
-    Number count;
-    std::size_t key;  // Its place among the keys.
-    std::uint32_t hash;
-  };
-  std::vector<Item> items;
-  std::vector<Word> keys;
-};
-
 // Entries stay in order of arrival, so that all since some moment can be withdrawn.
 class Cache {
  public:
@@ -36,10 +25,17 @@ class Cache {
   // False if there is no room. A count that `is_costly` is worth sharing, and is kept for longer.
   bool try_add(Component component, std::uint32_t hash, const Number& count, bool is_costly);
 
-  // The costly entries before the mark that no earlier parcel has had.
-  Parcel pack(std::size_t mark);
-  // Adds what is new, as far as there is room, and returns how many entries that is.
-  std::size_t unpack(const Parcel& parcel);
+  // Visits the costly entries before the mark that it has not visited before.
+  template <class Visit>
+  void for_each_to_share(std::size_t mark, Visit visit) {
+    assert(mark <= entries_.size());
+    for (; shared_ < mark; ++shared_) {
+      Entry& entry = entries_[shared_];
+      if (std::exchange(entry.is_to_share, false)) visit(Component(keys_ + entry.key), entry.hash, entry.count);
+    }
+  }
+  // From now on it grows to no more than this.
+  void limit(std::uint64_t bytes) { most_bytes_ = std::min(most_bytes_, std::max(bytes, memory_.bytes())); }
 
   [[nodiscard]] std::size_t size() const { return entries_.size(); }
   // Withdraws the entries that came since the size was `mark`.
@@ -72,7 +68,7 @@ class Cache {
   std::size_t key_words_ = 0;
   std::size_t most_key_words_ = 0;  // Ever in use.
   std::size_t boxed_bytes_ = 0;
-  std::size_t packed_ = 0;  // No entry before this one is still to be shared.
+  std::size_t shared_ = 0;  // No entry before this one is still to be shared.
   std::vector<Entry> entries_;
   std::vector<Slot> slots_;
 };

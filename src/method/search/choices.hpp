@@ -6,8 +6,14 @@
 
 namespace sumout::search {
 
+// A count, and for a choice the product of the best values that give it.
+struct Outcome {
+  Number count;
+  Circuit::Gate gate = kNone;
+};
+
 // A component that has a maximised variable is a *choice*. Its best assignment to those variables is a product in the
-// search's circuit, and its count is kept here. The cache then holds the name of that gate.
+// search's circuit. That gate and its count are kept here, and the frames and the cache hold only the entry's name.
 class Choices {
  public:
   explicit Choices(const Formula& formula)
@@ -27,18 +33,19 @@ class Choices {
     return false;
   }
 
-  void record(Circuit::Gate gate, Number count) {
-    counts_.resize(gate);
-    boxed_bytes_ += count.boxed_bytes();
-    counts_.push_back(std::move(count));
+  // A name is never 0.
+  Number add(Outcome outcome) {
+    boxed_bytes_ += outcome.count.boxed_bytes();
+    outcomes_.push_back(std::move(outcome));
+    return static_cast<std::int64_t>(outcomes_.size());
   }
-  [[nodiscard]] const Number& count_of(Circuit::Gate gate) const { return counts_[gate]; }
-  [[nodiscard]] std::size_t bytes() const { return 2 * sizeof(Number) * counts_.capacity() + boxed_bytes_; }
+  const Outcome& operator[](const Number& name) const { return outcomes_[name.word() - 1]; }
+  [[nodiscard]] std::size_t bytes() const { return 2 * sizeof(Outcome) * outcomes_.capacity() + boxed_bytes_; }
 
  private:
   std::vector<Word> members_;
   bool is_used_;
-  std::vector<Number> counts_;  // By gate.
+  std::vector<Outcome> outcomes_;
   std::size_t boxed_bytes_ = 0;
 };
 

@@ -8,14 +8,6 @@
 
 namespace sumout::search {
 
-namespace {
-
-// While a search records, a count other than 0 is the name of a gate.
-Number as_count(Circuit::Gate gate) { return std::int64_t{gate} + 1; }
-Circuit::Gate as_gate(const Number& count) { return static_cast<Circuit::Gate>(count.word() - 1); }
-
-}  // namespace
-
 // The formula's clauses by length, and propagation over them.
 struct Search::Clauses {
   Clauses(const Formula& formula, const Settings& settings, Budget& budget) : state(formula.variables()) {
@@ -44,11 +36,13 @@ struct Search::Clauses {
   bool is_refuted = false;
 };
 
-Search::Search(const Formula& formula, Clauses clauses, const Weights& weights, Budget& budget, Settings settings)
+Search::Search(const Formula& formula, Clauses clauses, const Weights& weights, Commons& commons, Budget& budget,
+               Settings settings)
     : formula_(formula),
       weights_(weights),
       settings_(settings),
-      tuning_(budget.tuning()),
+      budget_(budget),
+      commons_(commons),
       one_(weights.one()),
       shown_((formula.variables() + 63) / 64),
       state_(std::move(clauses.state)),
@@ -57,13 +51,13 @@ Search::Search(const Formula& formula, Clauses clauses, const Weights& weights, 
       splitter_(formula.variables(), clauses.binaries, std::move(clauses.longer), *clauses.loose_ends, tuning_),
       support_(formula, tuning_.sat_mode, std::move(clauses.loose_ends->gate_inputs)),
       choices_(formula),
-      cache_(settings.cache_bytes, budget),
+      cache_(commons.bytes_for_own_cache(), budget),
       memory_(budget),
       frames_(1),
-      circuit_(settings.records || choices_.is_used() ? formula.variables() : 0) {
+      recorder_(only_counts() ? 0 : formula.variables(), commons.blocks_of_gates) {
   assert(!settings.records || !choices_.is_used());
   frames_[0].is_choice = choices_.is_used();
-  if (clauses.is_refuted) result_ = 0;
+  if (clauses.is_refuted) end_with({});
 }
 
 // What search holds for the clauses and variables of a formula.
@@ -78,18 +72,23 @@ static const Formula& if_it_fits(const Formula& formula, const Budget& budget) {
 }
 
 Search::Search(const Formula& formula, const Lists<Lit>& implied, const Weights& weights, std::vector<float> priority,
-               Settings settings, Budget& budget)
-    : Search(formula, Clauses(if_it_fits(formula, budget), settings, budget), weights, budget, settings) {
+               Settings settings, Commons& commons, Budget& budget)
+    : Search(formula, Clauses(if_it_fits(formula, budget), settings, budget), weights, commons, budget, settings) {
   assert(formula.xors.empty() && priority.size() == formula.variables());
   priority_ = std::move(priority);
   assert(settings.records || !settings.groups);
   if (settings.groups) grouper_.emplace(static_cast<std::size_t>(tuning_.group_terms));
   may_turn_.assign(formula.variables(), settings.groups);
   if (settings.proof != nullptr) start_proof();
+  if (settings.has_team) {
+    learner_.report_to([this](std::span<const Lit> clause) {
+      if (!clause.empty() && static_cast<double>(clause.size()) <= tuning_.longest_shared_clause) to_share_.add(clause);
+    });
+  }
   for (const std::span<const Lit> clause : implied) learner_.add_implied(clause);
   learner_.assert_units();
   for (Var var = 0; var < formula.variables(); ++var) {
-    free_weights_.push_back(settings.records ? as_count(circuit_.either(var)) : weights.sum(var));
+    free_weights_.push_back(settings.records ? as_count(recorder_.own().either(var)) : weights.sum(var));
     for (const Lit lit : {Lit::of(var), ~Lit::of(var)})
       is_weighted_.push_back((settings.records ? formula.is_hidden(var) && !prover_ : weights[lit].is_one()) ? 0 : 1);
     if (!formula.is_hidden(var)) shown_[var / 64] |= Word{1} << var % 64;
@@ -97,9 +96,9 @@ Search::Search(const Formula& formula, const Lists<Lit>& implied, const Weights&
 }
 
 void Search::start_proof() {
-  assert(settings_.records && !result_ && formula_.is_defined.empty());
-  prover_.emplace(*settings_.proof, std::vector(settings_.names.begin(), settings_.names.end()), formula_, circuit_,
-                  state_, static_cast<std::size_t>(tuning_.group_terms));
+  assert(settings_.records && !settings_.has_team && !has_ended_ && formula_.is_defined.empty());
+  prover_.emplace(*settings_.proof, std::vector(settings_.names.begin(), settings_.names.end()), formula_,
+                  recorder_.own(), state_, static_cast<std::size_t>(tuning_.group_terms));
   learner_.report_to([this](std::span<const Lit> clause) {
     if (clause.empty()) return prover_->deriver().refute();
     prover_->deriver().add_learnt(clause);
@@ -110,12 +109,13 @@ void Search::start_proof() {
   });
 }
 
-std::optional<Number> Search::resume(Ticks& ticks) {
-  for (std::uint32_t steps = 0; !result_ && !ticks.exhausted(); ++steps) {
-    if (steps % 1024 == 0) {
-      if (circuit_.is_full()) ticks.budget().out_of_memory();
-      memory_.resize(state_.bytes() + circuit_.bytes() + sizeof(Word) * stack_.capacity() + bytes_to_search(formula_) +
-                     choices_.bytes() + (prover_ ? prover_->bytes() : 0) + (grouper_ ? grouper_->bytes() : 0));
+bool Search::resume(Ticks& ticks) {
+  while (!has_ended_ && !ticks.exhausted()) {
+    if (steps_++ % 1024 == 0) {
+      if (recorder_.is_full()) ticks.budget().out_of_memory();
+      memory_.resize(state_.bytes() + recorder_.own().bytes() + sizeof(Word) * stack_.capacity() +
+                     bytes_to_search(formula_) + choices_.bytes() + (prover_ ? prover_->bytes() : 0) +
+                     (grouper_ ? grouper_->bytes() : 0));
       ticks.budget().progress("search: {} decisions, {} conflicts", statistics_.decisions, learner_.conflicts());
     }
     const double before = ticks.spent();
@@ -124,101 +124,8 @@ std::optional<Number> Search::resume(Ticks& ticks) {
                 (grouper_ ? grouper_->take_ticks() : 0));
     spent_ += ticks.spent() - before;
   }
-  return result_;
-}
-
-double Search::share_left() const {
-  double left = share_;
-  double share = share_;
-  for (const Frame& frame : frames_) {
-    if (frame.phase == Phase::first || frame.phase == Phase::second) share /= 2;
-    if (frame.phase == Phase::second) left -= share;
-  }
-  return left;
-}
-
-Number Search::finished_part() const {
-  assert(!settings_.records);
-  if (result_) return *result_;
-  Number part = frames_.back().earlier;
-  for (std::size_t index = frames_.size() - 1; index-- > 0;) {
-    const Frame& frame = frames_[index];
-    part = frames_[index + 1].pending_size == frame.pending_size ? frame.earlier + frame.product * part : frame.earlier;
-  }
-  return factor_ * part;
-}
-
-// Only a frame with no component waiting beside or above it will do: all else in its branch is then known to have a
-// model, and its count is known too.
-std::pair<std::size_t, double> Search::frame_to_share() const {
-  double share = share_;
-  for (std::size_t index = 1; index < frames_.size() && frames_[index].pending_size == 0; ++index) {
-    if (frames_[index].phase == Phase::first) return {index, std::max(share / 2, DBL_MIN)};
-    if (frames_[index].phase == Phase::second) share /= 2;
-  }
-  return {0, 0};
-}
-
-Search::Branch Search::give_away() {
-  const auto [index, share] = frame_to_share();
-  assert(index != 0 && !settings_.records);
-  Frame& frame = frames_[index];
-  const std::span<const Lit> trail = state_.trail().first(frame.trail_size);
-  const std::span<const Word> words = view(frame.component).key();
-  const std::span<const Var> added = support_.added().first(frame.support_size);
-  Branch branch{
-      {trail.begin(), trail.end()}, {words.begin(), words.end()}, {added.begin(), added.end()}, factor_, share};
-  branch.assignment.push_back(~frame.decision);
-  for (Frame& above : std::span(frames_).first(index)) {
-    branch.factor *= above.product;
-    above.is_partial = true;
-  }
-  frame.is_partial = true;
-  frame.phase = Phase::second;
-  return branch;
-}
-
-void Search::take(Branch branch, const Lists<Lit>& implied) {
-  learner_.undo(0, 0);
-  for (const std::span<const Lit> clause : implied) learner_.add_implied(clause);
-  learner_.assert_units();
-  bool holds = state_.propagate();
-  for (const Lit lit : branch.assignment) {
-    holds = holds && !state_.is_false(lit);
-    if (!holds || state_.is_true(lit)) continue;
-    state_.decide(lit);
-    holds = state_.propagate();
-  }
-  result_ = holds ? std::nullopt : std::optional<Number>(0);
-  base_level_ = state_.level();
-  factor_ = std::move(branch.factor);
-  share_ = branch.share;
-  stack_ = std::move(branch.component);
-  pending_.clear();
-  frames_.assign(1, {});
-  support_.truncate(0);
-  support_.add(branch.added_support);
-  frames_[0].support_size = support_.added().size();
-  frames_[0].stack_size = stack_.size();
-  frames_[0].cache_size = cache_.size();
-  needs_expanding_ = true;
-}
-
-// A count is right once all that was beside or above it is known to have a model. That holds for all counts from before
-// a frame's current branch if its first branch had a model, and no component waits.
-Parcel Search::share_counts() {
-  if (result_) return cache_.pack(cache_.size());
-  std::size_t mark = frames_.front().cache_size;
-  for (const Frame& frame : frames_) {
-    if (frame.pending_size != 0) break;
-    if (!frame.earlier.is_zero()) mark = frame.cache_size;
-  }
-  return cache_.pack(mark);
-}
-
-void Search::receive_counts(const Parcel& parcel, Ticks& ticks) {
-  statistics_.counts_received += cache_.unpack(parcel);
-  ticks.spend(100 * parcel.items.size() + 2 * parcel.keys.size());
+  if (settings_.has_team) share_findings(ticks);
+  return has_ended_;
 }
 
 void Search::step(Ticks& ticks) {
@@ -258,7 +165,10 @@ void Search::expand() {
   splitter_.split(whole, stack_, pending_, variables_);
   for (const Var var : variables_) weigh_free(var);
   const std::span<Pending> parts = std::span(pending_).subspan(frame.pending_size);
-  for (const Pending& part : parts) cache_.prefetch(part.hash);
+  for (const Pending& part : parts) {
+    cache_.prefetch(part.hash);
+    if (is_sharing_) commons_.prefetch(part.hash);
+  }
   std::ranges::sort(parts, std::greater{}, [](const Pending& part) { return std::pair(part.variables, part.hash); });
   put_long_product_last();
 }
@@ -314,9 +224,11 @@ void Search::weigh_model() {
 }
 
 void Search::multiply(const Number& count, bool is_choice) {
-  if ((settings_.records || is_choice) && !count.is_zero()) {
+  if (is_choice && !count.is_zero()) {
+    terms_.push_back(choices_[count].gate);
+    frames_.back().product *= choices_[count].count;
+  } else if (settings_.records && !count.is_zero()) {
     terms_.push_back(as_gate(count));
-    if (is_choice) frames_.back().product *= choices_.count_of(as_gate(count));
   } else {
     frames_.back().product *= count;
   }
@@ -327,9 +239,12 @@ void Search::visit(const Pending& component, Ticks& ticks) {
   ticks.spend(100 + 2 * view(component).key().size());
   const Number* const count = cache_.find(view(component), component.hash);
   const bool is_choice = choices_.is_choice(view(component));
-  if (count != nullptr) {
+  const std::optional<Number> shared =
+      count == nullptr && is_sharing_ ? commons_.find(view(component), component.hash) : std::nullopt;
+  if (count != nullptr || shared) {
     ++statistics_.cache_hits;
-    multiply(*count, is_choice);
+    statistics_.shared_hits += shared ? 1 : 0;
+    multiply(shared ? *shared : *count, is_choice);
     return;
   }
   const bool is_sum = !is_choice && support_.meets(view(component).variables());
@@ -413,12 +328,12 @@ Prover::Branch Search::branch_to_prove() const {
 
 // While proving, there are terms for hidden variables too, which the circuit must not have.
 Circuit::Gate Search::add_product(std::span<const Circuit::Gate> terms) {
-  if (!prover_) return circuit_.add_product(terms);
+  if (!prover_) return recorder_.add_product(terms);
   shown_terms_.clear();
   std::ranges::copy_if(terms, std::back_inserter(shown_terms_), [&](Circuit::Gate term) {
-    return term >= circuit_.leaves() || !formula_.is_hidden(circuit_.variable_of(term));
+    return term >= recorder_.own().leaves() || !formula_.is_hidden(recorder_.own().variable_of(term));
   });
-  return circuit_.add_product(shown_terms_);
+  return recorder_.add_product(shown_terms_);
 }
 
 void Search::group_terms() {
@@ -439,7 +354,7 @@ Circuit::Gate Search::record_product() {
   group_terms();
   const std::span<const Circuit::Gate> terms = std::span(terms_).subspan(frames_.back().terms_size);
   if (!prover_ && terms.size() == 1) return terms[0];
-  if (prover_) prover_->end_branch(branch_to_prove(), terms, circuit_.gates(), frames_.size() == 1);
+  if (prover_) prover_->end_branch(branch_to_prove(), terms, recorder_.own().gates(), frames_.size() == 1);
   return add_product(terms);
 }
 
@@ -452,17 +367,26 @@ bool Search::is_unbeatable(const Frame& frame, const Number& first) const {
   return !(first < most);
 }
 
+// If the branch is a gate or a choice, its name replaces its product.
+void Search::close_product() {
+  Frame& frame = frames_.back();
+  if (frame.product.is_zero()) return;
+  if (settings_.records) {
+    frame.product = as_count(record_product());
+  } else if (frame.is_choice) {
+    frame.product =
+        choices_.add({std::move(frame.product), recorder_.add_product(std::span(terms_).subspan(frame.terms_size))});
+  }
+}
+
 void Search::end_branch() {
   Frame& frame = frames_.back();
   if (frame.product.is_zero()) {
     withdraw(frame);
-  } else if (settings_.records) {
-    frame.product = as_count(record_product());
-  } else if (frame.is_choice) {
-    if (frame.phase == Phase::first && is_unbeatable(frame, frame.product)) frame.phase = Phase::second;
-    const Circuit::Gate choice = circuit_.add_product(std::span(terms_).subspan(frame.terms_size));
-    choices_.record(choice, std::exchange(frame.product, as_count(choice)));
+  } else if (frame.is_choice && frame.phase == Phase::first && is_unbeatable(frame, frame.product)) {
+    frame.phase = Phase::second;
   }
+  close_product();
   rewind(frame);
   if (frame.phase != Phase::first) return finish_frame();
   assert(state_.is_open(frame.decision));
@@ -477,12 +401,7 @@ void Search::finish_frame() {
   const Frame frame = std::move(frames_.back());
   frames_.pop_back();
   needs_expanding_ = false;
-  if (frames_.empty()) {
-    result_ = factor_ * frame.product;
-    if ((settings_.records || frame.is_choice) && !frame.product.is_zero()) circuit_.set_root(as_gate(frame.product));
-    return;
-  }
-  if (frame.is_partial) return multiply(frame.earlier + frame.product);
+  if (frames_.empty()) return end_with(outcome_of(frame.product, frame.is_choice));
   deliver(frame.component, joined_branches(frame), spent_ - frame.began_at, frame.is_choice);
 }
 
@@ -491,10 +410,11 @@ Number Search::joined_branches(const Frame& frame) {
     const Number count = frame.earlier + frame.product;
     return weights_.arithmetic().modulus != 0 && !settings_.records ? weights_.arithmetic().convert(count) : count;
   }
+  if (frame.is_choice)
+    return choices_[frame.earlier].count < choices_[frame.product].count ? frame.product : frame.earlier;
   const Circuit::Gate first = as_gate(frame.earlier);
   const Circuit::Gate second = as_gate(frame.product);
-  if (frame.is_choice) return choices_.count_of(first) < choices_.count_of(second) ? frame.product : frame.earlier;
-  const Circuit::Gate sum = circuit_.add_sum(frame.decision.var(), first, second);
+  const Circuit::Gate sum = recorder_.add_sum(frame.decision.var(), first, second);
   if (prover_) prover_->note_sum(sum, second);
   return as_count(sum);
 }
@@ -550,8 +470,7 @@ bool Search::should_probe() {
 void Search::recover(Learner::Backjump backjump) {
   if (backjump.conflict_level <= base_level_) {
     withdraw(frames_.front());
-    result_ = 0;
-    return;
+    return end_with({});
   }
   assert(backjump.conflict_level <= state_.level() && backjump.jump_level < backjump.conflict_level);
   while (frames_.back().level >= backjump.conflict_level) frames_.pop_back();

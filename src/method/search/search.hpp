@@ -7,16 +7,20 @@
 #include "formula/weights.hpp"
 #include "method/search/cache.hpp"
 #include "method/search/choices.hpp"
+#include "method/search/commons.hpp"
 #include "method/search/grouper.hpp"
 #include "method/search/prover.hpp"
+#include "method/search/recorder.hpp"
 #include "method/search/satisfier.hpp"
 #include "method/search/splitter.hpp"
 #include "method/search/support.hpp"
+#include "method/team.hpp"
 
 namespace sumout::search {
 
 struct Settings {
-  std::uint64_t cache_bytes = 0;
+  // Whether other workers may join.
+  bool has_team = false;
   // Record the sums and products as a circuit, and compute none.
   bool records = false;
   // If not null, the circuit goes into this proof too. `names` then has each variable's number there.
@@ -28,12 +32,13 @@ struct Settings {
 
 struct Statistics {
   std::uint64_t decisions = 0;
+  std::uint64_t conflicts = 0;  // Only in a sum for several workers.
   std::uint64_t cache_hits = 0;
   std::uint64_t evictions = 0;
   std::uint64_t withdrawn = 0;  // Cache entries.
   std::uint64_t sat_calls = 0;
   std::uint64_t loose_ends = 0;
-  std::uint64_t counts_received = 0;  // From other threads.
+  std::uint64_t shared_hits = 0;  // Among the cache hits.
 };
 
 // A learnt clause holds in the whole formula, and not in each component alone. So a component can count too low while
@@ -44,44 +49,25 @@ struct Statistics {
 // A proof needs a lemma for each component that holds wherever the component comes again. So while proving, a learnt
 // clause acts only if each of its variables is a fact, is in the current component, or has been lost by one of that
 // component's clauses. No count is then too low, and nothing is withdrawn.
-class Search {
+class Search final : public Worker {
  public:
   // The formula has no XOR. `priority` is added to each variable's activity and frequency when one is chosen.
-  // The formula and the weights must outlive the search.
+  // The formula, the weights and the commons must outlive the search. If those are open, it starts idle.
   Search(const Formula& formula, const Lists<Lit>& implied, const Weights& weights, std::vector<float> priority,
-         Settings settings, Budget& budget);
+         Settings settings, Commons& commons, Budget& budget);
 
-  // The count under the weights, or nothing if the ticks run out. The next call goes on from there.
-  std::optional<Number> resume(Ticks& ticks);
+  bool resume(Ticks& ticks) override;
+  Gift give_away() override;
+  // As if all branches were equally large.
+  [[nodiscard]] double share_left() const override;
+  // Beside a component that waits, finished branches count 0. A count that was made under learnt clauses can be too
+  // small but never too large, so without negative weights this is a lower bound.
+  [[nodiscard]] RoundedCount finished_part() const override;
 
-  // The share of the whole search tree that this search has still to do, if all branches were equally large.
-  [[nodiscard]] double share_left() const;
-
-  // The count of its finished branches. Beside a component that waits, they count 0. A count that was made under learnt
-  // clauses can be too small but never too large, so without negative weights this is a lower bound.
-  [[nodiscard]] Number finished_part() const;
-
-  // A part of the count, for another search of the same formula: the factor times the component's count.
-  struct Branch {
-    std::vector<Lit> assignment;
-    std::vector<Word> component;
-    std::vector<Var> added_support;
-    Number factor;
-    double share;
-  };
-  // The share of the branch that give_away() would leave out of this count; 0 if there is none.
-  [[nodiscard]] double share_to_give() const { return frame_to_share().second; }
-  Branch give_away();
-  // Starts on a branch, in place of the whole formula or after the last count has ended.
-  // The clauses follow from the formula.
-  void take(Branch branch, const Lists<Lit>& implied);
-  // The costly counts that can no longer be withdrawn, and that it has not shared before.
-  Parcel share_counts();
-  void receive_counts(const Parcel& parcel, Ticks& ticks);
-
-  // Once a search that records has ended, whose count is only 0 or not. If variables are maximised, it must not record,
-  // and this is the product of their best values.
-  [[nodiscard]] const Circuit& circuit() const { return circuit_; }
+  // Of the whole formula, if this worker was the last to end. If the search records, its count is only 0 or not.
+  [[nodiscard]] const std::optional<Outcome>& total() const { return total_; }
+  // If variables are maximised, it must not record, and the root is the product of their best values.
+  [[nodiscard]] const Recorder& recorder() const { return recorder_; }
   [[nodiscard]] const Learner& learner() const { return learner_; }
   [[nodiscard]] const Statistics& statistics() const { return statistics_; }
 
@@ -100,7 +86,6 @@ class Search {
     Phase phase = Phase::forced;
     bool is_choice = false;    // It maximises, so its finished branches are gates, as when recording.
     bool has_results = false;  // The current branch has counted a component.
-    bool is_partial = false;   // A branch within it was given away, so its count is not for the cache.
     bool is_turned = false;    // Its branches have changed places.
     Lit decision;
     // The state before the frame, to which each of its branches returns.
@@ -115,12 +100,39 @@ class Search {
     Number product;              // Of the current branch so far.
     double began_at = 0;         // In ticks.
   };
+  // What is needed to end a frame whose last component other workers finish.
+  struct Held {
+    Phase phase;
+    bool is_choice;
+    Lit decision;
+    Outcome earlier;
+    Number product{};
+    std::vector<Circuit::Gate> terms{};
+  };
+  using Meeting = Fork<Outcome, std::vector<Held>>;
+  // The second branch of a frame, for another worker.
+  struct Branch {
+    std::vector<Lit> assignment;
+    Lit decision;
+    std::vector<Word> component;
+    std::vector<Var> added_support;
+    Activities activities;
+    Meeting::Place place;
+    Number factor;
+    double share;
+    std::uint64_t branches;
+  };
   struct Clauses;
 
-  Search(const Formula& formula, Clauses clauses, const Weights& weights, Budget& budget, Settings settings);
+  Search(const Formula& formula, Clauses clauses, const Weights& weights, Commons& commons, Budget& budget,
+         Settings settings);
+
+  // While a search records, a count other than 0 is the name of a gate.
+  static Number as_count(Circuit::Gate gate) { return std::int64_t{gate} + 1; }
+  static Circuit::Gate as_gate(const Number& count) { return static_cast<Circuit::Gate>(count.word() - 1); }
+  [[nodiscard]] bool only_counts() const { return !settings_.records && !choices_.is_used(); }
 
   [[nodiscard]] Component view(const Pending& component) const { return Component(&stack_[component.offset]); }
-  [[nodiscard]] std::pair<std::size_t, double> frame_to_share() const;
   void start_proof();
   void step(Ticks& ticks);
   void visit(const Pending& component, Ticks& ticks);
@@ -135,6 +147,7 @@ class Search {
   void weigh_free(Var var);
   [[nodiscard]] bool is_unbeatable(const Frame& frame, const Number& first) const;
   Number joined_branches(const Frame& frame);
+  void close_product();
   void end_branch();
   [[nodiscard]] Prover::Branch branch_to_prove() const;
   Circuit::Gate add_product(std::span<const Circuit::Gate> terms);
@@ -148,10 +161,23 @@ class Search {
   void rewind(Frame& frame);
   void withdraw(const Frame& frame);
 
+  // These are in teamwork.cpp.
+  [[nodiscard]] std::size_t certain_entries() const;
+  void share_findings(Ticks& ticks);
+  [[nodiscard]] bool may_give() const;
+  bool start_sharing();
+  void take(const Branch& branch, Ticks& ticks);
+  [[nodiscard]] Outcome outcome_of(const Number& value, bool is_choice) const;
+  Number value_of(const Outcome& outcome, bool is_choice);
+  Outcome join(const std::vector<Held>& held, const Outcome& kept, const Outcome& given);
+  void end_with(Outcome outcome);
+
   const Formula& formula_;
   const Weights& weights_;
   Settings settings_;
-  const Tuning& tuning_;
+  Budget& budget_;
+  const Tuning& tuning_ = budget_.tuning();
+  Commons& commons_;
   Number one_;
   std::vector<Number> free_weights_;
   std::vector<std::uint8_t> is_weighted_;  // By literal: its weight is not 1.
@@ -170,16 +196,26 @@ class Search {
   std::vector<Frame> frames_;     // The first is the whole formula, or the branch taken.
   std::vector<Pending> pending_;  // Each frame's components that have not been visited, the next one last.
   std::vector<Word> stack_;       // The words of the pending components.
-  Circuit circuit_;
+  Recorder recorder_;
   std::optional<Prover> prover_;
   std::optional<Grouper> grouper_;
-  std::vector<bool> may_turn_;        // By variable: see put_long_product_last().
-  std::vector<Circuit::Gate> terms_;  // When recording: the factors of each frame's current branch.
-  bool needs_expanding_ = true;       // The last frame has literals that are not propagated.
-  std::optional<Number> result_;
-  Number factor_ = 1;  // This and the next two describe the branch that take() was given.
+  std::vector<bool> may_turn_;            // By variable: see put_long_product_last().
+  std::vector<Circuit::Gate> terms_;      // When recording: the factors of each frame's current branch.
+  bool needs_expanding_ = true;           // The last frame has literals that are not propagated.
+  bool is_sharing_ = commons_.is_open();  // It has given a branch away, or was made to take one.
+  bool has_ended_ = is_sharing_;
+  std::optional<Outcome> total_;
+  Meeting::Place place_;  // This and the next three describe its branch.
+  Number factor_ = 1;
   double share_ = 1;
   std::uint32_t base_level_ = 0;
+  Number finished_;             // The part of the count from before that branch.
+  std::uint64_t branches_ = 0;  // At least as many as have been given or taken on the way to those two numbers.
+  Lists<Lit> to_share_;         // Its own new clauses.
+  Lists<Lit> put_off_;          // The others' clauses that must wait for its next branch.
+  std::uint32_t clauses_seen_ = 0;
+  std::size_t wires_at_gift_ = 0;
+  std::uint32_t steps_ = 0;
   std::uint32_t conflicts_in_a_row_ = 0;
   double probe_credit_ = 0;  // In conflicts: see should_probe().
   double spent_ = 0;

@@ -71,63 +71,96 @@ SearchRun::Numbered::Numbered(const Formula& given, const Lists<Lit>& given_impl
   implied = renumbered(given_implied, name);
 }
 
-search::Search& SearchRun::add_worker(const Lists<Lit>& implied) {
+std::unique_ptr<Worker> SearchRun::new_worker() {
   search::Settings settings = settings_;
   settings.names = numbered_.old_variables;
   settings.groups = settings.records && context_.purpose == Purpose::circuit;
-  return workers_.emplace_back(numbered_.formula, implied, weights_, numbered_.priority, settings, context_.budget);
+  return std::make_unique<search::Search>(numbered_.formula, numbered_.implied, weights_, numbered_.priority, settings,
+                                          commons_, context_.budget);
 }
 
-SearchRun::SearchRun(const Formula& formula, const Lists<Lit>& implied, const Planned& planned, const Context& context,
-                     int threads)
+SearchRun::SearchRun(const Formula& formula, const Lists<Lit>& implied, const Planned& planned, const Context& context)
     : record_("search", *planned.formula, planned.plan, context.budget),
       context_(context),
-      settings_{static_cast<std::uint64_t>(
-                    std::min(context.budget.tuning().cache_bytes,
-                             context.budget.tuning().cache_share * static_cast<double>(context.budget.memory_left())) /
-                    threads),
+      settings_{!context.repeats() && context.proof == nullptr,
                 context.purpose != Purpose::count && !has_maximised(formula), context.proof},
       given_variables_(formula.variables()),
       width_(planned.plan.width()),
       numbered_(formula, implied, planned, context),
       weights_(numbered_.formula, context.arithmetic),
-      parallel_(
-          add_worker(numbered_.implied), threads,
-          [this]() -> search::Search& { return add_worker(search().learner().best_clauses()); },
-          context.budget.tuning().ticks_to_add_worker*(1 + static_cast<double>(formula.literals()) / 2000)) {
-  assert(planned.plan.sliced.empty() && (threads == 1 || !settings_.records));
-  context.budget.detail("search starts on up to {} threads", threads);
+      commons_(static_cast<std::uint64_t>(
+                   std::min(context.budget.tuning().cache_bytes,
+                            context.budget.tuning().cache_share * static_cast<double>(context.budget.memory_left()))),
+               context.budget),
+      team_(new_worker(),
+            settings_.has_team ? [this] { return commons_.open() ? new_worker() : nullptr; } : Team::Hire(),
+            context.budget) {
+  assert(planned.plan.sliced.empty());
+  context.budget.detail("search starts");
 }
 
 bool SearchRun::resume(Ticks& ticks) {
   const StageTimer timer = record_.turn();
-  count_ = parallel_.resume(ticks);
-  if (count_) record_.finish();
-  const search::Statistics& done = search().statistics();
+  const bool has_ended = team_.resume(ticks);
+  if (has_ended) record_.finish();
+  if (!context_.options.on_event) return has_ended;
+  const search::Statistics done = statistics();
   context_.budget.detail(
-      "search: width {}, {:.3g} done; the first thread: {} decisions, {} conflicts, {} cache hits, {} loose ends, {} "
+      "search: width {}, {:.3g} done, {} branches given; {} decisions, {} conflicts, {} cache hits ({} shared), {} "
+      "loose ends, {} "
       "SAT calls",
-      width_, progress(), done.decisions, search().learner().conflicts(), done.cache_hits, done.loose_ends,
-      done.sat_calls);
-  return count_.has_value();
+      width_, progress(), team_.gifts(), done.decisions, done.conflicts, done.cache_hits, done.shared_hits,
+      done.loose_ends, done.sat_calls);
+  return has_ended;
 }
 
-Roundings SearchRun::roundings() const {
-  return Roundings::of_search(numbered_.formula.variables(), parallel_.branches_given());
+search::Statistics SearchRun::statistics() const {
+  search::Statistics sum;
+  team_.for_each_at_rest<search::Search>([&](const search::Search& worker) {
+    using search::Statistics;
+    for (const auto figure :
+         {&Statistics::decisions, &Statistics::cache_hits, &Statistics::shared_hits, &Statistics::evictions,
+          &Statistics::withdrawn, &Statistics::sat_calls, &Statistics::loose_ends})
+      sum.*figure += worker.statistics().*figure;
+    sum.conflicts += worker.learner().conflicts();
+  });
+  return sum;
 }
 
-RoundedCount SearchRun::finished_part() const { return weights_.unscaled({parallel_.finished_part(), roundings()}); }
+Number SearchRun::total() const {
+  std::optional<Number> total;
+  team_.for_each_at_rest<search::Search>([&](const search::Search& worker) {
+    if (worker.total()) total = worker.total()->count;
+  });
+  return total.value();
+}
 
-Counted SearchRun::count() { return {weights_.unscaled({count_.value(), roundings()}), width_}; }
+RoundedCount SearchRun::finished_part() const { return weights_.unscaled(team_.finished_part()); }
+
+Counted SearchRun::count() {
+  return {weights_.unscaled({total(), Roundings::of_search(numbered_.formula.variables())}), width_};
+}
+
+Circuit SearchRun::circuit() {
+  std::vector<const search::Recorder*> parts;
+  team_.for_each_at_rest<search::Search>([&](const search::Search& worker) { parts.push_back(&worker.recorder()); });
+  return search::Recorder::joined(parts, numbered_.old_variables, context_.budget);
+}
 
 // The circuit is over the given formula's variables, and then the links of its XORs.
 std::shared_ptr<const Evaluator> SearchRun::evaluator() {
-  return count_->is_zero() ? nullptr : circuit_evaluator(circuit(), width_);
+  return total().is_zero() ? nullptr : circuit_evaluator(circuit(), width_);
 }
 
 Lists<Lit> SearchRun::learnt_clauses() const {
+  std::optional<Lists<Lit>> best;
+  team_.for_each_at_rest<search::Search>([&](const search::Search& worker) {
+    if (!best) best = worker.learner().best_clauses();
+  });
+  std::uint32_t seen = 0;
+  if (!best || commons_.is_open()) (best ? *best : best.emplace()).append(commons_.exchange({}, seen));
   Lists<Lit> result;
-  for (const std::span<const Lit> clause : renumbered(search().learner().best_clauses(), numbered_.old_variables)) {
+  for (const std::span<const Lit> clause : renumbered(*best, numbered_.old_variables)) {
     if (std::ranges::max(clause).var() < given_variables_) result.add(clause);
   }
   return result;
@@ -135,13 +168,12 @@ Lists<Lit> SearchRun::learnt_clauses() const {
 
 extern const Method kSearch{
     .name = "search",
-    .can = {.purposes = Abilities::kOfAnEvaluator | any_of({Purpose::decision, Purpose::circuit}), .threads = true},
+    .can = {.purposes = Abilities::kOfAnEvaluator | any_of({Purpose::decision, Purpose::circuit}), .lanes = true},
     .needs = {EngineSet::search},
     .restart = Method::Restart::for_either,
     .suits = [](const Features& features) { return features.tuning().search_share; },
     .start = [](const Features& features, Ticks&) -> std::unique_ptr<Run> {
-      return std::make_unique<SearchRun>(*features.formula, features.implied, *features.planned, features.context,
-                                         features.threads);
+      return std::make_unique<SearchRun>(*features.formula, features.implied, *features.planned, features.context);
     }};
 
 }  // namespace sumout

@@ -72,7 +72,7 @@ double integer_share(const Features& features) {
 
 extern const Method kIntegerTables{
     .name = "integers",
-    .can = {.purposes = any_of({Purpose::count})},
+    .can = {.purposes = any_of({Purpose::count}), .loops = true},
     .needs = {EngineSet::tables},
     .is_on = &Tuning::integer_tables,
     .restart = Method::Restart::for_plan,

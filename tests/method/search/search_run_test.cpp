@@ -18,21 +18,21 @@ struct Searched {
 struct SearchSettings {
   std::uint64_t cache_bytes;
   std::string tune;
-  int threads = 1;
+  int workers = 1;  // They take turns on this thread.
 };
 
 // In short turns, as the default runs it.
 Searched search(const Formula& formula, Arithmetic arithmetic, const SearchSettings& settings,
                 const Lists<Lit>& implied = {}, const Ordering& order = {}) {
-  Unlimited run(fmt::format("{},ticks_to_add_worker=1,cache_bytes={}", settings.tune, settings.cache_bytes));
+  Unlimited run(fmt::format("{},ticks_between_offers=1,least_workers={},cache_bytes={}", settings.tune,
+                            settings.workers, settings.cache_bytes));
   const Plan plan = order.empty() ? OrderSearch(std::make_shared<Formula>(formula), run.ticks).best().plan
                                   : plan_from_order(scopes(formula), formula.quantifiers, order);
-  const Context context = run.context(arithmetic);
-  SearchRun search(formula, implied, {std::make_shared<Formula>(formula), plan, {}}, context, settings.threads);
+  const Context context = run.context(arithmetic, settings.workers);
+  SearchRun search(formula, implied, {std::make_shared<Formula>(formula), plan, {}}, context);
   while (true) {
     Ticks ticks(run.budget, 3000);
-    if (search.take_turn(ticks))
-      return {search.count().count.value, search.search().statistics(), search.parallel().branches_given()};
+    if (search.take_turn(ticks)) return {search.count().count.value, search.statistics(), search.team().gifts()};
   }
 }
 
@@ -121,8 +121,8 @@ TEST(Search, AgreesWithTablesThroughManyConflicts) {
   EXPECT_GT(withdrawn, 100);
 }
 
-// Rounds of a single step, so that branches change hands in every state of a search.
-TEST(Search, GivesTheSameCountOnThreads) {
+// Branches change hands in every state of a search.
+TEST(Search, GivesTheSameCountInATeam) {
   Unlimited run;
   run.options.engine = Engine::table;
   run.options.no_simplify = true;
@@ -135,13 +135,13 @@ TEST(Search, GivesTheSameCountOnThreads) {
                                 : blocks_near_threshold(random, static_cast<WeightKind>(seed / 2 % 4), seed % 3 == 0);
     SearchSettings settings = settings_for(seed % 5 == 0 ? 6000 : 1 << 20, random.below(4));
     settings.tune += ",ticks_worth_sharing=0";
-    settings.threads = 2 + static_cast<int>(random.below(4));
+    settings.workers = 2 + static_cast<int>(random.below(4));
     const Searched result = search(formula, {}, settings);
     ASSERT_EQ(result.count,
               seed % 2 == 0 ? enumerate(formula) : count_formula(formula, {run.options, {}, run.budget}).count.value)
         << describe(formula);
     given += result.branches_given;
-    received += result.statistics.counts_received;
+    received += result.statistics.shared_hits;
   }
   EXPECT_GT(given, 1000);
   EXPECT_GT(received, 200);
@@ -224,7 +224,7 @@ TEST(Search, WeighsOneModelWhereNoSupportIsLeft) {
     Formula formula = seed % 3 == 0 ? with_few_models(random, seed / 3) : random_circuit(random, seed % 4 == 0);
     mark_defined(formula, random);
     SearchSettings settings = settings_for(seed % 5 == 0 ? 2000 : 1 << 20, 1000);
-    settings.threads = 1 + static_cast<int>(random.below(3));
+    settings.workers = 1 + static_cast<int>(random.below(3));
     const Searched result = search(formula, {}, settings);
     ASSERT_EQ(result.count, enumerate(formula)) << describe(formula);
     if (!has_hidden(formula)) calls_without_hidden += result.statistics.sat_calls;
