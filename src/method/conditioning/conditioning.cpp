@@ -8,7 +8,8 @@
 
 namespace sumout::conditioning {
 
-Conditioning::Conditioning(const Formula& formula, const Weights& weights, Purpose purpose, Budget& budget)
+Conditioning::Conditioning(const Formula& formula, const Weights& weights, Purpose purpose, Budget& budget,
+                           bool is_idle)
     : formula_(formula),
       weights_(weights),
       purpose_(purpose),
@@ -32,6 +33,7 @@ Conditioning::Conditioning(const Formula& formula, const Weights& weights, Purpo
     if (!state_.add_for_good(literals)) count_ = 0;
     if (literals.size() >= 2) root.clauses.add(literals);
   }
+  if (is_idle) count_ = 0;
 }
 
 // No node is larger than the formula. The propagator and the other members take as much memory as a few more nodes.
@@ -47,13 +49,48 @@ bool Conditioning::resume(Ticks& ticks) {
     if (std::optional<Number> count = visit(ticks)) finish({std::move(*count)});
     ticks.spend(500 + state_.take_ticks());
   }
+  ticks.budget().progress("conditioning: {} decisions", decisions_);
   return count_.has_value();
 }
 
-double Conditioning::progress() const {
-  double done = 0;
-  for (std::size_t depth = depth_; depth > 0; --depth) done = (done + (path_[depth].first ? 1 : 0)) / 2;
-  return count_ ? 1 : done;
+double Conditioning::share_left() const {
+  double left = 1;
+  for (std::size_t depth = depth_; depth > 0; --depth)
+    left = (left + (path_[depth].first || path_[depth].is_given ? 0 : 1)) / 2;
+  return count_ ? 0 : share_ * left;
+}
+
+// Below a decision on a hidden variable there is none on a shown one.
+Worker::Gift Conditioning::give_away() {
+  assert(!gives_models(purpose_));
+  std::vector<Lit> decisions = assumed_;
+  double share = share_;
+  for (std::size_t depth = 1; depth <= depth_ && !formula_.is_hidden(path_[depth].decision.var()); ++depth) {
+    Node& node = path_[depth];
+    const bool is_open = !node.first && !node.is_given;
+    decisions.push_back(node.decision ^ (is_open || node.first));
+    share /= 2;
+    if (!is_open) continue;
+    node.is_given = true;
+    return [decisions, share](Worker& taker, Ticks&) { static_cast<Conditioning&>(taker).take(decisions, share); };
+  }
+  return {};
+}
+
+void Conditioning::take(std::span<const Lit> decisions, double share) {
+  assert(count_ && depth_ == 0);
+  earlier_ = finished_part();
+  assumed_.assign(decisions.begin(), decisions.end());
+  share_ = share;
+  state_.backtrack(0);
+  bool holds = state_.propagate();
+  for (const Lit lit : decisions) {
+    holds = holds && !state_.is_false(lit);
+    if (!holds || state_.is_true(lit)) continue;
+    state_.decide(lit);
+    holds = state_.propagate();
+  }
+  count_ = holds ? std::nullopt : std::optional<Number>(0);
 }
 
 RoundedCount Conditioning::finished_part() const {
@@ -61,8 +98,8 @@ RoundedCount Conditioning::finished_part() const {
   for (std::size_t depth = depth_; depth > 0; --depth)
     part = path_[depth].weight * weights_.arithmetic().add(part, path_[depth].first.value_or(Branch()).count);
   const std::uint64_t in_tables = std::min<std::uint64_t>(formula_.variables(), WordTables::kMostVariables);
-  return {count_.value_or(part),
-          Roundings::of_search(formula_.variables()) + Roundings{Roundings::kOfWordTableVariable * in_tables, 0}};
+  return earlier_ + RoundedCount{count_.value_or(part), Roundings::of_search(formula_.variables()) +
+                                                            Roundings{Roundings::kOfWordTableVariable * in_tables, 0}};
 }
 
 // Finds what is left of the formula in the branch that has just been opened and propagated.
@@ -101,6 +138,7 @@ std::optional<Number> Conditioning::visit(Ticks& ticks) {
   ++decisions_;
   node.decision = choose(node);
   node.first.reset();
+  node.is_given = false;
   state_.decide(node.decision);
   return std::nullopt;
 }
@@ -110,7 +148,7 @@ void Conditioning::finish(Branch branch) {
   for (; depth_ > 0; --depth_) {
     Node& node = path_[depth_];
     state_.backtrack(node.level);
-    if (!node.first && (branch.count.is_zero() || !formula_.is_hidden(node.decision.var()))) {
+    if (!node.first && !node.is_given && (branch.count.is_zero() || !formula_.is_hidden(node.decision.var()))) {
       node.first = std::move(branch);
       return state_.decide(~node.decision);
     }

@@ -5,6 +5,7 @@
 
 #include "evaluate/evaluator.hpp"
 #include "method/conditioning/word_tables.hpp"
+#include "method/team.hpp"
 
 namespace sumout::conditioning {
 
@@ -22,19 +23,20 @@ using Forks = std::deque<Fork>;
 
 // It suits small formulas with no structure, where the same component never comes twice and learnt clauses are long. So
 // it neither caches nor learns, and spends the time on choosing its variables instead.
-class Conditioning {
+//
+// A branch that it gives away is a list of decisions. Its count has their weights, so the workers' counts just add up.
+class Conditioning final : public Worker {
  public:
   // The formula has only clauses, and suits the word tables.
-  Conditioning(const Formula& formula, const Weights& weights, Purpose purpose, Budget& budget);
+  Conditioning(const Formula& formula, const Weights& weights, Purpose purpose, Budget& budget, bool is_idle = false);
 
-  // Returns whether the count is known.
-  bool resume(Ticks& ticks);
-  [[nodiscard]] double progress() const;
-  // The count of the branches that are finished.
-  [[nodiscard]] RoundedCount finished_part() const;
-  [[nodiscard]] std::uint64_t decisions() const { return decisions_; }
+  bool resume(Ticks& ticks) override;
+  // The purpose is a count or marginals.
+  Gift give_away() override;
+  [[nodiscard]] double share_left() const override;
+  [[nodiscard]] RoundedCount finished_part() const override;
 
-  // After a count for marginals. The derivative by a weight of 0 is left out.
+  // After a count for marginals, for this worker's branches. The derivative by a weight of 0 is left out.
   [[nodiscard]] Lists<RoundedCount> derivatives() const;
   // After a count for models.
   Forks take_forks() { return std::move(forks_); }
@@ -49,8 +51,10 @@ class Conditioning {
     Lit decision;
     std::optional<Branch> first;  // Once its first branch is finished.
     std::uint32_t level = 0;      // Before its decision.
+    bool is_given = false;        // Another worker has its second branch.
   };
 
+  void take(std::span<const Lit> decisions, double share);
   Node& add_node();
   Node& open_node(Ticks& ticks);
   [[nodiscard]] bool is_in_clauses(Var var) const { return scores_[2 * var] + scores_[2 * var + 1] > 0; }
@@ -80,7 +84,10 @@ class Conditioning {
   std::vector<float> negations_;  // By literal: the score of its negation, in the round before.
   float tightness_ = 0.3F;        // From 0 to 1: three times the share of recent branches that began with a conflict.
   std::uint64_t decisions_ = 0;
-  std::optional<Number> count_;
+  std::optional<Number> count_;  // Of its branch.
+  std::vector<Lit> assumed_;     // The decisions that lead to that branch.
+  double share_ = 1;
+  RoundedCount earlier_{0};  // The count of its earlier branches.
 
   std::vector<Number> masses_;       // By literal: of the leaves in which it has a value, or is in the tables.
   std::vector<Number> free_masses_;  // By variable: of the other leaves.

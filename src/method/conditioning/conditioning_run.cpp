@@ -103,42 +103,53 @@ class ConditioningRun final : public Run {
         formula_(std::move(formula)),
         weights_(*formula_, context.arithmetic),
         purpose_(context.purpose),
-        conditioning_(*formula_, weights_, purpose_, budget_),
+        team_(
+            new_worker(false),
+            context.repeats() || gives_models(purpose_) ? Team::Hire() : [this] { return new_worker(true); }, budget_),
         randomness_(randomness(*formula_, width, budget_.tuning())) {
     budget_.detail("conditioning: randomness {:.2f}", randomness_);
   }
 
+  [[nodiscard]] int lanes() const override { return team_.lanes(); }
   // With structure, a few branches hold nearly all the work, and the others go by too fast to mean much.
-  [[nodiscard]] double progress() const override { return std::pow(conditioning_.progress(), 3 - 2 * randomness_); }
+  [[nodiscard]] double progress() const override { return std::pow(team_.progress(), 3 - 2 * randomness_); }
   [[nodiscard]] double share_factor() const override {
     constexpr double kHopelessTicks = 1e13;
     constexpr double kLeastFactor = 0.1;
     if (spent() > 0 && predicted_ticks() > kHopelessTicks) return kLeastFactor;
     return std::pow(budget_.tuning().conditioning_share_factor, randomness_);
   }
-  [[nodiscard]] RoundedCount finished_part() const override { return conditioning_.finished_part(); }
+  [[nodiscard]] RoundedCount finished_part() const override { return team_.finished_part(); }
   Counted count() override { return {finished_part()}; }
   std::shared_ptr<const Evaluator> evaluator() override {
     Derivatives known{count(), {}};
     if (known.total.count.value.is_zero()) return nullptr;
-    if (purpose_ == Purpose::marginals) known.by_state = conditioning_.derivatives();
-    return std::make_shared<ConditioningEvaluator>(formula_, weights_.arithmetic(), std::move(known),
-                                                   conditioning_.take_forks());
+    conditioning::Forks forks;
+    team_.for_each_at_rest<conditioning::Conditioning>([&](conditioning::Conditioning& worker) {
+      if (gives_models(purpose_)) forks = worker.take_forks();
+      if (purpose_ != Purpose::marginals) return;
+      Lists<RoundedCount> own = worker.derivatives();
+      for (std::size_t i = 0; i < known.by_state.items().size(); ++i) own.items()[i] += known.by_state.items()[i];
+      known.by_state = std::move(own);
+    });
+    return std::make_shared<ConditioningEvaluator>(formula_, weights_.arithmetic(), std::move(known), std::move(forks));
   }
 
  private:
   bool resume(Ticks& ticks) override {
     const StageTimer timer("search", budget_.journal());
-    const bool is_finished = conditioning_.resume(ticks);
-    budget_.progress("conditioning: {} decisions", conditioning_.decisions());
-    return is_finished;
+    return team_.resume(ticks);
+  }
+
+  [[nodiscard]] std::unique_ptr<Worker> new_worker(bool is_idle) const {
+    return std::make_unique<conditioning::Conditioning>(*formula_, weights_, purpose_, budget_, is_idle);
   }
 
   Budget& budget_;
   std::shared_ptr<const Formula> formula_;
   Weights weights_;
   Purpose purpose_;
-  conditioning::Conditioning conditioning_;
+  Team team_;
   double randomness_;
 };
 
@@ -160,7 +171,8 @@ double conditioning_share(const Features& features) {
 extern const Method kConditioning{
     .name = kConditioningName,
     .can = {.purposes = any_of({Purpose::count, Purpose::samples, Purpose::heaviest, Purpose::marginals}),
-            .xors = false},
+            .xors = false,
+            .lanes = true},
     .needs = {EngineSet::search | EngineSet::table_steps},
     .is_on = &Tuning::conditioning,
     .restart = Method::Restart::for_support,
