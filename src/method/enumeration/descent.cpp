@@ -2,7 +2,9 @@
 
 namespace sumout::enumeration {
 
-void Descent::resume(Ticks& ticks) {
+bool Descent::resume(Ticks& ticks) {
+  const std::uint64_t cubes = sum_.cubes();
+  const std::uint64_t conflicts = solver_.conflicts();
   while (!is_finished_ && !ticks.exhausted()) {
     const double before = ticks.spent();
     const Solver::Answer answer = find_model(ticks);
@@ -17,6 +19,28 @@ void Descent::resume(Ticks& ticks) {
     spent_ += ticks.spent() - before;
     is_finished_ = !is_solving_ && !negate_last_step();
   }
+  tally_.cubes += sum_.cubes() - cubes;
+  tally_.conflicts += solver_.conflicts() - conflicts;
+  memory_.resize(bytes_at_start_ + 2 * solver_.state().bytes() + sum_.bytes());
+  return is_finished_;
+}
+
+Worker::Gift Descent::give_away() {
+  const auto open = std::ranges::find(path_, false, &Step::is_negated);
+  if (open == path_.end()) return {};
+  std::vector<Lit> path;
+  for (auto step = path_.begin(); step <= open; ++step) path.push_back(step->lit ^ (step == open));
+  open->is_negated = true;
+  return [path](Worker& taker, Ticks&) { static_cast<Descent&>(taker).take(path); };
+}
+
+void Descent::take(std::span<const Lit> path) {
+  assert(path_.empty() && !is_solving_);
+  for (const Lit lit : path) {
+    path_.push_back({lit, true, spent_});
+    solver_.push(lit);
+  }
+  is_finished_ = false;
 }
 
 // After a yes the witness is a model within the path, and the solver has propagated the path and nothing else.
@@ -91,8 +115,8 @@ bool Descent::negate_last_step() {
 
 // From the end of the path to its start, we estimate the ticks for all that lies below each step. A value that is still
 // to come costs as much as its sibling if it has models, and it has them as often as those at nearby depths had.
-double Descent::progress() const {
-  if (is_finished_) return 1;
+double Descent::share_left() const {
+  if (is_finished_) return 0;
   constexpr double kWeightOfADepth = 0.15;
   double chance = 0.5;
   double to_come = spent_ / static_cast<double>(sum_.cubes() + 1);
@@ -101,7 +125,7 @@ double Descent::progress() const {
       chance += kWeightOfADepth * (records_[depth].with_models / records_[depth].tried - chance);
     if (!path_[depth].is_negated) to_come += chance * (spent_ - path_[depth].spent_before + to_come);
   }
-  return sum_.cubes() == 0 ? 0 : spent_ / (spent_ + to_come);
+  return to_come;
 }
 
 }  // namespace sumout::enumeration

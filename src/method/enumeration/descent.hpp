@@ -6,27 +6,39 @@
 
 #include "method/enumeration/cube_sum.hpp"
 #include "method/enumeration/solver.hpp"
+#include "method/team.hpp"
 
 namespace sumout::enumeration {
 
-class Descent {
- public:
-  Descent(const Task& task, CubeSum sum, const Tuning& tuning)
-      : task_(task), sum_(std::move(sum)), solver_(task, tuning), witness_(task) {}
+// What the workers have found so far.
+struct Tally {
+  std::atomic<std::uint64_t> cubes = 0;
+  std::atomic<std::uint64_t> conflicts = 0;
+};
 
-  // Works on until the ticks run out or the sum is complete.
-  void resume(Ticks& ticks);
-  [[nodiscard]] bool is_finished() const { return is_finished_; }
-  [[nodiscard]] const CubeSum& sum() const { return sum_; }
+// A branch that it gives away is a path, so the workers' cubes are disjoint too.
+class Descent final : public Worker {
+ public:
+  // `memory` is for all but its learnt clauses and its cubes.
+  Descent(const Task& task, CubeSum sum, Reservation memory, Tally& tally, const Tuning& tuning)
+      : task_(task),
+        sum_(std::move(sum)),
+        memory_(std::move(memory)),
+        tally_(tally),
+        solver_(task, tuning),
+        witness_(task) {}
+
+  bool resume(Ticks& ticks) override;
+  Gift give_away() override;
+  // In ticks, by an estimate. So unlike the other workers' it is no share of 1.
+  [[nodiscard]] double share_left() const override;
+  [[nodiscard]] RoundedCount finished_part() const override { return sum_.total(); }
   std::shared_ptr<const Evaluator> take_evaluator() { return sum_.take_evaluator(); }
-  // An estimate of the share of the work that is done.
-  [[nodiscard]] double progress() const;
-  [[nodiscard]] const Solver& solver() const { return solver_; }
 
  private:
   struct Step {
     Lit lit;
-    bool is_negated = false;  // The other value is done.
+    bool is_negated = false;  // The other value is done, or is another worker's.
     double spent_before = 0;  // When the step was added.
   };
   // What the negated literals at one depth have led to.
@@ -39,9 +51,13 @@ class Descent {
   bool mend(Ticks& ticks);
   void take_cube(Ticks& ticks);
   bool negate_last_step();
+  void take(std::span<const Lit> path);
 
   const Task& task_;
   CubeSum sum_;
+  Reservation memory_;
+  std::uint64_t bytes_at_start_ = memory_.bytes();
+  Tally& tally_;
   Solver solver_;
   Witness witness_;
   std::vector<Step> path_;
