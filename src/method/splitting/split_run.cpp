@@ -14,30 +14,93 @@
 #include "formula/footprint.hpp"
 #include "method/method.hpp"
 #include "method/splitting/lookahead.hpp"
+#include "method/team.hpp"
 #include "plan/planner.hpp"
 #include "simplify/components.hpp"
 
 namespace sumout {
 namespace {
 
-class SplitRun final : public Run {
+// The count of a node or a branch. Unless the purpose is a count, it has its evaluator too.
+struct SplitResult {
+  RoundedCount count{0};
+  std::shared_ptr<const Evaluator> evaluator{};
+};
+
+class SplitWorker final : public Worker {
  public:
-  SplitRun(const Lists<Lit>& implied, const Planned& planned, const Context& context) : context_(context) {
+  SplitWorker(const Context& context, std::uint64_t seed) : context_(context), random_(seed) {}
+
+  void start(const Lists<Lit>& implied, const Planned& planned) {
     assert(planned.formula->scale.empty());
-    stack_.emplace_back(context.budget).share = 1;
+    stack_.emplace_back(context_.budget).share = 1;
     stack_[0].waiting.push_back({planned, implied, 0});
   }
 
+  bool resume(Ticks& ticks) override {
+    const double before = ticks.spent();
+    while (!stack_.empty() && !ticks.exhausted()) {
+      ticks.budget().progress("splitting");
+      Frame& frame = stack_.back();
+      if (!frame.waiting.empty() && !frame.product.value.is_zero()) {
+        visit_next(ticks);
+      } else if (frame.next_branch) {
+        frame.first = close_branch(frame);
+        frame.share = std::exchange(frame.next_share, 0);
+        open_branch(*std::exchange(frame.next_branch, {}), ticks);
+      } else {
+        close_frame();
+      }
+    }
+    spent_ += ticks.spent() - before;
+    return stack_.empty();
+  }
+
+  // The dearest component of a branch is its last, so little is lost by giving only from frames with no other above.
+  Gift give_away() override {
+    const auto is_open = [](const Frame& frame) { return frame.next_branch || !frame.waiting.empty(); };
+    const auto frame = std::ranges::find_if(stack_, is_open);
+    if (frame == stack_.end() || !frame->next_branch) return {};
+    for (auto above = stack_.begin(); above != frame; ++above) {
+      finished_ += factor_ * above->first.count;
+      factor_ *= above->product;
+    }
+    const auto given = std::make_shared<Frame>(context_.budget);
+    given->node = frame->node;
+    given->split = frame->split;
+    given->share = std::exchange(frame->next_share, 0);
+    const Lit lit = *std::exchange(frame->next_branch, {});
+    std::deque<Frame> held(std::make_move_iterator(stack_.begin()), std::make_move_iterator(frame));
+    held.emplace_back(context_.budget).node = frame->node;
+    stack_.erase(stack_.begin(), frame);
+    return [given, lit, place = Meeting::split(place_, std::move(held)), factor = factor_, spent = spent_](
+               Worker& taker, Ticks& ticks) {
+      auto& own = static_cast<SplitWorker&>(taker);
+      own.stack_.push_back(std::move(*given));
+      own.place_ = place;
+      own.factor_ = factor;
+      own.spent_ = std::max(own.spent_, spent);
+      own.open_branch(lit, ticks);
+    };
+  }
+
   // A branch's share follows its predicted cost.
-  [[nodiscard]] double progress() const override { return done_; }
+  [[nodiscard]] double share_left() const override {
+    double left = 0;
+    for (const Frame& frame : stack_) left += frame.share + frame.next_share;
+    return left;
+  }
   [[nodiscard]] RoundedCount finished_part() const override {
     RoundedCount part{0};
     for (auto frame = stack_.rbegin(); frame != stack_.rend(); ++frame)
-      part = frame->waiting.empty() ? frame->earlier + frame->product * part : frame->earlier;
-    return part;
+      part = frame->waiting.empty() ? frame->first.count + frame->product * part : frame->first.count;
+    return finished_ + factor_ * part;
   }
-  Counted count() override { return total_; }
-  std::shared_ptr<const Evaluator> evaluator() override { return evaluator_; }
+
+  // The widths and the methods of its leaves.
+  [[nodiscard]] const Counted& leaves() const { return leaves_; }
+  // If it was the last to end.
+  [[nodiscard]] const std::optional<SplitResult>& total() const { return total_; }
 
  private:
   // A planned component. The links of its plan's chains count as its variables, so that its branches inherit the whole
@@ -54,72 +117,71 @@ class SplitRun final : public Run {
     double table_ticks = 0;
     Undo undo{};
   };
-  // A node that has been split, and the components of its current branch. The first frame has no node.
+  // A node that has been split, and the components of its current branch. The topmost frame has no node.
   struct Frame {
     explicit Frame(Budget& budget) : memory(budget) {}
 
     Reservation memory;
-    std::optional<Node> node;
+    std::shared_ptr<const Node> node;
     Split split;
     std::optional<Lit> next_branch;
     double share = 0;  // Of the whole count: what the current branch has left, and the next branch's.
     double next_share = 0;
     std::vector<Node> waiting;  // The dearest first.
     RoundedCount product{1};
-    RoundedCount earlier{0};
-    // Unless the purpose is a count: what the current branch's evaluator is made of, and that of the first branch.
+    SplitResult first;
+    // Unless the purpose is a count: what the current branch's evaluator is made of.
     Undo undo;
     std::vector<EvaluatedComponent> evaluated;
-    std::shared_ptr<const Evaluator> first;
   };
-
-  bool resume(Ticks& ticks) override {
-    while (!ticks.exhausted()) {
-      ticks.budget().progress("splitting: {:.1f}% done", 100 * done_);
-      Frame& frame = stack_.back();
-      if (!frame.waiting.empty() && !frame.product.value.is_zero()) {
-        visit_next(ticks);
-        continue;
-      }
-      done_ += std::exchange(frame.share, frame.next_share);
-      if (!frame.node) {
-        total_.count = std::move(frame.product);
-        if (!is_count() && !total_.count.value.is_zero()) evaluator_ = frame.evaluated.at(0).evaluator;
-        return true;
-      }
-      close_branch(ticks);
-    }
-    return false;
-  }
+  // The frames above the one whose branches two workers have, and then that one.
+  using Meeting = Fork<SplitResult, std::deque<Frame>>;
 
   [[nodiscard]] bool is_count() const { return context_.purpose == Purpose::count; }
   // Marginals need no counts before the evaluator is asked, so there each leaf stands for 1.
   [[nodiscard]] bool counts_leaves() const { return is_count() || gives_models(context_.purpose); }
 
-  // Opens the node's other branch, or else gives its result to its parent.
-  void close_branch(Ticks& ticks) {
-    Frame& frame = stack_.back();
+  SplitResult close_branch(Frame& frame) const {
+    if (is_count()) return {std::move(frame.product)};
+    const bool is_zero = frame.product.value.is_zero();
+    if (!frame.node) return {frame.product, is_zero ? nullptr : frame.evaluated.at(0).evaluator};
     const Formula& formula = *frame.node->planned.formula;
-    std::shared_ptr<const Evaluator> branch;
-    if (!is_count()) {
-      branch = frame.product.value.is_zero()
-                   ? refuted_evaluator(formula.variables())
-                   : reduced_evaluator(formula.quantifiers, std::move(frame.undo), std::move(frame.evaluated));
-    }
-    if (frame.next_branch) {
-      frame.earlier = std::move(frame.product);
-      frame.first = std::move(branch);
-      return open_branch(*std::exchange(frame.next_branch, {}), ticks);
-    }
-    Frame& parent = stack_.end()[-2];
-    parent.product *= sum_or_maximum(frame.earlier, frame.product, context_.arithmetic);
-    if (!is_count()) {
-      const auto counts =
-          counts_leaves() ? std::optional(std::array{frame.earlier.value, frame.product.value}) : std::nullopt;
-      parent.evaluated.push_back(
-          {sum_evaluator(formula.variables(), {frame.first, branch}, counts), frame.node->original});
-    }
+    return {frame.product,
+            is_zero ? refuted_evaluator(formula.variables())
+                    : reduced_evaluator(formula.quantifiers, std::move(frame.undo), std::move(frame.evaluated))};
+  }
+
+  // A frame that has only one of its node's branches has no first.
+  [[nodiscard]] SplitResult sum_of(const Frame& frame, const SplitResult& first, SplitResult second) const {
+    const RoundedCount sum = sum_or_maximum(first.count, second.count, context_.arithmetic);
+    if (!first.evaluator) return {sum, std::move(second.evaluator)};
+    const auto counts =
+        counts_leaves() ? std::optional(std::array{first.count.value, second.count.value}) : std::nullopt;
+    return {sum, sum_evaluator(frame.node->planned.formula->variables(), {first.evaluator, second.evaluator}, counts)};
+  }
+
+  void multiply(Frame& parent, const Frame& child, const SplitResult& result) const {
+    parent.product *= result.count;
+    if (!is_count()) parent.evaluated.push_back({result.evaluator, child.node->original});
+  }
+
+  void close_frame() {
+    Frame& frame = stack_.back();
+    const SplitResult result = sum_of(frame, frame.first, close_branch(frame));
+    if (stack_.size() > 1) multiply(stack_.end()[-2], frame, result);
     stack_.pop_back();
+    if (!stack_.empty()) return;
+    finished_ += factor_ * result.count;
+    total_ = Meeting::deliver(std::exchange(place_, {}), result,
+                              [&](std::deque<Frame>& held, const SplitResult& kept, const SplitResult& given) {
+                                SplitResult joined = sum_of(held.back(), kept, given);
+                                for (; held.size() > 1; held.pop_back()) {
+                                  Frame& above = held.end()[-2];
+                                  multiply(above, held.back(), joined);
+                                  joined = sum_of(above, above.first, close_branch(above));
+                                }
+                                return joined;
+                              });
   }
 
   void visit_next(Ticks& ticks) {
@@ -131,7 +193,7 @@ class SplitRun final : public Run {
     if (!is_count()) arithmetic.bytes *= kBytesOfTwoPasses;
     const double table_ticks = arithmetic.ticks_for(node.planned);
     const bool suits_tables =
-        table_ticks < kLongestLeaf + spent() / 4 &&
+        table_ticks < kLongestLeaf + spent_ / 4 &&
         1.25 * node.planned.cost.bytes * arithmetic.bytes < static_cast<double>(context_.budget.memory_left());
     Split split;
     if (!suits_tables || table_ticks > ticks.tuning().split_leaf_ratio * node.preparing)
@@ -142,7 +204,7 @@ class SplitRun final : public Run {
       ticks.spend(static_cast<std::size_t>(table_ticks));
       const auto shortage = shortage_in([&] {
         if (counts_leaves())
-          frame.product *= total_.credit(count_on_tables(*node.planned.formula, node.planned.plan, context_, &pool_));
+          frame.product *= leaves_.credit(count_on_tables(*node.planned.formula, node.planned.plan, context_, &pool_));
       });
       // The next leaf is spared fresh pages, unless the other methods may miss the memory.
       if (kLeftForEachIdleByte * pool_.idle_bytes() > context_.budget.memory_left()) pool_.trim();
@@ -161,7 +223,7 @@ class SplitRun final : public Run {
                              std::pow(split.ticks[first ? 0 : 1] + 1, kCostExponent)};
     Frame& deeper = stack_.emplace_back(context_.budget);
     deeper.memory.resize(bytes_for(Footprint::planning, *node.planned.formula));
-    deeper.node = std::move(node);
+    deeper.node = std::make_shared<const Node>(std::move(node));
     deeper.split = split;
     deeper.share = share * weights[0] / (weights[0] + weights[1]);
     deeper.next_share = share - deeper.share;
@@ -228,13 +290,60 @@ class SplitRun final : public Run {
   static constexpr std::uint64_t kLeftForEachIdleByte = 3;
 
   const Context& context_;
-  Random random_{context_.options.seed};
+  Random random_;
   table::RowPool pool_{context_.budget};
   std::deque<Frame> stack_;
-  Counted total_;
-  std::shared_ptr<const Evaluator> evaluator_;
+  Meeting::Place place_;
+  RoundedCount factor_{1};    // Of the frames that forks hold above it.
+  RoundedCount finished_{0};  // The part of the count from before its branch.
+  Counted leaves_;
+  std::optional<SplitResult> total_;
   Reservation kept_{context_.budget};  // For the evaluators of the leaves.
-  double done_ = 0;
+  double spent_ = 0;                   // In its turns that have ended.
+};
+
+class SplitRun final : public Run {
+ public:
+  SplitRun(const Lists<Lit>& implied, const Planned& planned, const Context& context)
+      : context_(context),
+        team_(
+            first_worker(implied, planned), context.repeats() ? Team::Hire() : [this] { return new_worker(); },
+            context.budget) {}
+
+  [[nodiscard]] int lanes() const override { return team_.lanes(); }
+  [[nodiscard]] double progress() const override { return team_.progress(); }
+  [[nodiscard]] RoundedCount finished_part() const override { return team_.finished_part(); }
+  Counted count() override {
+    Counted counted;
+    team_.for_each_at_rest<SplitWorker>([&](const SplitWorker& worker) {
+      counted.credit(worker.leaves());
+      if (worker.total()) counted.count = worker.total()->count;
+    });
+    return counted;
+  }
+  std::shared_ptr<const Evaluator> evaluator() override {
+    std::shared_ptr<const Evaluator> result;
+    team_.for_each_at_rest<SplitWorker>([&](const SplitWorker& worker) {
+      if (worker.total()) result = worker.total()->evaluator;
+    });
+    return result;
+  }
+
+ private:
+  bool resume(Ticks& ticks) override { return team_.resume(ticks); }
+
+  std::unique_ptr<SplitWorker> new_worker() {
+    return std::make_unique<SplitWorker>(context_, context_.options.seed + hired_++);
+  }
+  std::unique_ptr<Worker> first_worker(const Lists<Lit>& implied, const Planned& planned) {
+    std::unique_ptr<SplitWorker> worker = new_worker();
+    worker->start(implied, planned);
+    return worker;
+  }
+
+  const Context& context_;
+  std::atomic<std::uint64_t> hired_ = 0;
+  Team team_;
 };
 
 // A wide plan would need too many splits. The first turn is dear too, so the wait for it grows as the share falls.
@@ -249,7 +358,7 @@ double split_share(const Features& features) {
 }  // namespace
 
 extern const Method kSplitting{.name = "splitting",
-                               .can = {.purposes = Abilities::kOfAnEvaluator},
+                               .can = {.purposes = Abilities::kOfAnEvaluator, .lanes = true},
                                .needs = {EngineSet::tables | EngineSet::search},
                                .is_on = &Tuning::splitting,
                                .restart = Method::Restart::for_plan,
