@@ -18,8 +18,11 @@ namespace sumout::testing::domain_run_test {
 
 // A run of the domain search alone.
 struct Attempt {
+  // Most formulas get a team, whose workers take turns.
   Attempt(const Formula& given, Arithmetic arithmetic, Purpose purpose, const char* tune = "least_csp_likeness=0")
-      : unlimited(tune), context(unlimited.context(arithmetic)), formula(std::make_shared<Formula>(given)) {
+      : unlimited(fmt::format("{},{}", kBusyTeams, tune)),
+        context(unlimited.context(arithmetic, given.literals() % 3 == 0 ? 1 : 2)),
+        formula(std::make_shared<Formula>(given)) {
     context.purpose = purpose;
     const Lists<Lit> implied;
     const Features features{formula, implied, nullptr, HUGE_VAL, 1e12, HUGE_VAL, context};

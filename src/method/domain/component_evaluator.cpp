@@ -20,13 +20,13 @@ class ComponentEvaluator final : public Evaluator {
 
   [[nodiscard]] Counted count(std::span<const Number> weights, const Context& context) const override {
     const Formula formula = with_weights(variables_, weights);
-    return searched(formula, Purpose::count, context)->count();
+    return {searched(formula, Purpose::count, context)->finished_part()};
   }
 
   [[nodiscard]] Derivatives differentiate(std::span<const Number> weights, const Context& context) const override {
     const Formula formula = with_weights(variables_, weights);
     const std::unique_ptr<Search> search = searched(formula, Purpose::marginals, context);
-    Derivatives result{search->count(), for_each_state(formula, RoundedCount{0, search->roundings()})};
+    Derivatives result{{search->finished_part()}, for_each_state(formula, RoundedCount{0, search->roundings()})};
     std::vector<Number> factors;
     std::vector<Number> terms;
     search->store_derivatives(search->domains_.all(), 0);
@@ -48,7 +48,7 @@ class ComponentEvaluator final : public Evaluator {
                                           const Context& context) const override {
     const Formula formula = with_weights(variables_, weights);
     const std::unique_ptr<Search> search = searched(formula, Purpose::samples, context);
-    if (search->count().count.value.is_zero()) return std::nullopt;
+    if (search->part_.value.is_zero()) return std::nullopt;
     search->reads_kept_ = true;
     Draws draws(count, formula.variables(), context.budget);
     Ticks ticks(context.budget);
@@ -132,7 +132,7 @@ class ComponentEvaluator final : public Evaluator {
                           (has_derivatives_ || !search->derives_);
     if (search->reads_kept_) search->kept_ = kept_;
     Ticks ticks(context.budget);
-    search->total_ = search->search(ticks);
+    search->resume(ticks);
     return search;
   }
 
@@ -146,12 +146,14 @@ class ComponentEvaluator final : public Evaluator {
 };
 
 template <int kWords>
-std::shared_ptr<const Evaluator> ComponentSearch<kWords>::evaluator() {
+std::shared_ptr<const Evaluator> ComponentSearch<kWords>::evaluator(std::span<DomainSearch* const> workers) {
   assert(purpose_ != Purpose::count && arithmetic_.modulus == 0);
-  return total_.value().is_zero() ? nullptr : std::make_shared<ComponentEvaluator<kWords>>(*this);
+  for (DomainSearch* other : workers.subspan(1)) kept_.merge(static_cast<ComponentSearch*>(other)->kept_);
+  return std::make_shared<ComponentEvaluator<kWords>>(*this);
 }
 
-std::unique_ptr<Run> component_search(std::shared_ptr<const Csp> csp, const Formula& formula, const Context& context) {
+std::unique_ptr<DomainSearch> component_search(std::shared_ptr<const Csp> csp, const Formula& formula,
+                                               const Context& context) {
   return of_fitting_size<ComponentSearch>(std::move(csp), formula, context);
 }
 

@@ -32,15 +32,58 @@ inline std::vector<Number> weights_of_values(const Csp& csp, const Weights& weig
 template <int kWords>
 class ComponentSearch final : public DomainSearch {
  public:
-  ComponentSearch(std::shared_ptr<const Csp> csp, const Formula& formula, const Context& context)
+  ComponentSearch(std::shared_ptr<const Csp> csp, const Formula& formula, const Context& context, bool is_idle = false)
       : DomainSearch(std::move(csp), formula, context) {
     for (std::size_t value = 0; value < value_weights_.size(); ++value)
       weighted_[value / 64] |= Word{!value_weights_[value].is_one()} << value % 64;
-    if (!domains_.has_empty_domain()) expand(domains_.all());
+    if (!is_idle && !domains_.has_empty_domain()) expand(domains_.all());
   }
 
-  [[nodiscard]] double progress() const override { return total_ ? 1 : part_done(frames_); }
-  std::shared_ptr<const Evaluator> evaluator() override;
+  [[nodiscard]] std::unique_ptr<DomainSearch> colleague() const override {
+    return std::make_unique<ComponentSearch>(csp_, formula_, context_, true);
+  }
+  [[nodiscard]] double share_left() const override { return share_ * (1 - part_done(frames_)); }
+  std::shared_ptr<const Evaluator> evaluator(std::span<DomainSearch* const> workers) override;
+
+  // The second worker to end a frame's branches goes on with the frames above it.
+  bool resume(Ticks& ticks) override {
+    while (std::optional<Number> sum = search(ticks)) {
+      if (!place_.fork) {
+        part_ = {std::move(*sum), roundings()};
+        return true;
+      }
+      Level level = levels_.empty() ? Level() : std::exchange(levels_[0], {});
+      const std::shared_ptr<Meeting> fork = Meeting::arrive(place_, {std::move(*sum), std::move(level.sums)});
+      if (!fork) return true;
+      go_on_above(*fork);
+    }
+    return false;
+  }
+
+  // The taker gets all untried values of the highest frame that has some.
+  Gift give_away() override {
+    const auto frame = std::ranges::find_if(frames_, &Frame::has_untried);
+    if (frame == frames_.end() || frame->taken == 0) return {};
+    const std::ptrdiff_t above = frame - frames_.begin();
+    const std::size_t waiting = frame->waiting;
+    Frame given{*frame, frame->component};
+    given.taken = frame->untried.values = 0;
+    Held held{{frames_.begin(), frame + 1}, {waiting_.begin(), waiting_.begin() + waiting}, {}};
+    for (auto each = frames_.begin(); each != frame; ++each) share_ *= each->part();
+    if (derives_) {
+      std::move(levels_.begin(), levels_.begin() + above, std::back_inserter(held.levels));
+      levels_.erase(levels_.begin(), levels_.begin() + above);
+    }
+    frames_.erase(frames_.begin(), frame);
+    waiting_.erase(waiting_.begin(), waiting_.begin() + waiting);
+    for (Frame& each : frames_) each.waiting -= waiting;
+    return [given, place = Meeting::split(place_, std::move(held)), share = share_](Worker& taker, Ticks&) {
+      auto& own = static_cast<ComponentSearch&>(taker);
+      own.frames_.assign(1, given);
+      own.place_ = place;
+      own.share_ = share;
+    };
+  }
 
  private:
   template <int>
@@ -78,7 +121,34 @@ class ComponentSearch final : public DomainSearch {
   // The cache loses counts, so the few that an evaluator cannot afford to find again are kept here.
   using Kept = std::map<Set, std::pair<Number, std::vector<Derivative>>>;
 
-  std::optional<Number> search(Ticks& ticks) override {
+  // The sums of some of a frame's branches.
+  struct Sums {
+    Number count;
+    std::vector<Number> derivatives;
+  };
+  // The frame whose branches two workers have, with all that is above it.
+  struct Held {
+    std::vector<Frame> frames;
+    std::vector<Component> waiting;
+    std::vector<Level> levels;  // Without that frame's.
+  };
+  using Meeting = Fork<Sums, Held>;
+
+  void go_on_above(Meeting& fork) {
+    frames_ = std::move(fork.held.frames);
+    waiting_ = std::move(fork.held.waiting);
+    share_ = 0;
+    for (Frame& frame : frames_) frame.began = work_;
+    frames_.back().is_open = false;
+    frames_.back().sum = arithmetic_.add(fork.kept.count, fork.given.count);
+    if (!derives_) return;
+    levels_ = std::move(fork.held.levels);
+    std::ranges::transform(fork.kept.derivatives, fork.given.derivatives, levels_.emplace_back().sums.begin(),
+                           std::plus());
+  }
+
+  // Works on until the ticks run out. Returns the sum of the first frame.
+  std::optional<Number> search(Ticks& ticks) {
     while (!ticks.exhausted()) {
       Frame& frame = frames_.back();
       if (frame.is_open && waiting_.size() > frame.waiting) {
@@ -272,10 +342,9 @@ class ComponentSearch final : public DomainSearch {
 
   void open_level(const Set& settled) {
     assert(levels_.size() + 1 >= frames_.size());
-    if (levels_.size() < frames_.size()) {
+    if (levels_.size() < frames_.size()) levels_.emplace_back();
+    for (; reserved_levels_ < levels_.size(); ++reserved_levels_)
       memory_.resize(memory_.bytes() + 64 * kWords * (2 * sizeof(Number) + sizeof(Derivative)));
-      levels_.emplace_back();
-    }
     Level& level = levels_[frames_.size() - 1];
     level.settled = settled;
     level.factors.clear();
@@ -330,6 +399,7 @@ class ComponentSearch final : public DomainSearch {
   ValueSymmetry symmetry_{*csp_, value_weights_};
   std::vector<Frame> frames_{1};
   std::vector<Component> waiting_;
+  typename Meeting::Place place_;
   std::size_t work_ = 0;     // In operations on sets.
   std::size_t charged_ = 0;  // The work for which ticks have been spent.
 
@@ -342,6 +412,7 @@ class ComponentSearch final : public DomainSearch {
 
   bool derives_ = purpose_ == Purpose::marginals;
   std::vector<Level> levels_;  // By frame.
+  std::size_t reserved_levels_ = 0;
   std::vector<Number> others_;
   // The cache's derivatives. New ones overwrite the oldest, whose entries then no longer serve.
   std::vector<Derivative> ring_{derives_ ? 64 * Csp::kMostWords : 0};

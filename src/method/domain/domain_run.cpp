@@ -42,6 +42,47 @@ double share(const Features& features) {
                                     features.spent < tuning.young_ticks ? kShareToStart : tuning.least_domain_share);
 }
 
+class DomainRun final : public Run {
+ public:
+  // The memory is for the CSP.
+  DomainRun(std::unique_ptr<DomainSearch> first, double likeness, Reservation memory, const Context& context)
+      : budget_(context.budget),
+        likeness_(likeness),
+        memory_(std::move(memory)),
+        first_(*first),
+        team_(
+            std::move(first), context.repeats() ? Team::Hire() : [this] { return first_.colleague(); }, budget_) {}
+
+  [[nodiscard]] int lanes() const override { return team_.lanes(); }
+  [[nodiscard]] double progress() const override { return team_.progress(); }
+  [[nodiscard]] double share_factor() const override {
+    constexpr double kSteepness = 6;
+    return std::pow(likeness_ / std::max(likeness_, budget_.tuning().least_csp_likeness), kSteepness);
+  }
+  Counted count() override { return {team_.finished_part()}; }
+  std::shared_ptr<const Evaluator> evaluator() override {
+    std::vector<DomainSearch*> workers;
+    team_.for_each_at_rest<DomainSearch>([&](DomainSearch& worker) { workers.push_back(&worker); });
+    return team_.finished_part().value.is_zero() ? nullptr : first_.evaluator(workers);
+  }
+
+ private:
+  bool resume(Ticks& ticks) override {
+    // The length of the first turn was chosen before the likeness was known.
+    if (!has_had_turn_.exchange(true) && share_factor() < 1) return false;
+    const StageTimer timer("search", budget_.journal());
+    budget_.progress("searching on domains");
+    return team_.resume(ticks);
+  }
+
+  Budget& budget_;
+  double likeness_;
+  Reservation memory_;
+  DomainSearch& first_;
+  Team team_;
+  std::atomic<bool> has_had_turn_ = false;
+};
+
 std::unique_ptr<Run> start(const Features& features, Ticks& ticks) {
   constexpr double kNegligible = 0.3;  // Of the likeness that earns a full share. It would earn under a thousandth.
   const Formula& formula = *features.formula;
@@ -50,42 +91,17 @@ std::unique_ptr<Run> start(const Features& features, Ticks& ticks) {
   memory.resize(bytes_for_csp(formula));
   std::shared_ptr<const Csp> csp = as_csp(formula, kNegligible * features.tuning().least_csp_likeness, ticks);
   if (!csp) return nullptr;
-  return (has_hidden(formula) ? projected_search : component_search)(std::move(csp), formula, features.context);
+  return std::make_unique<DomainRun>(
+      (has_hidden(formula) ? projected_search : component_search)(csp, formula, features.context), csp->likeness,
+      std::move(memory), features.context);
 }
 
 }  // namespace
-
-DomainSearch::DomainSearch(std::shared_ptr<const Csp> csp, const Formula& formula, const Context& context)
-    : csp_(std::move(csp)),
-      formula_(formula),
-      weights_(formula, context.arithmetic),
-      purpose_(context.purpose),
-      budget_(context.budget),
-      room_(budget_.memory_left() / kPartOfMemory),
-      csp_memory_(budget_) {
-  csp_memory_.resize(bytes_for_csp(formula));
-}
-
-double DomainSearch::share_factor() const {
-  constexpr double kSteepness = 6;
-  return std::pow(csp_->likeness / std::max(csp_->likeness, budget_.tuning().least_csp_likeness), kSteepness);
-}
-
-bool DomainSearch::resume(Ticks& ticks) {
-  assert(!total_);
-  // The length of the first turn was chosen before the likeness was known.
-  if (!std::exchange(has_had_turn_, true) && share_factor() < 1) return false;
-  const StageTimer timer("search", budget_.journal());
-  total_ = search(ticks);
-  budget_.progress("searching on domains");
-  return total_.has_value();
-}
-
 }  // namespace domain
 
 // It lasts, because the simplifier takes such encodings apart.
 extern const Method kDomainSearch{.name = "domain",
-                                  .can = {.purposes = Abilities::kOfAnEvaluator, .xors = false},
+                                  .can = {.purposes = Abilities::kOfAnEvaluator, .xors = false, .lanes = true},
                                   .needs = {EngineSet::search},
                                   .is_on = &Tuning::domain_search,
                                   .restart = Method::Restart::never,

@@ -10,6 +10,12 @@ using Assignment = std::span<const Word>;
 
 bool bit_of(const Word* assignment, std::size_t place) { return (assignment[place / 64] >> place % 64 & 1) != 0; }
 
+Word hash_of_assignment(Assignment assignment) {
+  Word hash = 0;
+  for (const Word word : assignment) hash = (std::rotl(hash, 29) ^ word ^ word >> 32) * 0x9e3779b97f4a7c15;
+  return hash;
+}
+
 // The assignments lie in the slots themselves, since their length is known only at run time and they are very many.
 class AssignmentSet {
  public:
@@ -30,19 +36,16 @@ class AssignmentSet {
       if (each.back() != 0) std::ranges::copy(each, slot_for(each).begin());
     }
   }
-  [[nodiscard]] std::vector<const Word*> members() const {
-    std::vector<const Word*> result;
+  void list_members(std::vector<const Word*>& result) const {
     for (std::size_t start = 0; start < slots_.size(); start += words_) {
       if (slots_[start + words_ - 1] != 0) result.push_back(&slots_[start]);
     }
-    return result;
   }
 
  private:
   std::span<Word> slot_for(Assignment assignment) {
-    Word hash = 0;
-    for (const Word word : assignment) hash = (std::rotl(hash, 29) ^ word ^ word >> 32) * 0x9e3779b97f4a7c15;
-    for (std::size_t index = hash >> (64 - slot_bits_);; index = (index + 1) % (std::size_t{1} << slot_bits_)) {
+    for (std::size_t index = hash_of_assignment(assignment) >> (64 - slot_bits_);;
+         index = (index + 1) % (std::size_t{1} << slot_bits_)) {
       const std::span<Word> slot(&slots_[index * words_], words_);
       if (slot.back() == 0 || std::ranges::equal(slot, assignment, std::equal_to())) return slot;
     }
@@ -55,6 +58,42 @@ class AssignmentSet {
   Budget& budget_;
   std::uint64_t room_;
   Reservation memory_;
+};
+
+// For all workers. Each shard has a lock of its own.
+class FoundAssignments {
+ public:
+  FoundAssignments(std::size_t words, const Context& context, std::uint64_t room) {
+    constexpr std::size_t kShardsForATeam = 128;
+    const std::size_t shards = context.repeats() ? 1 : kShardsForATeam;
+    while (shards_.size() < shards) shards_.emplace_back(AssignmentSet(words, context.budget, room / shards));
+  }
+
+  // Whether it is new. It is then added, if so wished.
+  bool is_new(Assignment assignment, bool adds) {
+    constexpr int kBitsForSlots = 32;
+    Shard& shard =
+        shards_[(hash_of_assignment(assignment) << kBitsForSlots >> kBitsForSlots) * shards_.size() >> kBitsForSlots];
+    const std::lock_guard lock(shard.mutex);
+    if (shard.set.has(assignment)) return false;
+    if (adds) shard.set.insert(assignment);
+    return true;
+  }
+  [[nodiscard]] std::vector<const Word*> members() const {
+    std::vector<const Word*> all;
+    for (const Shard& shard : shards_) shard.set.list_members(all);
+    return all;
+  }
+
+ private:
+  struct alignas(kCacheLine) Shard {
+    explicit Shard(AssignmentSet empty) : set(std::move(empty)) {}
+
+    std::mutex mutex;
+    AssignmentSet set;
+  };
+
+  std::deque<Shard> shards_;
 };
 
 // The gate for the sum of these different assignments, on the shown variables from `place` on.
@@ -85,10 +124,11 @@ Circuit::Gate add_assignments(std::span<const Word*> assignments, std::span<cons
 template <int kWords>
 class ProjectedSearch final : public DomainSearch {
  public:
-  ProjectedSearch(std::shared_ptr<const Csp> csp, const Formula& formula, const Context& context)
+  ProjectedSearch(std::shared_ptr<const Csp> csp, const Formula& formula, const Context& context,
+                  const std::shared_ptr<FoundAssignments>& of_team = nullptr)
       : DomainSearch(std::move(csp), formula, context),
         assignment_(std::ranges::count(formula.quantifiers, Quantifier::summed) / 64 + 1),
-        found_(assignment_.size(), budget_, room_) {
+        found_(of_team ? of_team : std::make_shared<FoundAssignments>(assignment_.size(), context, room_)) {
     std::vector<std::size_t> place_of(formula.variables());
     for (Var var = 0; var < formula.variables(); ++var) {
       place_of[var] = shown_.size();
@@ -105,12 +145,55 @@ class ProjectedSearch final : public DomainSearch {
       for (std::size_t bit = 0; bit < 64; ++bit)
         alike_[value] |= Word{std::ranges::equal(shown_by(value), shown_by(value / 64 * 64 + bit))} << bit;
     }
-    if (!domains_.has_empty_domain()) expand(domains_.all(), {});
+    if (!of_team && !domains_.has_empty_domain()) expand(domains_.all(), {});
   }
 
-  [[nodiscard]] double progress() const override { return total_ ? 1 : part_done(frames_); }
-  std::shared_ptr<const Evaluator> evaluator() override {
-    return total_.value().is_zero() ? nullptr : circuit_evaluator(std::move(circuit_), 0);
+  [[nodiscard]] std::unique_ptr<DomainSearch> colleague() const override {
+    return std::make_unique<ProjectedSearch>(csp_, formula_, context_, found_);
+  }
+  [[nodiscard]] double share_left() const override { return share_ * (1 - part_done(frames_)); }
+  std::shared_ptr<const Evaluator> evaluator(std::span<DomainSearch* const> /*workers*/) override {
+    std::vector<const Word*> all = found_->members();
+    Circuit circuit(formula_.variables());
+    Reservation memory(budget_);
+    circuit.set_root(add_assignments(all, shown_, 0, circuit, memory));
+    return circuit_evaluator(std::move(circuit), 0);
+  }
+
+  bool resume(Ticks& ticks) override {
+    while (!ticks.exhausted()) {
+      Frame& frame = frames_.back();
+      if (frame.has_untried()) {
+        branch(frame);
+        ticks.spend(std::exchange(work_, 0) * ticks_for_words(kWords));
+      } else if (frames_.size() == 1) {
+        part_ += {frame.sum, roundings()};
+        return true;
+      } else {
+        frames_.end()[-2].sum = weights_.arithmetic().add(frames_.end()[-2].sum, frame.sum);
+        frames_.pop_back();
+      }
+    }
+    return false;
+  }
+
+  // One solution ends a settled frame, so its other values are not worth giving.
+  Gift give_away() override {
+    double share = share_;
+    for (Frame& frame : frames_) {
+      if (frame.is_settled || frame.taken == 0) break;
+      if (frame.has_untried()) {
+        Frame given = frame;
+        given.sum = 0;
+        given.taken = frame.untried.values = 0;
+        return [given, share](Worker& taker, Ticks&) {
+          static_cast<ProjectedSearch&>(taker).frames_.assign(1, given);
+          static_cast<ProjectedSearch&>(taker).share_ = share;
+        };
+      }
+      share *= frame.part();
+    }
+    return {};
   }
 
  private:
@@ -123,27 +206,6 @@ class ProjectedSearch final : public DomainSearch {
     bool is_settled = false;
     Number sum;
   };
-
-  std::optional<Number> search(Ticks& ticks) override {
-    while (!ticks.exhausted()) {
-      Frame& frame = frames_.back();
-      if (frame.untried.values != 0) {
-        branch(frame);
-        ticks.spend(std::exchange(work_, 0) * ticks_for_words(kWords));
-      } else if (frames_.size() == 1) {
-        if (purpose_ != Purpose::count && !frame.sum.is_zero()) {
-          std::vector<const Word*> all = found_.members();
-          circuit_ = Circuit(formula_.variables());
-          circuit_.set_root(add_assignments(all, shown_, 0, circuit_, circuit_memory_));
-        }
-        return frame.sum;
-      } else {
-        frames_.end()[-2].sum = weights_.arithmetic().add(frames_.end()[-2].sum, frame.sum);
-        frames_.pop_back();
-      }
-    }
-    return std::nullopt;
-  }
 
   void branch(Frame& frame) {
     const Word untried = frame.untried.values;
@@ -180,7 +242,7 @@ class ProjectedSearch final : public DomainSearch {
     }
     const bool are_settled = !has_linked_unsettled && lone_unsettled.values == 0;
     if (!has_linked_unsettled && !are_settled) best = lone_unsettled;
-    if (are_settled && !frames_.back().is_settled && found_.has(read_assignment(chosen))) return;
+    if (are_settled && !frames_.back().is_settled && !found_->is_new(read_assignment(chosen), false)) return;
     if (best.values == 0) return add_solution();
     left[best.word] ^= best.values;
     frames_.push_back({Decision(best), left, chosen, !is_settled(best), are_settled, 0});
@@ -200,10 +262,11 @@ class ProjectedSearch final : public DomainSearch {
     return assignment_;
   }
 
-  // Adds the assignment that was read last. No other has been read since all variables became settled.
+  // Adds the assignment that was read last, unless another worker has. No other has been read since all variables
+  // became settled.
   void add_solution() {
     while (frames_.back().is_settled) frames_.pop_back();
-    found_.insert(assignment_);
+    if (!found_->is_new(assignment_, true)) return;
     Number weight = weights_.one();
     for (std::size_t place = 0; place < shown_.size(); ++place)
       weight *= weights_[Lit::of(shown_[place], bit_of(assignment_.data(), place))];
@@ -218,16 +281,15 @@ class ProjectedSearch final : public DomainSearch {
   std::vector<Word> shown_by_ = std::vector<Word>(64 * kWords * assignment_.size());
   Set showing_{};                          // The values that make any true.
   std::array<Word, 64 * kWords> alike_{};  // By value: those of its word that make the same ones true.
-  AssignmentSet found_;
+  std::shared_ptr<FoundAssignments> found_;
   std::vector<Frame> frames_{1};
   std::size_t work_ = 0;  // In operations on sets, since ticks were last spent.
-  Circuit circuit_;       // The sum of all that were found, if an evaluator is wanted.
-  Reservation circuit_memory_{budget_};
 };
 
 }  // namespace
 
-std::unique_ptr<Run> projected_search(std::shared_ptr<const Csp> csp, const Formula& formula, const Context& context) {
+std::unique_ptr<DomainSearch> projected_search(std::shared_ptr<const Csp> csp, const Formula& formula,
+                                               const Context& context) {
   return of_fitting_size<ProjectedSearch>(std::move(csp), formula, context);
 }
 
