@@ -2,26 +2,59 @@
 
 #include <algorithm>
 
+#include "plan/cost.hpp"
+
 namespace sumout {
 
-PassDown::PassDown(PlanSetup& setup, const TwoPassPlan& passes, std::span<const State> slice)
-    : setup_(setup), passes_(passes), walk_(setup, slice), states_(formula_.variables(), 0) {
+// What all threads of a pass for derivatives share.
+struct PassDown::Descent {
+  const RoundedCount& factor;
+  Lists<RoundedCount>& derivatives;
+  std::vector<std::optional<Message>> outside;
+  const PassDown* first;
+  TaskPool* pool = nullptr;
+  std::vector<SubtreeCost> costs{};
+  std::vector<std::unique_ptr<PassDown>> lanes{};
+
+  void add_task(std::uint32_t top) {
+    pool->add([this, top](int lane) {
+      if (!lanes[lane]) lanes[lane].reset(new PassDown(first));
+      lanes[lane]->descend(top, *this);
+    });
+  }
+};
+
+PassDown::PassDown(PlanSetup& setup, const TwoPassPlan& passes, std::span<const State> slice, bool shares_subtrees)
+    : setup_(setup),
+      passes_(passes),
+      shares_subtrees_(shares_subtrees),
+      walk_(std::make_unique<Walk>(setup, slice)),
+      states_(formula_.variables(), 0) {
   assert(&plan_ == &passes.plan);
-  walk_.reach(passes.root(), ticks_, passes.is_kept);
-  total_ = {walk_.joiner.value(*walk_.results.back(), states_), plan_.width(), walk_.joiner.used()};
+  if (shares_subtrees) SharedWalk(setup, *walk_).resume(ticks_, passes.is_kept);
+  walk_->reach(passes.root(), ticks_, passes.is_kept);
+  total_ = {walk_->joiner.value(*walk_->results.back(), states_), plan_.width(), walk_->joiner.used()};
 }
 
-// Visits parents first, each while its children's results are present.
-template <class Visit>
-void PassDown::go_down(Visit visit) {
-  const std::vector<bool> all(plan_.nodes(), true);
-  for (std::uint32_t node = plan_.nodes(); node-- > 0;) {
-    walk_.results[node].reset();
+PassDown::PassDown(const PassDown* first)
+    : setup_(first->setup_), passes_(first->passes_), walk_(first->walk_->helper()), states_(formula_.variables(), 0) {}
+
+// Visits parents first, each while its children's results are present. A visit lists the children that are to follow.
+void PassDown::go_down(std::uint32_t top, const Visit& visit, const TaskPool* pool) {
+  for (std::vector open{top}; !open.empty();) {
+    const std::uint32_t node = open.back();
+    open.pop_back();
+    for (std::uint32_t below = passes_.has_shown[node] ? node : plan_.first[node]; below <= node; ++below)
+      walk_->results[below].reset();
     if (!passes_.has_shown[node]) continue;
+    const Arena::Scope scope = pool != nullptr ? pool->part_of_threads()
+                                               : Arena::Scope(setup_.budget.arena(), setup_.budget.arena().threads());
     setup_.budget.progress("going down: {} steps left", node + 1);
-    plan_.for_each_child(node, [&](std::uint32_t child) { walk_.reach(child, ticks_, all); });
+    plan_.for_each_child(node, [&](std::uint32_t child) { walk_->reach(child, ticks_, keeps_all_); });
     const double start = setup_.record.now();
-    visit(node);
+    const auto earlier = std::ssize(open);
+    visit(node, open);
+    std::sort(open.begin() + earlier, open.end());
     setup_.record.step(node, setup_.record.engine(), start, 0);
   }
 }
@@ -33,7 +66,7 @@ Message PassDown::project(std::span<const std::uint32_t> factors, const std::vec
   for (const Var var : kept) states_[var] = 1;
   std::ranges::copy_if(scope, std::back_inserter(summed), [&](Var var) { return states_[var] == 0; });
   for (const Var var : kept) states_[var] = 0;
-  return walk_.joiner.join({factors, operands, summed, static_cast<std::uint32_t>(scope.size())}, ticks_).value();
+  return walk_->joiner.join({factors, operands, summed, static_cast<std::uint32_t>(scope.size())}, ticks_).value();
 }
 
 // The variables of a node that something other than this child needs: its removal, its factors or its other children.
@@ -54,32 +87,42 @@ std::vector<Var> PassDown::needed_beside(std::uint32_t node, std::uint32_t child
 // A node's *outside* is the count of all the formula but its subtree, as a function of the variables that they share.
 // This finds the outsides of the node's children, and the derivatives of the variables that it removes. All but the
 // largest child's outside need the product of that child and the node's outside, so that is made only once.
-void PassDown::visit_for_derivatives(std::uint32_t node, std::vector<std::optional<Message>>& outside,
-                                     const RoundedCount& factor, Lists<RoundedCount>& derivatives) {
+void PassDown::visit_for_derivatives(std::uint32_t node, std::vector<std::uint32_t>& open, Descent& descent) {
+  constexpr double kTicksWorthATask = 1e5;
+  std::vector<std::optional<Message>>& outside = descent.outside;
   constexpr std::size_t kVariablesWorthLosing = 2;  // On tables, the product must be clearly smaller than the step.
   const std::span<const Var> removed = plan_.removed[node];
   std::vector<std::uint32_t> children;
   plan_.for_each_child(node, [&](std::uint32_t child) { children.push_back(child); });
-  std::ranges::stable_sort(children, {}, [&](std::uint32_t child) { return Joiner::bytes(*walk_.results[child]); });
+  std::ranges::stable_sort(children, {}, [&](std::uint32_t child) { return Joiner::bytes(*walk_->results[child]); });
+  // A child that another thread visits drops its result.
+  Walk::Results results;
+  for (const std::uint32_t child : children) results.push_back(walk_->results[child]);
   std::vector<Message> weights;
   for (const Var var : removed) {
-    if (weights_.is_weighted(var) && !children.empty()) weights.push_back(walk_.joiner.weights_of(var));
+    if (weights_.is_weighted(var) && !children.empty()) weights.push_back(walk_->joiner.weights_of(var));
   }
   std::vector<Var> scope(passes_.bags[node].begin(), passes_.bags[node].end());
   const auto operands_without = [&](std::uint32_t left_out) {
     std::vector<Message*> operands{&*outside[node]};
-    for (const std::uint32_t child : children) {
-      if (child != left_out) operands.push_back(walk_.results[child].get());
+    for (std::size_t index = 0; index < children.size(); ++index) {
+      if (children[index] != left_out) operands.push_back(results[index].get());
     }
     return operands;
   };
+  const std::uint32_t largest = children.empty() ? kNone : children.back();
   const auto pass_to = [&](std::uint32_t child) {
-    if (!passes_.has_shown[child]) return;
+    if (!passes_.has_shown[child]) return open.push_back(child);
+    const double before = ticks_.spent();
     std::vector<Message*> operands = operands_without(child);
     for (Message& weight : weights) operands.push_back(&weight);
-    std::optional<Message> mask = masks_ ? walk_.joiner.indicator(*walk_.results[child], ticks_) : std::nullopt;
+    std::optional<Message> mask = masks_ ? walk_->joiner.indicator(*walk_->results[child], ticks_) : std::nullopt;
     if (mask) operands.push_back(&*mask);
     outside[child] = project(plan_.factors[node], operands, scope, passes_.result_vars(child));
+    // The largest child is left to another thread only if the rest of this visit is likely to take a while.
+    const bool is_task = descent.pool != nullptr && descent.costs[child].ticks > kTicksWorthATask &&
+                         (child != largest || ticks_.spent() - before > kTicksWorthATask);
+    is_task ? descent.add_task(child) : open.push_back(child);
   };
 
   if (!children.empty()) pass_to(children.back());
@@ -88,14 +131,15 @@ void PassDown::visit_for_derivatives(std::uint32_t node, std::vector<std::option
   if (uses + (removed.empty() ? 0 : 1) > 1) {
     std::vector<Var> needed = needed_beside(node, children.back());
     if (setup_.diagrams != nullptr || needed.size() + kVariablesWorthLosing <= scope.size()) {
-      outside[node] = project({}, {&*outside[node], walk_.results[children.back()].get()}, scope, needed);
+      outside[node] = project({}, {&*outside[node], results.back().get()}, scope, needed);
       scope = std::move(needed);
       children.pop_back();
     }
   }
   std::ranges::for_each(smaller, pass_to);
   if (!removed.empty())
-    read_off(removed, project(plan_.factors[node], operands_without(kNone), scope, removed), factor, derivatives);
+    read_off(removed, project(plan_.factors[node], operands_without(kNone), scope, removed), descent.factor,
+             descent.derivatives);
   outside[node].reset();
 }
 
@@ -106,16 +150,28 @@ void PassDown::read_off(std::span<const Var> removed, const Message& joint, cons
   std::vector<RoundedCount> terms;
   do {
     for (std::size_t i = 0; i < removed.size(); ++i) weights[i] = weights_.rounded(removed[i], states_[removed[i]]);
-    products_of_others(weights, walk_.joiner.value(joint, states_) * factor, terms);
+    products_of_others(weights, walk_->joiner.value(joint, states_) * factor, terms);
     for (std::size_t i = 0; i < removed.size(); ++i) derivatives[removed[i]][states_[removed[i]]] += terms[i];
   } while (next_assignment(formula_, removed, states_));
 }
 
+void PassDown::descend(std::uint32_t top, Descent& descent) {
+  go_down(
+      top, [&](std::uint32_t node, std::vector<std::uint32_t>& open) { visit_for_derivatives(node, open, descent); },
+      descent.pool);
+}
+
 void PassDown::differentiate(const RoundedCount& factor, Lists<RoundedCount>& derivatives) {
   assert(!weights_.arithmetic().maximum);
-  std::vector<std::optional<Message>> outside(plan_.nodes());
-  outside.back() = walk_.joiner.join({}, ticks_);
-  go_down([&](std::uint32_t node) { visit_for_derivatives(node, outside, factor, derivatives); });
+  Descent descent{factor, derivatives, std::vector<std::optional<Message>>(plan_.nodes()), this};
+  descent.outside.back() = walk_->joiner.join({}, ticks_);
+  if (!shares_subtrees_) return descend(passes_.root(), descent);
+  TaskPool pool(setup_.budget.arena());
+  descent.pool = &pool;
+  descent.costs = subtree_costs(plan_);
+  descent.lanes.resize(pool.threads());
+  descent.add_task(passes_.root());
+  pool.run();
 }
 
 Number PassDown::weight_at(std::uint32_t node, std::span<const State> states) {
@@ -130,15 +186,16 @@ Number PassDown::weight_at(std::uint32_t node, std::span<const State> states) {
     if (formula_.is_xor(factor) ? holding % 2 == 0 : holding == 0) return 0;
   }
   for (const Var var : plan_.removed[node]) weight *= weights_.of(var, states[var]);
-  plan_.for_each_child(node,
-                       [&](std::uint32_t child) { weight *= walk_.joiner.value(*walk_.results[child], states).value; });
+  plan_.for_each_child(
+      node, [&](std::uint32_t child) { weight *= walk_->joiner.value(*walk_->results[child], states).value; });
   return weight;
 }
 
 void PassDown::draw(std::span<const std::span<State>> models, Chooser& chooser) {
   assert(!total_.count.value.is_zero());
   std::vector<Number> options;
-  go_down([&](std::uint32_t node) {
+  go_down(passes_.root(), [&](std::uint32_t node, std::vector<std::uint32_t>& open) {
+    plan_.for_each_child(node, [&](std::uint32_t child) { open.push_back(child); });
     const std::span<const Var> removed = plan_.removed[node];
     for (const std::span<State> model : models.first(removed.empty() ? 0 : models.size())) {
       options.clear();

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "control/tuning.hpp"
+#include "control/shortage.hpp"
 #include "evaluate/pass_down.hpp"
 #include "evaluate/residues.hpp"
 #include "evaluate/table_count.hpp"
@@ -24,8 +24,11 @@ class PlanEvaluator final : public Evaluator {
     Counted counted;
     with_setup(formula, weights, table_settings(formula, weights), context, [&](PlanSetup& setup) {
       Ticks ticks(context.budget);
-      Walk walk(setup);
-      counted = {weights.unscaled(walk.count(ticks).value()), planned_.plan.width(), walk.joiner.used()};
+      counted = sharing_subtrees(setup, [&](bool shares) {
+        Walk walk(setup);
+        if (shares) SharedWalk(setup, walk).resume(ticks);
+        return Counted{weights.unscaled(walk.count(ticks).value()), planned_.plan.width(), walk.joiner.used()};
+      });
     });
     return counted;
   }
@@ -33,18 +36,23 @@ class PlanEvaluator final : public Evaluator {
   [[nodiscard]] Derivatives differentiate(std::span<const Number> given, const Context& context) const override {
     const Formula formula = with_weights(*planned_.formula, given);
     const Weights weights(formula, context.arithmetic);
-    Derivatives result;
+    Derivatives result{{}, for_each_state(formula, RoundedCount())};
+    std::once_flag is_credited;
     const auto work = [&](const Weights& in_use, const table::Settings& settings) {
+      Derivatives own;
       with_setup(formula, in_use, settings, context, [&](PlanSetup& setup) {
-        result = sum_over_slices(setup, false, [&](std::span<const State> slice) { return of_slice(setup, slice); });
+        own = sum_over_slices(setup, fits_on_all_threads(setup), [&](std::span<const State> slice) {
+          return sharing_subtrees(setup, [&](bool shares) { return of_slice(setup, slice, shares); });
+        });
       });
-      std::vector<RoundedCount> all(result.by_state.items().begin(), result.by_state.items().end());
-      all.push_back(result.total.count);
+      std::vector<RoundedCount> all(own.by_state.items().begin(), own.by_state.items().end());
+      all.push_back(own.total.count);
+      std::call_once(is_credited, [&] { result.total.credit(own.total); });
       return all;
     };
-    const std::vector<RoundedCount> all = diagrams_
-                                              ? work(weights, table_settings(formula, weights))
-                                              : in_fastest_rows(formula, planned_.plan, weights, context.budget, work);
+    const std::vector<RoundedCount> all =
+        diagrams_ ? work(weights, table_settings(formula, weights))
+                  : in_fastest_rows(formula, planned_.plan, passes_.bytes, weights, context.budget, work);
     result.total.count = weights.unscaled(all.back());
     auto next = all.begin();
     for (Var var = 0; var < formula.variables(); ++var) {
@@ -99,8 +107,21 @@ class PlanEvaluator final : public Evaluator {
     setup.record.finish();
   }
 
-  [[nodiscard]] Derivatives of_slice(PlanSetup& setup, std::span<const State> slice) const {
-    PassDown pass(setup, passes_, slice);
+  [[nodiscard]] bool fits_on_all_threads(const PlanSetup& setup) const {
+    return diagrams_ || passes_that_fit(passes_.bytes, setup.budget) >= setup.budget.arena().threads();
+  }
+
+  // Calls `work` with whether threads are to share subtrees. If that runs out of memory, one at a time may still fit.
+  template <class Work>
+  std::invoke_result_t<Work, bool> sharing_subtrees(const PlanSetup& setup, const Work& work) const {
+    std::invoke_result_t<Work, bool> result;
+    const bool shares = setup.budget.arena().threads() > 1 && fits_on_all_threads(setup);
+    if (!shares || shortage_in([&] { result = work(true); })) result = work(false);
+    return result;
+  }
+
+  [[nodiscard]] Derivatives of_slice(PlanSetup& setup, std::span<const State> slice, bool shares_subtrees) const {
+    PassDown pass(setup, passes_, slice, shares_subtrees);
     Derivatives result{pass.total(), for_each_state(setup.formula, RoundedCount())};
     std::vector<RoundedCount> factors{pass.total().count};
     for (std::size_t i = 0; i < slice.size(); ++i) factors.push_back(setup.weights.rounded(sliced()[i], slice[i]));

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "control/tuning.hpp"
+#include "evaluate/walk.hpp"
 #include "number/big.hpp"
 #include "plan/cost.hpp"
 
@@ -14,10 +15,31 @@ bool takes_one_pass(Arithmetic arithmetic, const Budget& budget) {
   return arithmetic.modulus != 0 && arithmetic.modulus >> table::modulus_bits(budget) == 0 && budget.tuning().residues;
 }
 
+// The integers are known modulo `modulus`, and now modulo its product with the prime.
+void take_residues(std::span<const RoundedCount> residues, const mpz_class& prime, std::span<mpz_class> integers,
+                   mpz_class& modulus) {
+  assert(residues.size() == integers.size());
+  mpz_class inverse;
+  mpz_invert(inverse.get_mpz_t(), modulus.get_mpz_t(), prime.get_mpz_t());
+  for (std::size_t i = 0; i < residues.size(); ++i) {
+    mpz_class digit = (to_integer(residues[i].value) - integers[i]) * inverse;
+    mpz_mod(digit.get_mpz_t(), digit.get_mpz_t(), prime.get_mpz_t());
+    integers[i] += modulus * digit;
+  }
+  modulus *= prime;
+}
+
 }  // namespace
 
-std::vector<RoundedCount> in_fastest_rows(const Formula& formula, const Plan& plan, const Weights& weights,
-                                          const Budget& budget, const TableWork& work) {
+int passes_that_fit(double bytes, const Budget& budget) {
+  constexpr double kRoom = 4;  // For exponents, for rounding blocks up, and for all that is not planned.
+  constexpr double kBytesBesideTables = 4 << 20;
+  return static_cast<int>(
+      std::clamp(static_cast<double>(budget.memory_left()) / (kRoom * bytes + kBytesBesideTables), 1.0, 1e6));
+}
+
+std::vector<RoundedCount> in_fastest_rows(const Formula& formula, const Plan& plan, double bytes,
+                                          const Weights& weights, const Budget& budget, const TableWork& work) {
   if (takes_one_pass(weights.arithmetic(), budget)) {
     table::Settings settings;
     settings.rows = table::Settings::Rows::residues;
@@ -43,25 +65,29 @@ std::vector<RoundedCount> in_fastest_rows(const Formula& formula, const Plan& pl
     return results;
   }
 
-  table::Settings settings;
-  settings.rows = table::Settings::Rows::residues;
-  std::vector<mpz_class> integers(results.size());
-  mpz_class modulus = 1;
+  std::vector<mpz_class> primes;
   mpz_class prime = mpz_class(15) << (table::modulus_bits(budget) - 4);
   // One bit covers the bound's own error, and one the sign.
-  while (static_cast<std::int64_t>(mpz_sizeinbase(modulus.get_mpz_t(), 2)) <= bound.magnitude() + 2) {
+  for (mpz_class all = 1; static_cast<std::int64_t>(mpz_sizeinbase(all.get_mpz_t(), 2)) <= bound.magnitude() + 2;) {
     mpz_nextprime(prime.get_mpz_t(), prime.get_mpz_t());
-    mpz_class inverse;
-    if (mpz_invert(inverse.get_mpz_t(), modulus.get_mpz_t(), prime.get_mpz_t()) == 0) continue;
-    settings.modulus = prime.get_d();
-    results = work(weights, settings);
-    assert(results.size() == integers.size());
-    for (std::size_t i = 0; i < results.size(); ++i) {
-      mpz_class digit = (to_integer(results[i].value) - integers[i]) * inverse;
-      mpz_mod(digit.get_mpz_t(), digit.get_mpz_t(), prime.get_mpz_t());
-      integers[i] += modulus * digit;
-    }
-    modulus *= prime;
+    if (gcd(all, prime) == 1) all *= primes.emplace_back(prime);
+  }
+  std::vector<mpz_class> integers(results.size());
+  mpz_class modulus = 1;
+  const std::size_t at_once =
+      std::min(threads_worth(table_cost(plan).ticks * static_cast<double>(primes.size()), budget),
+               passes_that_fit(bytes, budget));
+  for (std::size_t first = 0; first < primes.size(); first += at_once) {
+    std::vector<std::vector<RoundedCount>> residues(std::min(at_once, primes.size() - first));
+    budget.arena().for_each(residues.size(), [&](std::size_t index) {
+      table::Settings settings;
+      settings.rows = table::Settings::Rows::residues;
+      settings.modulus = primes[first + index].get_d();
+      residues[index] = work(weights, settings);
+    });
+    for (std::size_t index = 0; index < residues.size(); ++index)
+      take_residues(residues[index], primes[first + index], integers, modulus);
+    results = std::move(residues.back());
   }
   for (std::size_t i = 0; i < results.size(); ++i) {
     results[i].value = from_integer(2 * integers[i] > modulus ? mpz_class(integers[i] - modulus) : integers[i]);

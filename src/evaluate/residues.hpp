@@ -11,8 +11,12 @@ namespace sumout {
 // Computes one or more sums of products of the weights, on rows of the given kind.
 using TableWork = std::function<std::vector<RoundedCount>(const Weights&, const table::Settings&)>;
 
-std::vector<RoundedCount> in_fastest_rows(const Formula& formula, const Plan& plan, const Weights& weights,
-                                          const Budget& budget, const TableWork& work);
+// How many passes, whose tables are planned to hold so many bytes, may run at once.
+int passes_that_fit(double bytes, const Budget& budget);
+
+// `work` holds so many bytes in doubles. Threads may call it for several primes at once.
+std::vector<RoundedCount> in_fastest_rows(const Formula& formula, const Plan& plan, double bytes,
+                                          const Weights& weights, const Budget& budget, const TableWork& work);
 
 // How many times the predicted ticks, and bytes, an arithmetic is expected to cost on tables.
 struct ArithmeticCost {

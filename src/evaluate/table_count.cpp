@@ -104,8 +104,8 @@ Counted count_on_tables(const Formula& formula, const Plan& plan, const Context&
     PlanSetup setup{formula, plan, in_use, context.budget, nullptr, settings, pool != nullptr ? pool : &own_pool};
     return std::vector{TableCount(setup).run()};
   };
-  return {weights.unscaled(in_fastest_rows(formula, plan, weights, context.budget, work)[0]), plan.width(),
-          MethodNames("table")};
+  return {weights.unscaled(in_fastest_rows(formula, plan, table_cost(plan).bytes, weights, context.budget, work)[0]),
+          plan.width(), MethodNames("table")};
 }
 
 }  // namespace sumout
