@@ -124,8 +124,9 @@ Arena::Scope::Scope(const Arena& arena, int threads, const Scope* parent, const 
   assert(threads >= 1);
 }
 
-Arena::Scope::Scope(const Arena& arena, int threads, const std::atomic<bool>* halt)
+Arena::Scope::Scope(const Arena& arena, int threads, const std::atomic<bool>* halt, std::atomic<int>* borrowed)
     : Scope(arena, threads, arena.scope(), halt) {
+  borrowed_ = borrowed;
   is_in_task_ = parent_ != nullptr && parent_->is_in_task_;
 }
 
@@ -173,7 +174,10 @@ void Arena::for_each(std::size_t count, const std::function<void(std::size_t)>& 
   std::atomic<bool> has_failed = false;
   std::exception_ptr error;
   const Scope* const parent = scope();
-  workers().run_loops(loops, parent != nullptr && parent->is_in_task_, [&, meter = Meter::of_this_thread()](int loop) {
+  Workers& started = workers();
+  std::atomic<int>* const borrowed = parent != nullptr ? parent->borrowed_ : nullptr;
+  if (borrowed != nullptr) *borrowed += loops - 1;
+  started.run_loops(loops, parent != nullptr && parent->is_in_task_, [&, meter = Meter::of_this_thread()](int loop) {
     const MeterScope metered(meter);
     const Scope own(*this, (all + loops - 1 - loop) / loops, parent, nullptr);
     try {
@@ -182,6 +186,7 @@ void Arena::for_each(std::size_t count, const std::function<void(std::size_t)>& 
       if (!has_failed.exchange(true)) error = std::current_exception();
     }
   });
+  if (borrowed != nullptr) *borrowed -= loops - 1;
   if (error) std::rethrow_exception(error);
 }
 

@@ -42,10 +42,12 @@ class Arena {
   // Calls `task`, and calls it once more on another thread each time that a call spawns. It must not throw.
   void with_tasks(const std::function<void(const Spawn&)>& task);
 
-  // While it lives, this thread has so many threads at hand, and is halted once the flag is set.
+  // While it lives, this thread has so many threads at hand, and is halted once the flag is set. While one of its
+  // loops runs, the further threads that this takes are added to `borrowed`.
   class Scope {
    public:
-    Scope(const Arena& arena, int threads, const std::atomic<bool>* halt = nullptr);
+    Scope(const Arena& arena, int threads, const std::atomic<bool>* halt = nullptr,
+          std::atomic<int>* borrowed = nullptr);
     Scope(const Scope&) = delete;
     Scope& operator=(const Scope&) = delete;
     ~Scope();
@@ -58,6 +60,7 @@ class Arena {
     int threads_;
     const Scope* parent_;  // Of the task that this works for, perhaps on another thread.
     const std::atomic<bool>* halt_;
+    std::atomic<int>* borrowed_ = nullptr;
     bool is_in_task_;
     const Scope* before_;  // On this thread.
   };

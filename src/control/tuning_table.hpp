@@ -64,6 +64,7 @@ TUNE(growth_for_hidden, 4, 0, 64, "The clauses that resolving a hidden variable 
 TUNE(blocking_pairs, 1e5, 1, 1e7, "A variable with more pairs of clauses is too dear to check for blocked ones")
 TUNE(gate_seeds, 8, 1, 64, "We try to grow a variable's gate from at most so many of its clauses")
 TUNE(oracle_conflicts, 10, 1, 1e4, "A question to the SAT oracle is put off after so many conflicts, and gets more the next time")
+TUNE(sweeping_for_a_thread, 200, 0.1, 1e5, "Each thread of a sweep needs an oracle, so it must have so many ticks for each literal")
 TUNE(ticks_before_support, 3e7, 1, 1e10, "A formula without hidden variables gets no independent support before so many ticks")
 TUNE(support_share, 0.25, 0.01, 2, "The search for a smaller independent support gets this part of each turn of the simplifier")
 TUNE(ticks_before_leeway, 2e8, 1, 1e10, "After so many ticks we try simplifications that can widen the graph, and judge them by a plan")

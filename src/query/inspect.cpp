@@ -89,6 +89,7 @@ Plan plan_as_given(const Problem& problem, const Options& options) {
 std::string simplified_text(const Problem& problem, const Options& options) {
   check_options(options);
   Budget budget(options);
+  const Arena::Scope alone(budget.arena(), 1);  // So that the same input always gives the same file.
   Ticks ticks(budget, 2 * kMostTicks);
   Simplifier simplifier(Reduction(as_clauses(formula_of(problem, options, budget)), ticks));
   if (!options.no_simplify) simplifier.run(ticks);

@@ -183,7 +183,11 @@ Standing::Account Preparation::account_of(Chore chore) const {
     return Standing::Account{.share = share, .busy = busy, .is_free = busy == 0, .prepares = true};
   };
   const double both = usual_turn() / (can_simplify() ? 1 + support_share() : 1);
-  if (chore == Chore::simplifying) return serial(can_simplify() ? both : 0, &simplifier_);
+  if (chore == Chore::simplifying) {
+    Standing::Account account = serial(can_simplify() ? both : 0, &simplifier_);
+    account.loops = true;
+    return account;
+  }
   if (chore == Chore::support) return serial(both * support_share(), &support_);
   if (chore == Chore::leeway) return serial(for_leeway_ ? tuning_.simplifying_share : 0, &for_leeway_);
   Standing::Account account =
@@ -221,11 +225,10 @@ double Preparation::unless_short(double ticks, const std::function<double()>& wo
   return charged(ticks);
 }
 
-// The techniques' own use of threads would depend on timing.
 void Preparation::with_simplifier(int threads, const std::function<void(std::optional<Simplifier>&)>& work) {
   std::optional<Simplifier> own = std::exchange(simplifier_, std::nullopt);
-  turns_.take({job_, &simplifier_}, threads, [&] {
-    const Arena::Scope scope(context_.budget.arena(), threads);
+  turns_.take({job_, &simplifier_}, 1, [&] {
+    const Arena::Scope scope = turns_.borrowing(threads);
     work(own);
   });
   simplifier_ = std::move(own);

@@ -26,7 +26,7 @@ void Turns::share(const std::function<bool()>& step) {
 
 // A thread that finds no action leaves. The next turn that begins beside a free thread calls for another.
 void Turns::work_off(const std::function<bool()>& step) {
-  while (!error_ && busy_ < threads_) {
+  while (!error_ && busy_ + borrowed_ < threads_) {
     try {
       if (!step()) return;
     } catch (const Halted&) {
@@ -45,7 +45,7 @@ void Turns::halt_all() {
 
 void Turns::take(Owners owners, int threads, const std::function<void()>& work) {
   if (!are_shared()) return work();
-  if (busy_ + threads < threads_ && !has_scout_) {
+  if (busy_ + borrowed_ + threads < threads_ && !has_scout_) {
     (*spawn_)();
     has_scout_ = true;
   }

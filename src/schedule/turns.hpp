@@ -33,6 +33,9 @@ class Turns {
   // Does the work with so many threads at hand. It may touch only what no other turn does. Throws Halted if one of the
   // owners is halted meanwhile, so the caller must keep them alive. Outside share() it is a plain call.
   void take(Owners owners, int threads, const std::function<void()>& work);
+  // For a turn of one thread: lets its loops have so many. Other turns make way only while a loop runs, and not at
+  // once, so this suits few and long loops.
+  [[nodiscard]] Arena::Scope borrowing(int threads) { return {arena_, threads, nullptr, &borrowed_}; }
   // For the work of a turn that must change the pipeline.
   void with_lock(const std::function<void()>& change);
 
@@ -66,6 +69,7 @@ class Turns {
   std::vector<std::shared_ptr<void>> litter_;
   int threads_ = 1;
   int busy_ = 0;
+  std::atomic<int> borrowed_ = 0;
   const Arena::Spawn* spawn_ = nullptr;
   bool has_scout_ = false;  // A task has been spawned, and has not yet looked for an action.
   std::exception_ptr error_;

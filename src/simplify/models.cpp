@@ -54,26 +54,29 @@ bool has_empty_clause(const Reduction& reduction) {
   return !clauses.empty() && clauses[clauses.size() - 1].empty();
 }
 
-Oracle* oracle_of(Reduction& reduction, Ticks& ticks) {
-  if (reduction.oracle || !has_model(reduction, ticks)) return reduction.oracle.get();
-  reduction.oracle =
+std::unique_ptr<Oracle> new_oracle(const Reduction& reduction, Ticks& ticks) {
+  std::unique_ptr<Oracle> oracle =
       Oracle::make(reduction.formula.clauses, reduction.formula.xors, noted_model(reduction.notes), ticks);
-  if (!reduction.oracle) return nullptr;
-  for (const std::span<const Lit> clause : reduction.implied) reduction.oracle->add_fact(clause);
+  if (!oracle) return nullptr;
+  for (const std::span<const Lit> clause : reduction.implied) oracle->add_fact(clause);
+  return oracle;
+}
+
+Oracle* oracle_of(Reduction& reduction, Ticks& ticks) {
+  if (!reduction.oracle && has_model(reduction, ticks)) reduction.oracle = new_oracle(reduction, ticks);
   return reduction.oracle.get();
 }
 
-Sat::Answer ask_oracle(Reduction& reduction, std::span<const Lit> assumptions, const Cursor& cursor, Ticks& ticks) {
-  assert(reduction.oracle != nullptr);
-  Oracle& oracle = *reduction.oracle;
+Sat::Answer ask_oracle(Oracle& oracle, Notes& notes, std::span<const Lit> assumptions, const Cursor& cursor,
+                       Ticks& ticks) {
   const Sat::Answer answer = oracle.solve(assumptions, cursor.conflicts(ticks), ticks);
   if (answer != Sat::Answer::yes) return answer;
   oracle.adopt();
-  const std::uint64_t step = Random(++reduction.notes.models).next();
+  const std::uint64_t step = Random(++notes.models).next();
   for (const Lit lit : oracle.flips()) {
-    if (lit.var() >= reduction.formula.variables()) continue;
-    reduction.notes.variables[lit.var()].value = lit.positive();
-    reduction.notes.variables[lit.var()].history += step;
+    if (lit.var() >= notes.variables.size()) continue;
+    notes.variables[lit.var()].value = lit.positive();
+    notes.variables[lit.var()].history += step;
   }
   ticks.spend(6 * oracle.flips().size());
   return answer;

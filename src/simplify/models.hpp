@@ -20,7 +20,11 @@ bool has_empty_clause(const Reduction& reduction);
 // no model, or not enough memory.
 Oracle* oracle_of(Reduction& reduction, Ticks& ticks);
 
-// Asks that oracle, with the cursor's conflicts. A model that it finds goes into the notes.
-Sat::Answer ask_oracle(Reduction& reduction, std::span<const Lit> assumptions, const Cursor& cursor, Ticks& ticks);
+// A further one, whose kept model is that of the notes.
+std::unique_ptr<Oracle> new_oracle(const Reduction& reduction, Ticks& ticks);
+
+// Asks such an oracle, with the cursor's conflicts. A model that it finds goes into the notes.
+Sat::Answer ask_oracle(Oracle& oracle, Notes& notes, std::span<const Lit> assumptions, const Cursor& cursor,
+                       Ticks& ticks);
 
 }  // namespace sumout

@@ -32,6 +32,7 @@ class Cursor {
   [[nodiscard]] double conflicts(const Ticks& ticks) const;
   // Records that a question needed more conflicts than it was allowed.
   void put_off() { has_put_off_ = true; }
+  void note_put_off_by(const Cursor& copy) { has_put_off_ = has_put_off_ || copy.has_put_off_; }
   // Call at the end of a pass. If a question was put off, the technique is not done, and the next pass tries harder.
   // Returns whether that is so.
   bool review(Ticks& ticks);

@@ -167,7 +167,7 @@ bool vivify_completely(Reduction& reduction, Ticks& ticks) {
         if (lit != tried) others.push_back(~lit);
       }
       if (others.size() == clause.size()) continue;
-      const Sat::Answer answer = ask_oracle(reduction, others, cursor, ticks);
+      const Sat::Answer answer = ask_oracle(*oracle, reduction.notes, others, cursor, ticks);
       if (answer == Sat::Answer::unknown) cursor.put_off();
       if (answer != Sat::Answer::no) continue;
       clause.clear();

@@ -257,7 +257,10 @@ class SplitWorker final : public Worker {
     Simplifier simplifier(std::move(reduction));
     simplifier.keep_quiet();
     Ticks simplifying(ticks.budget(), ticks_per_literal * literals);
-    simplifier.run(simplifying);
+    {
+      const Arena::Scope alone(ticks.budget().arena(), 1);
+      simplifier.run(simplifying);
+    }
     ticks.spend(static_cast<std::size_t>(simplifying.spent()));
     const double simplified = ticks.spent() - start;
     const Reduction& simpler = simplifier.reduction();
