@@ -44,7 +44,7 @@ void Learner::add_implied(std::span<const Lit> clause) {
 
 bool Learner::try_add_implied(std::span<const Lit> clause) {
   std::vector<Lit> sorted(clause.begin(), clause.end());
-  std::ranges::partition(sorted, [&](Lit lit) { return !state_.is_false(lit); });
+  std::partition(sorted.begin(), sorted.end(), [&](Lit lit) { return !state_.is_false(lit); });
   if (sorted.size() > 1 && state_.is_false(sorted[1])) return false;
   add_implied(sorted);
   return true;
