@@ -258,7 +258,7 @@ void Scheduler::renew(Entry& entry, Ticks& ticks) {
                      now.table_ticks, now.spent,    now.predicted,
                      context_,        now.is_asked, now.offer};
   std::shared_ptr<Run> run;
-  turns_.take(owners_of(entry), 1, [&] { run = entry.method->start(own, ticks); });
+  turns_.take(owners_of(entry), 1, [&, method = entry.method] { run = method->start(own, ticks); });
   entry.has_given_up = run == nullptr;
   entry.share_factor = run ? run->share_factor() : 1;
   entry.run = std::move(run);
