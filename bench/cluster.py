@@ -30,11 +30,14 @@ class KillingCrew(_cluster.CubeExecutor):
 class SimulatedCrew:
     """Counts each piece here, and hands it back when a cluster of this size would. The core's own time is real."""
 
+    ticks_before_cubes = _cluster.CubeExecutor.ticks_before_cubes
+
     def __init__(self, workers: int) -> None:
         self.workers = workers
         self.pieces = 0
         self._running: list[tuple[float, list[int], str]] = []
-        self._work = ""
+        self._idle: list[_core.CubeWorker] = []
+        self._busy: dict[tuple[int, ...], _core.CubeWorker] = {}
         self._offset = -time.perf_counter()
 
     def now(self) -> float:
@@ -43,18 +46,23 @@ class SimulatedCrew:
     def size(self) -> int:
         return self.workers
 
+    def threads(self) -> int:
+        return 1
+
     def begin(self, work: str) -> None:
-        self._work = work
+        self._idle = [_core.CubeWorker(work) for _ in range(self.workers)]
 
     def submit(self, cube: list[int], ticks: float) -> None:
         start = self.now()
-        result = _core.count_cube(self._work, cube, ticks, _core.Call({"threads": "1"}, None))
+        worker = self._busy[tuple(cube)] = self._idle.pop()
+        result = worker.count(cube, ticks, _core.Call({"threads": "1"}, None))
         heapq.heappush(self._running, (self.now() + SECONDS_PER_TASK, cube, result))
         self._offset -= self.now() - start
         self.pieces += 1
 
     def wait(self, done: float) -> tuple[list[int], str]:
         end, cube, result = heapq.heappop(self._running)
+        self._idle.append(self._busy.pop(tuple(cube)))
         self._offset += max(0, end - self.now())
         return cube, result
 

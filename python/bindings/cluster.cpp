@@ -5,6 +5,7 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
+#include "cubes/cube_worker.hpp"
 #include "formula/problem_data.hpp"
 #include "query/count.hpp"
 
@@ -19,6 +20,11 @@ class PythonExecutor final : public CubeExecutor {
   std::size_t size() override {
     const WithGil held;
     return std::max(nb::cast<std::size_t>(executor_.attr("size")()), std::size_t{1});
+  }
+
+  int threads() override {
+    const WithGil held;
+    return std::max(nb::cast<int>(executor_.attr("threads")()), 1);
   }
 
   double ticks_before_cubes() override {
@@ -52,6 +58,33 @@ class PythonExecutor final : public CubeExecutor {
   nb::handle executor_;
 };
 
+// What a worker keeps from one call to the next. Its threads and its memory are those of the first call.
+class KeptWorker {
+ public:
+  explicit KeptWorker(const std::string& text) : work_(parse_work(text)) {}
+
+  std::string count(const std::vector<int>& literals, double ticks, const Options& options) {
+    Cube cube;
+    for (const int literal : literals) cube.push_back(declared_literal(work_.formula, literal));
+    if (!budget_) {
+      (options_ = options).timeout = 0;
+      options_.on_event = nullptr;
+      budget_.emplace(options_).leave_thread();
+      worker_.emplace(work_, options_, *budget_);
+    }
+    options_.cancel = options.cancel;
+    options_.on_event = options.on_event;
+    const MeterScope metered(&*budget_);
+    return result_text(worker_.value().count(cube, ticks), work_.arithmetic);
+  }
+
+ private:
+  Work work_;
+  Options options_;
+  std::optional<Budget> budget_;
+  std::optional<CubeWorker> worker_;
+};
+
 }  // namespace
 
 void bind_cluster(nb::module_& module) {
@@ -59,15 +92,11 @@ void bind_cluster(nb::module_& module) {
     PythonExecutor executor(given);
     return call.run([&](const Options& options) { return count(problem, options, &executor); });
   });
-  module.def("count_cube", [](const std::string& text, const std::vector<int>& literals, double ticks, Call& call) {
-    return call.run([&](const Options& options) {
-      const Work work = parse_work(text);
-      Cube cube;
-      for (const int literal : literals) cube.push_back(declared_literal(work.formula, literal));
-      Budget budget(options);
-      return result_text(count_cube(work, cube, ticks, options, budget), work.arithmetic);
-    });
-  });
+  nb::class_<KeptWorker>(module, "CubeWorker")
+      .def(nb::init<const std::string&>())
+      .def("count", [](KeptWorker& worker, const std::vector<int>& literals, double ticks, Call& call) {
+        return call.run([&](const Options& options) { return worker.count(literals, ticks, options); });
+      });
 }
 
 }  // namespace sumout::python

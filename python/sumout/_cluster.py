@@ -3,7 +3,9 @@
 import asyncio
 import queue
 import sys
+import threading
 import time
+from collections import Counter
 from collections.abc import Mapping
 from concurrent.futures import CancelledError, Future
 from typing import Any, Self
@@ -22,7 +24,25 @@ SECONDS_BETWEEN_CHECKS = 0.2
 SECONDS_BETWEEN_HEAD_COUNTS = 2
 
 
-def count_cube(work: str, cube: list[int], ticks: float, options: dict[str, Any], version: str) -> str:
+class Work:
+    """A component's text. Each worker's copy also keeps what its pieces have taught it, until Dask drops the copy."""
+
+    def __init__(self, text: bytes) -> None:
+        self._text = text
+        self._lock = threading.Lock()
+        self._worker: _core.CubeWorker | None = None
+
+    def __reduce__(self) -> tuple[type[Self], tuple[bytes]]:
+        return type(self), (self._text,)
+
+    def count(self, cube: list[int], ticks: float, call: _core.Call) -> str:
+        # A lost worker's piece may come to one that is busy.
+        with self._lock:
+            self._worker = self._worker or _core.CubeWorker(self._text.decode())
+            return self._worker.count(cube, ticks, call)
+
+
+def count_cube(work: Work, cube: list[int], ticks: float, options: dict[str, Any], version: str) -> str:
     if version != _core.version():
         raise UsageError(f"a worker has Sumout {_core.version()}, and the client {version}")
     worker = distributed.get_worker()
@@ -35,9 +55,9 @@ def count_cube(work: str, cube: list[int], ticks: float, options: dict[str, Any]
 
     # Dask pauses a worker at 80% of its limit.
     memory = worker.memory_manager.memory_limit or distributed.system.MEMORY_LIMIT
-    defaults = {"threads": 1, "memory": int(0.7 * memory / worker.state.nthreads), "progress": stop_if_cancelled}
+    defaults = {"threads": worker.state.nthreads, "memory": int(0.7 * memory), "progress": stop_if_cancelled}
     with calling(defaults | options) as call:
-        return _core.count_cube(work, cube, ticks, call)
+        return work.count(cube, ticks, call)
 
 
 async def _fetched(future: Any) -> Any:
@@ -57,10 +77,10 @@ class CubeExecutor:
         self._client: Any = client
         self._options = {key: options[key] for key in ("threads", "memory") if options.get(key)}
         self._work: Any = None
-        # By the fetching of its result, each piece's task and cube.
-        self._running: dict[Future[str], tuple[Any, list[int]]] = {}
+        # By the fetching of its result, each piece's task, cube and worker.
+        self._running: dict[Future[str], tuple[Any, list[int], str | None]] = {}
         self._ended: queue.SimpleQueue[Future[str]] = queue.SimpleQueue()
-        self._size = 1
+        self._threads: dict[str, int] = {}  # By worker.
         self._next_head_count = 0.0
         self._bar = tqdm(
             total=1.0,
@@ -76,25 +96,34 @@ class CubeExecutor:
     def __exit__(self, *details: object) -> None:
         self._bar.close()
         if self._running and self._client.status == "running":
-            self._client.cancel([task for task, _ in self._running.values()])
+            self._client.cancel([task for task, *_ in self._running.values()])
+        self._work = None
 
     def size(self) -> int:
         if time.monotonic() >= self._next_head_count:
-            self._size = sum(self._client.nthreads().values())
+            self._threads = self._client.nthreads()
             self._next_head_count = time.monotonic() + SECONDS_BETWEEN_HEAD_COUNTS
-        return self._size
+        return len(self._threads)
+
+    def threads(self) -> int:
+        self.size()
+        return int(self._options.get("threads") or min(self._threads.values(), default=1))
 
     def begin(self, work: str) -> None:
         # As a task's result it travels once to each worker, and unlike scattered data it outlives them all.
-        self._work = self._client.submit(bytes.decode, work.encode(), pure=False)
+        self._work = self._client.submit(Work, work.encode(), pure=False)
 
     def submit(self, cube: list[int], ticks: float) -> None:
+        # A piece takes all of a worker's threads, so it goes to one that has no other.
+        pieces = Counter(worker for *_, worker in self._running.values())
+        worker = min(self._threads, key=pieces.__getitem__, default=None)
+        where = {"workers": [worker], "allow_other_workers": True} if worker else {}
         task = self._client.submit(
-            count_cube, self._work, cube, ticks, self._options, _core.version(), pure=False, retries=1
+            count_cube, self._work, cube, ticks, self._options, _core.version(), pure=False, retries=1, **where
         )
         # On Dask's own loop, a result takes as long as it needs, and the core can check its limits meanwhile.
         future = asyncio.run_coroutine_threadsafe(_fetched(task), self._client.loop.asyncio_loop)
-        self._running[future] = task, cube
+        self._running[future] = task, cube, worker
         future.add_done_callback(self._ended.put)
 
     def wait(self, done: float) -> tuple[list[int], str] | None:

@@ -33,7 +33,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--seed", metavar="N", help="of random choices")
     parser.add_argument("--checkpoint", metavar="FILE", help="record finished pieces here, and go on from them")
     parser.add_argument("--timeout", metavar="SECONDS", help="time limit, reading included")
-    parser.add_argument("--memory", metavar="SIZE", help="limit here and for each piece (default: its worker's share)")
+    parser.add_argument("--memory", metavar="SIZE", help="limit here and for each piece (default: its worker's)")
     args = parser.parse_args()
     if args.local is not None and args.local < 1:
         parser.error("--local needs at least one worker")

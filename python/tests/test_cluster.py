@@ -138,7 +138,7 @@ def test_the_pieces_of_a_verifying_count_are_not_simplified(client, monkeypatch)
     def result(work, **options):
         """It has the ticks that were spent, and so tells whether the simplifier ran."""
         with _call.calling({"threads": 1, **options}) as call:
-            return _core.count_cube(work, [1, 2], 1e12, call)
+            return _core.CubeWorker(work).count([1, 2], 1e12, call)
 
     assert result(works[-1]) == result(works[-1], no_simplify=True)
 

@@ -9,6 +9,7 @@
 #include <chrono>
 #include <cstdint>
 #include <mutex>
+#include <optional>
 #include <string_view>
 #include <utility>
 
@@ -27,6 +28,8 @@ struct Tuning;
 class Budget final : public Meter {
  public:
   explicit Budget(const Options& options);
+  // For a budget that outlives the call that has made it. Whoever works under it then needs a MeterScope.
+  void leave_thread() { scope_.reset(); }
 
   // Throws Stopped if time is up or the count was cancelled, and Halted if the task was. Long loops call it about once
   // a millisecond.
@@ -97,7 +100,7 @@ class Budget final : public Meter {
   alignas(kCacheLine) std::atomic<double> next_progress_{0.1};
   std::mutex telling_;
   std::uint64_t for_problem_ = 0;
-  MeterScope scope_{this};
+  std::optional<MeterScope> scope_{this};
 };
 
 // Brings a budget's time limit forward while this lives, so that one phase cannot take the time of the next.

@@ -6,6 +6,7 @@
 #include <filesystem>
 
 #include "cubes/cube_tree.hpp"
+#include "cubes/cube_worker.hpp"
 #include "format/bytes.hpp"
 #include "format/files.hpp"
 #include "schedule/prospect.hpp"
@@ -24,15 +25,16 @@ class LocalExecutor final : public CubeExecutor {
   explicit LocalExecutor(const Context& context) : context_(context) {}
 
   std::size_t size() override { return 1; }
-  void begin(const Work& work) override { work_ = &work; }
+  int threads() override { return context_.budget.arena().threads(); }
+  void begin(const Work& work) override { worker_.emplace(work, context_.options, context_.budget); }
   void submit(const Cube& cube, double ticks) override { next_ = {cube, ticks}; }
   std::optional<std::pair<Cube, CubeResult>> wait(double /*done*/) override {
-    return std::pair(next_.first, count_cube(*work_, next_.first, next_.second, context_.options, context_.budget));
+    return std::pair(next_.first, worker_.value().count(next_.first, next_.second));
   }
 
  private:
   const Context& context_;
-  const Work* work_ = nullptr;
+  std::optional<CubeWorker> worker_;
   std::pair<Cube, double> next_;
 };
 
@@ -59,6 +61,22 @@ std::uint32_t first_depth(double table_cost_in_cubes, std::size_t workers) {
   if (table_cost_in_cubes <= 1) return 0;
   const double by_cost = table_cost_in_cubes < kMostTellingCost ? std::ceil(std::log2(table_cost_in_cubes) / 2) : 0;
   return std::max(static_cast<std::uint32_t>(by_cost), static_cast<std::uint32_t>(std::bit_width(workers)));
+}
+
+// Cubes inherit the formula and the plan. So this goes on for longer while those still gain much, or the end is near.
+void count_plainly(Pipeline& pipeline, double least_ticks, Budget& budget) {
+  constexpr double kMostTimesLonger = 8;
+  constexpr double kGain = 4;
+  double before = HUGE_VAL;
+  for (double spent = 0; spent < kMostTimesLonger * least_ticks;) {
+    const double length = std::max(spent, least_ticks / 2);
+    Ticks ticks(budget, std::ceil(length));
+    if (pipeline.take_turn(ticks)) return;
+    spent += length;
+    const double end = pipeline.nearest_end();
+    if (spent >= least_ticks && end >= std::max(2 * spent, before / kGain)) return;
+    before = end;
+  }
 }
 
 Ordering order_of(std::span<const std::uint32_t> place) {
@@ -94,15 +112,10 @@ Checkpoint::Pass& CubeCounter::find_pass(std::string_view purpose, const Formula
     if (pass.purpose == purpose && pass.bits == context.arithmetic.bits) return pass;
   }
   // The count begins as a plain one, and what that finishes becomes one component that is done.
-  constexpr double kLongerIfNear = 2;
   constexpr std::uint32_t kDepthAfterATry = 2;
   Pipeline pipeline(formula, {reports}, context);
   const double ticks = std::min(least_ticks_, executor_ != nullptr ? executor_->ticks_before_cubes() : HUGE_VAL);
-  Ticks first(context.budget, ticks);
-  if (!pipeline.take_turn(first) && pipeline.nearest_end() < kLongerIfNear * ticks) {
-    Ticks more(context.budget, kLongerIfNear * ticks);
-    pipeline.take_turn(more);
-  }
+  count_plainly(pipeline, context.budget.arena().threads() * ticks, context.budget);
   Checkpoint::Pass pass{std::string(purpose), context.arithmetic.bits, {}, {1, Checkpoint::Component{Formula()}}};
   first_places.resize(1);
   pipeline.favour_lasting();
@@ -110,7 +123,8 @@ Checkpoint::Pass& CubeCounter::find_pass(std::string_view purpose, const Formula
     Checkpoint::Component& component = pass.components.emplace_back(Checkpoint::Component{*preparation.formula()});
     if (preparation.spent() > least_ticks_ / 2) component.least_depth = kDepthAfterATry;
     if (executor_ == nullptr) return;
-    component.least_depth = first_depth(preparation.ticks_on_tables() / least_ticks_, executor_->size());
+    component.least_depth =
+        first_depth(preparation.ticks_on_tables() / least_ticks_ / executor_->threads(), executor_->size());
     first_places.push_back(places(preparation.best().plan.removal_order()));
     first_places.back().resize(component.formula.variables());
   });

@@ -9,8 +9,7 @@
 namespace sumout {
 
 // What a short plain count leaves unfinished is counted in cubes. A cube of a component gets a number of ticks, and is
-// split on a variable if they do not suffice. All that decides the next step is in the file, so without an executor a
-// resumed count takes the same steps as an uninterrupted one.
+// split on a variable if they do not suffice.
 class CubeCounter {
  public:
   static constexpr double kLeastTicks = 1e9;

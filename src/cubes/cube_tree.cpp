@@ -78,8 +78,9 @@ std::optional<double> CubeTree::split(std::size_t index, const Cube& cube, doubl
 
 bool CubeTree::keep_busy(CubeExecutor& executor) {
   const std::size_t size = executor.size();
-  const double ticks = std::max(
-      least_ticks_, budget_.tuning().cube_share * static_cast<double>(component_.spent) / static_cast<double>(size));
+  const double ticks =
+      std::max(least_ticks_ * executor.threads(),
+               budget_.tuning().cube_share * static_cast<double>(component_.spent) / static_cast<double>(size));
   for_each_leaf(component_, [&](std::size_t index, const Cube& cube) {
     if (running_.size() >= size) return false;
     if (component_.nodes[index].state == NodeState::done || running_.contains(cube)) return true;

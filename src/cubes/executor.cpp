@@ -2,8 +2,6 @@
 
 #include <nlohmann/json.hpp>
 
-#include "method/solve.hpp"
-
 namespace sumout {
 
 constexpr const char* kMessageName = "a message between workers";
@@ -13,30 +11,18 @@ Formula under_cube(Formula formula, const Cube& cube) {
   return formula;
 }
 
-CubeResult count_cube(const Work& work, const Cube& cube, double ticks, const Options& options, Budget& budget) {
-  Options own = options;
-  own.no_simplify = options.no_simplify || work.no_simplify;
-  own.seed = work.seed;
-  Ticks allowance(budget, ticks);
-  const OrderHint hint{work.places, ticks < Ticks::kUnlimited ? ticks : 0};
-  const std::optional<Counted> counted = count_within(
-      under_cube(work.formula, cube), {own, work.arithmetic, budget, work.engines, Purpose::count, work.barred},
-      allowance, {.hint = hint});
-  CubeResult result{{}, std::min(allowance.spent(), ticks)};
-  if (counted) result.node = {Checkpoint::Node::State::done, 0, counted->count, counted->width, counted->methods};
-  return result;
-}
-
 std::string work_text(const Work& work) {
-  const nlohmann::json settings{work.places, work.arithmetic.bits, work.engines.bits, work.no_simplify,
-                                work.seed,   work.barred.text()};
+  const nlohmann::json settings{work.places, work.arithmetic.bits, work.engines.bits,      work.no_simplify,
+                                work.seed,   work.barred.text(),   work.formula.is_defined};
   return settings.dump() + '\n' + checkpoint_text({work.formula, {}});
 }
 
 Work parse_work(const std::string& text) {
   const std::size_t end = text.find('\n');
   const auto settings = nlohmann::json::parse(text.substr(0, end));
-  return {parse_checkpoint(text.substr(end + 1), kMessageName).formula,
+  Formula formula = parse_checkpoint(text.substr(end + 1), kMessageName).formula;
+  settings.at(6).get_to(formula.is_defined);
+  return {std::move(formula),
           settings.at(0),
           {settings.at(1)},
           {settings.at(2)},

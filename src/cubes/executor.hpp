@@ -31,15 +31,14 @@ struct CubeResult {
 
 Formula under_cube(Formula formula, const Cube& cube);
 
-// The same result in any process, on any number of threads.
-CubeResult count_cube(const Work& work, const Cube& cube, double ticks, const Options& options, Budget& budget);
-
 class CubeExecutor {
  public:
   virtual ~CubeExecutor() = default;
 
   // How many cubes it can count at once. That may change.
   virtual std::size_t size() = 0;
+  // How many threads each cube gets.
+  virtual int threads() { return 1; }
   // The most ticks that the caller should spend on a plain count before it makes cubes.
   virtual double ticks_before_cubes() { return HUGE_VAL; }
   // Later cubes are of this work, which lives until they have all come back.

@@ -28,6 +28,16 @@ RoundedCount Team::finished_part() const {
   return part;
 }
 
+void Team::start_again(Worker::Gift gift) {
+  const std::lock_guard lock(mutex_);
+  for (Member& member : members_) {
+    assert(!member.is_taken);
+    member = {.worker = std::move(member.worker), .thread = member.thread};
+  }
+  waiting_ = {{std::move(gift), 1}};
+  open_ = 1;
+}
+
 // A worker that throws stays taken, so the search then never ends.
 bool Team::resume(Ticks& ticks) {
   std::unique_lock lock(mutex_);

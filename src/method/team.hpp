@@ -42,6 +42,8 @@ class Team {
 
   // Returns whether all branches have ended.
   bool resume(Ticks& ticks);
+  // While no thread is in resume(), and once all workers have dropped their branches: the gift is now the whole search.
+  void start_again(Worker::Gift gift);
   // As those of Run.
   [[nodiscard]] int lanes() const { return lanes_; }
   [[nodiscard]] double progress() const { return std::max(1 - share_left(), 0.0); }

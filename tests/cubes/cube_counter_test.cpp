@@ -1,5 +1,6 @@
 #include "cubes/cube_counter.hpp"
 
+#include "cubes/cube_worker.hpp"
 #include "format/bytes.hpp"
 #include "format/files.hpp"
 #include "method/solve.hpp"
@@ -21,7 +22,7 @@ TEST(CubeCounter, AddUpForEveryEngineAndArithmetic) {
     run.options.no_simplify = i % 5 != 0;
     const Context context{run.options, arithmetic, run.budget};
     const Number count =
-        CubeCounter(scratch.path("c"), problem.formula, 20'000).count("count", problem.formula, context).count.value;
+        CubeCounter(scratch.path("c"), problem.formula, 10'000).count("count", problem.formula, context).count.value;
     ASSERT_TRUE(problem.agrees(count, arithmetic));
     ASSERT_EQ(CubeCounter(scratch.path("c"), problem.formula).count("count", problem.formula, context).count.value,
               count);
@@ -36,10 +37,10 @@ class FourWorkers final : public CubeExecutor {
   explicit FourWorkers(Unlimited& run) : run_(run) {}
 
   std::size_t size() override { return 4; }
-  void begin(const Work& work) override { work_ = &work; }
+  void begin(const Work& work) override { worker_.emplace(work, run_.options, run_.budget); }
   void submit(const Cube& cube, double ticks) override {
     least_depth = std::min(least_depth, cube.size());
-    ended_.emplace_back(cube, count_cube(*work_, cube, ticks, run_.options, run_.budget));
+    ended_.emplace_back(cube, worker_.value().count(cube, ticks));
   }
   std::optional<std::pair<Cube, CubeResult>> wait(double /*done*/) override {
     const std::pair<Cube, CubeResult> last = ended_.back();
@@ -51,7 +52,7 @@ class FourWorkers final : public CubeExecutor {
 
  private:
   Unlimited& run_;
-  const Work* work_ = nullptr;
+  std::optional<CubeWorker> worker_;
   std::vector<std::pair<Cube, CubeResult>> ended_;
 };
 
@@ -79,33 +80,25 @@ TEST(CubeCounter, RaisesTheLowerBoundWithEachPiece) {
   EXPECT_GT(history.back().bounds.lower, log_of(counted.count.value) - std::log(2));
 }
 
-TEST(CubeCounter, ResumeAfterEveryPieceToTheSameBits) {
+TEST(CubeCounter, ResumesAfterEveryPiece) {
   const Formula grid = grid_formula(7);
   const Scratch scratch;
   Unlimited whole;
-  whole.options.threads = 1;
-  const Arithmetic doubles{Arithmetic::kDouble};
-  const Number want = CubeCounter(scratch.path("whole"), grid, kTinyPieces)
-                          .count("count", grid, {whole.options, doubles, whole.budget})
-                          .count.value;
+  const Number want = count_formula(grid, whole.context()).count.value;
   int interruptions = 0;
   for (std::optional<Number> got; !got;) {
     Unlimited run;
-    run.options.threads = 1;
     run.options.on_event = [](const Event& event) {
       if (event.text.find("pieces, the last") != std::string_view::npos) throw Stopped(Stopped::Reason::cancelled, "");
     };
     try {
-      got = CubeCounter(scratch.path("cut"), grid, kTinyPieces)
-                .count("count", grid, {run.options, doubles, run.budget})
-                .count.value;
+      got = CubeCounter(scratch.path("cut"), grid, kTinyPieces).count("count", grid, run.context()).count.value;
       EXPECT_EQ(*got, want);
     } catch (const Stopped&) {
       ++interruptions;
     }
   }
   EXPECT_GT(interruptions, 5);
-  EXPECT_EQ(read_bytes(scratch.path("cut")), read_bytes(scratch.path("whole")));
 }
 
 // Every release must open this file. The stored piece says 5 where a count would say 1, which shows that it is used.

@@ -64,6 +64,11 @@ class Search final : public Worker {
   // small but never too large, so without negative weights this is a lower bound.
   [[nodiscard]] RoundedCount finished_part() const override;
 
+  // For a count of the same formula under other assumptions. It keeps its learnt clauses and its certain counts.
+  void drop_branch();
+  // Starts an idle worker on the whole formula, under these literals.
+  [[nodiscard]] static Gift whole_under(std::vector<Lit> assumptions);
+
   // Of the whole formula, if this worker was the last to end. If the search records, its count is only 0 or not.
   [[nodiscard]] const std::optional<Outcome>& total() const { return total_; }
   // If variables are maximised, it must not record, and the root is the product of their best values.
@@ -112,7 +117,7 @@ class Search final : public Worker {
   using Meeting = Fork<Outcome, std::vector<Held>>;
   // The second branch of a frame, for another worker.
   struct Branch {
-    std::vector<Lit> assignment;
+    std::vector<Lit> assignment;  // It ends with the decision's negation.
     Lit decision;
     std::vector<Word> component;
     std::vector<Var> added_support;
@@ -166,6 +171,7 @@ class Search final : public Worker {
   void share_findings(Ticks& ticks);
   [[nodiscard]] bool may_give() const;
   bool start_sharing();
+  bool assume(std::span<const Lit> literals, Ticks& ticks);
   void take(const Branch& branch, Ticks& ticks);
   [[nodiscard]] Outcome outcome_of(const Number& value, bool is_choice) const;
   Number value_of(const Outcome& outcome, bool is_choice);

@@ -114,6 +114,14 @@ bool SearchRun::resume(Ticks& ticks) {
   return has_ended;
 }
 
+void SearchRun::start_again(std::span<const Lit> assumptions) {
+  const std::vector<Var> name = places(numbered_.old_variables);
+  std::vector<Lit> own;
+  for (const Lit lit : assumptions) own.push_back(Lit::of(name[lit.var()], lit.positive()));
+  team_.for_each_at_rest<search::Search>([](search::Search& worker) { worker.drop_branch(); });
+  team_.start_again(search::Search::whole_under(std::move(own)));
+}
+
 search::Statistics SearchRun::statistics() const {
   search::Statistics sum;
   team_.for_each_at_rest<search::Search>([&](const search::Search& worker) {

@@ -21,6 +21,10 @@ class SearchRun final : public Run {
   std::shared_ptr<const Evaluator> evaluator() override;
   Circuit circuit() override;
 
+  // Between turns of a count: gives up what is under way, and counts under these literals of shown variables instead.
+  // The caches and the learnt clauses stay.
+  void start_again(std::span<const Lit> assumptions);
+
   // Of the workers at rest.
   [[nodiscard]] search::Statistics statistics() const;
   [[nodiscard]] const Team& team() const { return team_; }

@@ -86,6 +86,7 @@ Worker::Gift Search::give_away() {
                 factor_,
                 share_,
                 branches_};
+  branch.assignment.push_back(~frame->decision);
   base_level_ = frame->level + 1;
   frames_.erase(frames_.begin(), frame);
   frames_[0].phase = Phase::second;
@@ -113,42 +114,70 @@ bool Search::start_sharing() {
   return true;
 }
 
-// With the giver's activities it is likely to meet the same components.
-void Search::take(const Branch& branch, Ticks& ticks) {
+// Begins a branch with one frame, and returns false if propagation refutes the literals.
+bool Search::assume(std::span<const Lit> literals, Ticks& ticks) {
   learner_.undo(0, 0);
-  share_findings(ticks);
+  if (settings_.has_team) share_findings(ticks);
   for (const std::span<const Lit> clause : std::exchange(put_off_, {})) learner_.add_implied(clause);
   learner_.assert_units();
-  learner_.activities = branch.activities;
-  bool holds = state_.propagate();
-  const auto assume = [&](Lit lit) {
-    holds = holds && !state_.is_false(lit);
-    if (!holds || state_.is_true(lit)) return;
-    state_.decide(lit);
-    holds = state_.propagate();
-  };
-  std::ranges::for_each(branch.assignment, assume);
-  assume(~branch.decision);
+  const bool holds = state_.propagate() && std::ranges::all_of(literals, [&](Lit lit) {
+                       if (!state_.is_open(lit)) return state_.is_true(lit);
+                       state_.decide(lit);
+                       return state_.propagate();
+                     });
   base_level_ = state_.level();
+  stack_.clear();
+  pending_.clear();
+  terms_.clear();
+  support_.truncate(0);
+  (frames_ = {{}}).front().cache_size = cache_.size();
+  needs_expanding_ = true;
+  has_ended_ = false;
+  ticks.spend(formula_.variables() + state_.take_ticks());
+  return holds;
+}
+
+void Search::drop_branch() {
+  assert(only_counts());
+  cache_.truncate(certain_entries());
+  has_ended_ = true;
+  total_.reset();
+  place_ = {};
+  finished_ = 0;
+  factor_ = 1;
+  share_ = 1;
+}
+
+// Propagation does not bring back the formula's own units and its empty clause, so they are looked up again.
+Worker::Gift Search::whole_under(std::vector<Lit> assumptions) {
+  return [assumptions = std::move(assumptions)](Worker& taker, Ticks& ticks) {
+    auto& search = static_cast<Search&>(taker);
+    std::vector<Lit> literals = assumptions;
+    bool has_empty_clause = false;
+    for (const std::span<const Lit> clause : search.formula_.clauses) {
+      has_empty_clause = has_empty_clause || clause.empty();
+      if (!clause.empty() && std::ranges::count(clause, clause[0]) == std::ssize(clause)) literals.push_back(clause[0]);
+    }
+    if (!search.assume(literals, ticks) || has_empty_clause) search.end_with({});
+  };
+}
+
+// With the giver's activities it is likely to meet the same components.
+void Search::take(const Branch& branch, Ticks& ticks) {
+  const bool holds = assume(branch.assignment, ticks);
+  learner_.activities = branch.activities;
   place_ = branch.place;
   factor_ = branch.factor;
   share_ = branch.share;
   branches_ = std::max(branches_ + 1, branch.branches);
   stack_ = branch.component;
-  pending_.clear();
-  terms_.clear();
-  support_.truncate(0);
   support_.add(branch.added_support);
-  Frame& frame = (frames_ = {{}}).front();
+  Frame& frame = frames_.front();
   frame.phase = Phase::second;
   frame.decision = branch.decision;
   frame.is_choice = choices_.is_choice(view(frame.component));
   frame.support_size = support_.added().size();
   frame.stack_size = stack_.size();
-  frame.cache_size = cache_.size();
-  needs_expanding_ = true;
-  has_ended_ = false;
-  ticks.spend(formula_.variables() + state_.take_ticks());
   if (!holds) end_with({});
 }
 
