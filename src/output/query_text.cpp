@@ -125,10 +125,24 @@ std::string marginals_table(const Labels& labels, const Marginals& marginals) {
   return text + fmt::format("count: {}\n", marginals.total.count);
 }
 
+// Without its last brace, so that further members can follow.
+std::string unclosed(const Json& object) {
+  std::string text = object.dump();
+  assert(text.ends_with('}') && !object.empty());
+  text.pop_back();
+  return text;
+}
+
 std::string marginals_json(const Labels& labels, const Marginals& marginals) {
   Json object = json_object(marginals.total);
   object["digits"] = marginals.digits;
-  Json list = Json::array();
+  std::string text = unclosed(object) + R"(,"marginals":[)";
+  // Exact counts can make gigabytes, which must not be copied or scanned more than once.
+  constexpr std::size_t kBytesBesideCount = 100;
+  std::size_t bytes = text.size();
+  for (const Marginals::Variable& entry : marginals.variables)
+    bytes += kBytesBesideCount + (entry.counts.empty() ? 0 : entry.counts[1].size());
+  text.reserve(bytes);
   for (std::size_t place = 0; const Marginals::Variable& entry : marginals.variables) {
     Json item;
     if (!labels.is_network) item["variable"] = entry.variable;
@@ -138,17 +152,19 @@ std::string marginals_json(const Labels& labels, const Marginals& marginals) {
       for (const Value& probability : entry.probabilities) item["probabilities"].push_back(probability.text);
     } else {
       item["probability"] = entry.probabilities[1].text;
-      if (!entry.counts.empty()) item["count"] = entry.counts[1];
     }
-    list.push_back(std::move(item));
-    ++place;
+    text.append(place++ == 0 ? "" : ",").append(unclosed(item));
+    if (!labels.is_network && !entry.counts.empty()) text.append(R"(,"count":")").append(entry.counts[1]) += '"';
+    text += '}';
   }
-  object["marginals"] = std::move(list);
+  text += ']';
   for (const int state : labels.is_network ? std::vector<int>() : std::vector{1, 0}) {
-    Json& fixed = object[state != 0 ? "always_true" : "always_false"] = Json::array();
+    Json fixed = Json::array();
     for (const std::size_t place : fixed_at(marginals, state)) fixed.push_back(labels.variables[place]);
+    text += fmt::format(R"(,"always_{}":{})", state != 0, fixed.dump());
   }
-  return object.dump() + '\n';
+  text += "}\n";
+  return text;
 }
 
 std::string marginals_uai(const Marginals& marginals) {
@@ -217,10 +233,7 @@ std::string joint_text(const Problem& problem, const std::vector<int>& variables
   Json object = json_object(table.total);
   object["digits"] = table.digits;
   object["names"] = labels.names;
-  std::string opening = object.dump();
-  assert(opening.ends_with('}'));
-  opening.pop_back();
-  return fmt::format(R"({},"joint":[{}]}}{})", opening, entries, '\n');
+  return fmt::format(R"({},"joint":[{}]}}{})", unclosed(object), entries, '\n');
 }
 
 std::string mpe_text(const Problem& problem, const std::optional<std::vector<int>>& maximised,
