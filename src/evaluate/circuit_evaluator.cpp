@@ -1,32 +1,166 @@
 #include "evaluate/circuit_evaluator.hpp"
 
 #include "control/ticks.hpp"
+#include "evaluate/walk.hpp"
 
 namespace sumout {
 namespace {
 
 using Gate = Circuit::Gate;
 
-// A number for each gate, within the budget.
-class GateValues {
+// Accounts for the numbers that one thread makes, and for its work on them.
+class Tally {
  public:
-  GateValues(Gate gates, Budget& budget) : memory_(budget), ticks_(budget) {
-    memory_.resize(gates * sizeof(Number));
-    values_.resize(gates);
-  }
+  explicit Tally(Budget& budget) : memory_(budget), ticks_(budget) {}
 
-  Number& operator[](Gate gate) { return values_[gate]; }
-  // Accounts for a value that is final, and for the work on it.
-  void settle(Gate gate, std::size_t inputs) {
-    const std::size_t bytes = values_[gate].is_boxed() ? values_[gate].boxed_bytes() : 0;
-    if (bytes != 0) memory_.resize(memory_.bytes() + bytes);
+  std::vector<Number> numbers(Gate gates) {
+    hold(gates * sizeof(Number));
+    return std::vector<Number>(gates);
+  }
+  void settle(const Number& value, std::size_t inputs) {
+    const std::size_t bytes = value.is_boxed() ? value.boxed_bytes() : 0;
+    hold(bytes);
     ticks_.spend((inputs + 1) * (10 + bytes));
   }
 
  private:
-  Reservation memory_;
+  // A little ahead, since all threads share the budget's total.
+  void hold(std::size_t bytes) {
+    held_ += bytes;
+    if (held_ > memory_.bytes()) memory_.resize(held_ + std::min<std::size_t>(held_ / 64, 1 << 20));
+  }
+
+  alignas(kCacheLine) Reservation memory_;
   Ticks ticks_;
-  std::vector<Number> values_;
+  std::size_t held_ = 0;
+};
+
+// Most wires of a circuit lead to its leaves, and those need no order. So threads multiply the leaves of each product,
+// and one thread then goes through the other wires. The way down is the reverse.
+class Passes {
+ public:
+  Passes(const Circuit& circuit, const Weights& weights, Budget& budget)
+      : circuit_(circuit), weights_(weights), budget_(budget) {
+    constexpr double kTicksForAWire = 10;
+    const auto wires = static_cast<double>(circuit.wires());
+    // Each thread of the way down has a number for each leaf.
+    const double most = std::max(wires / (4.0 * circuit.leaves() + 1), 1.0);
+    const auto threads = static_cast<int>(std::min<double>(threads_worth(kTicksForAWire * wires, budget), most));
+    for (int thread = 0; thread < threads; ++thread) tallies_.emplace_back(budget);
+    values = tallies_[0].numbers(circuit.gates());
+    for (Gate gate = 0; gate < circuit.literals(); ++gate) values[gate] = weights[Lit{gate}];
+    go_up(circuit.literals(), circuit.leaves());
+    for_each_product([&, one = weights.one()](Gate gate, std::size_t thread) {
+      Number product = one;
+      for (const Gate input : circuit_.inputs(gate)) {
+        if (is_leaf(input) && !values[input].is_one()) product *= values[input];
+      }
+      tallies_[thread].settle(values[gate] = std::move(product), circuit_.inputs(gate).size());
+    });
+  }
+
+  void go_up() { go_up(circuit_.leaves(), circuit_.gates()); }
+
+  // In place of go_up(). Returns the derivatives by the literals.
+  std::vector<Number> go_up_and_down() {
+    std::vector<Number> of_leaves = tallies_[0].numbers(circuit_.gates());
+    std::ranges::copy(values, of_leaves.begin());
+    go_up();
+    std::vector<Number> derivatives = tallies_[0].numbers(circuit_.gates());
+    derivatives[circuit_.root()] = weights_.one();
+    go_down(of_leaves, derivatives);
+    std::vector<Share> shares(tallies_.size());
+    for_each_product([&](Gate gate, std::size_t thread) {
+      Share& share = shares[thread];
+      if (share.sums.empty()) share.sums = tallies_[thread].numbers(circuit_.leaves());
+      const Number own = std::move(derivatives[gate]);
+      share.factors.clear();
+      pass_on(gate, own, true, share, share.sums);
+      tallies_[thread].settle(0, own.boxed_bytes() + 4 * circuit_.inputs(gate).size());
+    });
+    for (Share& share : shares) {
+      for (Gate leaf = 0; leaf < share.sums.size(); ++leaf) derivatives[leaf] += std::exchange(share.sums[leaf], 0);
+      budget_.check();
+    }
+    for (Gate gate = circuit_.literals(); gate < circuit_.leaves(); ++gate) {
+      for (const Gate input : circuit_.inputs(gate)) derivatives[input] += derivatives[gate];
+    }
+    return derivatives;
+  }
+
+  std::vector<Number> values;  // By gate. Before the way up, a product has that of its leaves.
+
+ private:
+  struct alignas(kCacheLine) Share {
+    std::vector<Number> sums;  // By leaf.
+    std::vector<Number> factors;
+    std::vector<Number> terms;
+  };
+
+  [[nodiscard]] bool is_leaf(Gate gate) const { return gate < circuit_.leaves(); }
+
+  // Each thread has the same gates in every run.
+  template <class Visit>
+  void for_each_product(Visit visit) {
+    constexpr std::size_t kBlock = 256;
+    budget_.arena().for_each(tallies_.size(), [&](std::size_t thread) {
+      for (std::size_t first = circuit_.leaves() + kBlock * thread; first < circuit_.gates();
+           first += kBlock * tallies_.size()) {
+        for (auto gate = static_cast<Gate>(first); gate < std::min<std::size_t>(first + kBlock, circuit_.gates());
+             ++gate) {
+          if (circuit_.is_product(gate)) visit(gate, thread);
+        }
+      }
+    });
+  }
+
+  void go_up(Gate first, Gate end) {
+    for (Gate gate = first; gate < end; ++gate) {
+      const std::span<const Gate> inputs = circuit_.inputs(gate);
+      if (circuit_.is_sum(gate)) {
+        values[gate] = weights_.arithmetic().add(values[inputs[0]], values[inputs[1]]);
+      } else {
+        for (const Gate input : inputs) {
+          if (!is_leaf(input) && !values[input].is_one()) values[gate] *= values[input];
+        }
+      }
+      tallies_[0].settle(values[gate], inputs.size());
+    }
+  }
+
+  // Leaves in each product the derivative by the product of its leaves.
+  void go_down(const std::vector<Number>& of_leaves, std::vector<Number>& derivatives) {
+    Share share;
+    for (Gate gate = circuit_.gates(); gate-- > circuit_.leaves();) {
+      const Number own = std::exchange(derivatives[gate], 0);
+      if (circuit_.is_sum(gate)) {
+        for (const Gate input : circuit_.inputs(gate)) derivatives[input] += own;
+      } else if (!own.is_zero()) {
+        share.factors.assign(1, of_leaves[gate]);
+        pass_on(gate, own, false, share, derivatives);
+        derivatives[gate] = std::move(share.terms[0]);
+      }
+      tallies_[0].settle(own, circuit_.inputs(gate).size());
+    }
+  }
+
+  // To a product's leaves, or to its other inputs. The share may have further factors, which come first.
+  void pass_on(Gate gate, const Number& own, bool to_leaves, Share& share, std::vector<Number>& derivatives) const {
+    if (own.is_zero()) return;
+    std::size_t next = share.factors.size();
+    for (const Gate input : circuit_.inputs(gate)) {
+      if (is_leaf(input) == to_leaves) share.factors.push_back(values[input]);
+    }
+    products_of_others(share.factors, own, share.terms);
+    for (const Gate input : circuit_.inputs(gate)) {
+      if (is_leaf(input) == to_leaves) derivatives[input] += share.terms[next++];
+    }
+  }
+
+  const Circuit& circuit_;
+  const Weights& weights_;
+  Budget& budget_;
+  std::vector<Tally> tallies_;  // By thread.
 };
 
 class CircuitEvaluator final : public Evaluator {
@@ -37,33 +171,18 @@ class CircuitEvaluator final : public Evaluator {
   [[nodiscard]] Counted count(std::span<const Number> given, const Context& context) const override {
     const Formula formula = with_weights(variables_, given);
     const Weights weights(formula, context.arithmetic);
-    return counted(go_up(weights, context.budget)[circuit_.root()], weights);
+    Passes passes(circuit_, weights, context.budget);
+    passes.go_up();
+    return counted(passes.values[circuit_.root()], weights);
   }
 
   [[nodiscard]] Derivatives differentiate(std::span<const Number> given, const Context& context) const override {
     const Formula formula = with_weights(variables_, given);
     const Weights weights(formula, context.arithmetic);
-    GateValues values = go_up(weights, context.budget);
-    GateValues derivatives(circuit_.gates(), context.budget);
-    derivatives[circuit_.root()] = weights.one();
-    std::vector<Number> factors;
-    std::vector<Number> terms;
-    for (Gate gate = circuit_.gates(); gate-- > circuit_.literals();) {
-      const std::span<const Gate> inputs = circuit_.inputs(gate);
-      const Number own = std::move(derivatives[gate]);
-      derivatives.settle(gate, 4 * inputs.size());
-      if (own.is_zero()) continue;
-      if (circuit_.is_sum(gate)) {
-        for (const Gate input : inputs) derivatives[input] += own;
-        continue;
-      }
-      factors.clear();
-      for (const Gate input : inputs) factors.push_back(values[input]);
-      products_of_others(factors, own, terms);
-      for (std::size_t i = 0; i < inputs.size(); ++i) derivatives[inputs[i]] += terms[i];
-    }
+    Passes passes(circuit_, weights, context.budget);
+    const std::vector<Number> derivatives = passes.go_up_and_down();
     const Roundings roundings = Roundings::of_circuit_pass_down(formula.variables(), circuit_.wires());
-    Derivatives result{counted(values[circuit_.root()], weights), {}};
+    Derivatives result{counted(passes.values[circuit_.root()], weights), {}};
     for (Var var = 0; var < formula.variables(); ++var) {
       for (const bool value : {false, true})
         result.by_state.push(weights.unscaled_derivative({derivatives[Lit::of(var, value).code], roundings}, var));
@@ -75,7 +194,10 @@ class CircuitEvaluator final : public Evaluator {
   [[nodiscard]] std::optional<Draws> draw(std::span<const Number> given, std::size_t count, Chooser& chooser,
                                           const Context& context) const override {
     const Formula formula = with_weights(variables_, given);
-    GateValues values = go_up(Weights(formula, context.arithmetic), context.budget);
+    const Weights weights(formula, context.arithmetic);
+    Passes passes(circuit_, weights, context.budget);
+    passes.go_up();
+    const std::vector<Number>& values = passes.values;
     if (values[circuit_.root()].is_zero()) return std::nullopt;
     Draws draws(count, formula.variables(), context.budget);
     std::vector<Gate> open;
@@ -99,26 +221,6 @@ class CircuitEvaluator final : public Evaluator {
  private:
   [[nodiscard]] Counted counted(const Number& total, const Weights& weights) const {
     return {weights.unscaled({total, Roundings::of_search(variables_.variables()) + extra_}), width_};
-  }
-
-  [[nodiscard]] GateValues go_up(const Weights& weights, Budget& budget) const {
-    GateValues values(circuit_.gates(), budget);
-    for (Gate gate = 0; gate < circuit_.literals(); ++gate) values[gate] = weights[Lit{gate}];
-    const Number one = weights.one();
-    for (Gate gate = circuit_.literals(); gate < circuit_.gates(); ++gate) {
-      const std::span<const Gate> inputs = circuit_.inputs(gate);
-      if (circuit_.is_sum(gate)) {
-        values[gate] = weights.arithmetic().add(values[inputs[0]], values[inputs[1]]);
-      } else {
-        Number product = one;
-        for (const Gate input : inputs) {
-          if (!values[input].is_one()) product *= values[input];
-        }
-        values[gate] = std::move(product);
-      }
-      values.settle(gate, inputs.size());
-    }
-    return values;
   }
 
   Circuit circuit_;

@@ -102,6 +102,18 @@ TEST(TwoPasses, GiveTheSameDerivativesOnThreads) {
   EXPECT_TRUE(derivatives_of_a_grid(0, 2) == derivatives_of_a_grid(0, 1));
 }
 
+TEST(CircuitPasses, GiveTheSameDerivativesOnThreads) {
+  const Formula grid = grid_formula(9);
+  const auto derivatives = [&](Engine engine, int threads) {
+    Unlimited run(kEagerThreads);
+    run.options.engine = engine;
+    Context context = run.context({}, threads);
+    context.purpose = Purpose::marginals;
+    return values_of(solved(grid, {}, context)->evaluator()->differentiate(grid.weights, context));
+  };
+  EXPECT_TRUE(derivatives(Engine::search, 16) == derivatives(Engine::table, 1));
+}
+
 TEST(TwoPasses, GiveTheSameDerivativesInLittleMemory) {
   const std::vector<Number> roomy = derivatives_of_a_grid(0, 1);
   const std::vector<Number> tight = derivatives_of_a_grid(12 << 20, 1);
