@@ -110,7 +110,7 @@ bool Pipeline::step(double left) {
     jobs_.clear();
     return true;
   }
-  if (!job->preparation || !job->origin) start(*job);
+  if (!job->has_plan() || !job->origin) start(*job);
   if (!deadline_) return act(job, left, 1);
   bool goes_on = false;
   const auto work = [&] { goes_on = job->scheduler && act(job, left, 1); };
@@ -157,6 +157,12 @@ bool Pipeline::shared_step(double left) {
     return true;
   }
   const int threads = std::max<int>(turns_.threads() / std::max<int>(static_cast<int>(open.size()), 1), 1);
+  for (const std::shared_ptr<Job>& job : open) {
+    if (job->preparation && job->preparation->may_simplify_early()) {
+      simplify_early(*job, left, threads);
+      return true;
+    }
+  }
   std::erase_if(open, [](const auto& job) { return job->is_held || !job->scheduler; });
   std::ranges::sort(open, {}, [&](const auto& job) {
     return std::pair(turns_.busy(job.get()) + turns_.busy(&*job->origin->lasting),
@@ -178,15 +184,31 @@ bool Pipeline::has_room_for(const std::function<void()>& work) {
   return false;
 }
 
-// If threads give up, the job starts again, and so it needs the component until it has started.
+// Many threads spend ticks fast, so their turn is half as long, as in Sharing.
+// If the formula shrinks before its plan is made, that plan is of no use. But the methods that last need the component
+// as it was given.
+void Pipeline::simplify_early(Job& job, double left, int threads) {
+  Preparation& preparation = *job.preparation;
+  const Tuning& tuning = ticks_.tuning();
+  const double ticks =
+      Sharing::usual_chore(preparation.spent(), preparation.simplifying_share(), tuning) / (threads > 2 ? 2 : 1);
+  preparation.simplify(std::min(ticks, left), std::max(threads - 1, 1));
+  if (job.origin && !preparation.has_plan() && preparation.shrunk_to() < tuning.later_shrinking) start_again(job);
+}
+
+// Another thread may be relaxing the component, so on threads it is copied.
 Preparation& Pipeline::prepared(Job& job) {
-  if (job.preparation) return *job.preparation;
-  job.is_held = true;
-  job.preparation = std::make_unique<Preparation>(turns_.are_shared() ? *job.component : std::move(*job.component),
-                                                  request_.hint, context_, ticks_, turns_, &job);
-  if (turns_.are_shared()) job.preparation->expect_memory(memory_at_start_);
-  job.component.reset();
-  job.is_held = false;
+  if (!job.preparation) {
+    job.preparation = std::make_unique<Preparation>(turns_.are_shared() ? *job.component : std::move(*job.component),
+                                                    request_.hint, context_, ticks_, turns_, &job);
+    if (turns_.are_shared()) job.preparation->expect_memory(memory_at_start_);
+    job.component.reset();
+  }
+  if (!job.has_plan()) {
+    job.is_held = true;
+    job.preparation->make_first_plan();
+    job.is_held = false;
+  }
   return *job.preparation;
 }
 
@@ -348,9 +370,9 @@ bool Pipeline::keep_bounds(double spent, const Job* owner) {
     std::vector<std::weak_ptr<Job>> jobs(jobs_.begin(), jobs_.end());
     std::vector<BoundKeeper::Open> open;
     for (const std::shared_ptr<Job>& job : jobs_) {
-      if (!job->preparation) open.push_back({{job->component, &job->component->formula}});
-      if (job->preparation)
-        open.push_back({job->preparation->formula(), job->preparation->best().plan.removal_order()});
+      open.push_back({job->preparation ? job->preparation->formula()
+                                       : std::shared_ptr<const Formula>(job->component, &job->component->formula)});
+      if (job->has_plan()) open.back().order = job->preparation->best().plan.removal_order();
     }
     std::vector<LogBounds> found;
     turns_.take({owner}, 1, [&] { found = keeper_.relax(open, spent); });

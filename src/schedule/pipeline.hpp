@@ -52,6 +52,7 @@ class Pipeline final : public Run {
     std::unique_ptr<Preparation> preparation{};
     std::unique_ptr<Scheduler> scheduler{};
 
+    [[nodiscard]] bool has_plan() const { return preparation && preparation->has_plan(); }
     [[nodiscard]] bool is_open() const { return is_held || preparation; }
   };
   using Jobs = std::list<std::shared_ptr<Job>>;
@@ -65,6 +66,7 @@ class Pipeline final : public Run {
   bool shared_step(double left);
   bool act(const std::shared_ptr<Job>& job, double left, int threads);
   bool has_room_for(const std::function<void()>& work);
+  void simplify_early(Job& job, double left, int threads);
   Preparation& prepared(Job& job);
   void start(Job& job);
   void add_jobs(std::vector<Component> components, const std::shared_ptr<Origin>& origin);

@@ -60,21 +60,30 @@ Preparation::Preparation(Component component, OrderHint hint, const Context& con
   if (context.purpose == Purpose::reuse || (context.purpose != Purpose::count && may_need_exponents(*formula_)))
     arithmetic_cost_.bytes = std::max(arithmetic_cost_.bytes, kRoomForExponents);
   if (context.purpose == Purpose::circuit) arithmetic_cost_.ticks = kTicksForAGateRow;
-  if (const std::string& path = context.options.plan; !path.empty()) {
-    given_ = {formula_, parse_plan(read_bytes(path), input_name(path), *formula_), {}};
-    given_->cost = table_cost(given_->plan);
-  } else {
-    start_planning(formula_);
-  }
+}
+
+void Preparation::make_first_plan() {
+  assert(!has_plan());
+  drop_simplifier();  // If threads have given up, it may have taken the plan's memory.
+  const std::string& path = context_.options.plan;
+  if (path.empty()) return start_planning(formula_, &planner_);
+  given_ = {formula_, parse_plan(read_bytes(path), input_name(path), *formula_), {}};
+  given_->cost = table_cost(given_->plan);
+}
+
+// The plan of a small formula comes at once.
+bool Preparation::may_simplify_early() const {
+  return !has_plan() && turns_.busy(&planner_) > 0 && !has_simplified_ && can_simplify() &&
+         static_cast<double>(formula_->literals()) >= tuning_.literals_worth_overlap;
 }
 
 // The formula and its planner change together, or not at all.
-void Preparation::start_planning(std::shared_ptr<const Formula> formula) {
+void Preparation::start_planning(std::shared_ptr<const Formula> formula, const void* account) {
   const StageTimer timer("planning", context_.budget.journal());
   Ticks ticks(context_.budget);
   Ticks one_attempt(context_.budget, 1);
   std::optional<Planner> planner;
-  turns_.take({job_, &support_}, 1, [&, threshold = table_threshold(), spent = spent_] {
+  turns_.take({job_, account}, 1, [&, threshold = table_threshold(), spent = spent_] {
     planner.emplace(formula, context_.options.seed, ticks);
     if (!formula->known_order.places.empty()) planner->suggest(formula->known_order.places, ticks);
     if (!hint_.places.empty()) planner->suggest(places_of(original(), hint_.places), ticks);
@@ -217,12 +226,16 @@ double Preparation::charged(double ticks) {
 double Preparation::unless_short(double ticks, const std::function<double()>& work) {
   double spent = 0;
   if (!shortage_in([&] { spent = work(); })) return spent;
+  drop_simplifier();
+  return charged(ticks);
+}
+
+void Preparation::drop_simplifier() {
   for (const void* owner : std::initializer_list<const void*>{&simplifier_, &support_}) turns_.halt(owner);
   simplifier_.reset();
   for_leeway_.reset();
   support_.reset();
   simplifying_memory_.resize(0);
-  return charged(ticks);
 }
 
 void Preparation::with_simplifier(int threads, const std::function<void(std::optional<Simplifier>&)>& work) {
@@ -308,7 +321,7 @@ double Preparation::run_support_finder(double most_ticks) {
   const std::ptrdiff_t hidden = std::ranges::count(formula->quantifiers, Quantifier::existential);
   context_.budget.detail("independent support of {} variables; {} stay hidden",
                          std::ranges::count(formula->is_defined, false) - hidden, hidden);
-  if (formula->quantifiers != formula_->quantifiers) start_planning(formula);
+  if (formula->quantifiers != formula_->quantifiers) start_planning(formula, &support_);
   formula_ = std::move(formula);
   return ticks.spent();
 }
@@ -322,6 +335,7 @@ double Preparation::simplify(double ticks, int threads) {
   const StageTimer timer("simplifying", context_.budget.journal());
   const double most_ticks = std::min(ticks, most_to_avoid_tables());
   const double before = shrunk_to();
+  has_simplified_ = true;
   const bool simplifies = can_simplify();
   double spent = simplifies ? unless_short(most_ticks, [&] { return run_simplifier(most_ticks, threads); }) : 0;
   const bool has_gained = shrunk_to() < tuning_.first_shrinking * before;

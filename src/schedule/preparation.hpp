@@ -14,9 +14,15 @@ namespace sumout {
 
 class Preparation {
  public:
-  // Makes a first plan. `ticks` pays for all work on all components. Its turns are owned by `job`.
+  // `ticks` pays for all work on all components. Its turns are owned by `job`.
   Preparation(Component component, OrderHint hint, const Context& context, Ticks& ticks, Turns& turns,
               const void* job = nullptr);
+
+  // Until there is a plan, only the simplifier can have a turn.
+  void make_first_plan();
+  [[nodiscard]] bool has_plan() const { return given_ || planner_; }
+  // While the first plan is being made: whether the simplifier could use another thread meanwhile.
+  [[nodiscard]] bool may_simplify_early() const;
 
   // Turns of about so many ticks, and the shares of all ticks that they deserve. A share falls while it gains little.
   // Each kind of turn returns the ticks that it has spent.
@@ -78,16 +84,19 @@ class Preparation {
   [[nodiscard]] bool can_simplify() const;
   [[nodiscard]] double support_share() const;
   [[nodiscard]] double usual_turn() const;
-  [[nodiscard]] double most_to_avoid_tables() const { return predicted_ticks(best()) / table_threshold(); }
+  [[nodiscard]] double most_to_avoid_tables() const {
+    return has_plan() ? predicted_ticks(best()) / table_threshold() : HUGE_VAL;
+  }
   [[nodiscard]] double planners_limit() const { return arithmetic_cost_.ticks / table_threshold(); }
   [[nodiscard]] bool is_time_for_leeway();
   void offer_to_leeway();
   double charged(double ticks);
   double unless_short(double ticks, const std::function<double()>& work);
+  void drop_simplifier();
   void with_simplifier(int threads, const std::function<void(std::optional<Simplifier>&)>& work);
   double run_simplifier(double most_ticks, int threads);
   double run_support_finder(double most_ticks);
-  void start_planning(std::shared_ptr<const Formula> formula);
+  void start_planning(std::shared_ptr<const Formula> formula, const void* account);
   double improve_plan(double most_ticks);
   void run_planners_trial(Ticks& ticks);
 
@@ -107,6 +116,7 @@ class Preparation {
   // A turn takes the simplifier or the support finder away. If it is broken off, what it has left half done is dropped.
   std::optional<Simplifier> simplifier_;
   double simplifying_gain_ = 1;  // How well its last turns have paid, from 0 to 1.
+  bool has_simplified_ = false;
   bool is_due_for_leeway_ = false;
   std::optional<Simplifier> for_leeway_;  // On threads: a copy that waits for its trial.
   std::size_t leeways_tried_ = component_.notes.leeways_tried;

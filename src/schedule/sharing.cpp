@@ -33,8 +33,7 @@ Action Sharing::turn_for(const Standing& now, std::size_t account, double thread
   const Action turn =
       shortened({Action::turn, account}, now, now.accounts[account], threads_by_share + (is_behind ? 1 : 0));
   if (!now.accounts[account].prepares) return turn;
-  const double usual =
-      now.spent * (now.spent < tuning_.young_ticks ? now.accounts[account].share : tuning_.least_preparing_share);
+  const double usual = usual_chore(now.spent, now.accounts[account].share, tuning_);
   const double by_time = 2 * usual * turn.threads / now.threads;
   return {Action::turn, account, std::min(usual, std::max(by_time, kOwnGrowth * ledgers_[account].allowed)),
           turn.threads};

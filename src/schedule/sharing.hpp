@@ -17,6 +17,10 @@ class Sharing {
   Action next_action(const Standing& now);
   // A turn has ended after so many ticks, when the component has had `all_spent`.
   void settle(const Action& turn, double spent, double all_spent);
+  // The length of a turn of the simplifier or the planner, as it would be on one thread.
+  static double usual_chore(double spent, double share, const Tuning& tuning) {
+    return spent * (spent < tuning.young_ticks ? share : tuning.least_preparing_share);
+  }
 
  private:
   struct Ledger {

@@ -137,7 +137,8 @@ bool answers(const Method& method, Purpose purpose, std::uint64_t seed, int thre
   std::vector<Component> components = Findings().take_apart(Simplifier(Reduction(whole, run.ticks)), 0);
   if (components.empty() || !method.may_take(components[0].formula, context)) return false;
   Turns turns(run.budget.arena());
-  const Preparation preparation(std::move(components[0]), {}, context, run.ticks, turns);
+  Preparation preparation(std::move(components[0]), {}, context, run.ticks, turns);
+  preparation.make_first_plan();
   // So small a formula would never get a plan with chains by itself.
   const Formula& given = *preparation.formula();
   const Planner chained(std::make_shared<const Formula>(with_chains(given, 2, numbers_below(given.variables()))), seed,

@@ -73,7 +73,8 @@ TEST(StoppedCount, FinishedPartsNeverExceedTheCount) {
     if (components.empty()) continue;
     const Context context = run.context({}, seed % 2 == 0 ? 1 : 2);
     Turns turns(run.budget.arena());
-    const Preparation preparation(std::move(components[0]), {}, context, run.ticks, turns);
+    Preparation preparation(std::move(components[0]), {}, context, run.ticks, turns);
+    preparation.make_first_plan();
     const Number truth = count_formula(*preparation.formula(), context).count.value;
     for (const Method* method : portfolio()) {
       if (method->name != "search" && method->name != "splitting" && method->name != "enumeration") continue;
