@@ -53,8 +53,9 @@ struct Options {
   bool no_simplify = false;
   /// A .td or .jt file with a plan for the problem as it is. Nothing is then simplified or planned.
   std::string plan;
-  /// 0 uses every core. At most 256 start, unless there are more cores. With 1, a run repeats exactly. With more, a
-  /// rounded answer can vary within its bound; exact answers and the samples of a seed stay the same.
+  /// 0 uses every core. At most 256 start, unless there are more cores, and each needs 16 MB of `memory`. With 1, a
+  /// run repeats exactly. With more, a rounded answer can vary within its bound; exact answers and the samples of a
+  /// seed stay the same.
   int threads = 0;
   /// In seconds; 0 is no limit.
   double timeout = 0;

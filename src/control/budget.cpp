@@ -18,8 +18,17 @@ constexpr std::uint64_t kLimitForAByteOfHoles = 32;
 // Arithmetic on long numbers may use this much more when the engines have reserved all the rest.
 constexpr std::uint64_t kSpareForArithmetic = 2 << 20;
 
+std::uint64_t memory_limit(const Options& options) {
+  return options.memory != 0 ? options.memory : machine_memory() / 5 * 4;
+}
+
+int threads_that_fit(const Options& options, const Tuning& tuning) {
+  return static_cast<int>(std::clamp<double>(
+      static_cast<double>(memory_limit(options)) / std::max(tuning.bytes_for_a_thread, 1.0), 1, INT_MAX));
+}
+
 std::uint64_t reservable(const Options& options) {
-  const std::uint64_t limit = options.memory != 0 ? options.memory : machine_memory() / 5 * 4;
+  const std::uint64_t limit = memory_limit(options);
   return limit - std::min(limit / 2, kUnreserved + limit / kLimitForAByteOfHoles);
 }
 
@@ -29,7 +38,8 @@ Budget::Budget(const Options& options)
     : options_(options),
       tuning_(std::make_shared<Tuning>(parse_tuning(options.tune))),
       deadline_(options.timeout > 0 ? options.timeout : HUGE_VAL),
-      memory_(reservable(options)) {}
+      memory_(reservable(options)),
+      arena_(options.threads, threads_that_fit(options, *tuning_)) {}
 
 double Budget::seconds() const {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();

@@ -93,7 +93,7 @@ class Budget final : public Meter {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   std::atomic<double> deadline_;  // In seconds(). Infinite if there is none.
   std::uint64_t memory_;
-  mutable Arena arena_{options_.threads};
+  mutable Arena arena_;
   // All threads read the members above often, and write to these.
   alignas(kCacheLine) std::atomic<std::uint64_t> reserved_{0};
   std::atomic<std::uint64_t> released_{0};  // Since the heap's holes were last looked at.

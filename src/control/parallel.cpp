@@ -132,7 +132,7 @@ Arena::Scope::Scope(const Arena& arena, int threads, const std::atomic<bool>* ha
 
 Arena::Scope::~Scope() { innermost_scope = before_; }
 
-Arena::Arena(const int& wanted) : wanted_(wanted) {}
+Arena::Arena(const int& wanted, int most) : wanted_(wanted), most_(most) { assert(most >= 1); }
 Arena::~Arena() = default;
 
 // A user's callback may make a call of its own within one of our tasks.
@@ -141,9 +141,9 @@ const Arena::Scope* Arena::scope() const {
 }
 
 int Arena::size() const {
-  if (wanted_ > 0 && wanted_ <= kMostThreadsBeyondCores) return wanted_;
+  if (wanted_ > 0 && wanted_ <= kMostThreadsBeyondCores) return std::min(wanted_, most_);
   if (cores_ == 0) cores_ = std::min(Workers::cores(), cores_by_quota());
-  return wanted_ == 0 ? cores_ : std::clamp(cores_, kMostThreadsBeyondCores, wanted_);
+  return std::min(wanted_ == 0 ? cores_ : std::clamp(cores_, kMostThreadsBeyondCores, wanted_), most_);
 }
 
 int Arena::threads() const { return scope() != nullptr ? scope()->threads_ : size(); }

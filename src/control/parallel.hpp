@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <climits>
 #include <cstddef>
 #include <functional>
 #include <memory>
@@ -25,8 +26,8 @@ class Arena {
   // oneTBB gives so many on any machine, and one for each core on a larger one.
   static constexpr int kMostThreadsBeyondCores = 256;
 
-  // `wanted` must outlive it. 0 asks for every core.
-  explicit Arena(const int& wanted);
+  // `wanted` must outlive it. 0 asks for every core. There are never more than `most`.
+  explicit Arena(const int& wanted, int most = INT_MAX);
   Arena(const Arena&) = delete;
   Arena& operator=(const Arena&) = delete;
   ~Arena();
@@ -72,6 +73,7 @@ class Arena {
   Workers& workers();
 
   const int& wanted_;
+  int most_;
   mutable int cores_ = 0;
   std::unique_ptr<Workers> workers_;
 };

@@ -102,7 +102,7 @@ Team::Member* Team::find_work(std::unique_lock<std::mutex>& lock, Ticks& ticks) 
 
 // A worker is hired only if the memory that is left would do for many.
 bool Team::hire(std::unique_lock<std::mutex>& lock, Ticks& ticks) {
-  constexpr std::uint64_t kLeastBytesForAWorker = 32 << 20;
+  constexpr std::uint64_t kLeastBytesForAWorker = 8 << 20;
   constexpr std::size_t kTicksToHire = 10'000;
   std::unique_ptr<Worker> worker;
   if (hire_ && budget_.memory_left() / kLeastBytesForAWorker > members_.size() + hiring_) {

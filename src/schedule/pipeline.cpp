@@ -1,5 +1,6 @@
 #include "schedule/pipeline.hpp"
 
+#include "base/machine.hpp"
 #include "control/shortage.hpp"
 #include "evaluate/model_evaluator.hpp"
 #include "formula/footprint.hpp"
@@ -119,15 +120,27 @@ bool Pipeline::step(double left) {
   return goes_on;
 }
 
-// A prescribed run is known after the first step.
+// A prescribed run is known after the first step. Most small components end in theirs, and are not worth a thread.
+// Threads run all stages at once, so those must leave room for the winner.
 bool Pipeline::should_share() const {
-  return may_share_ && ticks_.spent() >= ticks_.tuning().ticks_worth_threads && !prescribed_ &&
-         (jobs_.front()->preparation || !(is_tabular_ || prescribes_plan(context_.options))) &&
+  constexpr std::uint64_t kStagesAtOnce = 8;
+  const Job& job = *jobs_.front();
+  const Tuning& tuning = ticks_.tuning();
+  if (!may_share_ || ticks_.spent() < tuning.ticks_worth_threads || prescribed_) return false;
+  const Formula& formula = job.preparation ? *job.preparation->formula() : job.component->formula;
+  const bool may_start_on_threads = !is_tabular_ && !prescribes_plan(context_.options) &&
+                                    static_cast<double>(formula.literals()) >= tuning.literals_worth_overlap;
+  return (job.preparation || may_start_on_threads) &&
+         kStagesAtOnce * bytes_for(Footprint::planning, formula) < memory_at_start_ &&
          context_.budget.arena().threads() > 1;
 }
 
 // Runs that have been halted or have failed are in no state to go on. So if threads give up, all runs start anew.
 void Pipeline::share(double allowed) {
+  Reservation scratch(context_.budget);
+  if (!scratch.try_resize(
+          static_cast<std::uint64_t>(ticks_.tuning().bytes_for_a_thread / 4 * (context_.budget.arena().threads() - 1))))
+    return;
   jobs_.sort([](const auto& a, const auto& b) { return a->is_open() && !b->is_open(); });
   const auto work = [&] { turns_.share([&] { return shared_step(allowed - ticks_.spent()); }); };
   if (!deadline_) {
@@ -137,6 +150,7 @@ void Pipeline::share(double allowed) {
     deadline_ = 0;
   }
   if (may_share_) return;
+  release_freed_memory();
   for (const std::shared_ptr<Job>& job : jobs_) {
     job->is_held = false;
     if (job->scheduler) job->scheduler->drop_runs();

@@ -6,6 +6,7 @@
 #include <latch>
 #include <stdexcept>
 
+#include "control/budget.hpp"
 #include "control/task_pool.hpp"
 
 namespace sumout::testing::parallel_test {
@@ -21,6 +22,15 @@ TEST(ArenaThreads, AreAsManyAsAskedForBeyondTheCores) {
     ++arrived;
   });
   EXPECT_EQ(arrived, wanted);
+}
+
+TEST(ArenaThreads, AreNoMoreThanTheMemoryLimitAllows) {
+  Options options;
+  options.threads = 64;
+  for (const auto& [megabytes, threads] : {std::pair(1, 1), std::pair(100, 6), std::pair(1024, 64)}) {
+    options.memory = std::uint64_t{1 << 20} * megabytes;
+    EXPECT_EQ(Budget(options).arena().size(), threads);
+  }
 }
 
 TEST(ArenaThreads, AreDividedAmongTheTasks) {

@@ -57,7 +57,8 @@ constexpr const char* kBusyTeams = "least_workers=3,ticks_between_offers=1,ticks
 // Even a tiny formula then goes to all threads, and its turns are very short.
 constexpr const char* kEagerThreads =
     "ticks_worth_threads=1,shortest_turn=1000,ticks_worth_table_threads=1,pairs_worth_threads=0,ticks_before_turns=1,"
-    "sweeping_for_a_thread=0.1,table_threshold=0.1,least_workers=3,ticks_between_offers=1,ticks_worth_sharing=0";
+    "bytes_for_a_thread=0,literals_worth_overlap=0,sweeping_for_a_thread=0.1,table_threshold=0.1,least_workers=3,ticks_"
+    "between_offers=1,ticks_worth_sharing=0";
 
 // Options, a budget and ticks without limits.
 struct Unlimited {
