@@ -64,11 +64,10 @@ std::uint32_t first_depth(double table_cost_in_cubes, std::size_t workers) {
 }
 
 // Cubes inherit the formula and the plan. So this goes on for longer while those still gain much, or the end is near.
-void count_plainly(Pipeline& pipeline, double least_ticks, Budget& budget) {
-  constexpr double kMostTimesLonger = 8;
+void count_plainly(Pipeline& pipeline, double least_ticks, double most_ticks, Budget& budget) {
   constexpr double kGain = 4;
   double before = HUGE_VAL;
-  for (double spent = 0; spent < kMostTimesLonger * least_ticks;) {
+  for (double spent = 0; spent < most_ticks;) {
     const double length = std::max(spent, least_ticks / 2);
     Ticks ticks(budget, std::ceil(length));
     if (pipeline.take_turn(ticks)) return;
@@ -114,8 +113,10 @@ Checkpoint::Pass& CubeCounter::find_pass(std::string_view purpose, const Formula
   // The count begins as a plain one, and what that finishes becomes one component that is done.
   constexpr std::uint32_t kDepthAfterATry = 2;
   Pipeline pipeline(formula, {reports}, context);
-  const double ticks = std::min(least_ticks_, executor_ != nullptr ? executor_->ticks_before_cubes() : HUGE_VAL);
-  count_plainly(pipeline, context.budget.arena().threads() * ticks, context.budget);
+  const double ticks = context.budget.arena().threads() *
+                       std::min(least_ticks_, executor_ != nullptr ? executor_->ticks_before_cubes() : HUGE_VAL);
+  // Meanwhile a cluster's workers wait.
+  count_plainly(pipeline, ticks, (executor_ != nullptr ? 2 : 8) * ticks, context.budget);
   Checkpoint::Pass pass{std::string(purpose), context.arithmetic.bits, {}, {1, Checkpoint::Component{Formula()}}};
   first_places.resize(1);
   pipeline.favour_lasting();

@@ -95,21 +95,21 @@ bool CubeTree::keep_busy(CubeExecutor& executor) {
 void CubeTree::take(const Cube& cube, const CubeResult& result, std::size_t executor_size) {
   const double ticks = running_.at(cube);
   running_.erase(cube);
-  const bool is_done = result.node.state == NodeState::done;
+  const bool is_done = result.nodes[0].state == NodeState::done;
   if (!is_done && ticks >= Ticks::kUnlimited) budget_.out_of_memory();
   component_.spent += static_cast<std::uint64_t>(result.spent);
   const auto depth = static_cast<std::uint32_t>(cube.size());
   const auto enough_for_all =
       static_cast<std::uint32_t>(executor_size > 1 && depth != 0 ? std::bit_width(executor_size) : 0);
   const std::uint32_t easier_by = result.spent < ticks / 16 ? 2 : result.spent < ticks / 3 ? 1 : 0;
-  component_.least_depth = std::max(is_done ? depth - std::min(depth, easier_by) : depth + 2, enough_for_all);
+  const std::uint32_t fitting = is_done ? depth - std::min(depth, easier_by) : depth + 2;
+  component_.least_depth = std::max(result.splits_itself ? 0 : fitting, enough_for_all);
   for_each_leaf(component_, [&](std::size_t index, const Cube& leaf) {
     if (leaf != cube) return true;
-    if (is_done) {
-      component_.nodes[index] = result.node;
-    } else {
-      split(index, cube, ticks);
-    }
+    std::vector<Checkpoint::Node>& nodes = component_.nodes;
+    nodes.insert(nodes.erase(nodes.begin() + static_cast<std::ptrdiff_t>(index)), result.nodes.begin(),
+                 result.nodes.end());
+    if (nodes[index].state == NodeState::open) split(index, cube, ticks);
     return false;
   });
 }

@@ -10,6 +10,8 @@
 
 namespace sumout {
 
+using NodeState = Checkpoint::Node::State;
+
 CubeWorker::CubeWorker(const Work& work, Options options, Budget& budget)
     : work_(work),
       options_(std::move(options)),
@@ -29,7 +31,7 @@ void CubeWorker::start_search(const Cube& cube, Ticks& ticks) {
   search_->start_again(cube);
 }
 
-std::optional<Counted> CubeWorker::search_on(Ticks& ticks) {
+bool CubeWorker::search_on(Ticks& ticks) {
   Arena& arena = context_.budget.arena();
   const int threads = context_.repeats() ? 1 : arena.threads();
   const double turn_length = std::ceil(std::min(ticks.left() / threads, ticks.tuning().shortest_turn));
@@ -48,15 +50,39 @@ std::optional<Counted> CubeWorker::search_on(Ticks& ticks) {
   }
   pool.run();
   ticks.spend(static_cast<std::size_t>(spent));
-  if (!has_ended) return std::nullopt;
-  Counted counted = search_->count();
-  counted.count *= RoundedCount::of_product(work_.formula.scale, work_.arithmetic);
-  counted.methods.add(portfolio().front()->name);
-  return counted;
+  return has_ended;
+}
+
+Checkpoint::Node CubeWorker::done_by_search(const RoundedCount& count) const {
+  return {NodeState::done, 0, count * RoundedCount::of_product(work_.formula.scale, work_.arithmetic), search_->width(),
+          MethodNames(portfolio().front()->name)};
+}
+
+// The paths agree in their first so many decisions. Each open leaf becomes a cube of its own, so the tree is cut short.
+std::vector<Checkpoint::Node> CubeWorker::tree_of(std::span<SearchRun::Path> paths, std::size_t depth) const {
+  constexpr std::size_t kMostDepth = 6;
+  constexpr std::size_t kMostLevels = 200;  // In which to look whether all is done.
+  if (paths.empty() || (paths[0].decisions.size() == depth && !paths[0].count)) return {{}};
+  if (paths[0].decisions.size() == depth) return {done_by_search(paths[0].count.value())};
+  const Var var = paths[0].decisions[depth].var();
+  assert(std::ranges::all_of(paths, [&](const auto& path) { return path.decisions.at(depth).var() == var; }));
+  if (depth == kMostLevels) return {{}};
+  const auto others =
+      std::partition(paths.begin(), paths.end(), [&](const auto& path) { return path.decisions[depth].positive(); });
+  std::vector<Checkpoint::Node> tree = tree_of({paths.begin(), others}, depth + 1);
+  const std::vector<Checkpoint::Node> second = tree_of({others, paths.end()}, depth + 1);
+  if (tree[0].state == NodeState::done && second[0].state == NodeState::done) {
+    tree[0].count += second[0].count;
+    return tree;
+  }
+  if (depth >= kMostDepth || var >= work_.formula.variables()) return {{}};
+  tree.insert(tree.end(), second.begin(), second.end());
+  tree.insert(tree.begin(), {NodeState::split, var, {}});
+  return tree;
 }
 
 // `spent` is that of the way that has the whole allowance.
-std::optional<Counted> CubeWorker::race(const Cube& cube, double ticks, double& spent) {
+std::optional<Checkpoint::Node> CubeWorker::race(const Cube& cube, double ticks, double& spent) {
   constexpr int kMostLead = 4;
   constexpr int kRounds = 16;
   Budget& budget = context_.budget;
@@ -71,17 +97,18 @@ std::optional<Counted> CubeWorker::race(const Cube& cube, double ticks, double& 
     const bool has_won = afresh->take_turn(first);
     spent = std::max(spent, searches && lead_ > 0 ? 0 : afresh->spent());
     if (has_won) {
-      lead_ = std::max(lead_ - 1, -kMostLead);
-      return afresh->count();
+      lead_ = std::max(lead_ - 2, -kMostLead);
+      const Counted counted = afresh->count();
+      return Checkpoint::Node{NodeState::done, 0, counted.count, counted.width, counted.methods};
     }
     if (!searches) break;
     Ticks second(budget, std::ldexp(ticks, std::min(lead_, 0)) / rounds);
     if (round == 0) start_search(cube, second);
-    std::optional<Counted> counted = search_on(second);
+    const bool has_ended = search_on(second);
     spent += lead_ > 0 ? second.spent() : 0;
-    if (counted) {
-      lead_ = std::min(lead_ + 1, kMostLead);
-      return counted;
+    if (has_ended) {
+      lead_ = std::min(lead_ + 2, kMostLead);
+      return done_by_search(search_->count().count);
     }
   }
   return std::nullopt;
@@ -89,7 +116,7 @@ std::optional<Counted> CubeWorker::race(const Cube& cube, double ticks, double& 
 
 // A search that has been broken off is in no state to go on. Counting afresh has its own ways to save memory.
 CubeResult CubeWorker::count(const Cube& cube, double ticks) {
-  std::optional<Counted> counted;
+  std::optional<Checkpoint::Node> counted;
   double spent = 0;
   try {
     const std::exception_ptr shortage = shortage_in([&] { counted = race(cube, ticks, spent); });
@@ -102,9 +129,9 @@ CubeResult CubeWorker::count(const Cube& cube, double ticks) {
     search_.reset();
     throw;
   }
-  CubeResult result{{}, std::min(spent, ticks)};
-  if (counted) result.node = {Checkpoint::Node::State::done, 0, counted->count, counted->width, counted->methods};
-  return result;
+  const bool search_leads = search_ && lead_ > 0 && ticks < Ticks::kUnlimited;
+  std::vector<SearchRun::Path> paths = !counted && search_leads ? search_->paths() : std::vector<SearchRun::Path>();
+  return {counted ? std::vector{*counted} : tree_of(paths, 0), std::min(spent, ticks), search_leads};
 }
 
 }  // namespace sumout

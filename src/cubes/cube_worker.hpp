@@ -8,7 +8,8 @@ namespace sumout {
 
 // Two ways compete for each cube. One search *stays*, with its cache and its learnt clauses, and takes the cube as
 // assumptions. The other way counts the cube *afresh*, so it can simplify and plan under the cube, and use any method.
-// The way that has won the last cubes gets nearly all the ticks.
+// The way that has won the last cubes gets nearly all the ticks. If that is the search and they run out, it returns the
+// top of its own tree, so its finished branches are not lost.
 class CubeWorker {
  public:
   // The work and the budget must outlive it.
@@ -18,8 +19,10 @@ class CubeWorker {
   CubeResult count(const Cube& cube, double ticks);
 
  private:
-  std::optional<Counted> race(const Cube& cube, double ticks, double& spent);
-  std::optional<Counted> search_on(Ticks& ticks);
+  std::optional<Checkpoint::Node> race(const Cube& cube, double ticks, double& spent);
+  bool search_on(Ticks& ticks);
+  [[nodiscard]] Checkpoint::Node done_by_search(const RoundedCount& count) const;
+  [[nodiscard]] std::vector<Checkpoint::Node> tree_of(std::span<SearchRun::Path> paths, std::size_t depth) const;
   void start_search(const Cube& cube, Ticks& ticks);
 
   const Work& work_;

@@ -1,5 +1,6 @@
 #include "cubes/executor.hpp"
 
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 namespace sumout {
@@ -32,13 +33,15 @@ Work parse_work(const std::string& text) {
 }
 
 std::string result_text(const CubeResult& result, Arithmetic arithmetic) {
-  const Checkpoint::Component cube{Formula(), {result.node}, static_cast<std::uint64_t>(std::min(result.spent, 1e17))};
+  const Formula variables(std::ranges::max(result.nodes, {}, &Checkpoint::Node::var).var + 1);
+  const Checkpoint::Component cube{variables, result.nodes, static_cast<std::uint64_t>(std::min(result.spent, 1e17)),
+                                   result.splits_itself ? 1U : 0U};
   return checkpoint_text({Formula(), {{"cube", arithmetic.bits, {}, {cube}}}});
 }
 
 CubeResult parse_result(const std::string& text) {
   const Checkpoint::Component cube = parse_checkpoint(text, kMessageName).passes.at(0).components.at(0);
-  return {cube.nodes[0], static_cast<double>(cube.spent)};
+  return {cube.nodes, static_cast<double>(cube.spent), cube.least_depth != 0};
 }
 
 }  // namespace sumout

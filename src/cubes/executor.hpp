@@ -25,8 +25,10 @@ struct Work {
 };
 
 struct CubeResult {
-  Checkpoint::Node node;  // Still open if the ticks were not enough.
+  // What replaces the cube's leaf. If the ticks were not enough, it is still open, or is a tree with open leaves.
+  std::vector<Checkpoint::Node> nodes{1};
   double spent = 0;
+  bool splits_itself = false;  // The worker loses little on a cube that is too large.
 };
 
 Formula under_cube(Formula formula, const Cube& cube);
@@ -49,7 +51,7 @@ class CubeExecutor {
 };
 
 // For another process of the same version. Work is a line of JSON and the checkpoint of a count that has not begun. A
-// result is the checkpoint of one cube. The readers throw.
+// result is the checkpoint of one cube, whose least depth is 1 if it splits itself. The readers throw.
 std::string work_text(const Work& work);
 Work parse_work(const std::string& text);
 std::string result_text(const CubeResult& result, Arithmetic arithmetic);

@@ -22,6 +22,7 @@ Planned first_plan(const Formula& formula, Ticks& ticks) {
 // Some cubes are given up midway, when the cache may hold counts that are too small.
 TEST(KeptSearch, CountsEachCubeAsEnumerationDoes) {
   int given_up = 0;
+  int finished_paths = 0;
   for (const std::uint64_t seed : seeds(rounds(400))) {
     Formula formula = any_formula(seed, 12);
     formula.scale.clear();
@@ -35,12 +36,20 @@ TEST(KeptSearch, CountsEachCubeAsEnumerationDoes) {
       Ticks ticks(run.budget, random.coin() ? 1 + random.below(8000) : Ticks::kUnlimited);
       if (!search.take_turn(ticks)) {
         ++given_up;
+        for (const SearchRun::Path& path : search.paths()) {
+          if (!path.count || (!path.decisions.empty() && std::ranges::max(path.decisions).var() >= formula.variables()))
+            continue;
+          ++finished_paths;
+          ASSERT_EQ(path.count->value, enumerate(under_cube(under_cube(formula, cube), path.decisions)))
+              << describe(formula);
+        }
         continue;
       }
       ASSERT_EQ(search.count().count.value, enumerate(under_cube(formula, cube))) << describe(formula);
     }
   }
   EXPECT_GT(given_up, rounds(100));
+  EXPECT_GT(finished_paths, rounds(100));
 }
 
 TEST(KeptSearch, FindsACubeAgainInItsCache) {
@@ -62,6 +71,7 @@ TEST(KeptSearch, FindsACubeAgainInItsCache) {
 // The clauses are many enough for conflicts, and each half of the formula can lack a model under a cube.
 TEST(CubeWorkerThreads, CountEachCubeAsAPlainCountDoes) {
   int by_search = 0;
+  int in_trees = 0;
   for (const std::uint64_t seed : seeds(rounds(16))) {
     Random random(seed);
     constexpr Var kHalf = 24;
@@ -77,13 +87,25 @@ TEST(CubeWorkerThreads, CountEachCubeAsAPlainCountDoes) {
     CubeWorker worker(work, run.options, run.budget);
     for (int round = 0; round < 16; ++round) {
       const Cube cube = random_cube(formula, random);
-      const Checkpoint::Node node = worker.count(cube, 1 << (14 + random.below(8))).node;
-      if (node.state != Checkpoint::Node::State::done) continue;
-      ASSERT_EQ(node.count.value, count_formula(under_cube(formula, cube), plain.context()).count.value) << seed;
-      by_search += node.methods.has("search") ? 1 : 0;
+      const std::vector<Checkpoint::Node> nodes = worker.count(cube, 1 << (13 + random.below(8))).nodes;
+      std::vector<Cube> to_visit{cube};
+      for (const Checkpoint::Node& node : nodes) {
+        const Cube own = to_visit.back();
+        to_visit.pop_back();
+        for (const bool value : {false, true}) {
+          if (node.state == Checkpoint::Node::State::split)
+            to_visit.emplace_back(own).push_back(Lit::of(node.var, value));
+        }
+        if (node.state != Checkpoint::Node::State::done) continue;
+        ASSERT_EQ(node.count.value, count_formula(under_cube(formula, own), plain.context()).count.value) << seed;
+        by_search += node.methods.has("search") ? 1 : 0;
+        in_trees += nodes.size() > 1 ? 1 : 0;
+      }
+      ASSERT_TRUE(to_visit.empty());
     }
   }
   EXPECT_GT(by_search, rounds(16));
+  EXPECT_GT(in_trees, 0);
 }
 
 }  // namespace sumout::testing::cube_worker_test

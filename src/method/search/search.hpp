@@ -30,6 +30,12 @@ struct Settings {
   bool groups = false;
 };
 
+// The models that have these decisions. The paths of one search form a binary tree.
+struct Path {
+  std::vector<Lit> decisions;
+  std::optional<Number> count{};  // If it is known.
+};
+
 struct Statistics {
   std::uint64_t decisions = 0;
   std::uint64_t conflicts = 0;  // Only in a sum for several workers.
@@ -66,6 +72,8 @@ class Search final : public Worker {
 
   // For a count of the same formula under other assumptions. It keeps its learnt clauses and its certain counts.
   void drop_branch();
+  // After that: the branches that it has finished since, and the one that it is in.
+  void list_paths(std::vector<Path>& paths) const;
   // Starts an idle worker on the whole formula, under these literals.
   [[nodiscard]] static Gift whole_under(std::vector<Lit> assumptions);
 
@@ -126,6 +134,7 @@ class Search final : public Worker {
     Number factor;
     double share;
     std::uint64_t branches;
+    std::vector<Lit> path;
   };
   struct Clauses;
 
@@ -171,6 +180,7 @@ class Search final : public Worker {
   void share_findings(Ticks& ticks);
   [[nodiscard]] bool may_give() const;
   bool start_sharing();
+  void follow(const Frame& frame, Number& factor, std::vector<Lit>& path, std::vector<Path>& finished) const;
   bool assume(std::span<const Lit> literals, Ticks& ticks);
   void take(const Branch& branch, Ticks& ticks);
   [[nodiscard]] Outcome outcome_of(const Number& value, bool is_choice) const;
@@ -217,8 +227,11 @@ class Search final : public Worker {
   std::uint32_t base_level_ = 0;
   Number finished_;             // The part of the count from before that branch.
   std::uint64_t branches_ = 0;  // At least as many as have been given or taken on the way to those two numbers.
-  Lists<Lit> to_share_;         // Its own new clauses.
-  Lists<Lit> put_off_;          // The others' clauses that must wait for its next branch.
+  bool keeps_paths_ = false;
+  std::vector<Lit> path_;  // To its branch.
+  std::vector<Path> finished_paths_;
+  Lists<Lit> to_share_;  // Its own new clauses.
+  Lists<Lit> put_off_;   // The others' clauses that must wait for its next branch.
   std::uint32_t clauses_seen_ = 0;
   std::size_t wires_at_gift_ = 0;
   std::uint32_t steps_ = 0;

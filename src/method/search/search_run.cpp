@@ -122,6 +122,18 @@ void SearchRun::start_again(std::span<const Lit> assumptions) {
   team_.start_again(search::Search::whole_under(std::move(own)));
 }
 
+std::vector<SearchRun::Path> SearchRun::paths() const {
+  std::vector<search::Path> own;
+  team_.for_each_at_rest<search::Search>([&](const search::Search& worker) { worker.list_paths(own); });
+  std::vector<Path> result;
+  for (auto& [decisions, count] : own) {
+    for (Lit& lit : decisions) lit = Lit::of(numbered_.old_variables[lit.var()], lit.positive());
+    Path& path = result.emplace_back(Path{std::move(decisions), std::nullopt});
+    if (count) path.count = weights_.unscaled({*count, Roundings::of_search(numbered_.formula.variables())});
+  }
+  return result;
+}
+
 search::Statistics SearchRun::statistics() const {
   search::Statistics sum;
   team_.for_each_at_rest<search::Search>([&](const search::Search& worker) {

@@ -24,9 +24,17 @@ class SearchRun final : public Run {
   // Between turns of a count: gives up what is under way, and counts under these literals of shown variables instead.
   // The caches and the learnt clauses stay.
   void start_again(std::span<const Lit> assumptions);
+  // Between turns after that: how far it has got. A decision may be on a link of an XOR, beyond the formula's
+  // variables.
+  struct Path {
+    std::vector<Lit> decisions;
+    std::optional<RoundedCount> count;
+  };
+  [[nodiscard]] std::vector<Path> paths() const;
 
   // Of the workers at rest.
   [[nodiscard]] search::Statistics statistics() const;
+  [[nodiscard]] std::uint32_t width() const { return width_; }
   [[nodiscard]] const Team& team() const { return team_; }
 
  private:

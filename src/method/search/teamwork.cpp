@@ -52,6 +52,31 @@ void Search::share_findings(Ticks& ticks) {
   }
 }
 
+// Goes down through a frame that has only its last component left. The first frame's decision is on the path already.
+void Search::follow(const Frame& frame, Number& factor, std::vector<Lit>& path, std::vector<Path>& finished) const {
+  if (keeps_paths_ && &frame != frames_.data() && (frame.phase == Phase::first || frame.phase == Phase::second)) {
+    path.push_back(frame.decision);
+    if (frame.phase == Phase::second) {
+      finished.push_back({path, factor * frame.earlier});
+      path.back() = ~frame.decision;
+    }
+  }
+  factor *= frame.product;
+}
+
+void Search::list_paths(std::vector<Path>& paths) const {
+  paths.insert(paths.end(), finished_paths_.begin(), finished_paths_.end());
+  if (has_ended_) return;
+  Number factor = factor_;
+  Path& open = paths.emplace_back(Path{path_});
+  std::vector<Path> finished;
+  for (const Frame& frame : frames_) {
+    if (frame.pending_size != 0) break;
+    follow(frame, factor, open.decisions, finished);
+  }
+  paths.insert(paths.end(), finished.begin(), finished.end());
+}
+
 // Only a frame with no component waiting beside or above it will do. All else in its branch is then known to have a
 // model, and its count is known too. So this worker keeps just that frame's first branch, and a fork holds the rest.
 Worker::Gift Search::give_away() {
@@ -71,7 +96,7 @@ Worker::Gift Search::give_away() {
     held.back().terms.assign(terms, terms_.begin() + static_cast<std::ptrdiff_t>(each[1].terms_size));
     if (!only_counts()) continue;
     finished_ += factor_ * each->earlier;
-    factor_ *= each->product;
+    follow(*each, factor_, path_, finished_paths_);
   }
   ++branches_;
   const std::span<const Lit> trail = state_.trail().first(frame->trail_size);
@@ -85,7 +110,12 @@ Worker::Gift Search::give_away() {
                 Meeting::split(place_, std::move(held)),
                 factor_,
                 share_,
-                branches_};
+                branches_,
+                path_};
+  if (keeps_paths_) {
+    branch.path.push_back(~frame->decision);
+    path_.push_back(frame->decision);
+  }
   branch.assignment.push_back(~frame->decision);
   base_level_ = frame->level + 1;
   frames_.erase(frames_.begin(), frame);
@@ -146,12 +176,16 @@ void Search::drop_branch() {
   finished_ = 0;
   factor_ = 1;
   share_ = 1;
+  keeps_paths_ = true;
+  path_.clear();
+  finished_paths_.clear();
 }
 
 // Propagation does not bring back the formula's own units and its empty clause, so they are looked up again.
 Worker::Gift Search::whole_under(std::vector<Lit> assumptions) {
   return [assumptions = std::move(assumptions)](Worker& taker, Ticks& ticks) {
     auto& search = static_cast<Search&>(taker);
+    search.drop_branch();  // It may have been hired since.
     std::vector<Lit> literals = assumptions;
     bool has_empty_clause = false;
     for (const std::span<const Lit> clause : search.formula_.clauses) {
@@ -169,6 +203,8 @@ void Search::take(const Branch& branch, Ticks& ticks) {
   place_ = branch.place;
   factor_ = branch.factor;
   share_ = branch.share;
+  path_ = branch.path;
+  keeps_paths_ = !path_.empty();
   branches_ = std::max(branches_ + 1, branch.branches);
   stack_ = branch.component;
   support_.add(branch.added_support);
@@ -215,6 +251,7 @@ Outcome Search::join(const std::vector<Held>& held, const Outcome& kept, const O
 void Search::end_with(Outcome outcome) {
   has_ended_ = true;
   if (only_counts()) finished_ += factor_ * outcome.count;
+  if (keeps_paths_) finished_paths_.push_back({path_, factor_ * outcome.count});
   total_ = Meeting::deliver(
       std::exchange(place_, {}), std::move(outcome),
       [&](const auto& held, const Outcome& kept, const Outcome& given) { return join(held, kept, given); });
