@@ -26,7 +26,7 @@ Diagram negation(const Diagram& given, Budget& budget) {
     for (std::size_t edge = std::max<std::size_t>(task * kNodesForATask, diagram::kOne + 1); edge < end; ++edge)
       forest->nodes[edge] = {flipped(from.nodes[edge].low), flipped(from.nodes[edge].high)};
   };
-  from.nodes.size() > kNodesForATask ? parallel_for(from.nodes.size() / kNodesForATask + 1, flip) : flip(0);
+  budget.arena().for_each(from.nodes.size() / kNodesForATask + 1, flip);
   return {std::move(forest), flipped(given.root)};
 }
 
@@ -45,11 +45,11 @@ void build(int threads) {
   Formula formula(variables);
   for (Var var = 0; var < variables; ++var) formula.clauses.add({Lit::of(var)});
   const Weights weights(formula, {});
-  const Options options;
+  Options options;
+  options.threads = threads;
   Budget budget(options);
   Ticks ticks(budget);
   diagram::Diagrams engine(formula, weights, numbers_below(variables), budget);
-  engine.set_threads(threads);
 
   std::map<int, Diagram> gates;
   std::size_t nodes = 0;
@@ -80,4 +80,4 @@ void build(int threads) {
 }  // namespace
 }  // namespace sumout
 
-int main(int argc, char** argv) { sumout::with_threads(argc > 1 ? std::stoi(argv[1]) : 1, sumout::build); }
+int main(int argc, char** argv) { sumout::build(argc > 1 ? std::stoi(argv[1]) : 1); }

@@ -62,7 +62,8 @@ void table_kernel(benchmark::State& state) {
   TableStep step(state.range(0));
   const table::Space space = space_of(state.range(0));
   const std::array<const double*, 2> operands{step.a.data(), step.b.data()};
-  while (state.KeepRunning()) run_kernel(space, operands, {}, {step.out.data(), nullptr}, false, step.budget);
+  const Arena::Scope alone(step.budget.arena(), 1);
+  while (state.KeepRunning()) run_kernel(space, operands, {}, {step.out.data(), nullptr}, step.budget);
   report_rows(state, step.rows);
 }
 
@@ -74,8 +75,8 @@ void split_kernel(benchmark::State& state) {
   for (const table::Rows* rows : {&exponents.a, &exponents.b}) std::iota(rows->data(), rows->data() + step.rows, 0.0);
   const table::Space space = space_of(state.range(0));
   const std::array<const double*, 4> operands{step.a.data(), step.b.data(), exponents.a.data(), exponents.b.data()};
-  while (state.KeepRunning())
-    run_kernel(space, operands, {}, {step.out.data(), exponents.out.data()}, false, step.budget);
+  const Arena::Scope alone(step.budget.arena(), 1);
+  while (state.KeepRunning()) run_kernel(space, operands, {}, {step.out.data(), exponents.out.data()}, step.budget);
   report_rows(state, step.rows);
 }
 
