@@ -1,6 +1,8 @@
 import asyncio
 import json
 import os
+import pickle
+import re
 import signal
 import ssl
 import subprocess
@@ -141,6 +143,34 @@ def test_the_pieces_of_a_verifying_count_are_not_simplified(client, monkeypatch)
             return _core.CubeWorker(work).count([1, 2], 1e12, call)
 
     assert result(works[-1]) == result(works[-1], no_simplify=True)
+
+
+def test_a_worker_keeps_what_it_has_learnt(client, monkeypatch):
+    works = []
+    begin = _cluster.CubeExecutor.begin
+    monkeypatch.setattr(
+        _cluster.CubeExecutor, "begin", lambda executor, work: (works.append(work), begin(executor, work))
+    )
+    sumout.count(grid(11), client=client, engine="search")
+    work = _cluster.Work(works[0].encode())
+
+    def spent(counter):
+        with _call.calling({"threads": 1}) as call:
+            return int(re.search(r"^component (\d+)", counter.count([1], 1e7, call), re.MULTILINE)[1])
+
+    ticks = [spent(work) for _ in range(20)]
+    assert 10 * ticks[-1] < ticks[0] == spent(pickle.loads(pickle.dumps(work)))
+
+
+def test_a_worker_gives_one_piece_all_its_threads(cubes):
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    cluster = distributed.LocalCluster(n_workers=1, threads_per_worker=3, **loopback)
+    with cluster, distributed.Client(cluster, set_as_default=False) as own:
+        with _cluster.CubeExecutor(own, {}) as executor:
+            assert (executor.size(), executor.threads()) == (1, 3)
+        clauses = random_clauses(56, 160)
+        assert sumout.count(clauses, client=own, engine="search") == sumout.count(clauses)
+    assert cubes
 
 
 def test_a_stopped_count_frees_the_workers(client, monkeypatch):

@@ -55,11 +55,12 @@ std::vector<std::uint32_t> plan_for_cubes(const Formula& formula, double least_t
 }
 
 // A cluster's workers should not wait for a try of the whole. Each split is taken to quarter the tables' cost, since
-// the halves are simplified and planned again. Far beyond the tables' reach, their cost says nothing.
+// the halves are simplified and planned again. Far beyond the tables' reach, their cost says nothing,
+// and search finds better splits.
 std::uint32_t first_depth(double table_cost_in_cubes, std::size_t workers) {
   constexpr double kMostTellingCost = 4096;
-  if (table_cost_in_cubes <= 1) return 0;
-  const double by_cost = table_cost_in_cubes < kMostTellingCost ? std::ceil(std::log2(table_cost_in_cubes) / 2) : 0;
+  if (table_cost_in_cubes <= 1 || table_cost_in_cubes >= kMostTellingCost) return 0;
+  const double by_cost = std::ceil(std::log2(table_cost_in_cubes) / 2);
   return std::max(static_cast<std::uint32_t>(by_cost), static_cast<std::uint32_t>(std::bit_width(workers)));
 }
 

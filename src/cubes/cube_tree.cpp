@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "control/tuning.hpp"
 #include "evaluate/residues.hpp"
@@ -18,6 +19,7 @@ using NodeState = Checkpoint::Node::State;
 // run this many times longer before it is split.
 constexpr double kLeastShareHalved = 0.6;
 constexpr double kLongerForWhole = 100;
+constexpr double kPartForShortTry = 0.125;
 
 // Visits the leaves in order while `visit(index, cube)` is true. It may split the leaf that it sees.
 template <class Visit>
@@ -78,9 +80,12 @@ std::optional<double> CubeTree::split(std::size_t index, const Cube& cube, doubl
 
 bool CubeTree::keep_busy(CubeExecutor& executor) {
   const std::size_t size = executor.size();
-  const double ticks =
+  const double usual =
       std::max(least_ticks_ * executor.threads(),
                budget_.tuning().cube_share * static_cast<double>(component_.spent) / static_cast<double>(size));
+  // While workers lack cubes, short tries bring more.
+  const auto open = std::ranges::count(component_.nodes, NodeState::open, &Checkpoint::Node::state);
+  const double ticks = cubes_split_themselves_ && std::cmp_less(open, size) ? kPartForShortTry * usual : usual;
   for_each_leaf(component_, [&](std::size_t index, const Cube& cube) {
     if (running_.size() >= size) return false;
     if (component_.nodes[index].state == NodeState::done || running_.contains(cube)) return true;
@@ -103,7 +108,8 @@ void CubeTree::take(const Cube& cube, const CubeResult& result, std::size_t exec
       static_cast<std::uint32_t>(executor_size > 1 && depth != 0 ? std::bit_width(executor_size) : 0);
   const std::uint32_t easier_by = result.spent < ticks / 16 ? 2 : result.spent < ticks / 3 ? 1 : 0;
   const std::uint32_t fitting = is_done ? depth - std::min(depth, easier_by) : depth + 2;
-  component_.least_depth = std::max(result.splits_itself ? 0 : fitting, enough_for_all);
+  cubes_split_themselves_ = result.splits_itself && result.nodes[0].state != NodeState::open;
+  component_.least_depth = cubes_split_themselves_ ? 0 : std::max(fitting, enough_for_all);
   for_each_leaf(component_, [&](std::size_t index, const Cube& leaf) {
     if (leaf != cube) return true;
     std::vector<Checkpoint::Node>& nodes = component_.nodes;

@@ -25,6 +25,7 @@ class CubeTree {
   const Work& work_;
   double least_ticks_;
   Budget& budget_;
+  bool cubes_split_themselves_ = component_.least_depth == 0;
   std::map<Cube, double> running_;  // With their ticks.
 };
 

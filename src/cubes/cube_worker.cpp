@@ -129,9 +129,9 @@ CubeResult CubeWorker::count(const Cube& cube, double ticks) {
     search_.reset();
     throw;
   }
-  const bool search_leads = search_ && lead_ > 0 && ticks < Ticks::kUnlimited;
-  std::vector<SearchRun::Path> paths = !counted && search_leads ? search_->paths() : std::vector<SearchRun::Path>();
-  return {counted ? std::vector{*counted} : tree_of(paths, 0), std::min(spent, ticks), search_leads};
+  const bool splits_itself = search_ && lead_ >= 0 && ticks < Ticks::kUnlimited;
+  std::vector<SearchRun::Path> paths = !counted && splits_itself ? search_->paths() : std::vector<SearchRun::Path>();
+  return {counted ? std::vector{*counted} : tree_of(paths, 0), std::min(spent, ticks), splits_itself};
 }
 
 }  // namespace sumout

@@ -8,8 +8,8 @@ namespace sumout {
 
 // Two ways compete for each cube. One search *stays*, with its cache and its learnt clauses, and takes the cube as
 // assumptions. The other way counts the cube *afresh*, so it can simplify and plan under the cube, and use any method.
-// The way that has won the last cubes gets nearly all the ticks. If that is the search and they run out, it returns the
-// top of its own tree, so its finished branches are not lost.
+// The way that has won the last cubes gets nearly all the ticks. If they run out and the search does not trail, it
+// returns the top of its own tree, so its finished branches are not lost.
 class CubeWorker {
  public:
   // The work and the budget must outlive it.
