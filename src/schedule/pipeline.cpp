@@ -111,7 +111,10 @@ bool Pipeline::step(double left) {
     jobs_.clear();
     return true;
   }
-  if (!job->has_plan() || !job->origin) start(*job);
+  if (!job->has_plan() || !job->origin) {
+    start(*job);
+    if (is_large(*job) && should_share()) return true;
+  }
   if (!deadline_) return act(job, left, 1);
   bool goes_on = false;
   const auto work = [&] { goes_on = job->scheduler && act(job, left, 1); };
@@ -124,15 +127,18 @@ bool Pipeline::step(double left) {
 // Threads run all stages at once, so those must leave room for the winner.
 bool Pipeline::should_share() const {
   constexpr std::uint64_t kStagesAtOnce = 8;
+  constexpr double kLeastPlanningForALiteral = 400;
   const Job& job = *jobs_.front();
-  const Tuning& tuning = ticks_.tuning();
-  if (!may_share_ || ticks_.spent() < tuning.ticks_worth_threads || prescribed_) return false;
-  const Formula& formula = job.preparation ? *job.preparation->formula() : job.component->formula;
-  const bool may_start_on_threads = !is_tabular_ && !prescribes_plan(context_.options) &&
-                                    static_cast<double>(formula.literals()) >= tuning.literals_worth_overlap;
-  return (job.preparation || may_start_on_threads) &&
-         kStagesAtOnce * bytes_for(Footprint::planning, formula) < memory_at_start_ &&
+  const double planning =
+      job.preparation ? 0 : kLeastPlanningForALiteral * static_cast<double>(job.formula()->literals());
+  if (!may_share_ || ticks_.spent() + planning < ticks_.tuning().ticks_worth_threads || prescribed_) return false;
+  return (job.preparation || (is_large(job) && !is_tabular_ && !prescribes_plan(context_.options))) &&
+         kStagesAtOnce * bytes_for(Footprint::planning, *job.formula()) < memory_at_start_ &&
          context_.budget.arena().threads() > 1;
+}
+
+bool Pipeline::is_large(const Job& job) const {
+  return static_cast<double>(job.formula()->literals()) >= ticks_.tuning().literals_worth_overlap;
 }
 
 // Runs that have been halted or have failed are in no state to go on. So if threads give up, all runs start anew.
@@ -384,8 +390,7 @@ bool Pipeline::keep_bounds(double spent, const Job* owner) {
     std::vector<std::weak_ptr<Job>> jobs(jobs_.begin(), jobs_.end());
     std::vector<BoundKeeper::Open> open;
     for (const std::shared_ptr<Job>& job : jobs_) {
-      open.push_back({job->preparation ? job->preparation->formula()
-                                       : std::shared_ptr<const Formula>(job->component, &job->component->formula)});
+      open.push_back({job->formula()});
       if (job->has_plan()) open.back().order = job->preparation->best().plan.removal_order();
     }
     std::vector<LogBounds> found;

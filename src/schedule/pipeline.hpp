@@ -52,6 +52,9 @@ class Pipeline final : public Run {
     std::unique_ptr<Preparation> preparation{};
     std::unique_ptr<Scheduler> scheduler{};
 
+    [[nodiscard]] std::shared_ptr<const Formula> formula() const {
+      return preparation ? preparation->formula() : std::shared_ptr<const Formula>(component, &component->formula);
+    }
     [[nodiscard]] bool has_plan() const { return preparation && preparation->has_plan(); }
     [[nodiscard]] bool is_open() const { return is_held || preparation; }
   };
@@ -62,6 +65,7 @@ class Pipeline final : public Run {
   [[nodiscard]] bool is_late() const { return deadline_ && context_.budget.seconds() >= *deadline_; }
   bool step(double left);
   [[nodiscard]] bool should_share() const;
+  [[nodiscard]] bool is_large(const Job& job) const;
   void share(double allowed);
   bool shared_step(double left);
   bool act(const std::shared_ptr<Job>& job, double left, int threads);
