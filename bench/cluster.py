@@ -75,7 +75,7 @@ def main() -> None:
     problem = sumout.read(args.formula)
 
     def count(executor: Any) -> str:
-        return _core.count_on_cluster(problem._core, executor, _core.Call({}, None)).fields()[0]
+        return _core.count_on_cluster(problem._core, executor, _core.Call({"threads": "1"}, None)).fields()[0]
 
     start = time.perf_counter()
     answer = sumout.count(problem, threads=1)
