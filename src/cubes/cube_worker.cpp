@@ -10,8 +10,6 @@
 
 namespace sumout {
 
-using NodeState = Checkpoint::Node::State;
-
 CubeWorker::CubeWorker(const Work& work, Options options, Budget& budget)
     : work_(work),
       options_(std::move(options)),
@@ -54,8 +52,8 @@ bool CubeWorker::search_on(Ticks& ticks) {
 }
 
 Checkpoint::Node CubeWorker::done_by_search(const RoundedCount& count) const {
-  return {NodeState::done, 0, count * RoundedCount::of_product(work_.formula.scale, work_.arithmetic), search_->width(),
-          MethodNames(portfolio().front()->name)};
+  return {Checkpoint::Node::State::done, 0, count * RoundedCount::of_product(work_.formula.scale, work_.arithmetic),
+          search_->width(), MethodNames(portfolio().front()->name)};
 }
 
 // The paths agree in their first so many decisions. Each open leaf becomes a cube of its own, so the tree is cut short.
@@ -71,13 +69,13 @@ std::vector<Checkpoint::Node> CubeWorker::tree_of(std::span<SearchRun::Path> pat
       std::partition(paths.begin(), paths.end(), [&](const auto& path) { return path.decisions[depth].positive(); });
   std::vector<Checkpoint::Node> tree = tree_of({paths.begin(), others}, depth + 1);
   const std::vector<Checkpoint::Node> second = tree_of({others, paths.end()}, depth + 1);
-  if (tree[0].state == NodeState::done && second[0].state == NodeState::done) {
+  if (tree[0].state == Checkpoint::Node::State::done && second[0].state == Checkpoint::Node::State::done) {
     tree[0].count += second[0].count;
     return tree;
   }
   if (depth >= kMostDepth || var >= work_.formula.variables()) return {{}};
   tree.insert(tree.end(), second.begin(), second.end());
-  tree.insert(tree.begin(), {NodeState::split, var, {}});
+  tree.insert(tree.begin(), {Checkpoint::Node::State::split, var, {}});
   return tree;
 }
 
@@ -99,7 +97,7 @@ std::optional<Checkpoint::Node> CubeWorker::race(const Cube& cube, double ticks,
     if (has_won) {
       lead_ = std::max(lead_ - 2, -kMostLead);
       const Counted counted = afresh->count();
-      return Checkpoint::Node{NodeState::done, 0, counted.count, counted.width, counted.methods};
+      return Checkpoint::Node{Checkpoint::Node::State::done, 0, counted.count, counted.width, counted.methods};
     }
     if (!searches) break;
     Ticks second(budget, std::ldexp(ticks, std::min(lead_, 0)) / rounds);
