@@ -20,7 +20,7 @@ TEST(CubeCounter, AddUpForEveryEngineAndArithmetic) {
     const Arithmetic arithmetic = kArithmetics[i / 24];
     run.options.engine = static_cast<Engine>(i / 6 % 4);
     run.options.no_simplify = i % 5 != 0;
-    const Context context{run.options, arithmetic, run.budget};
+    const Context context = run.context(arithmetic);
     const Number count =
         CubeCounter(scratch.path("c"), problem.formula, 10'000).count("count", problem.formula, context).count.value;
     ASSERT_TRUE(problem.agrees(count, arithmetic));

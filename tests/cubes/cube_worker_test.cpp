@@ -70,9 +70,9 @@ TEST(KeptSearch, FindsACubeAgainInItsCache) {
 
 // The clauses are many enough for conflicts, and each half of the formula can lack a model under a cube.
 TEST(CubeWorkerThreads, CountEachCubeAsAPlainCountDoes) {
-  int by_search = 0;
+  int by_search = 0;  // This and the next are of the runs on one thread, which repeat.
   int in_trees = 0;
-  for (const std::uint64_t seed : seeds(rounds(16))) {
+  for (const std::uint64_t seed : seeds(36)) {
     Random random(seed);
     constexpr Var kHalf = 24;
     Formula formula(2 * kHalf);
@@ -98,13 +98,14 @@ TEST(CubeWorkerThreads, CountEachCubeAsAPlainCountDoes) {
         }
         if (node.state != Checkpoint::Node::State::done) continue;
         ASSERT_EQ(node.count.value, count_formula(under_cube(formula, own), plain.context()).count.value) << seed;
+        if (run.options.threads > 1) continue;
         by_search += node.methods.has("search") ? 1 : 0;
         in_trees += nodes.size() > 1 ? 1 : 0;
       }
       ASSERT_TRUE(to_visit.empty());
     }
   }
-  EXPECT_GT(by_search, rounds(16));
+  EXPECT_GT(by_search, 4);
   EXPECT_GT(in_trees, 0);
 }
 

@@ -220,7 +220,7 @@ TEST(Mpe, OfManyComponentsFitsWhereOneDoes) {
 TEST(Maximise, TheBoundsOfAStopHoldTheOptimumOfSeveralComponents) {
   int with_best = 0;
   int without = 0;
-  for (std::uint64_t seed = 0; seed < rounds(60); ++seed) {
+  for (std::uint64_t seed = 0; seed < 60; ++seed) {
     Random random(seed);
     Formula formula(3 * 24 + 2);
     for (Var first = 0; first < 3 * 24; first += 24) {
@@ -242,6 +242,7 @@ TEST(Maximise, TheBoundsOfAStopHoldTheOptimumOfSeveralComponents) {
         "ticks_before_branching=1,ticks_before_turns=1,branching_share=1e3,most_bucket_rows=4,first_branching_round="
         "1e4");
     options.engine = Engine::search;
+    options.threads = 1;
     options.cancel = &cancel;
     options.on_event = [&, left = 1 + static_cast<int>(random.below(40))](const Event& event) mutable {
       if (event.text.find("branch") != std::string::npos && --left == 0) cancel = true;
