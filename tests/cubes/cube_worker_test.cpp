@@ -68,7 +68,7 @@ TEST(KeptSearch, FindsACubeAgainInItsCache) {
   EXPECT_EQ(decisions_for(Lit::of(0)), 0);
 }
 
-// The clauses are many enough for conflicts, and each half of the formula can lack a model under a cube.
+// The clauses are many enough for conflicts, and a formula of two halves can lack a model in either.
 TEST(CubeWorkerThreads, CountEachCubeAsAPlainCountDoes) {
   int by_search = 0;  // This and the next are of the runs on one thread, which repeat.
   int in_trees = 0;
@@ -76,18 +76,28 @@ TEST(CubeWorkerThreads, CountEachCubeAsAPlainCountDoes) {
     Random random(seed);
     constexpr Var kHalf = 24;
     Formula formula(2 * kHalf);
-    for (Var clause = 0; clause < 6 * kHalf; ++clause) {
-      const auto any = [&] { return Lit::of(clause % 2 * kHalf + random.below(kHalf), random.coin()); };
+    const bool is_whole = seed % 2 == 1;
+    for (Var clause = 0; clause < (is_whole ? 4 : 6) * kHalf; ++clause) {
+      const auto any = [&] {
+        return Lit::of(is_whole ? random.below(32) : clause % 2 * kHalf + random.below(kHalf), random.coin());
+      };
       formula.clauses.add({any(), any(), any()});
     }
     Unlimited run(kEagerThreads);
     Unlimited plain;
     run.options.threads = std::array{1, 2, 16}[seed % 3];
-    const Work work{formula, numbers_below(formula.variables()), {}, EngineSet::of(Engine::automatic)};
+    const Work work{formula,
+                    numbers_below(formula.variables()),
+                    {},
+                    EngineSet::of(is_whole ? Engine::search : Engine::automatic),
+                    is_whole};
     CubeWorker worker(work, run.options, run.budget);
     for (int round = 0; round < 16; ++round) {
-      const Cube cube = random_cube(formula, random);
-      const std::vector<Checkpoint::Node> nodes = worker.count(cube, 1 << (13 + random.below(8))).nodes;
+      // Growing tries of the whole formula end midway, before either way has won.
+      const bool grows = is_whole && round < 8;
+      const Cube cube = grows ? Cube() : random_cube(formula, random);
+      const std::vector<Checkpoint::Node> nodes =
+          worker.count(cube, 1 << (14 + (grows ? round : random.below(8)))).nodes;
       std::vector<Cube> to_visit{cube};
       for (const Checkpoint::Node& node : nodes) {
         const Cube own = to_visit.back();
