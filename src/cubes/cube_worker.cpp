@@ -32,7 +32,10 @@ void CubeWorker::start_search(const Cube& cube, Ticks& ticks) {
 bool CubeWorker::search_on(Ticks& ticks) {
   Arena& arena = context_.budget.arena();
   const int threads = context_.repeats() ? 1 : arena.threads();
-  const double turn_length = std::ceil(std::min(ticks.left() / threads, ticks.tuning().shortest_turn));
+  // A run keeps a record of each turn, so the turns must grow with the cubes.
+  const double part = ticks.left() / threads;
+  const double turn_length =
+      std::ceil(std::min(part, std::max(ticks.tuning().turn_growth * part, ticks.tuning().shortest_turn)));
   std::atomic<double> spent = 0;
   std::atomic<bool> has_ended = false;
   TaskPool pool(arena);
