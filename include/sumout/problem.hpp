@@ -2,20 +2,57 @@
 #pragma once
 
 #include <atomic>
+#include <concepts>
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <memory>
+#include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "sumout/answer.hpp"
+
 namespace sumout {
 
-/// Clauses and XORs over the variables 1..N, with a weight on each literal. Literals are as in DIMACS: 3 or -3.
+/// An integer or a text, as a constraint takes it: a literal like 3, "Sunroof", "-Diesel" or "colour=red"; a variable's
+/// name; one of its values; or a coefficient, which as text may have any number of digits.
+struct Word {
+  // NOLINTBEGIN(google-explicit-constructor)
+  template <std::integral Integer>
+  Word(Integer value) : number(static_cast<std::int64_t>(value)) {
+    if (value > 0 && *number < 0) *this = std::to_string(value);
+  }
+  Word(const char* given) : text(given) {}
+  Word(std::string given) : text(std::move(given)) {}
+  Word(std::string_view given) : text(given) {}
+  // NOLINTEND(google-explicit-constructor)
+
+  [[nodiscard]] std::string as_text() const { return number ? std::to_string(*number) : text; }
+
+  std::optional<std::int64_t> number;
+  std::string text;
+};
+
+/// A coefficient, times an integer variable or a literal. A literal counts 1 if it is true.
+struct Term {
+  Word coefficient;
+  Word operand;
+};
+
+enum class Comparison { less, at_most, equal, unequal, at_least, greater };
+
+/// Constraints over the variables 1..N, with a weight on each literal. Literals are as in DIMACS: 3 or -3.
 /// A literal or variable that is not declared, or a weight that is not a number, throws UsageError.
 ///
+/// An integer or categorical variable is one such variable for each of its values, named like "colour=red", of which
+/// exactly one is true. Those take weights and assumptions like any other. values() and probabilities() put their
+/// answers together again.
+///
 /// A problem read from a file like UAI or BIF is a network: its variables 1..N have named states, and its count is the
-/// probability of its evidence. Clauses, weights and shown variables cannot be added to it.
+/// probability of its evidence. It takes constraints that name its states, but no variables, weights or projection.
 ///
 /// A problem read from an NNF file is a circuit. It takes weights and assumptions, but no clauses.
 class Problem {
@@ -37,17 +74,42 @@ class Problem {
   /// The names of its states, which answers number from 0. In a formula they are "false" and "true".
   [[nodiscard]] std::vector<std::string> states(int variable) const;
 
-  /// The variables with these names or numbers in the file, like "Sunroof,Diesel" or "3 7".
+  /// The variables with these names or numbers in the file, like "Sunroof,Diesel" or "3 7". One of many values
+  /// gives those of all its values.
   [[nodiscard]] std::vector<int> named(std::string_view names) const;
   /// Those that its file says to maximise. See ReadOptions::for_max.
   [[nodiscard]] std::vector<int> maximised() const;
 
   /// Declares a further variable, perhaps with a name, and returns it. Under projection it is hidden until it is shown.
   int add_variable(std::string_view name = {});
-  /// At least one of the literals is true.
+  /// The same for a name that must be new.
+  int add_boolean(std::string_view name);
+  /// These two declare a variable of up to 65,535 values. If all are integers, it can stand in a linear constraint.
+  void add_integer(std::string_view name, std::int64_t least, std::int64_t most);
+  void add_categorical(std::string_view name, const std::vector<Word>& values);
+  /// The literal that is written like "Sunroof", "-Diesel" or "colour=red".
+  [[nodiscard]] int literal(std::string_view text) const;
+
+  /// At least one of the literals is true. Unless the problem was read from a file, a new name declares a Boolean
+  /// variable. So it does in an XOR, in a cardinality constraint, and for `holds`.
   void add_clause(const std::vector<int>& literals);
+  void add_clause(std::span<const Word> literals);
+  void add_clause(std::initializer_list<Word> literals) { add_clause(std::span(literals.begin(), literals.size())); }
   /// An odd number of the literals is true.
   void add_xor(const std::vector<int>& literals);
+  void add_xor(std::span<const Word> literals);
+  void add_xor(std::initializer_list<Word> literals) { add_xor(std::span(literals.begin(), literals.size())); }
+  /// The sum of the terms compares so with the bound. With `holds`, that literal says whether it does.
+  void add_linear(const std::vector<Term>& terms, Comparison comparison, const Word& bound,
+                  const std::optional<Word>& holds = std::nullopt);
+  /// The same for the number of these literals that are true.
+  void add_cardinality(const std::vector<Word>& literals, Comparison comparison, const Word& count,
+                       const std::optional<Word>& holds = std::nullopt);
+  /// No two of these variables have the same value.
+  void add_all_different(const std::vector<Word>& variables);
+  /// The variables have the values of one of these rows. A row with an integer that is out of range allows nothing.
+  void add_table(const std::vector<Word>& variables, const std::vector<std::vector<Word>>& rows);
+
   /// Sets one literal's weight, which is 1 until then. Text is read exactly: "0.1", "1/3", "2e-400", "0.4+0.2i".
   void set_weight(int literal, std::string_view weight);
   /// The same, with the double's exact binary value.
@@ -59,14 +121,20 @@ class Problem {
   /// Gives a network soft evidence: "xray=0.8:0.2" multiplies the weight of each state by its number.
   void add_likelihood(std::string_view likelihood);
 
+  /// A model by name and value. It is about these variables, or else about the shown ones.
+  [[nodiscard]] std::map<std::string, std::string> values(const Assignment& model,
+                                                          const std::vector<int>& variables = {}) const;
+  /// Marginals by name and value.
+  [[nodiscard]] std::map<std::string, std::map<std::string, Value>> probabilities(const Marginals& marginals) const;
+
  private:
   friend struct ProblemAccess;
   struct Data;
   std::unique_ptr<Data> data_;
 };
 
-/// A dialect of CNF files, a format of networks, or circuits. See docs/formats.md.
-enum class Format { automatic, mcc, mcc2020, cachet, minic2d, uai, bif, uai_agrum, net, xdsl, xmlbif, nnf };
+/// A dialect of CNF files, a format of networks, circuits, or linear constraints. See docs/formats.md.
+enum class Format { automatic, mcc, mcc2020, cachet, minic2d, uai, bif, uai_agrum, net, xdsl, xmlbif, nnf, opb };
 
 struct ReadOptions {
   Format format = Format::automatic;
@@ -94,7 +162,8 @@ Problem read_problem(const std::string& path, const ReadOptions& options = {});
 /// which are free. Throws like read_problem(), and also if the file would only drop the problem's weights.
 void read_weights(Problem& problem, const std::string& path, const ReadOptions& options = {});
 
-/// Writes a formula in the competition's dialect, by rename. Throws InputError, or UsageError if it is no formula.
+/// Writes a formula in the competition's dialect, by rename. Linear constraints become clauses, with hidden variables
+/// of their own. Throws InputError, or UsageError if it is no formula.
 void write_problem(const Problem& problem, const std::string& path);
 
 /// The variables in a UAI query file: their number, and then each as the problem's file numbers it. Throws InputError.

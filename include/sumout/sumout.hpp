@@ -28,8 +28,9 @@ Marginals marginals(const Problem& problem, const Options& options = {});
 /// The same for these shown variables, in their order. Of a network it uses only what they depend on.
 Marginals chosen_marginals(const Problem& problem, const std::vector<int>& variables, const Options& options = {});
 
-/// The share of the count for each assignment to these shown variables, the last of which varies fastest. There may be
-/// 1,048,576 of them, and in a formula each takes a count. Throws like marginals().
+/// The share of the count for each assignment to these shown variables, the last of which varies fastest. All the
+/// values of one variable, as Problem::named() lists them, form one axis. There may be 1,048,576 assignments, and in a
+/// formula each takes a count. Throws like marginals().
 JointTable joint(const Problem& problem, const std::vector<int>& variables, const Options& options = {});
 
 /// The states of these variables, in their order, under which the count is greatest, and that count. This is marginal

@@ -8,7 +8,8 @@ TUNE(table_threshold, 3, 0.1, 100, "The tables run once their predicted ticks ar
 TUNE(reuse_threshold, 0.1, 0.01, 3, "A prepared model uses this in place of table_threshold at first, since a plan that is reused is worth far more planning")
 TUNE(reuse_ticks, 1e9, 1e5, 1e10, "The ticks for which reuse_threshold holds")
 TUNE(ticks_before_turns, 3e6, 1, 1e8, "No method gets a turn before so many ticks, since early planning still gains much")
-TUNE(ticks_before_encoding, 3e8, 1, 1e10, "A network is encoded as clauses only after so many ticks")
+TUNE(ticks_before_encoding, 3e8, 1, 1e10, "A formula with tables is encoded as clauses only after so many ticks. One with linear constraints waits a tenth as long")
+TUNE(lowering_share, 0.3, 0.01, 5, "The share of the clauses that encode linear constraints, which search and the tables also take as they are")
 TUNE(young_ticks, 1e8, 1, 1e10, "A component is young for so many ticks. Its rounds then grow fast, and the simplifier has a large share")
 TUNE(round_growth, 0.6, 0.1, 5, "Once a component is no longer young, the turns of one round together add this share to its ticks")
 TUNE(least_preparing_share, 0.12, 0.01, 1, "The simplifier and the planner cannot pause, so they save up their ticks for turns of about this share")
@@ -99,6 +100,7 @@ TUNE(longest_unchained, 4, 3, 20, "A clause with more literals than this may be 
 TUNE(annealed_vertices, 6000, 1, 30000, "A graph with more vertices is not annealed, since that needs memory for the square of their number")
 TUNE(annealing_heat, 0.6, 0.05, 5, "Annealing readily accepts a move that makes a step of the plan about so many bits dearer")
 SWITCH(chains, "Cut long clauses into chains where that is narrower")
+TUNE(first_moves, 1e5, 0, 1e8, "The running sums of a first plan may have so many moves. Later plans get more, in step with the ticks spent")
 SWITCH(dissection, "Try orders from nested dissection")
 TUNE(slice_revisions, 2, 0, 10, "For each sliced variable, the planner puts a few back and chooses anew so many times")
 

@@ -16,8 +16,8 @@ namespace sumout {
 namespace {
 
 bool same_formula(const Formula& a, const Formula& b) {
-  return a.clauses == b.clauses && a.xors == b.xors && a.weights == b.weights && a.quantifiers == b.quantifiers &&
-         a.scale == b.scale;
+  return a.clauses == b.clauses && a.xors == b.xors && a.linears == b.linears && a.weights == b.weights &&
+         a.quantifiers == b.quantifiers && a.scale == b.scale;
 }
 
 class LocalExecutor final : public CubeExecutor {

@@ -23,6 +23,11 @@ class CubeCounter {
   Counted count(std::string_view purpose, const Formula& formula, const Context& context,
                 Reports reports = Reports::nothing);
 
+  [[nodiscard]] bool has_pass_in_floats() const {
+    return std::ranges::any_of(state_.passes,
+                               [](const Checkpoint::Pass& pass) { return pass.bits != Arithmetic::kExact; });
+  }
+
  private:
   // If the pass is new and for an executor, `first_places` gets the order of each component's plan.
   Checkpoint::Pass& find_pass(std::string_view purpose, const Formula& formula, const Context& context, Reports reports,

@@ -2,11 +2,13 @@
 
 #include <numeric>
 
+#include "formula/running_sum.hpp"
+
 namespace sumout::diagram {
 namespace {
 
 // Adds nodes that are known to be distinct, as a new top layer, and returns the first.
-Edge add_layer(Forest& forest, Level level, std::initializer_list<Node> nodes) {
+Edge add_layer(Forest& forest, Level level, std::span<const Node> nodes) {
   assert(forest.layers.empty() || level < forest.layers[forest.layers.size() - 1].level);
   const Edge first = forest.nodes.size();
   forest.layers.make_room(1);
@@ -14,6 +16,10 @@ Edge add_layer(Forest& forest, Level level, std::initializer_list<Node> nodes) {
   forest.nodes.make_room(nodes.size());
   for (const Node node : nodes) forest.nodes.push(node);
   return first;
+}
+
+Edge add_layer(Forest& forest, Level level, std::initializer_list<Node> nodes) {
+  return add_layer(forest, level, std::span(nodes.begin(), nodes.size()));
 }
 
 }  // namespace
@@ -25,24 +31,73 @@ Diagrams::Diagrams(const Formula& formula, const Weights& weights, std::span<con
       level_(formula.variables()),
       workshop_(weights.arithmetic(), budget),
       leaves_(std::make_shared<Forest>(budget)) {
-  assert(order.size() == formula.variables() && !formula.is_tabular());
+  assert(order.size() == formula.variables() && formula.is_boolean());
   for (std::uint32_t place = 0; place < order.size(); ++place) level_[order[place]] = Level{place};
 }
 
-Diagram Diagrams::of_factor(std::uint32_t factor) const {
-  std::vector<Lit> sorted(formula_.factor(factor).begin(), formula_.factor(factor).end());
-  std::ranges::sort(sorted, std::greater{}, [&](Lit lit) { return std::pair(level_[lit.var()], lit); });
+std::optional<Diagram> Diagrams::of_linear(const Linear& linear, double moves, Ticks& ticks) const {
+  const std::optional<Automaton> automaton = RunningSum(formula_, linear, [&](Var var) {
+                                               return static_cast<std::int64_t>(level_[var]);
+                                             }).automaton(moves, ticks);
+  if (!automaton) return std::nullopt;
+  auto forest = std::make_shared<Forest>(workshop_.budget);
+  std::vector<Edge> below{automaton->is_false ? kZero : kOne};
+  for (auto layer = automaton->layers.rbegin(); layer != automaton->layers.rend(); ++layer) {
+    const auto edge_to = [&](State next) { return next == kNone ? kZero : below[next]; };
+    std::vector<Edge> edges;
+    std::vector<Node> nodes;
+    for (State state = 0; state < layer->states(); ++state) {
+      const Node node{edge_to(layer->move(state, 0)), edge_to(layer->move(state, 1))};
+      edges.push_back(node.low == node.high ? node.low : forest->nodes.size() + static_cast<Edge>(nodes.size()));
+      if (node.low != node.high) nodes.push_back(node);
+    }
+    if (!nodes.empty()) add_layer(*forest, level_[layer->var], nodes);
+    below = std::move(edges);
+  }
+  return Diagram{std::move(forest), below[0]};
+}
+
+Diagram Diagrams::of_factor(std::uint32_t factor, Ticks& ticks) const {
+  if (formula_.kind_of(factor) == FactorKind::linear)
+    return of_linear(formula_.linears[formula_.index_of(factor)], HUGE_VAL, ticks).value();
+  const std::vector<Lit> sorted = bottom_first({formula_.factor(factor).begin(), formula_.factor(factor).end()});
   return formula_.is_xor(factor) ? parity(sorted) : clause(sorted);
 }
 
-Diagram Diagrams::clause(std::span<const Lit> sorted) const {
+Diagram Diagrams::of_cube(std::vector<Lit> literals) const {
+  for (Lit& lit : literals) lit = ~lit;
+  return clause(bottom_first(std::move(literals)), kZero);
+}
+
+Diagram Diagrams::negation(const Diagram& diagram, Ticks& ticks) const {
+  constexpr std::size_t kTicksForANode = 2;
+  const Forest& given = *diagram.forest;
+  assert(!given.is_weighted());
+  ticks.spend(200 + kTicksForANode * diagram.size());
+  const auto swapped = [](Edge edge) { return edge ^ (edge <= kOne ? 1 : 0); };
   auto forest = std::make_shared<Forest>(workshop_.budget);
-  Edge rest = kZero;
+  forest->layers.resize(given.layers.size());
+  std::copy_n(given.layers.data(), given.layers.size(), forest->layers.data());
+  forest->nodes.resize(given.nodes.size());
+  for (Edge edge = kOne + 1; edge < given.nodes.size(); ++edge)
+    forest->nodes[edge] = {swapped(given.nodes[edge].low), swapped(given.nodes[edge].high)};
+  return {std::move(forest), swapped(diagram.root)};
+}
+
+std::vector<Lit> Diagrams::bottom_first(std::vector<Lit> literals) const {
+  std::ranges::sort(literals, std::greater{}, [&](Lit lit) { return std::pair(level_[lit.var()], lit); });
+  return literals;
+}
+
+// It leads to the leaf `satisfied` where a literal is true, and else to the other.
+Diagram Diagrams::clause(std::span<const Lit> sorted, Edge satisfied) const {
+  auto forest = std::make_shared<Forest>(workshop_.budget);
+  Edge rest = satisfied ^ 1;
   for (std::size_t i = 0; i < sorted.size(); ++i) {
     const Lit lit = sorted[i];
-    if (i > 0 && sorted[i - 1] == ~lit) return one();
+    if (i > 0 && sorted[i - 1] == ~lit) return {leaves_, satisfied};
     if (i > 0 && sorted[i - 1] == lit) continue;
-    rest = add_layer(*forest, level_[lit.var()], {lit.positive() ? Node{rest, kOne} : Node{kOne, rest}});
+    rest = add_layer(*forest, level_[lit.var()], {lit.positive() ? Node{rest, satisfied} : Node{satisfied, rest}});
   }
   return {std::move(forest), rest};
 }

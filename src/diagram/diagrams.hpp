@@ -9,12 +9,17 @@ namespace sumout::diagram {
 // Diagrams share nothing with their engine or with each other, so they can pass between engines of the same order.
 class Diagrams {
  public:
-  // `order` lists every variable, the top one first.
+  // The formula is Boolean. `order` lists every variable, the top one first.
   Diagrams(const Formula& formula, const Weights& weights, std::span<const Var> order, Budget& budget);
 
   [[nodiscard]] Diagram one() const { return {leaves_, kOne}; }
-  // Of a clause or an XOR.
-  [[nodiscard]] Diagram of_factor(std::uint32_t factor) const;
+  [[nodiscard]] Diagram of_factor(std::uint32_t factor, Ticks& ticks) const;
+  // Its nodes are the states of the running sum. Nothing if finding those takes more moves than this.
+  [[nodiscard]] std::optional<Diagram> of_linear(const Linear& linear, double moves, Ticks& ticks) const;
+  // All the literals are true.
+  [[nodiscard]] Diagram of_cube(std::vector<Lit> literals) const;
+  // Of a diagram without weights.
+  [[nodiscard]] Diagram negation(const Diagram& diagram, Ticks& ticks) const;
   // Bit i of a row's index is the value of vars[i].
   Diagram from_rows(std::span<const Var> vars, const std::function<Number(std::size_t)>& row);
   [[nodiscard]] std::vector<Number> to_rows(const Diagram& diagram, std::span<const Var> vars) const;
@@ -35,7 +40,8 @@ class Diagrams {
   [[nodiscard]] const Formula& formula() const { return formula_; }
 
  private:
-  [[nodiscard]] Diagram clause(std::span<const Lit> sorted) const;
+  [[nodiscard]] std::vector<Lit> bottom_first(std::vector<Lit> literals) const;
+  [[nodiscard]] Diagram clause(std::span<const Lit> sorted, Edge satisfied = kOne) const;
   [[nodiscard]] Diagram parity(std::span<const Lit> sorted) const;
   Operations& operations(bool weighted);
 

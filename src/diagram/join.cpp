@@ -13,7 +13,7 @@ Join::Join(Diagrams& engine, std::span<const std::uint32_t> factors, std::vector
   constexpr std::size_t kTicksForALiteral = 20;
   for (const std::uint32_t factor : factors) {
     ticks.spend(kTicksForAFactor + kTicksForALiteral * engine.formula().factor(factor).size());
-    factors_.push_back(engine.of_factor(factor));
+    factors_.push_back(engine.of_factor(factor, ticks));
   }
   std::ranges::stable_sort(factors_, {}, [](const Diagram& part) { return part.forest->level_of(part.root); });
   for (Diagram& operand : operands) enter(std::move(operand));

@@ -2,14 +2,20 @@
 
 #include "control/shortage.hpp"
 #include "network/encoding.hpp"
+#include "plan/sums.hpp"
 #include "schedule/pipeline.hpp"
 
 namespace sumout {
 namespace {
 
+// The sampler takes only clauses and XORs. Those that stand for linear constraints need a plan of their own.
 void append_hard(const Preparation& preparation, Remainder& remainder) {
-  const Formula& part = *preparation.formula();
-  assert(!part.is_tabular() && part.scale.empty());
+  Ticks& ticks = preparation.ticks();
+  const auto plain = std::make_shared<const Formula>(without_linears(*preparation.formula(), ticks.budget()));
+  const Formula& part = *plain;
+  assert(part.scale.empty());
+  const Ordering order = preparation.formula()->linears.empty() ? preparation.best().plan.removal_order()
+                                                                : Planner(plain, 1, ticks).best().plan.removal_order();
   Formula& whole = remainder.hard;
   std::vector<Var> name(part.variables());
   for (Var var = 0; var < part.variables(); ++var) {
@@ -19,7 +25,7 @@ void append_hard(const Preparation& preparation, Remainder& remainder) {
   whole.clauses.append(renumbered(part.clauses, name));
   whole.xors.append(renumbered(part.xors, name));
   remainder.implied.append(renumbered(preparation.implied(), name));
-  for (const Var var : preparation.best().plan.removal_order()) {
+  for (const Var var : order) {
     if (var < part.variables()) remainder.order.push_back(name[var]);
   }
 }
@@ -42,7 +48,7 @@ void find_support(Formula& formula, double most_ticks, Budget& budget) {
 
 Remainder count_easy_parts(Formula formula, const Context& context, double ticks) {
   Remainder remainder;
-  if (formula.is_tabular() && context.engines.has(EngineSet::tables)) {
+  if (!formula.is_boolean() && context.engines.has(EngineSet::tables)) {
     Ticks on_tables(context.budget, ticks /= 2);
     std::optional<Counted> counted;
     finishes_within(kMostSecondsForATick * ticks, context.budget,
@@ -54,7 +60,7 @@ Remainder count_easy_parts(Formula formula, const Context& context, double ticks
   }
   Ticks all(context.budget, ticks);
   const double deadline = context.budget.seconds() + kMostSecondsForATick * ticks;
-  Pipeline pipeline(as_clauses(std::move(formula)), {.reports = Reports::bounds, .interleaves = true}, context);
+  Pipeline pipeline(as_boolean(std::move(formula)), {.reports = Reports::bounds, .interleaves = true}, context);
   pipeline.set_deadline(deadline);
   pipeline.take_turn(all);
   pipeline.abandon([&](const Preparation& preparation, const LogBounds& bounds) {

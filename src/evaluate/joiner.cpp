@@ -31,13 +31,16 @@ std::optional<Message> Joiner::join(const Inputs& inputs, Ticks& ticks) {
   if (!diagrams_ || inputs.width < setup_.diagrams->tables_below) {
     constexpr std::size_t kTicksPerStep = 1000;
     constexpr std::uint32_t kWidestCharged = 30;  // Wider steps run only where ticks are not limited.
+    constexpr std::size_t kTicksForAMixedRow = 20;
     assert(!paused_);
     used_.add("table");
     tables_.clear();
     for (Message* operand : inputs.operands) tables_.push_back(&as_table(*operand));
     table::Table result = steps_.run(inputs.factors, tables_, inputs.removed, inputs.weighs);
     const bool has_long_rows = result.numbers_memory && setup_.settings.rows == table::Settings::Rows::integers;
-    ticks.spend(kTicksPerStep + (std::size_t{2} << std::min(inputs.width, kWidestCharged)) +
+    ticks.spend(kTicksPerStep +
+                std::max(std::size_t{2} << std::min(inputs.width, kWidestCharged),
+                         kTicksForAMixedRow * (setup_.formula.sizes.empty() ? 0 : result.size())) +
                 (has_long_rows ? 2 * result.numbers_memory->bytes() : 0));
     return result;
   }

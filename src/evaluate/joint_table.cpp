@@ -23,26 +23,27 @@ std::optional<Plan> plan_with_last(Formula formula, std::span<const Var> vars, c
 
 }  // namespace
 
-std::optional<std::vector<RoundedCount>> joint_on_tables(Formula tabular, std::span<const Var> vars,
+std::optional<std::vector<RoundedCount>> joint_on_tables(Formula formula, std::span<const Var> vars,
                                                          const Context& context) {
-  assert(tabular.is_tabular() && !vars.empty());
-  std::vector<State> states(tabular.variables(), 0);
-  std::vector<bool> is_asked(tabular.variables());
+  assert(!vars.empty());
+  if (!formula.linears.empty()) return std::nullopt;  // Their plan would be for another formula.
+  std::vector<State> states(formula.variables(), 0);
+  std::vector<bool> is_asked(formula.variables());
   // A table of ones brings them together in the plan.
   for (const Var var : vars) {
-    tabular.table_scopes.push(Lit::of(var));
+    formula.table_scopes.push(Lit::of(var));
     is_asked[var] = true;
   }
-  tabular.table_scopes.close();
+  formula.table_scopes.close();
   do {
-    tabular.table_rows.push(1);
-  } while (next_assignment(tabular, vars, states));
-  tabular.table_rows.close();
-  const std::optional<Plan> plan = plan_with_last(tabular, vars, context);
+    formula.table_rows.push(1);
+  } while (next_assignment(formula, vars, states));
+  formula.table_rows.close();
+  const std::optional<Plan> plan = plan_with_last(formula, vars, context);
   if (!plan) return std::nullopt;
 
-  const Weights weights(tabular, context.arithmetic);
-  PlanSetup setup{tabular, *plan, weights, context.budget};
+  const Weights weights(formula, context.arithmetic);
+  PlanSetup setup{formula, *plan, weights, context.budget};
   Walk walk(setup);
   Ticks ticks(context.budget);
   const auto is_left_out = [&](std::uint32_t node) {
@@ -64,7 +65,7 @@ std::optional<std::vector<RoundedCount>> joint_on_tables(Formula tabular, std::s
   do {
     ticks.spend(100);
     rows.push_back(weights.unscaled(walk.joiner.value(joint, states)));
-  } while (next_assignment(tabular, vars, states));
+  } while (next_assignment(formula, vars, states));
   return rows;
 }
 

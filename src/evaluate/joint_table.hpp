@@ -11,7 +11,7 @@ namespace sumout {
 
 // For each assignment to the variables, the first fastest, the count without the formula's scale. Empty if no plan is
 // found that fits the memory and takes less than about a minute.
-std::optional<std::vector<RoundedCount>> joint_on_tables(Formula tabular, std::span<const Var> vars,
+std::optional<std::vector<RoundedCount>> joint_on_tables(Formula formula, std::span<const Var> vars,
                                                          const Context& context);
 
 }  // namespace sumout

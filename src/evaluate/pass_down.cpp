@@ -128,7 +128,9 @@ void PassDown::visit_for_derivatives(std::uint32_t node, std::vector<std::uint32
   if (!children.empty()) pass_to(children.back());
   std::span<const std::uint32_t> smaller = std::span(children).first(children.empty() ? 0 : children.size() - 1);
   const auto uses = std::ranges::count_if(smaller, [&](std::uint32_t child) { return passes_.has_shown[child]; });
-  if (uses + (removed.empty() ? 0 : 1) > 1) {
+  std::vector<Var> asked;
+  std::ranges::copy_if(removed, std::back_inserter(asked), [&](Var var) { return var < descent.derivatives.size(); });
+  if (uses + (asked.empty() ? 0 : 1) > 1 && !has_transition(formula_, plan_.factors[node])) {
     std::vector<Var> needed = needed_beside(node, children.back());
     if (setup_.diagrams != nullptr || needed.size() + kVariablesWorthLosing <= scope.size()) {
       outside[node] = project({}, {&*outside[node], results.back().get()}, scope, needed);
@@ -137,8 +139,8 @@ void PassDown::visit_for_derivatives(std::uint32_t node, std::vector<std::uint32
     }
   }
   std::ranges::for_each(smaller, pass_to);
-  if (!removed.empty())
-    read_off(removed, project(plan_.factors[node], operands_without(kNone), scope, removed), descent.factor,
+  if (!asked.empty())
+    read_off(asked, project(plan_.factors[node], operands_without(kNone), scope, asked), descent.factor,
              descent.derivatives);
   outside[node].reset();
 }
@@ -174,16 +176,23 @@ void PassDown::differentiate(const RoundedCount& factor, Lists<RoundedCount>& de
   pool.run();
 }
 
+// False if one of them allows no state.
+bool PassDown::follow_transitions(std::span<const std::uint32_t> transitions, std::span<State> states) const {
+  return std::ranges::all_of(transitions, [&](std::uint32_t factor) {
+    const State next = next_state(formula_, factor, states);
+    if (next != kNone) states[formula_.factor(factor).back().var()] = next;
+    return next != kNone;
+  });
+}
+
 Number PassDown::weight_at(std::uint32_t node, std::span<const State> states) {
   Number weight = weights_.one();
   for (const std::uint32_t factor : plan_.factors[node]) {
-    if (formula_.is_tabular()) {
-      weight *= weights_.table(factor)[row_index(formula_, factor, states)];
-      continue;
+    if (formula_.kind_of(factor) == FactorKind::table) {
+      weight *= weights_.table(formula_.index_of(factor))[row_index(formula_, formula_.factor(factor), states)];
+    } else if (!holds(formula_, factor, states)) {
+      return 0;
     }
-    const auto holding = std::ranges::count_if(formula_.factor(factor),
-                                               [&](Lit lit) { return (states[lit.var()] != 0) == lit.positive(); });
-    if (formula_.is_xor(factor) ? holding % 2 == 0 : holding == 0) return 0;
   }
   for (const Var var : plan_.removed[node]) weight *= weights_.of(var, states[var]);
   plan_.for_each_child(
@@ -196,13 +205,21 @@ void PassDown::draw(std::span<const std::span<State>> models, Chooser& chooser) 
   std::vector<Number> options;
   go_down(passes_.root(), [&](std::uint32_t node, std::vector<std::uint32_t>& open) {
     plan_.for_each_child(node, [&](std::uint32_t child) { open.push_back(child); });
-    const std::span<const Var> removed = plan_.removed[node];
-    for (const std::span<State> model : models.first(removed.empty() ? 0 : models.size())) {
+    // What a transition gives need not be chosen.
+    std::vector<Var> chosen(plan_.removed[node].begin(), plan_.removed[node].end());
+    std::vector<std::uint32_t> giving;
+    std::ranges::copy_if(plan_.factors[node], std::back_inserter(giving), [&](std::uint32_t factor) {
+      return formula_.kind_of(factor) == FactorKind::transition &&
+             std::erase(chosen, formula_.factor(factor).back().var()) != 0;
+    });
+    std::ranges::sort(giving);
+    for (const std::span<State> model : models.first(plan_.removed[node].empty() ? 0 : models.size())) {
       options.clear();
       do {
-        options.push_back(weight_at(node, model));
-      } while (next_assignment(formula_, removed, model));
-      for (std::size_t steps = chooser.pick(options); steps > 0; --steps) next_assignment(formula_, removed, model);
+        options.push_back(follow_transitions(giving, model) ? weight_at(node, model) : 0);
+      } while (next_assignment(formula_, chosen, model));
+      for (std::size_t steps = chooser.pick(options); steps > 0; --steps) next_assignment(formula_, chosen, model);
+      follow_transitions(giving, model);
       ticks_.spend(100 * options.size());
     }
   });

@@ -15,7 +15,7 @@ class PassDown {
 
   // Without the weights of the sliced variables.
   [[nodiscard]] const Counted& total() const { return total_; }
-  // Sets the derivatives of the variables that are not sliced, times the factor.
+  // Sets the derivatives of the variables that are neither sliced nor links, times the factor.
   void differentiate(const RoundedCount& factor, Lists<RoundedCount>& derivatives);
   // Completes assignments in which the sliced variables have their states. The count is not 0.
   void draw(std::span<const std::span<State>> models, Chooser& chooser);
@@ -35,6 +35,7 @@ class PassDown {
   void visit_for_derivatives(std::uint32_t node, std::vector<std::uint32_t>& open, Descent& descent);
   void read_off(std::span<const Var> removed, const Message& joint, const RoundedCount& factor,
                 Lists<RoundedCount>& derivatives);
+  bool follow_transitions(std::span<const std::uint32_t> transitions, std::span<State> states) const;
   Number weight_at(std::uint32_t node, std::span<const State> states);
 
   PlanSetup& setup_;

@@ -55,7 +55,7 @@ class PlanEvaluator final : public Evaluator {
                   : in_fastest_rows(formula, planned_.plan, passes_.bytes, weights, context.budget, work);
     result.total.count = weights.unscaled(all.back());
     auto next = all.begin();
-    for (Var var = 0; var < formula.variables(); ++var) {
+    for (Var var = 0; var < result.by_state.size(); ++var) {
       for (RoundedCount& derivative : result.by_state[var]) derivative = weights.unscaled_derivative(*next++, var);
     }
     return result;
@@ -127,7 +127,9 @@ class PlanEvaluator final : public Evaluator {
     for (std::size_t i = 0; i < slice.size(); ++i) factors.push_back(setup.weights.rounded(sliced()[i], slice[i]));
     std::vector<RoundedCount> others;
     products_of_others(factors, {setup.weights.one()}, others);
-    for (std::size_t i = 0; i < slice.size(); ++i) result.by_state[sliced()[i]][slice[i]] = others[i + 1];
+    for (std::size_t i = 0; i < slice.size(); ++i) {
+      if (sliced()[i] < result.by_state.size()) result.by_state[sliced()[i]][slice[i]] = others[i + 1];
+    }
     result.total.count *= others[0];
     if (!others[0].value.is_zero()) pass.differentiate(others[0], result.by_state);
     return result;

@@ -111,7 +111,10 @@ ArithmeticCost arithmetic_cost(const Formula& formula, Arithmetic arithmetic, co
   for (const Number& weight : formula.weights) {
     if (!weight.is_small()) bits += static_cast<double>(mpz_sizeinbase(denominator(weight).get_mpz_t(), 2)) / 2;
   }
-  bits += 20.0 * formula.table_rows.size();
+  constexpr double kBitsForATable = 20;
+  for (const std::span<const Number> rows : formula.table_rows)
+    bits +=
+        std::ranges::all_of(rows, [](const Number& row) { return row.is_zero() || row.is_one(); }) ? 0 : kBitsForATable;
   return {bits < 50 ? 1 : 1 + 2 * bits / table::modulus_bits(budget), 1};
 }
 

@@ -10,7 +10,7 @@ std::optional<std::vector<Lit>> slice_units(const Formula& formula, std::span<co
   constexpr int kMostPasses = 16;
   assert(states.size() == sliced.size());
   std::vector<Lit> units;
-  if (sliced.empty() || formula.is_tabular()) return units;
+  if (sliced.empty() || !formula.is_boolean()) return units;
   std::vector<bool> is_true(2 * std::size_t{formula.variables()});
   for (std::size_t i = 0; i < sliced.size(); ++i) is_true[Lit::of(sliced[i], states[i] != 0).code] = true;
   const auto may_hold = [&](Lit lit) { return !is_true[(~lit).code]; };

@@ -34,15 +34,20 @@ class TableSteps {
  private:
   [[nodiscard]] bool is_fixed(Var var) const { return !is_fixed_.empty() && is_fixed_[var]; }
   void add_reduced(std::uint32_t factor);
-  table::Table factor_table(std::uint32_t factor);
+  void add_table(std::uint32_t factor);
+  void add_transition(std::uint32_t factor);
+  std::vector<Var> open_variables(std::span<const Lit> scope);
 
   const Formula& formula_;
   const Weights& weights_;
   table::Tables engine_;
-  std::vector<bool> is_fixed_;  // This and states_ are by variable, and empty while nothing is fixed.
+  std::vector<bool> is_fixed_;  // This and states_ are by variable, and empty until they are needed.
   std::vector<State> states_;
+  Budget& budget_;
   std::vector<table::Constraint> constraints_;
   std::vector<Lit> reduced_;
+  std::vector<table::Transition> transitions_;
+  std::vector<std::vector<State>> reduced_moves_;
   std::vector<table::Table> factor_tables_;
   std::vector<table::Table> weight_tables_;
 };

@@ -52,9 +52,15 @@ class Writer {
     put("\n");
   }
 
+  void put_sum(const Linear& linear) {
+    put(" {} {} {}", static_cast<int>(linear.sense), exact_text(linear.least), exact_text(linear.most));
+    for (const Number& coefficient : linear.coefficients) put_number(coefficient);
+  }
+
   void put_formula(const Formula& formula) {
-    assert(!formula.is_tabular());
-    put("formula {} {} {}\n", formula.variables(), formula.clauses.size(), formula.xors.size());
+    assert(formula.is_boolean());
+    put("formula {} {} {} {}\n", formula.variables(), formula.clauses.size(), formula.xors.size(),
+        formula.linears.size());
     for (Var var = 0; var < formula.variables(); ++var) {
       put("{}", formula.is_hidden(var) ? "hidden" : "shown");
       if (!formula.is_hidden(var))
@@ -64,7 +70,9 @@ class Writer {
     }
     for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
       for (const Lit lit : formula.factor(factor)) put("{} ", lit.dimacs());
-      put("0\n");
+      put("0");
+      if (formula.kind_of(factor) == FactorKind::linear) put_sum(formula.linears[formula.index_of(factor)]);
+      put("\n");
     }
     put_numbers("scale", formula.scale);
   }
@@ -119,6 +127,7 @@ class Reader {
     const std::int64_t variables = integer(0, INT32_MAX / 2);
     const std::int64_t clauses = integer(0, INT32_MAX);
     const std::int64_t xors = integer(0, INT32_MAX);
+    const std::int64_t linears = version >= 3 ? integer(0, INT32_MAX) : 0;
     Formula result;
     while (result.variables() < variables) {
       if (accept("hidden")) {
@@ -129,12 +138,9 @@ class Reader {
       Number if_true = number(true);
       result.add_variable(Quantifier::summed, std::move(if_true), number(true));
     }
-    for (std::int64_t factor = 0; factor < clauses + xors; ++factor) {
-      Lists<Lit>& lists = factor < clauses ? result.clauses : result.xors;
-      while (const auto literal = static_cast<int>(integer(-variables, variables)))
-        lists.push(Lit::from_dimacs(literal));
-      lists.close();
-    }
+    for (std::int64_t factor = 0; factor < clauses + xors; ++factor)
+      (factor < clauses ? result.clauses : result.xors).add(literals(variables));
+    while (result.linears.size() < linears) result.linears.add(linear(literals(variables)));
     result.scale = scale();
     return result;
   }
@@ -168,6 +174,27 @@ class Reader {
   std::int64_t version = Checkpoint::kVersion;
 
  private:
+  std::vector<Lit> literals(std::int64_t variables) {
+    std::vector<Lit> result;
+    while (const auto literal = static_cast<int>(integer(-variables, variables)))
+      result.push_back(Lit::from_dimacs(literal));
+    return result;
+  }
+
+  Linear linear(std::vector<Lit> scope) {
+    const auto whole = [&] {
+      const mpq_class value = rational();
+      if (value.get_den() != 1) scanner_.fail("a linear constraint has only integers");
+      return from_rational(value);
+    };
+    Linear result{.sense = static_cast<Linear::Sense>(integer(0, scope.empty() ? 1 : 2))};
+    result.literals = std::move(scope);
+    result.least = whole();
+    result.most = whole();
+    while (result.coefficients.size() < result.terms().size()) result.coefficients.push_back(whole());
+    return result;
+  }
+
   // Version 1 has a sum of 1 for diagrams, 2 for search and 4 for tables.
   MethodNames methods() {
     if (version > 1) {

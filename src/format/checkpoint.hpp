@@ -13,7 +13,7 @@ namespace sumout {
 // It holds formulas and the counts of cubes, and nothing about plans or methods' insides. So a later release, which may
 // simplify and plan differently, can go on from it.
 struct Checkpoint {
-  static constexpr int kVersion = 2;
+  static constexpr int kVersion = 3;
 
   // The nodes of a binary tree, in pre-order, the branch with the true literal first.
   struct Node {

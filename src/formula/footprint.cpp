@@ -23,6 +23,8 @@ constexpr std::array<Rates, 4> kRates{{
     {24, 24, 150, 0},
 }};
 
+constexpr std::array<std::uint64_t, 4> kCopiesOfALinear{1, 3, 3, 3};
+
 // A question keeps one copy of the formula, and takes another apart.
 constexpr std::uint64_t kStandingCopies = 2;
 
@@ -40,7 +42,9 @@ std::uint64_t box_bytes(std::span<const Number> numbers) {
 std::uint64_t bytes_for(Footprint stage, const Formula& formula) {
   const Rates& rates = kRates[static_cast<std::size_t>(stage)];
   return rates.literal * formula.literals() + rates.factor * formula.factors() + rates.variable * formula.variables() +
-         rates.table_row * formula.table_rows.items().size();
+         rates.table_row * formula.table_rows.items().size() + rates.literal * formula.transition_moves.items().size() +
+         kCopiesOfALinear[static_cast<std::size_t>(stage)] *
+             (sizeof(Number) * formula.linears.numbers() + sizeof(Linear) * formula.linears.size());
 }
 
 Reservation reserve_for(Footprint stage, const Formula& formula, Budget& budget) {

@@ -2,34 +2,13 @@
 #pragma once
 
 #include <algorithm>
-#include <compare>
-#include <cstdint>
-#include <cstdlib>
 #include <span>
 #include <vector>
 
 #include "base/lists.hpp"
-#include "number/number.hpp"
+#include "formula/linear.hpp"
 
 namespace sumout {
-
-using Var = std::uint32_t;    // From 0.
-using State = std::uint16_t;  // A variable's value: 0 is false and 1 is true.
-constexpr std::uint32_t kNone = UINT32_MAX;
-
-struct Lit {
-  std::uint32_t code = 0;  // 2 * variable, plus 1 if negated.
-
-  static Lit of(Var var, bool value = true) { return {2 * var + (value ? 0 : 1)}; }
-  static Lit from_dimacs(int literal) { return of(static_cast<Var>(std::abs(literal)) - 1, literal > 0); }
-  [[nodiscard]] int dimacs() const { return (static_cast<int>(var()) + 1) * (positive() ? 1 : -1); }
-  [[nodiscard]] Var var() const { return code >> 1; }
-  [[nodiscard]] bool positive() const { return (code & 1) == 0; }
-  Lit operator~() const { return {code ^ 1}; }
-  // Negated if `flip`.
-  Lit operator^(bool flip) const { return {code ^ (flip ? 1U : 0U)}; }
-  auto operator<=>(const Lit&) const = default;
-};
 
 enum class Quantifier : std::uint8_t {
   summed,       // A *shown* variable: the count adds up both of its values, with their weights.
@@ -42,24 +21,33 @@ inline int rank_of(Quantifier quantifier) {
   return quantifier == Quantifier::existential ? 0 : quantifier == Quantifier::summed ? 1 : 2;
 }
 
-// Clauses and XORs may repeat a variable. Together they are the factors, numbered with the clauses first.
-//
-// A network is a *tabular* formula: its factors are tables of numbers that are not negative, its variables have any
-// number of states, and all are shown and weigh 1. Only the planner and the table engine take that kind.
+// The factors of a formula are numbered in this order.
+enum class FactorKind : std::uint8_t { clause, parity, table, linear, transition };
+
+// Variables have two states or more. Only those of two have literals and weights; any other weighs 1 in each state, and
+// stands in a scope as its positive literal. Clauses, XORs and linear constraints may repeat a variable.
 struct Formula {
   Lists<Lit> clauses;
-  Lists<Lit> xors;                      // An odd number of each one's literals is true.
+  Lists<Lit> xors;  // An odd number of each one's literals is true.
+  // Tables, of distinct variables. The first varies fastest. No row is negative, and if a variable is hidden, each is 0
+  // or 1.
+  Lists<Lit> table_scopes;
+  Lists<Number> table_rows;
+  Linears linears;
+  // A *transition* gives the state of its last variable by those of the others, as a table would, or kNone where it
+  // allows none. Only plans have these. Each follows those that give its other variables.
+  Lists<Lit> transition_scopes;
+  Lists<State> transition_moves;
+
+  std::vector<std::uint32_t> sizes;     // The states of each variable. It may be empty if all have two.
   std::vector<Number> weights;          // By literal code.
   std::vector<Quantifier> quantifiers;  // By variable.
   std::vector<Number> scale;            // The count is multiplied by all of these.
   // By variable, or empty if nothing is known. In any model, the values of the shown variables that are not *defined*
   // fix those of the defined ones, which are all shown. So the first are an independent support.
   std::vector<bool> is_defined;
-  Var links = 0;  // So many of the last variables only join the chains into which a plan has cut long factors.
+  Var links = 0;  // So many of the last variables are defined ones that a plan has added.
 
-  std::vector<std::uint32_t> sizes;  // The states of each variable. Empty unless tabular.
-  Lists<Lit> table_scopes;           // Positive literals of distinct variables. The first varies fastest.
-  Lists<Number> table_rows;
   // From planning the network before some of its evidence was known. It may be empty.
   struct KnownOrder {
     std::vector<std::uint32_t> places;  // By variable.
@@ -70,19 +58,28 @@ struct Formula {
       : weights(2 * std::size_t{variables}, 1), quantifiers(variables, Quantifier::summed) {}
 
   Var add_variable(Quantifier quantifier, Number if_true = 1, Number if_false = 1) {
+    if (!sizes.empty()) sizes.push_back(2);
     quantifiers.push_back(quantifier);
     weights.push_back(std::move(if_true));
     weights.push_back(std::move(if_false));
     return variables() - 1;
   }
 
-  Var add_tabular_variable(std::uint32_t states) {
-    sizes.push_back(states);
-    return add_variable(Quantifier::summed);
+  Var add_variable_with_states(std::uint32_t states, Quantifier quantifier = Quantifier::summed) {
+    add_variable(quantifier);
+    sizes.resize(variables(), 2);
+    sizes.back() = states;
+    return variables() - 1;
+  }
+  void add_table(std::span<const Var> scope, std::span<const Number> rows) {
+    for (const Var var : scope) table_scopes.push(Lit::of(var));
+    table_scopes.close();
+    table_rows.add(rows);
   }
 
-  [[nodiscard]] bool is_tabular() const { return !sizes.empty(); }
-  [[nodiscard]] std::uint32_t states(Var var) const { return is_tabular() ? sizes[var] : 2; }
+  // Whether all its variables have literals, and all its factors are constraints on these.
+  [[nodiscard]] bool is_boolean() const { return sizes.empty() && table_scopes.empty(); }
+  [[nodiscard]] std::uint32_t states(Var var) const { return sizes.empty() ? 2 : sizes[var]; }
   [[nodiscard]] Var variables() const { return static_cast<Var>(quantifiers.size()); }
   [[nodiscard]] bool is_hidden(Var var) const { return quantifiers[var] == Quantifier::existential; }
   [[nodiscard]] bool is_maximised(Var var) const { return quantifiers[var] == Quantifier::maximised; }
@@ -93,23 +90,52 @@ struct Formula {
     return is_hidden(var) ? Number(1) : weight(Lit::of(var)) + weight(~Lit::of(var));
   }
 
-  [[nodiscard]] std::uint32_t factors() const { return clauses.size() + xors.size() + table_scopes.size(); }
-  [[nodiscard]] bool is_xor(std::uint32_t factor) const { return factor >= clauses.size() && !is_tabular(); }
+  // The number of the first factor of a kind, which is how many there are of the kinds before it.
+  [[nodiscard]] std::uint32_t first_of(FactorKind kind) const {
+    const auto before = [&](FactorKind other, std::uint32_t count) { return other < kind ? count : 0; };
+    return before(FactorKind::clause, clauses.size()) + before(FactorKind::parity, xors.size()) +
+           before(FactorKind::table, table_scopes.size()) + before(FactorKind::linear, linears.size());
+  }
+  [[nodiscard]] std::uint32_t clauses_and_xors() const { return first_of(FactorKind::table); }
+  [[nodiscard]] std::uint32_t factors() const { return first_of(FactorKind::transition) + transition_scopes.size(); }
+  [[nodiscard]] FactorKind kind_of(std::uint32_t factor) const {
+    using enum FactorKind;
+    if (factor < first_of(parity)) return clause;
+    if (factor < first_of(table)) return parity;
+    return factor < first_of(linear) ? table : factor < first_of(transition) ? linear : transition;
+  }
+  [[nodiscard]] bool is_xor(std::uint32_t factor) const { return kind_of(factor) == FactorKind::parity; }
+  // Its number among those of its kind.
+  [[nodiscard]] std::uint32_t index_of(std::uint32_t factor) const { return factor - first_of(kind_of(factor)); }
   [[nodiscard]] std::span<const Lit> factor(std::uint32_t factor) const {
-    if (is_tabular()) return table_scopes[factor];
-    return is_xor(factor) ? xors[factor - clauses.size()] : clauses[factor];
+    return factor < clauses.size() ? clauses[factor] : scope_of_other(factor);
   }
   [[nodiscard]] std::size_t literals() const {
-    return clauses.items().size() + xors.items().size() + table_scopes.items().size();
+    return clauses.items().size() + xors.items().size() + table_scopes.items().size() + linears.literals() +
+           transition_scopes.items().size();
   }
+
+ private:
+  [[nodiscard]] std::span<const Lit> scope_of_other(std::uint32_t factor) const;
 };
 
 inline bool has_hidden(const Formula& formula) {
   return std::ranges::find(formula.quantifiers, Quantifier::existential) != formula.quantifiers.end();
 }
 
+// As in a network without constraints: all that it says is in tables.
+inline bool has_only_tables(const Formula& formula) {
+  return formula.factors() == formula.table_scopes.size() && !has_hidden(formula) &&
+         std::ranges::all_of(formula.weights, &Number::is_one);
+}
+
 inline bool has_maximised(const Formula& formula) {
   return std::ranges::find(formula.quantifiers, Quantifier::maximised) != formula.quantifiers.end();
+}
+
+// What to call its factors in front of a user.
+inline const char* factor_noun(const Formula& formula) {
+  return !formula.linears.empty() ? "constraint" : formula.is_boolean() ? "clause" : "table";
 }
 
 // Steps through the assignments to some variables, the first fastest. False when it is back at all zeros.
@@ -121,21 +147,45 @@ inline bool next_assignment(const Formula& formula, std::span<const Var> vars, s
   return false;
 }
 
-// The row of a table that an assignment selects.
-inline std::size_t row_index(const Formula& formula, std::uint32_t table, std::span<const State> states) {
+// The row that an assignment selects in a table over this scope.
+inline std::size_t row_index(const Formula& formula, std::span<const Lit> scope, std::span<const State> states) {
   std::size_t index = 0;
-  for (std::size_t stride = 1; const Lit lit : formula.table_scopes[table]) {
+  for (std::size_t stride = 1; const Lit lit : scope) {
     index += stride * states[lit.var()];
-    stride *= formula.sizes[lit.var()];
+    stride *= formula.states(lit.var());
   }
   return index;
 }
 
-// A copy of `value` for each state of each variable.
+inline bool has_transition(const Formula& formula, std::span<const std::uint32_t> factors) {
+  return !formula.transition_scopes.empty() && std::ranges::any_of(factors, [&](std::uint32_t factor) {
+    return formula.kind_of(factor) == FactorKind::transition;
+  });
+}
+
+// The state that a factor which is a transition gives its last variable, or kNone.
+State next_state(const Formula& formula, std::uint32_t factor, std::span<const State> states);
+
+// Whether an assignment leaves the factor other than 0.
+bool holds(const Formula& formula, std::uint32_t factor, std::span<const State> states);
+
+// For each term of a linear constraint, calls `visit(variable, state, what it adds in that state)`, except where that
+// is plainly 0.
+template <class Visit>
+void for_each_addend(const Formula& formula, const Linear& linear, Visit visit) {
+  auto coefficient = linear.coefficients.begin();
+  for (const Lit lit : linear.terms()) {
+    for (State state = 1; state < formula.states(lit.var()); ++state)
+      visit(lit.var(), lit.positive() ? state : 0, *coefficient++);
+  }
+  assert(coefficient == linear.coefficients.end());
+}
+
+// A copy of `value` for each state of each variable that is no link.
 template <class T>
 Lists<T> for_each_state(const Formula& formula, const T& value) {
   Lists<T> result;
-  for (Var var = 0; var < formula.variables(); ++var) {
+  for (Var var = 0; var < formula.variables() - formula.links; ++var) {
     for (std::uint32_t state = 0; state < formula.states(var); ++state) result.push(value);
     result.close();
   }

@@ -63,7 +63,7 @@ std::optional<std::int64_t> as_integer(std::string_view text) {
   return error == std::errc() && end == text.end() ? std::optional(value) : std::nullopt;
 }
 
-std::int64_t first_number(const ProblemAccess::Data& data) { return data.formula.is_tabular() ? 0 : 1; }
+std::int64_t first_number(const ProblemAccess::Data& data) { return data.is_network() ? 0 : 1; }
 
 // Names from a file can have typographic dashes, which few keyboards have, and the reader makes their spaces plain.
 std::string as_typed(std::string_view name) {
@@ -126,27 +126,37 @@ std::size_t find_unquoted(std::string_view text, std::string_view marks, std::si
 // The variables of such a network have no numbers in their file.
 bool goes_only_by_name(const ProblemAccess::Data& data) { return !data.state_names.empty(); }
 
-std::optional<Var> try_variable(const ProblemAccess::Data& data, std::string_view name) {
-  if (const std::optional<std::size_t> place = place_of("variable", name, data.names)) return static_cast<Var>(*place);
-  const std::int64_t number = as_integer(name).value_or(-1);
-  if (goes_only_by_name(data) || number < first_number(data) || number - first_number(data) >= data.formula.variables())
-    return std::nullopt;
-  return static_cast<Var>(number - first_number(data));
+const Choice* try_choice(const ProblemAccess::Data& data, std::string_view name) {
+  const auto found = std::ranges::find(data.choices, name, &Choice::name);
+  return found != data.choices.end() ? &*found : nullptr;
+}
+
+bool is_known(const ProblemAccess::Data& data, std::string_view name) {
+  return try_choice(data, name) != nullptr || try_variable(data, name);
 }
 
 Var find_variable(const ProblemAccess::Data& data, std::string_view name) {
   if (const std::optional<Var> var = try_variable(data, name)) return *var;
+  if (const Choice* choice = try_choice(data, name))
+    throw UsageError(fmt::format("{} needs one of its values, like {}", name, choice->name_of(choice->values[0])));
   if (data.formula.variables() == 0)
     throw UsageError(fmt::format("there is no variable '{}': the problem has none", name.substr(0, kLongestCompared)));
-  if (goes_only_by_name(data) || (!data.names.empty() && !as_integer(name)))
-    throw UsageError(unknown_name("variable", name, data.names));
+  if (goes_only_by_name(data) || (!data.names.empty() && !as_integer(name))) {
+    std::vector<std::string> known = data.names;
+    for (auto choice = data.choices.rbegin(); choice != data.choices.rend(); ++choice) {
+      const auto first = known.begin() + choice->first;
+      *first = choice->name;
+      known.erase(first + 1, first + std::ssize(choice->values));
+    }
+    throw UsageError(unknown_name("variable", name, known));
+  }
   throw UsageError(fmt::format("there is no variable '{}': they are numbered from {} to {}",
                                name.substr(0, kLongestCompared), first_number(data),
                                first_number(data) + data.formula.variables() - 1));
 }
 
 std::optional<State> try_state(const ProblemAccess::Data& data, Var var, std::string_view state) {
-  if (!data.formula.is_tabular() && (state == "0" || state == "1")) return static_cast<State>(state[0] - '0');
+  if (!data.is_network() && (state == "0" || state == "1")) return static_cast<State>(state[0] - '0');
   const std::optional<std::size_t> place = place_of("state", state, state_names(data, var));
   return place ? std::optional(static_cast<State>(*place)) : std::nullopt;
 }
@@ -164,11 +174,16 @@ std::optional<Observation> try_whole(const ProblemAccess::Data& data, std::strin
   const auto variable = [&](std::string_view written) {
     return find_as_written(written, [&](std::string_view name) { return try_variable(data, name); });
   };
-  if (!data.formula.is_tabular()) {
+  if (!data.is_network()) {
     if (const std::optional<Var> var = variable(text)) return Observation{*var, 1};
     if (const auto var = text.starts_with('-') ? variable(text.substr(1)) : std::nullopt) return Observation{*var, 0};
   }
   for (std::size_t at = text.find('='); at != std::string_view::npos; at = text.find('=', at + 1)) {
+    if (const Choice* choice = try_choice(data, unquoted(trimmed(text.substr(0, at))))) {
+      const auto place = find_as_written(
+          trimmed(text.substr(at + 1)), [&](std::string_view name) { return place_of("value", name, choice->values); });
+      if (place) return Observation{choice->first + static_cast<Var>(*place), 1};
+    }
     const std::optional<Var> var = variable(trimmed(text.substr(0, at)));
     if (!var) continue;
     const std::optional<State> state = find_as_written(
@@ -182,6 +197,8 @@ std::optional<Observation> try_whole(const ProblemAccess::Data& data, std::strin
 Observation parse_word(const ProblemAccess::Data& data, std::string_view word) {
   if (const std::optional<Observation> seen = try_whole(data, word)) return *seen;
   if (const std::size_t equals = find_unquoted(word, "="); equals != word.size()) {
+    const bool is_of_choice = word.starts_with('-') && try_choice(data, word.substr(1, equals - 1)) != nullptr;
+    if (is_of_choice) return {parse_word(data, word.substr(1)).var, 0};
     return find_state(data, unquoted(trimmed(word.substr(0, equals))), unquoted(trimmed(word.substr(equals + 1))));
   }
   const Var var = find_variable(data, unquoted(word.substr(word.starts_with('-') ? 1 : 0)));
@@ -217,12 +234,47 @@ std::optional<Observation> take_whole(const ProblemAccess::Data& data, std::stri
 
 }  // namespace
 
+std::optional<Var> try_variable(const ProblemAccess::Data& data, std::string_view name) {
+  if (const std::optional<std::size_t> place = place_of("variable", name, data.names)) return static_cast<Var>(*place);
+  const std::int64_t number = as_integer(name).value_or(-1);
+  if (goes_only_by_name(data) || number < first_number(data) || number - first_number(data) >= data.formula.variables())
+    return std::nullopt;
+  return static_cast<Var>(number - first_number(data));
+}
+
+void check_name(std::string_view name) {
+  const bool is_word = name.empty() || (name.find_first_not_of("-0123456789 ") != std::string_view::npos &&
+                                        name.front() != ' ' && name.back() != ' ');
+  constexpr std::array<std::string_view, 3> kUnicodeLineEnds{"\u0085", "\u2028", "\u2029"};
+  const bool is_one_line =
+      std::ranges::none_of(name, [](unsigned char c) { return c < ' '; }) &&
+      std::ranges::all_of(kUnicodeLineEnds, [&](std::string_view end) { return name.find(end) == name.npos; });
+  if (!is_word || !is_one_line)
+    throw UsageError("a name must be one line, and more than numbers, with no blank at its ends");
+}
+
+std::vector<UsersVariable> users_variables(const ProblemAccess::Data& data, std::span<const int> variables) {
+  std::vector<UsersVariable> result;
+  for (std::size_t place = 0; place < variables.size();) {
+    const auto var = static_cast<Var>(variables[place] - 1);
+    const auto choice = std::ranges::lower_bound(data.choices, var, {}, &Choice::first);
+    const std::size_t size = choice != data.choices.end() && choice->first == var ? choice->values.size() : 0;
+    std::size_t listed = 0;
+    while (listed < size && place + listed < variables.size() &&
+           std::cmp_equal(variables[place + listed], var + listed + 1))
+      ++listed;
+    result.push_back({place, size != 0 && listed == size ? &*choice : nullptr});
+    place += result.back().choice != nullptr ? size : 1;
+  }
+  return result;
+}
+
 std::string variable_name(const ProblemAccess::Data& data, Var var) {
   return data.names.empty() || data.names[var].empty() ? std::to_string(var + first_number(data)) : data.names[var];
 }
 
 std::vector<std::string> state_names(const ProblemAccess::Data& data, Var var) {
-  if (!data.formula.is_tabular()) return {"false", "true"};
+  if (!data.is_network()) return {"false", "true"};
   if (!data.state_names.empty()) return data.state_names[var];
   std::vector<std::string> numbers;
   while (numbers.size() < data.formula.sizes[var]) numbers.push_back(std::to_string(numbers.size()));
@@ -243,6 +295,11 @@ std::string unknown_name(std::string_view kind, std::string_view name, std::span
 }
 
 Observation find_state(const ProblemAccess::Data& data, std::string_view variable, std::string_view state) {
+  if (const Choice* choice = try_choice(data, variable)) {
+    if (const auto place = place_of("value", state, choice->values))
+      return {choice->first + static_cast<Var>(*place), 1};
+    throw UsageError(fmt::format("{}: {}", variable, unknown_name("value", state, choice->values)));
+  }
   const Var var = find_variable(data, variable);
   if (const std::optional<State> found = try_state(data, var, state)) return {var, *found};
   throw UsageError(
@@ -265,15 +322,14 @@ std::vector<Observation> parse_assumptions(const ProblemAccess::Data& data, std:
     std::string_view item = take_until(text, ",");
     const std::size_t equals = item.find('=');
     const bool is_one_pair = equals != std::string_view::npos && equals == item.rfind('=') &&
-                             try_variable(data, unquoted(trimmed(item.substr(0, equals))));
+                             is_known(data, unquoted(trimmed(item.substr(0, equals))));
     if (is_one_pair) {
       result.push_back(parse_word(data, item));
       continue;
     }
     while (!item.empty()) {
       const std::string_view word = take_until(item, kBlanks);
-      const bool is_final_zero =
-          word == "0" && item.empty() && text.empty() && !data.formula.is_tabular();  // As in DIMACS.
+      const bool is_final_zero = word == "0" && item.empty() && text.empty() && !data.is_network();  // As in DIMACS.
       if (!is_final_zero) result.push_back(parse_word(data, word));
     }
   }
@@ -282,15 +338,24 @@ std::vector<Observation> parse_assumptions(const ProblemAccess::Data& data, std:
 
 std::vector<Var> parse_variables(const ProblemAccess::Data& data, std::string_view text) {
   const auto whole = [&](std::string_view written) {
-    return find_as_written(trimmed(written), [&](std::string_view name) { return try_variable(data, name); });
+    return find_as_written(trimmed(written), [&](std::string_view name) -> std::optional<std::vector<Var>> {
+      if (const Choice* choice = try_choice(data, name)) {
+        std::vector<Var> members(choice->values.size());
+        std::iota(members.begin(), members.end(), choice->first);
+        return members;
+      }
+      const std::optional<Var> var = try_variable(data, name);
+      return var ? std::optional(std::vector{*var}) : std::nullopt;
+    });
   };
-  if (const std::optional<Var> var = whole(text)) return {*var};
+  if (const std::optional<std::vector<Var>> vars = whole(text)) return *vars;
   std::vector<Var> result;
   while (!(text = trimmed(text)).empty()) {
     std::string_view item = text.substr(0, find_unquoted(text, ","));
     if (!whole(item)) item = item.substr(0, find_unquoted(item, kBlanks));
-    const std::optional<Var> var = whole(item);
-    if (!item.empty()) result.push_back(var ? *var : find_variable(data, unquoted(item)));
+    const std::optional<std::vector<Var>> vars = whole(item);
+    if (vars) result.insert(result.end(), vars->begin(), vars->end());
+    if (!vars && !item.empty()) result.push_back(find_variable(data, unquoted(item)));
     text.remove_prefix(std::min(item.size() + 1, text.size()));
   }
   return result;
@@ -322,7 +387,7 @@ std::pair<Var, std::vector<Number>> parse_likelihood(const ProblemAccess::Data& 
 
 void observe(ProblemAccess::Data& data, Observation seen) {
   assert(seen.var < data.formula.variables() && seen.state < data.formula.states(seen.var));
-  if (data.formula.is_tabular()) {
+  if (data.is_network()) {
     data.evidence.push_back(seen);
   } else {
     data.formula.clauses.add({Lit::of(seen.var, seen.state != 0)});

@@ -1,6 +1,7 @@
 // Variables and states by the names that users know.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -24,6 +25,18 @@ Observation find_state(const ProblemAccess::Data& data, std::string_view variabl
 // See Problem::named() and Problem::add_likelihood(). Both throw UsageError.
 std::vector<Var> parse_variables(const ProblemAccess::Data& data, std::string_view text);
 std::pair<Var, std::vector<Number>> parse_likelihood(const ProblemAccess::Data& data, std::string_view text);
+
+// By its name or its number.
+std::optional<Var> try_variable(const ProblemAccess::Data& data, std::string_view name);
+// Throws UsageError unless a variable may have this name. It may be empty.
+void check_name(std::string_view name);
+
+// A variable as the user sees it, at its place in a list: a choice whose values all follow there, or else a single one.
+struct UsersVariable {
+  std::size_t place;
+  const Choice* choice;
+};
+std::vector<UsersVariable> users_variables(const ProblemAccess::Data& data, std::span<const int> variables);
 
 // Adds evidence to a network, or a unit clause to a formula.
 void observe(ProblemAccess::Data& data, Observation seen);

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "formula/names.hpp"
@@ -22,7 +21,9 @@ void require(bool condition, fmt::format_string<Args...> message, Args&&... args
 }
 
 void require_clauses(const Formula& formula) {
-  require(!formula.is_tabular(), "a network takes evidence, but no clauses, weights or shown variables");
+  require(formula.is_boolean(),
+          "a network takes evidence and constraints that name its states, but no clauses of numbers, no weights and no "
+          "shown variables");
 }
 
 Var declared_variable(const Formula& formula, int variable) {
@@ -79,6 +80,7 @@ Problem::Problem(int variables) : data_(std::make_unique<Data>()) {
   require(variables >= 0 && variables <= kMaxVariables, "a problem has 0 to {} variables, not {}", kMaxVariables,
           variables);
   data_->formula = Formula(static_cast<Var>(variables));
+  data_->takes_new_names = true;
 }
 
 Problem::Problem(const Problem& other) : data_(std::make_unique<Data>(*other.data_)) {}
@@ -94,7 +96,7 @@ Problem::~Problem() = default;
 
 int Problem::variables() const { return static_cast<int>(data_->formula.variables()); }
 
-bool Problem::is_network() const { return data_->formula.is_tabular(); }
+bool Problem::is_network() const { return data_->is_network(); }
 
 std::vector<int> Problem::shown() const {
   std::vector<int> result;
@@ -140,13 +142,7 @@ void Problem::assume(std::string_view assumptions) {
 int Problem::add_variable(std::string_view name) {
   require_clauses(data_->formula);
   require(variables() < kMaxVariables, "a problem has at most {} variables", kMaxVariables);
-  const bool is_word = name.empty() || (name.find_first_not_of("-0123456789 ") != std::string_view::npos &&
-                                        name.front() != ' ' && name.back() != ' ');
-  constexpr std::array<std::string_view, 3> kUnicodeLineEnds{"\u0085", "\u2028", "\u2029"};
-  const bool is_one_line =
-      std::ranges::none_of(name, [](unsigned char c) { return c < ' '; }) &&
-      std::ranges::all_of(kUnicodeLineEnds, [&](std::string_view end) { return name.find(end) == name.npos; });
-  require(is_word && is_one_line, "a name must be one line, and more than numbers, with no blank at its ends");
+  check_name(name);
   data_->formula.add_variable(data_->task.projected ? Quantifier::existential : Quantifier::summed);
   if (!name.empty() || !data_->names.empty()) {
     data_->names.resize(variables());

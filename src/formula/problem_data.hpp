@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string_view>
+#include <unordered_map>
 
 #include "formula/circuit.hpp"
 #include "formula/formula.hpp"
@@ -35,6 +36,23 @@ struct BayesNode {
   Sums sums;
 };
 
+// An integer or categorical variable. Each of its values is a variable of the formula, and exactly one is true.
+struct Choice {
+  std::string name;
+  Var first;
+  std::vector<std::string> values;
+  bool is_integer;
+
+  [[nodiscard]] std::string name_of(const std::string& value) const { return name + '=' + value; }
+};
+
+// By exact name. It is brought up to date when a constraint needs it.
+struct NameIndex {
+  std::unordered_map<std::string, Var> variables;  // kNone if several have that name.
+  std::unordered_map<std::string, std::size_t> choices;
+  Var names = 0;  // So many have been entered.
+};
+
 struct Problem::Data {
   // Weights are exact. Those of hidden variables may be anything here: counting sets them to 1.
   Formula formula;
@@ -42,7 +60,7 @@ struct Problem::Data {
   Format format = Format::mcc;       // The dialect that it was read from.
   std::vector<std::string> names{};  // By variable; empty where there is none, or if none has one.
 
-  // Of a network, whose formula is tabular.
+  // Of a network. Its formula has tables and linear constraints, and all its variables are shown and weigh 1.
   std::vector<std::vector<std::string>> state_names{};  // Empty if states only have numbers.
   std::vector<BayesNode> nodes{};                       // Parents first. Empty in a Markov network.
   std::vector<Observation> evidence{};
@@ -56,6 +74,13 @@ struct Problem::Data {
 
   // Whether the file has a prefix of quantifiers. Then `maximised` is its choice even if that is empty.
   bool has_prefix = false;
+
+  std::vector<Choice> choices{};  // In the order of their variables.
+  NameIndex index{};
+  bool takes_new_names = false;  // It was built in code, where an unknown name is no slip.
+  bool goes_by_name = false;     // Its author knows some variable only by its name.
+
+  [[nodiscard]] bool is_network() const { return !formula.sizes.empty(); }
 };
 
 struct ProblemAccess {

@@ -18,9 +18,8 @@ class Weights {
   [[nodiscard]] RoundedCount rounded(Var var, State state) const {
     return {of(var, state), is_weighted(var) ? Roundings::of_conversion(false) : Roundings()};
   }
-  [[nodiscard]] std::span<const Number> table(std::uint32_t factor) const { return table_rows_[factor]; }
-  // False if the variable's weights are all 1, as in a tabular formula. Converted weights cannot tell: is_one() does
-  // not know MPFR's 1.
+  [[nodiscard]] std::span<const Number> table(std::uint32_t index) const { return table_rows_[index]; }
+  // False if the variable's weights are all 1. Converted weights cannot tell: is_one() does not know MPFR's 1.
   [[nodiscard]] bool is_weighted(Var var) const {
     return !formula_->weight(Lit::of(var)).is_one() || !formula_->weight(~Lit::of(var)).is_one();
   }

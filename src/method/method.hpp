@@ -19,10 +19,10 @@ struct Abilities {
       any_of({Purpose::count, Purpose::samples, Purpose::heaviest, Purpose::marginals, Purpose::reuse});
 
   std::uint32_t purposes = 0;
-  // The kinds of factor that it takes.
-  bool clauses = true;
+  // What it takes beside clauses.
   bool xors = true;
-  bool tables = false;
+  bool tables = false;  // And variables of many states.
+  bool linears = false;
   // Its two ways to use threads: its run takes several turns at once, as Run::lanes() says, or one turn's loops use
   // them.
   bool lanes = false;
@@ -34,7 +34,7 @@ struct Abilities {
 struct Features {
   const std::shared_ptr<const Formula>& formula;  // With no scale. It stays alive for those who keep the pointer.
   const Lists<Lit>& implied;
-  const Planned* planned;  // The best plan so far, perhaps with chains. Null for a method that lasts.
+  const Planned* planned;  // The best plan so far, perhaps with chains and running sums. Null for a method that lasts.
   double table_ticks;      // What the tables would take for that plan.
   double spent;            // On the component so far.
   double predicted;        // What the method's own run still needs. Infinite if it has none.
@@ -84,7 +84,8 @@ struct Method {
 
   [[nodiscard]] bool lasts() const { return restart == Restart::never; }
   [[nodiscard]] bool may_take(const Formula& formula, const Context& context) const {
-    const bool takes_factors = formula.is_tabular() ? can.tables : can.clauses && (can.xors || formula.xors.empty());
+    const bool takes_factors = (can.xors || formula.xors.empty()) && (can.tables || formula.is_boolean()) &&
+                               (can.linears || formula.linears.empty());
     return takes_factors && (can.purposes & any_of({context.purpose})) != 0 &&
            (needs.bits & ~context.engines.bits) == 0 && (is_on == nullptr || context.budget.tuning().*is_on) &&
            !context.barred.has(name);

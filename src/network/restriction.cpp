@@ -1,6 +1,7 @@
 #include "network/restriction.hpp"
 
 #include <algorithm>
+#include <map>
 
 #include "sat/clause_set.hpp"
 
@@ -23,7 +24,7 @@ class Restrictor {
     for (const Observation& seen : network.evidence) {
       std::erase_if(alive_[seen.var], [&](State state) { return state != seen.state; });
     }
-    for (std::uint32_t table = 0; table < whole_.factors(); ++table) {
+    for (std::uint32_t table = 0; table < whole_.table_scopes.size(); ++table) {
       if (std::ranges::all_of(whole_.factor(table), [&](Lit lit) { return needed[lit.var()]; }))
         tables_.push_back(table);
     }
@@ -40,12 +41,13 @@ class Restrictor {
     for (Var var = 0; var < whole_.variables(); ++var) {
       const auto states = static_cast<std::uint32_t>(alive_[var].size());
       if (!needed_[var] || states == 1) continue;
-      result.number[var] = result.formula.add_tabular_variable(states);
+      result.number[var] = result.formula.add_variable_with_states(states);
       if (!whole_.known_order.places.empty())
         result.formula.known_order.places.push_back(whole_.known_order.places[var]);
     }
     result.formula.known_order.ticks = whole_.known_order.ticks;
     for (const std::uint32_t table : tables_) add_table(table, result);
+    for (const Linear& linear : whole_.linears) add_restricted(whole_, linear, result);
     return result;
   }
 
@@ -63,7 +65,7 @@ class Restrictor {
       return place_[var] != 0;
     };
     do {
-      visit(whole_.table_rows[table][row_index(whole_, table, at_)]);
+      visit(whole_.table_rows[table][row_index(whole_, scope, at_)]);
     } while (std::ranges::find_if(scope, steps_on) != scope.end());
   }
 
@@ -148,8 +150,30 @@ void add_ancestors(const ProblemAccess::Data& network, std::vector<bool>& vars) 
 
 }  // namespace
 
+void add_restricted(const Formula& whole, const Linear& given, Restriction& restriction) {
+  std::map<Var, std::vector<Number>> addends;
+  for_each_addend(whole, given, [&](Var var, State state, const Number& addend) {
+    const std::span<const State> alive = restriction.states[var];
+    addends[var].resize(alive.size());
+    if (const auto place = std::ranges::lower_bound(alive, state); place != alive.end() && *place == state)
+      addends[var][place - alive.begin()] += addend;
+  });
+  Linear linear{.least = given.least, .most = given.most};
+  for (const auto& [var, own] : addends)
+    restriction.number[var] == kNone ? linear.shift(own[0]) : linear.add_term(restriction.number[var], own);
+  if (!given.is_reified()) {
+    linear.sense = given.sense;
+  } else if (const Lit condition = given.condition(); restriction.number[condition.var()] != kNone) {
+    linear.reify(Lit::of(restriction.number[condition.var()], condition.positive()));
+  } else if (restriction.states[condition.var()][0] != condition.state()) {
+    linear.sense = Linear::Sense::outside;
+  }
+  if (!linear.literals.empty()) return restriction.formula.linears.add(std::move(linear));
+  if (linear.has_inside(0) != (linear.sense == Linear::Sense::inside)) restriction.formula.scale.emplace_back(0);
+}
+
 Restriction restrict_network(const ProblemAccess::Data& network, const std::vector<bool>& needed, Budget& budget) {
-  assert(needed.size() == network.formula.variables());
+  assert(needed.size() == network.formula.variables() && network.formula.clauses_and_xors() == 0);
   return Restrictor(network, needed, budget).run();
 }
 
@@ -160,6 +184,9 @@ std::vector<bool> needed_for_evidence(const ProblemAccess::Data& network, std::s
   }
   for (const Observation& seen : network.evidence) needed[seen.var] = true;
   for (const Var var : network.softly_observed) needed[var] = true;
+  for (const Linear& linear : network.formula.linears) {
+    for (const Lit lit : linear.literals) needed[lit.var()] = true;
+  }
   for (const Var var : asked) needed[var] = true;
   add_ancestors(network, needed);
   return needed;

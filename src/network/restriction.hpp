@@ -17,6 +17,9 @@ struct Restriction {
   Lists<State> states;
 };
 
+// Adds a linear constraint of the whole network, on the variables and the states that are left.
+void add_restricted(const Formula& whole, const Linear& given, Restriction& restriction);
+
 // Takes the variables that are `needed` and the tables within them. A state goes if some table has only zeros for it
 // among the states that are left (arc consistency).
 Restriction restrict_network(const ProblemAccess::Data& network, const std::vector<bool>& needed, Budget& budget);

@@ -123,7 +123,9 @@ class Number {
     return a.exponent_ == b.exponent_ && (a.word_ == b.word_ || (a.is_boxed() && same_boxes(a, b)));
   }
   // Of real numbers.
-  friend bool operator<(const Number& a, const Number& b) { return (a - b).sign() < 0; }
+  friend bool operator<(const Number& a, const Number& b) {
+    return a.is_small() && b.is_small() ? a.word_ < b.word_ : (a - b).sign() < 0;
+  }
 
  private:
   static constexpr std::int64_t kSmall = INT64_MIN;

@@ -43,7 +43,7 @@ std::string graph_drawing(const Problem& problem, const Options& options) {
 
   std::string caption =
       fmt::format("Variables are joined if they share a {}. The {} of the plan's widest step are red.",
-                  problem.is_network() ? "table" : "clause", widest.size());
+                  factor_noun(ProblemAccess::data(problem).formula), widest.size());
   if (chosen.size() < graph.size())
     caption +=
         fmt::format("\nSummarised: the {} of {} variables that are nearest to that step.", chosen.size(), graph.size());

@@ -91,7 +91,7 @@ class PlanDrawing {
                                        : (formula_.is_hidden(removed[0]) ? "exists " : "sum over ") +
                                              listed(names, removed.size(), ", ");
     text += fmt::format("\nwidth {}", plan_.widths[node]);
-    if (!with_factors) text += ", " + counted(plan_.factors[node].size(), formula_.is_tabular() ? "table" : "clause");
+    if (!with_factors) text += ", " + counted(plan_.factors[node].size(), factor_noun(formula_));
     return folded == 0 ? text : fmt::format("{}\nafter {}", text, counted(folded, "other step"));
   }
 
@@ -100,7 +100,9 @@ class PlanDrawing {
     std::vector<std::string> names;
     for (const Lit lit : literals.first(std::min(literals.size(), kMostNamesListed)))
       names.push_back((lit.positive() ? "" : "¬") + variable_name(data_, lit.var()));
-    if (formula_.is_tabular()) return fmt::format("table({})", listed(names, literals.size(), ", "));
+    if (factor >= formula_.clauses_and_xors())
+      return fmt::format("{}({})", formula_.kind_of(factor) == FactorKind::table ? "table" : "linear",
+                         listed(names, literals.size(), ", "));
     return literals.empty() ? "false" : listed(names, literals.size(), formula_.is_xor(factor) ? " ⊕ " : " ∨ ");
   }
 

@@ -56,7 +56,7 @@ std::string answer_section(const Problem* problem, const Reported& findings, dou
   if (problem != nullptr) {
     const Formula& formula = ProblemAccess::data(*problem).formula;
     html += fmt::format("The input has {} and {}. ", counted(formula.variables(), "variable"),
-                        counted(formula.factors(), formula.is_tabular() ? "table" : "clause"));
+                        counted(formula.factors(), factor_noun(formula)));
   }
   return html + fmt::format("The run took {}.</p>\n", seconds_text(seconds));
 }

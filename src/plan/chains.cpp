@@ -4,11 +4,15 @@
 
 namespace sumout {
 
+static bool may_be_cut(const Formula& formula, std::uint32_t factor, std::size_t longest) {
+  return formula.factor(factor).size() > longest && formula.kind_of(factor) != FactorKind::table;
+}
+
 Graph incidence_graph(const Formula& formula, std::size_t longest, Ticks& ticks) {
   Lists<Var> cliques;
   Var vertices = formula.variables();
-  for (const std::span<const Var> scope : scopes(formula)) {
-    if (scope.size() <= longest) {
+  for (std::uint32_t factor = 0; const std::span<const Var> scope : scopes(formula)) {
+    if (!may_be_cut(formula, factor++, longest)) {
       cliques.add(scope);
       continue;
     }
@@ -21,7 +25,7 @@ Graph incidence_graph(const Formula& formula, std::size_t longest, Ticks& ticks)
 std::vector<Quantifier> incidence_quantifiers(const Formula& formula, std::size_t longest) {
   std::vector<Quantifier> quantifiers = formula.quantifiers;
   for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
-    if (formula.factor(factor).size() <= longest) continue;
+    if (!may_be_cut(formula, factor, longest)) continue;
     const Lit innermost =
         std::ranges::min(formula.factor(factor), {}, [&](Lit lit) { return rank_of(formula.quantifiers[lit.var()]); });
     quantifiers.push_back(formula.quantifiers[innermost.var()]);
@@ -35,11 +39,11 @@ namespace {
 Formula chained(const Formula& formula, std::uint32_t first_cut, std::size_t longest,
                 std::span<const std::uint32_t> place) {
   assert(longest >= 2);
-  Formula result;
-  result.weights = formula.weights;
-  result.quantifiers = formula.quantifiers;
-  result.scale = formula.scale;
-  for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
+  Formula result = formula;
+  result.clauses.clear();
+  result.xors.clear();
+  result.is_defined.clear();
+  for (std::uint32_t factor = 0; factor < formula.clauses_and_xors(); ++factor) {
     Lists<Lit>& kind = formula.is_xor(factor) ? result.xors : result.clauses;
     if (factor < first_cut || formula.factor(factor).size() <= longest) {
       kind.add(formula.factor(factor));
@@ -69,6 +73,15 @@ Formula chained(const Formula& formula, std::uint32_t first_cut, std::size_t lon
 
 Formula with_chains(const Formula& formula, std::size_t longest, std::span<const std::uint32_t> place) {
   return chained(formula, 0, longest, place);
+}
+
+void place_links(const Formula& chained, std::vector<std::uint32_t>& place) {
+  place.resize(chained.variables(), kNone);
+  for (std::uint32_t factor = 0; factor < chained.clauses_and_xors(); ++factor) {
+    const std::span<const Lit> literals = chained.factor(factor);
+    if (literals.size() == 3 && place[literals[2].var()] == kNone) place[literals[2].var()] = place[literals[1].var()];
+  }
+  assert(std::ranges::count(place, kNone) == 0);
 }
 
 Formula without_xors(const Formula& formula, std::span<const std::uint32_t> place) {

@@ -57,9 +57,9 @@ bool has_small_primal_graph(const Formula& formula) {
   double edges = 0;
   for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
     const auto length = static_cast<double>(formula.factor(factor).size());
-    edges += length * length;
+    edges += formula.kind_of(factor) == FactorKind::table ? 0 : length * length;
   }
-  return formula.is_tabular() || edges < kFreeEdges + kEdgesPerLiteral * static_cast<double>(formula.literals());
+  return edges < kFreeEdges + kEdgesPerLiteral * static_cast<double>(formula.literals());
 }
 
 }  // namespace sumout

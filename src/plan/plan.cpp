@@ -255,7 +255,9 @@ bool is_valid(const Plan& plan, const Formula& formula) {
 }
 
 void measure_rows(Plan& plan, const Lists<Var>& scopes, const Formula& formula) {
-  if (!formula.is_tabular()) return;
+  // A step does not walk the states that a transition gives. But it is so much slower for each row that it does walk.
+  constexpr double kRowsForALinkedRow = 16;
+  if (formula.sizes.empty()) return;
   const auto rows_over = [&](std::span<const Var> vars) {
     double rows = 1;
     for (const Var var : vars) rows = rows < 0x1p900 ? rows * formula.sizes[var] : rows + 0x1p900;
@@ -263,7 +265,16 @@ void measure_rows(Plan& plan, const Lists<Var>& scopes, const Formula& formula) 
   };
   plan.measured.clear();
   for (const std::span<const Var> bag : bags(plan, scopes)) {
-    plan.measured.push_back({rows_over(bag), rows_over(bag.subspan(plan.removed[plan.measured.size()].size()))});
+    const std::size_t node = plan.measured.size();
+    double given = 1;
+    for (const std::uint32_t factor : plan.factors[node]) {
+      const bool gives = formula.kind_of(factor) == FactorKind::transition && !scopes[factor].empty() &&
+                         scopes[factor].back() == formula.factor(factor).back().var();
+      if (gives) given *= formula.sizes[scopes[factor].back()];
+    }
+    const double result = rows_over(bag.subspan(plan.removed[node].size()));
+    plan.measured.push_back(
+        {given == 1 ? rows_over(bag) : kRowsForALinkedRow * rows_over(bag) / given + result, result});
   }
   plan.measured_slices = rows_over(plan.sliced);
 }

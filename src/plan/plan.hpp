@@ -20,7 +20,7 @@ struct Plan {
   // Shown variables that no node removes. The plan runs once for each assignment to them, and the results add up.
   std::vector<Var> sliced;
 
-  // The rows of a step for a tabular formula, where they do not follow from the width. See measure_rows().
+  // The rows of a step, where they do not follow from the width. See measure_rows().
   struct Rows {
     double product;
     double result;
@@ -89,7 +89,7 @@ Lists<Var> bags(const Plan& plan, const Lists<Var>& scopes);
 // For asserts: each variable is sliced or removed once, above all of its factors, and none above one of a higher rank.
 bool is_valid(const Plan& plan, const Formula& formula);
 
-// Lets the plan know the states of a tabular formula's variables. Other formulas need nothing.
+// Lets the plan know the states of the variables, unless all have two.
 void measure_rows(Plan& plan, const Lists<Var>& scopes, const Formula& formula);
 
 // Slices are combined last, so only variables of this kind can be sliced.

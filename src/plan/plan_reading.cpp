@@ -28,8 +28,8 @@ void expect_size(Scanner& scanner, std::string_view what, std::uint32_t actual) 
 }
 
 std::string factor_name(const Formula& formula, std::uint32_t factor) {
-  return formula.is_xor(factor) ? fmt::format("XOR {}", factor - formula.clauses.size() + 1)
-                                : fmt::format("clause {}", factor + 1);
+  constexpr std::array kKinds{"clause", "XOR", "table", "linear constraint", "transition"};
+  return fmt::format("{} {}", kKinds[static_cast<std::size_t>(formula.kind_of(factor))], formula.index_of(factor) + 1);
 }
 
 // A tree decomposition becomes the order in which its bags, leaves first, see each variable for the last time.

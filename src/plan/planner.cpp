@@ -3,7 +3,10 @@
 #include <algorithm>
 
 #include "control/tuning.hpp"
+#include "formula/running_sum.hpp"
 #include "plan/chains.hpp"
+#include "plan/orders.hpp"
+#include "plan/sums.hpp"
 
 namespace sumout {
 namespace {
@@ -18,15 +21,24 @@ Lists<Var> edges_of(const Graph& graph) {
   return edges;
 }
 
+// Only the best two are ever improved.
+void sort_searches(std::vector<OrderSearch>& searches) {
+  std::ranges::stable_sort(searches, {}, [](const OrderSearch& search) { return search.best().cost.ticks; });
+  while (searches.size() > 2) searches.pop_back();
+}
+
+double bits_of(const Planned& planned) { return std::log2(planned.cost.ticks); }
+
 }  // namespace
 
-Planner::Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Ticks& ticks)
-    : formula_(std::move(formula)), random_(seed) {
+Planner::Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Ticks& ticks, bool looks_for_structure)
+    : formula_(std::move(formula)), random_(seed), looks_for_structure_(looks_for_structure && formula_->is_boolean()) {
   const double before = ticks.spent();
-  if (!ticks.tuning().chains || has_small_primal_graph(*formula_)) {
+  moves_ = ticks.tuning().first_moves;
+  if (formula_->linears.empty() && (!ticks.tuning().chains || has_small_primal_graph(*formula_))) {
     searches_.emplace_back(formula_, ticks);
   } else {
-    try_chains(ticks);
+    open_chains(*formula_, false, searches_, ticks);
   }
   spent_ = ticks.spent() - before;
 }
@@ -34,6 +46,7 @@ Planner::Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Tic
 Planner::Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Ticks& ticks,
                  std::span<const std::uint32_t> place)
     : formula_(std::move(formula)), random_(seed) {
+  assert(formula_->factors() == formula_->clauses_and_xors());
   Ordering order = numbers_below(formula_->variables());
   std::ranges::stable_sort(order, {}, [&](Var var) { return place[var]; });
   const std::vector<std::uint32_t> own_place = places(order);
@@ -53,24 +66,83 @@ Planner::Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Tic
   order = numbers_below(chained->variables());
   std::ranges::stable_sort(order, {}, [&](Var var) { return key[var]; });
   searches_.emplace_back(chained, ticks, hidden_first(order, chained->quantifiers));
-  sort_searches();
+  sort_searches(searches_);
 }
 
-// Opens a search with chains, if a quick plan for the incidence graph suggests that it can win.
-void Planner::try_chains(Ticks& ticks) {
+// Opens a search with chains, if a quick plan for the incidence graph suggests that it can win. A running sum can have
+// many states, so it matters more that few chains are under way at once, and other orders may do that better.
+void Planner::open_chains(const Formula& formula, bool tries_all_orders, Searches& searches, Ticks& ticks) {
   const auto longest = static_cast<std::size_t>(ticks.tuning().longest_unchained);
-  const std::vector<Quantifier> quantifiers = incidence_quantifiers(*formula_, longest);
-  if (quantifiers.size() == formula_->variables()) return;
-  const Graph graph = incidence_graph(*formula_, longest, ticks);
+  const std::vector<Quantifier> quantifiers = incidence_quantifiers(formula, longest);
+  const bool is_rewritten = &formula != formula_.get();
+  if (quantifiers.size() == formula.variables() && formula.linears.empty() && !is_rewritten) return;
+  const Graph graph = incidence_graph(formula, longest, ticks);
   ticks.spend(700 * quantifiers.size() + 30 * graph.items().size());
   const Plan plan = plan_from_order(edges_of(graph), quantifiers, first_order(graph, quantifiers, ticks));
-  if (!searches_.empty() && plan.width() >= best().plan.width()) return;
-  searches_.emplace_back(std::make_shared<const Formula>(with_chains(*formula_, longest, places(plan.removal_order()))),
-                         ticks);
+  if (formula.linears.empty()) {
+    if (is_rewritten || searches.empty() || plan.width() < best().plan.width())
+      searches.emplace_back(
+          std::make_shared<const Formula>(with_chains(formula, longest, places(plan.removal_order()))), ticks);
+    return sort_searches(searches);
+  }
+  std::vector<Ordering> orders{plan.removal_order()};
+  if (tries_all_orders) {
+    orders.push_back(addmc_order(graph, Order::inv_mcs, random_, ticks));
+    orders.push_back(numbers_below(formula.variables()));
+  }
+  for (const Ordering& order : orders) {
+    const Formula chained = with_chains(formula, longest, places(order));
+    std::vector<std::uint32_t> place = places(order);
+    place.resize(formula.variables());
+    place_links(chained, place);
+    const double before = ticks.spent();
+    Summed summed = with_running_sums(chained, place, moves_, ticks);
+    moves_wanted_ = std::max(moves_wanted_, summed.moves_wanted);
+    const Ordering sweep = hidden_first(std::move(summed.sweep), summed.formula.quantifiers);
+    searches.emplace_back(std::make_shared<const Formula>(std::move(summed.formula)), ticks).consider(sweep, ticks);
+    sort_searches(searches);
+    if (searches.front().best().cost.ticks < ticks.spent() - before) return;
+  }
 }
 
-void Planner::sort_searches() {
-  std::ranges::stable_sort(searches_, {}, [](const OrderSearch& search) { return search.best().cost.ticks; });
+// Its plan is kept if it is cheaper than the others, or likely to become so.
+void Planner::open_structure(const std::optional<Formula>& rewritten, Ticks& ticks) {
+  constexpr double kBitsToCatchUp = 2;
+  if (!rewritten) return;
+  open_chains(*rewritten, true, for_tables_, ticks);
+  ticks.budget().detail("with structure: 2^{:.1f} ticks on tables, and 2^{:.1f} without",
+                        bits_of(for_tables_[0].best()), bits_of(best()));
+  std::erase_if(for_tables_, [&](const OrderSearch& search) {
+    return bits_of(search.best()) > std::min(bits_of(cheapest()) + kBitsToCatchUp, 2 * ticks.tuning().reachable_width);
+  });
+}
+
+void Planner::open_graphs(Ticks& ticks) {
+  constexpr double kBytesForAMove = 100;  // In all the copies that several searches and the tables have.
+  const Tuning& tuning = ticks.tuning();
+  moves_ = std::max(moves_, affordable_moves());
+  const double fitting = static_cast<double>(ticks.budget().memory_left()) / kBytesForAMove;
+  const double allowed = std::exchange(moves_, std::min(moves_, fitting));
+  moves_wanted_ = 0;
+  // Where those have gained, the chains of single literals are worth no further moves.
+  if (formula_->linears.empty() ? tuning.chains && best().formula == formula_ : &cheapest() == &best())
+    open_chains(*formula_, true, searches_, ticks);
+  moves_ = allowed;
+  if (allowed >= fitting) moves_wanted_ = 0;
+}
+
+double Planner::affordable_moves() const {
+  constexpr double kTimesTheSpent = 16;
+  return kTimesTheSpent * spent_ / RunningSum::kTicksForAMove;
+}
+
+bool Planner::can_afford_more_moves() const {
+  constexpr double kLeastGrowth = 16;
+  return moves_wanted_ > moves_ && affordable_moves() >= std::min(moves_wanted_, kLeastGrowth * moves_);
+}
+
+const Planned& Planner::cheapest() const {
+  return !for_tables_.empty() && for_tables_[0].best().cost.ticks < best().cost.ticks ? for_tables_[0].best() : best();
 }
 
 void Planner::suggest(std::span<const std::uint32_t> place, Ticks& ticks) {
@@ -80,7 +152,7 @@ void Planner::suggest(std::span<const std::uint32_t> place, Ticks& ticks) {
   for (OrderSearch& search : searches_) {
     if (search.best().formula == formula_) search.consider(hidden_first(order, formula_->quantifiers), ticks);
   }
-  sort_searches();
+  sort_searches(searches_);
 }
 
 std::vector<std::uint32_t> Planner::best_places() const {
@@ -89,14 +161,21 @@ std::vector<std::uint32_t> Planner::best_places() const {
   return place;
 }
 
-// The second graph gets a turn now and then, while it is not far behind.
+// The second graph gets a turn now and then, while it is not far behind. One that only serves the tables gets most
+// turns while it leads and is within their reach.
 OrderSearch& Planner::next_search() {
+  constexpr double kBitsWithinReach = 50;
+  if (!for_tables_.empty()) {
+    const bool leads = &cheapest() != &best() && bits_of(cheapest()) < kBitsWithinReach;
+    if (leads ? attempts_ % 8 != 7 : attempts_ % 8 == 2)
+      return attempts_ % 8 == 5 ? for_tables_.back() : for_tables_.front();
+  }
   const bool is_close = searches_.back().best().plan.width() <= best().plan.width() * 5 / 4 + 2;
   return attempts_ % 4 == 3 && is_close ? searches_.back() : searches_.front();
 }
 
 double Planner::next_duration(double share, const Ticks& ticks) const {
-  return std::min({spent_ * 0.5, share * best().cost.ticks / 2, 2 * ticks.left()});
+  return std::min({spent_ * 0.5, share * cheapest().cost.ticks / 2, 2 * ticks.left()});
 }
 
 Planner::Trial Planner::next_trial(double share, const Ticks& ticks) {
@@ -109,11 +188,15 @@ Planner::Trial Planner::next_trial(double share, const Ticks& ticks) {
 }
 
 void Planner::adopt(Trial trial, double spent) {
-  const auto own = std::ranges::find(searches_, trial.search.best().formula,
-                                     [](const OrderSearch& search) { return search.best().formula; });
-  assert(own != searches_.end());
-  own->adopt(std::move(trial.search));
-  sort_searches();
+  const std::shared_ptr<const Formula> formula = trial.search.best().formula;
+  for (Searches* searches : {&searches_, &for_tables_}) {
+    const auto own =
+        std::ranges::find(*searches, formula, [](const OrderSearch& search) { return search.best().formula; });
+    if (own == searches->end()) continue;
+    own->adopt(std::move(trial.search));
+    sort_searches(*searches);
+    break;
+  }
   spent_ += spent;
 }
 
@@ -121,13 +204,16 @@ void Planner::improve(Ticks& ticks, double share) {
   while (!ticks.exhausted() && !is_content(share)) {
     ticks.budget().progress("planning: width {}", best().plan.width());
     const double before = ticks.spent();
-    if (attempts_++ == 0 && ticks.tuning().chains && best().formula == formula_ && !formula_->is_tabular()) {
-      try_chains(ticks);
+    const bool opens = !has_trials();
+    ++attempts_;
+    if (opens && (formula_->is_boolean() || !formula_->linears.empty())) {
+      open_graphs(ticks);
     } else {
       next_search().attempt(next_duration(share, ticks), random_, ticks);
     }
     ticks.spend(1000);
-    sort_searches();
+    sort_searches(searches_);
+    sort_searches(for_tables_);
     spent_ += ticks.spent() - before;
   }
 }

@@ -8,12 +8,16 @@
 
 namespace sumout {
 
+// A plan is for the given formula, or for one with the same count that has further, defined variables. Linear
+// constraints are always cut into chains in that way.
 class Planner {
  public:
-  // Makes a first plan, in time close to linear.
-  Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Ticks& ticks);
+  // Makes a first plan, in time close to linear. If it `looks_for_structure`, it will also plan for one-hot groups and
+  // for twins, which only the tables gain from.
+  Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Ticks& ticks, bool looks_for_structure = false);
 
   // Makes the first plan from each variable's place in an order for a similar formula, such as one before a decision.
+  // The formula has only clauses and XORs.
   Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Ticks& ticks,
           std::span<const std::uint32_t> place);
 
@@ -24,10 +28,12 @@ class Planner {
   // Each variable's place in the best plan's order of removal.
   [[nodiscard]] std::vector<std::uint32_t> best_places() const;
 
-  // Works until the ticks run out, or until all that it has spent is `share` of the best plan's predicted ticks.
+  // Works until the ticks run out, or until all that it has spent is `share` of the cheapest plan's predicted ticks.
   void improve(Ticks& ticks, double share);
-  [[nodiscard]] bool is_content(double share) const { return spent_ >= share * best().cost.ticks; }
+  [[nodiscard]] bool is_content(double share) const { return spent_ >= share * cheapest().cost.ticks; }
+  // The best plan for any method to follow, and the best for the tables.
   [[nodiscard]] const Planned& best() const { return searches_.front().best(); }
+  [[nodiscard]] const Planned& cheapest() const;
 
   // One of improve()'s attempts, which can run on any thread while the planner goes on.
   struct Trial {
@@ -35,20 +41,29 @@ class Planner {
     double duration;
     Random random;
   };
-  // The first attempt opens a graph with chains, and cannot be a trial.
-  [[nodiscard]] bool has_trials() const { return attempts_ > 0; }
+  // An attempt that opens further graphs cannot be a trial.
+  [[nodiscard]] bool has_trials() const { return attempts_ > 0 && !can_afford_more_moves(); }
   Trial next_trial(double share, const Ticks& ticks);
   void adopt(Trial trial, double spent);
 
  private:
+  using Searches = std::vector<OrderSearch>;  // One for each graph, the best first.
+
   OrderSearch& next_search();
   [[nodiscard]] double next_duration(double share, const Ticks& ticks) const;
-  void sort_searches();
-  void try_chains(Ticks& ticks);
+  [[nodiscard]] double affordable_moves() const;
+  [[nodiscard]] bool can_afford_more_moves() const;
+  void open_graphs(Ticks& ticks);
+  void open_chains(const Formula& formula, bool tries_all_orders, Searches& searches, Ticks& ticks);
+  void open_structure(const std::optional<Formula>& rewritten, Ticks& ticks);
 
   std::shared_ptr<const Formula> formula_;
   Random random_;
-  std::vector<OrderSearch> searches_;  // One for each graph, the best first.
+  bool looks_for_structure_ = false;
+  Searches searches_;
+  Searches for_tables_;
+  double moves_ = 0;         // That the running sums may have.
+  double moves_wanted_ = 0;  // That they could use.
   std::size_t attempts_ = 0;
   double spent_ = 0;
 };

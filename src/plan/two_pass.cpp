@@ -23,8 +23,14 @@ class Narrower {
     for (std::uint32_t node = 0; node < given_.nodes(); ++node) {
       std::vector<Child> children;
       given_.for_each_child(node, [&](std::uint32_t child) { children.push_back(result_of[child]); });
+      std::vector<Var> removed(given_.removed[node].begin(), given_.removed[node].end());
+      // Without its transitions, a step would have to walk the states at both their ends.
+      const auto others =
+          has_transition(formula_, given_.factors[node])
+              ? std::stable_partition(removed.begin(), removed.end(), [&](Var var) { return formula_.states(var) > 2; })
+              : removed.begin();
       result_of[node] = {given_.result_rows(node),
-                         add_steps(std::move(children), given_.factors[node], given_.removed[node])};
+                         add_steps(std::move(children), given_.factors[node], removed, others - removed.begin())};
       if (given_.parent[node] == kNone) roots.push_back(result_of[node]);
     }
     if (roots.size() != 1) add_steps(std::move(roots), {}, {});
@@ -34,9 +40,10 @@ class Narrower {
  private:
   using Child = std::pair<double, std::uint32_t>;  // About its rows, and its node.
 
-  // Joins the smallest children in pairs, and removes the variables a few at a time. Returns the last node.
+  // Joins the smallest children in pairs, and removes the variables a few at a time, but the first so many at once.
+  // Returns the last node.
   std::uint32_t add_steps(std::vector<Child> children, std::span<const std::uint32_t> factors,
-                          std::span<const Var> removed) {
+                          std::span<const Var> removed, std::size_t at_once = 0) {
     std::priority_queue smallest(std::greater{}, std::move(children));
     const auto adopt = [&](std::uint32_t parent) {
       const Child child = smallest.top();
@@ -50,7 +57,7 @@ class Narrower {
       smallest.emplace(rows + adopt(pair), pair);
     }
     do {
-      std::size_t taken = 0;
+      std::size_t taken = std::exchange(at_once, 0);
       for (double assignments = 1; taken < removed.size(); ++taken) {
         assignments *= formula_.is_hidden(removed[taken]) ? 1 : formula_.states(removed[taken]);
         if (assignments > kMostAssignments && taken > 0) break;

@@ -61,6 +61,8 @@ void check_provable(const Problem& problem) {
   if (problem.is_network()) throw Undefined("a CPOG proof is about clauses, and a network has tables");
   if (!ProblemAccess::data(problem).formula.xors.empty())
     throw Undefined("a CPOG proof is about clauses, and this formula has XOR lines; write those as clauses");
+  if (!ProblemAccess::data(problem).formula.linears.empty())
+    throw Undefined("a CPOG proof is about clauses, and this formula has linear constraints");
 }
 
 std::optional<Circuit> circuit_within(const Problem& problem, const Options& options, double ticks, Budget& budget) {

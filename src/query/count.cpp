@@ -24,8 +24,11 @@ class Counts {
       throw UsageError(
           "a checkpoint or a cluster plans its own pieces, so it cannot go with a given plan or ADDMC's method");
     }
-    formula_ = as_clauses(std::move(formula_));
-    cubes_.emplace(options.checkpoint, formula_, CubeCounter::kLeastTicks, executor);
+    Formula encoded = as_boolean(formula_);
+    cubes_.emplace(options.checkpoint, encoded, CubeCounter::kLeastTicks, executor);
+    // The encoding of whole tables has fractions, but a whole count. A checkpoint may have begun it in floats.
+    is_whole_ = is_unweighted(formula_) && !cubes_->has_pass_in_floats();
+    formula_ = std::move(encoded);
   }
 
   Proven prove() {
@@ -37,7 +40,9 @@ class Counts {
       if (has_bounds) budget_.outlook().narrow(LogBounds::of(counted.count));
       return counted;
     };
-    return count_until_proven(formula_, counter, options_, budget_);
+    Options options = options_;
+    options.exact = options.exact || is_whole_;
+    return count_until_proven(formula_, counter, options, budget_);
   }
 
   // Counts again, exactly, and throws Disagreement if the counts differ. The second count shares with the first neither
@@ -59,7 +64,7 @@ class Counts {
     if (used != general.end()) context.engines.bits &= ~used->second;
     for (const auto& [name, bits] : general) context.barred.remove(name);
     Formula formula = problem_.is_network() ? plainly_conditioned(ProblemAccess::data(problem_)) : formula_;
-    if (cubes_) formula = as_clauses(std::move(formula));
+    if (cubes_) formula = as_boolean(std::move(formula));
     const Counted second = run("verify", formula, context, Reports::forecast);
     if (!encloses(first.bounded, second.count.value)) {
       const auto text = [](const Number& value) {
@@ -84,6 +89,7 @@ class Counts {
   const Options& options_;
   Budget& budget_;
   std::optional<CubeCounter> cubes_;
+  bool is_whole_ = false;
 };
 
 // For a circuit that is given, or that comes with a proof.

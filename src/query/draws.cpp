@@ -73,8 +73,8 @@ void draw_from_network(const ProblemAccess::Data& network, std::size_t count, co
          for (const BayesNode& node : network.nodes) {
            const Var var = whole.factor(node.table)[0].var();
            if (needed[var]) continue;
-           states[var] =
-               chooser.pick(weights.table(node.table).subspan(row_index(whole, node.table, states), whole.sizes[var]));
+           states[var] = chooser.pick(
+               weights.table(node.table).subspan(row_index(whole, whole.factor(node.table), states), whole.sizes[var]));
          }
          sink({states.begin(), states.end()});
        });

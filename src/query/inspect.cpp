@@ -6,6 +6,7 @@
 #include "network/encoding.hpp"
 #include "plan/chains.hpp"
 #include "plan/plan_files.hpp"
+#include "plan/sums.hpp"
 #include "query/setup.hpp"
 #include "schedule/pipeline.hpp"
 
@@ -39,10 +40,10 @@ Plan plan_whole(const Formula& formula, const Options& options, Budget& budget) 
 void add_part(Forecast& result, Preparation& preparation, const Options& options) {
   const Planned* for_tables = preparation.plan_within(preparation.affordable_table_ticks());
   if (for_tables == nullptr) for_tables = preparation.plan_within(kTicksWorthSlicing);
-  const Planned& planned = for_tables != nullptr ? *for_tables : preparation.best();
+  const Planned& planned = for_tables != nullptr ? *for_tables : preparation.cheapest();
   result.after.variables += planned.formula->variables();
   result.after.clauses += planned.formula->factors();
-  result.after.width = std::max(result.after.width, preparation.best().plan.width());
+  result.after.width = std::max(result.after.width, preparation.cheapest().plan.width());
   result.sliced = std::max(result.sliced, planned.plan.sliced.size());
   result.seconds += preparation.predicted_ticks(planned) / 1e9;
   result.bytes = std::max(result.bytes, preparation.predicted_bytes(planned));
@@ -64,7 +65,7 @@ Forecast forecast(const Problem& problem, const Options& options) {
   Formula formula = problem.is_network() && data.evidence.empty() && data.softly_observed.empty()
                         ? restricted(data, std::vector(data.formula.variables(), true), options, budget).formula
                         : formula_of(problem, options, budget);
-  if (asks_for_addmc(options)) formula = as_clauses(std::move(formula));
+  if (asks_for_addmc(options)) formula = as_boolean(std::move(formula));
   const Plan whole = plan_whole(formula, options, budget);
   Forecast result;
   result.before = {formula.variables(), formula.factors(), whole.width()};
@@ -91,7 +92,7 @@ std::string simplified_text(const Problem& problem, const Options& options) {
   Budget budget(options);
   const Arena::Scope alone(budget.arena(), 1);  // So that the same input always gives the same file.
   Ticks ticks(budget, 2 * kMostTicks);
-  Simplifier simplifier(Reduction(as_clauses(formula_of(problem, options, budget)), ticks));
+  Simplifier simplifier(Reduction(without_linears(as_boolean(formula_of(problem, options, budget)), budget), ticks));
   if (!options.no_simplify) simplifier.run(ticks);
   Formula formula = simplifier.reduction().formula;
   if (simplifier.reduction().is_refuted()) {  // Some counters take an empty clause for the end of the file.

@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "evaluate/joint_table.hpp"
+#include "formula/names.hpp"
 #include "method/solve.hpp"
 #include "number/text.hpp"
 #include "query/circuits.hpp"
@@ -91,7 +92,8 @@ Derivatives scaled_derivatives(const Evaluator& evaluator, const Formula& weighe
 // For each state, the weight of the models that have it.
 Derivatives masses_by(const Evaluator& evaluator, const Formula& weighed, const Context& context) {
   Derivatives result = scaled_derivatives(evaluator, weighed, context);
-  for (Var var = 0; var < weighed.variables() && !weighed.is_tabular(); ++var) {
+  for (Var var = 0; var < weighed.variables(); ++var) {
+    if (weighed.states(var) != 2) continue;
     for (const int state : {0, 1})
       result.by_state[var][state] *=
           RoundedCount::of_weight(weighed.weight(Lit::of(var, state != 0)), context.arithmetic);
@@ -185,21 +187,41 @@ std::optional<Derivatives> joint_masses_on_tables(const Formula& whole, const Re
   });
 }
 
-// For each assignment to the variables, the last fastest, the weight of the models that have it.
-Derivatives joint_masses(const Problem& problem, std::span<const Var> vars, const Formula& weighed,
+// The axes of a joint table. That of a choice has a state for each of its variables, which is then the true one.
+struct Axes {
+  Axes(const ProblemAccess::Data& data, const std::vector<int>& variables) : members(users_variables(data, variables)) {
+    for (const auto& [place, choice] : members) {
+      rows *= sizes.states(sizes.add_variable_with_states(choice != nullptr
+                                                              ? static_cast<std::uint32_t>(choice->values.size())
+                                                              : data.formula.states(variables[place] - 1)));
+    }
+  }
+
+  std::vector<UsersVariable> members;
+  Formula sizes;
+  double rows = 1;
+};
+
+// For each assignment to the axes, the last fastest, the weight of the models that have it.
+Derivatives joint_masses(const Problem& problem, std::span<const Var> listed, const Axes& axes, const Formula& weighed,
                          const Context& context) {
   const ProblemAccess::Data& data = ProblemAccess::data(problem);
   const std::shared_ptr<const Evaluator> circuit = data.circuit ? evaluator_of(problem, weighed, context) : nullptr;
   std::size_t rows_done = 0;
-  return tabulate(data.formula, vars, [&](std::span<const State> states) {
+  return tabulate(axes.sizes, numbers_below(axes.members.size()), [&](std::span<const State> states) {
     context.budget.progress("the joint table: {} rows done", rows_done++);
+    std::vector<Var> vars;
+    Assignment row;
+    for (std::size_t axis = 0; const auto& [place, choice] : axes.members) {
+      vars.push_back(listed[place + (choice != nullptr ? states[axis] : 0)]);
+      row.push_back(choice != nullptr ? 1 : static_cast<int>(states[axis]));
+      ++axis;
+    }
     if (circuit) {
       Formula given = weighed;
-      for (const Var var : vars) given.weights[Lit::of(var, states[var] == 0).code] = 0;
+      for (std::size_t i = 0; i < vars.size(); ++i) given.weights[Lit::of(vars[i], row[i] == 0).code] = 0;
       return scaled_count(*circuit, given, context);
     }
-    Assignment row;
-    for (const Var var : vars) row.push_back(states[var]);
     return count_formula(formula_given(problem, vars, row, context.options, context.budget), context);
   });
 }
@@ -279,8 +301,8 @@ JointTable joint(const Problem& problem, const std::vector<int>& variables, cons
   constexpr double kBytesForARow = 200;
   check_query_options(options);
   const std::vector<Var> asked = asked_variables(problem, variables);
-  double rows = 1;
-  for (const Var var : asked) rows *= ProblemAccess::data(problem).formula.states(var);
+  const Axes axes(ProblemAccess::data(problem), variables);
+  const double rows = axes.rows;
   if (rows > kMostRows)
     throw UsageError(fmt::format("a joint table has at most {} rows, and this would have {:.3g}", kMostRows, rows));
   Budget budget(options);
@@ -297,7 +319,7 @@ JointTable joint(const Problem& problem, const std::vector<int>& variables, cons
   context.purpose = Purpose::count;
   std::optional<Derivatives> found;
   if (problem.is_network()) found = joint_masses_on_tables(data.formula, restriction, asked, context);
-  if (!found) found.emplace(joint_masses(scaled, asked, weighed, context));
+  if (!found) found.emplace(joint_masses(scaled, asked, axes, weighed, context));
   const Derivatives& masses = *found;
   const Number& total = masses.total.count.value;
   if (total.is_zero()) throw Undefined("the count is 0, so there is no joint table");

@@ -99,8 +99,8 @@ class Maximum {
       return factors;
     }
     const std::vector<State> states(model.begin(), model.end());
-    for (std::uint32_t table = 0; table < data_.formula.factors(); ++table)
-      factors.push_back(data_.formula.table_rows[table][row_index(data_.formula, table, states)]);
+    for (std::uint32_t table = 0; table < data_.formula.table_scopes.size(); ++table)
+      factors.push_back(data_.formula.table_rows[table][row_index(data_.formula, data_.formula.factor(table), states)]);
     return factors;
   }
 

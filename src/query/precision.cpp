@@ -96,12 +96,15 @@ Answer answer_of(const Proven& proven, const Problem& problem, const Formula& fo
   Answer answer = answer_of(proven, ProblemAccess::data(problem).task, options);
   const auto is_positive = [](const Number& weight) { return weight.is_nonnegative() && !weight.is_zero(); };
   if (answer.satisfiable) return answer;
-  if (!problem.is_network()) {
-    answer.satisfiable =
-        (options.modulus != 0 || !all_weights(formula, is_positive)) && is_satisfiable(formula, budget);
-  } else if (options.modulus != 0) {
-    answer.satisfiable = !count_formula(formula, {options, {Arithmetic::kDouble}, budget}).count.value.is_zero();
+  if (options.modulus == 0 && (problem.is_network() || all_weights(formula, is_positive))) return answer;
+  if (formula.factors() == formula.clauses_and_xors() && !problem.is_network()) {
+    answer.satisfiable = is_satisfiable(formula, budget);
+    return answer;
   }
+  Formula plain = formula;
+  std::ranges::fill(plain.weights, 1);
+  if (!problem.is_network()) plain.scale.clear();
+  answer.satisfiable = !count_formula(std::move(plain), {options, {Arithmetic::kDouble}, budget}).count.value.is_zero();
   return answer;
 }
 
@@ -124,7 +127,7 @@ void narrow_quickly(const Formula& formula, Budget& budget) {
   const MeterScope unlimited(nullptr);
   const LogBounds scale = LogBounds::of_product(formula.scale);
   budget.outlook().narrow(scale * free_bounds(formula));
-  if (formula.is_tabular() || formula.literals() > kMostQuickLiterals) return;
+  if (!formula.is_boolean() || formula.literals() > kMostQuickLiterals) return;
   Options limits;
   limits.threads = 1;
   limits.memory = budget.memory_left() + 1;

@@ -117,7 +117,7 @@ bool is_unweighted(const Formula& formula) {
   const auto is_bit = [](const Number& weight) {
     return weight.is_small() && (weight.word() == 0 || weight.word() == 1);
   };
-  return !formula.is_tabular() && std::ranges::all_of(formula.weights, is_bit) &&
+  return std::ranges::all_of(formula.weights, is_bit) && std::ranges::all_of(formula.table_rows.items(), is_natural) &&
          std::ranges::all_of(formula.scale, is_natural);
 }
 

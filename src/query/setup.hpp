@@ -46,7 +46,8 @@ bool has_complex_weight(const Formula& formula);
 bool is_nonnegative(const Formula& formula);
 Formula with_absolute_weights(Formula formula);
 
-// Whether all weights are the integers 1 or 0. The count is then an integer that is always given with every digit.
+// Whether all weights are the integers 1 or 0, and all rows of tables are whole. The count is then an integer that is
+// always given with every digit.
 bool is_unweighted(const Formula& formula);
 
 // The arithmetic to try first.

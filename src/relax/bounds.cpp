@@ -4,6 +4,7 @@
 #include "formula/footprint.hpp"
 #include "network/encoding.hpp"
 #include "plan/planner.hpp"
+#include "plan/sums.hpp"
 #include "relax/ordered_formula.hpp"
 #include "simplify/reduction.hpp"
 #include "simplify/support.hpp"
@@ -32,7 +33,7 @@ LogBounds free_bounds(const Formula& formula) {
   RoundedCount product{1};
   for (Var var = 0; var < formula.variables(); ++var) {
     if (formula.is_hidden(var)) continue;
-    if (formula.is_tabular()) {
+    if (formula.states(var) != 2) {
       product *= RoundedCount::of_weight(std::int64_t{formula.states(var)}, floats);
       continue;
     }
@@ -81,13 +82,11 @@ LogBounds bounds_within(const Formula& formula, Ordering order, double ticks, Bu
       formula.table_rows.items().size() * formula.table_scopes.items().size() / std::max(formula.factors(), 1U);
   if (ticks < kLeastTicksForALiteral * static_cast<double>(formula.literals() + in_rows)) return bounds;
   shortage_in([&] {
-    if (formula.is_tabular()) {
-      const Formula clauses = encode(formula, false).formula;
-      bounds.narrow(LogBounds::of_product(clauses.scale) * bounds_of_clauses(clauses, {}, ticks, budget));
-    } else {
-      bounds.narrow(gate_bounds(formula, budget));
-      bounds.narrow(bounds_of_clauses(formula, std::move(order), ticks, budget));
-    }
+    if (formula.is_boolean()) bounds.narrow(gate_bounds(formula, budget));
+    if (formula.factors() == formula.clauses_and_xors() && formula.is_boolean())
+      return bounds.narrow(bounds_of_clauses(formula, std::move(order), ticks, budget));
+    const Formula clauses = without_linears(encode(formula, false).formula, budget);
+    bounds.narrow(LogBounds::of_product(clauses.scale) * bounds_of_clauses(clauses, {}, ticks, budget));
   });
   return bounds;
 }

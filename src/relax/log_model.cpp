@@ -76,10 +76,10 @@ Lists<Lit> add_possible_rows(const LogModel& model, Sat& sat, Ticks& ticks) {
 }  // namespace
 
 LogModel::LogModel(const Formula& given) : formula(given.variables()), odds(given.variables(), 0) {
-  assert(given.xors.empty());
+  assert(given.is_boolean() ? given.factors() == given.clauses.size() : has_only_tables(given));
   formula.quantifiers = given.quantifiers;
   formula.sizes = given.sizes;
-  if (given.is_tabular()) {
+  if (!given.is_boolean()) {
     take_tables(given, *this);
   } else {
     take_clauses(given, *this);
@@ -87,7 +87,7 @@ LogModel::LogModel(const Formula& given) : formula(given.variables()), odds(give
 }
 
 double LogModel::value_of(std::uint32_t factor, std::span<const State> states) const {
-  if (formula.is_tabular()) return rows[factor][row_index(formula, factor, states)];
+  if (!formula.is_boolean()) return rows[factor][row_index(formula, formula.factor(factor), states)];
   const auto is_true = [&](Lit lit) { return (states[lit.var()] != 0) == lit.positive(); };
   return std::ranges::any_of(formula.clauses[factor], is_true) ? 0 : kImpossible;
 }

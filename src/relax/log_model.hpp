@@ -11,7 +11,7 @@ constexpr double kImpossible = -HUGE_VAL;
 // The logarithm of an assignment's weight is the constant, plus the odds of its true variables, plus its factors.
 struct LogModel {
   LogModel() = default;
-  // It leaves out the scale. The formula has no XOR, and no weight that is negative or complex.
+  // It leaves out the scale. The formula has only clauses or only tables, and no weight that is negative or complex.
   explicit LogModel(const Formula& given);
 
   [[nodiscard]] Var variables() const { return formula.variables(); }

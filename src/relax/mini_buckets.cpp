@@ -68,7 +68,8 @@ MiniBuckets::MiniBuckets(const LogModel& model, Ordering given_order, std::uint3
   std::vector<std::vector<Member>> buckets(order.size());  // By place.
   for (std::uint32_t index = 0; index < formula.factors(); ++index) {
     const std::span<const Lit> factor = formula.factor(index);
-    if (formula.is_tabular() || (width != 0 && factor.size() <= std::max<std::size_t>(width, kLongestClause))) {
+    if (formula.kind_of(index) == FactorKind::table ||
+        (width != 0 && factor.size() <= std::max<std::size_t>(width, kLongestClause))) {
       buckets[place_of(std::ranges::min(factor, {}, place_of))].push_back(
           {index, static_cast<std::uint32_t>(factor.size()), true});
     } else {

@@ -13,20 +13,11 @@ bool suits_chains(const Formula& formula) {
   return links <= formula.variables();
 }
 
-// A chain's link takes the place of the last literal that it reads.
-void place_links(const Formula& chained, std::vector<std::uint32_t>& place) {
-  place.resize(chained.variables(), kNone);
-  for (const std::span<const Lit> clause : chained.clauses) {
-    if (clause.size() == 3 && place[clause[2].var()] == kNone) place[clause[2].var()] = place[clause[1].var()];
-  }
-  assert(std::ranges::count(place, kNone) == 0);
-}
-
 }  // namespace
 
 OrderedFormula::OrderedFormula(const Formula& given, const Lists<Lit>& given_implied, const Ordering& order,
                                bool defined_first) {
-  assert(!given.is_tabular() && order.size() == given.variables());
+  assert(given.factors() == given.clauses_and_xors() && order.size() == given.variables());
   std::vector<std::uint32_t> place = places(order);
   Formula chained =
       without_xors(suits_chains(given) ? with_chains(given, MiniBuckets::kLongestClause, place) : given, place);

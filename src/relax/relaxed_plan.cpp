@@ -21,7 +21,7 @@ RelaxedPlan::RelaxedPlan(const LogModel& model, MiniBuckets given_shape, Kind ki
       leanings_(model.variables()) {
   constexpr double kStrongOdds = 7;  // About 1000 to 1.
   const bool matches = kind == Kind::matching;
-  assert((towards.empty() || kind == Kind::believing) && (matches || !model.formula.is_tabular()));
+  assert((towards.empty() || kind == Kind::believing) && (matches || model.formula.is_boolean()));
   for (Var var = 0; var < towards.size(); ++var) {
     const double against = towards[var] != 0 ? -model.odds[var] : model.odds[var];
     if (against > kStrongOdds && !shape_.is_exact[shape_.first[var]]) leanings_[var] = -2 * model.odds[var];
@@ -83,7 +83,7 @@ void RelaxedPlan::multiply(std::uint32_t part, std::array<double, 2> weights, Ti
     add(shape_.result_scope(child), &results_[shape_.offsets[child]]);
   for (const std::uint32_t factor : shape_.factors[part]) {
     ticks.spend(40 + product.size() / 4);
-    if (model_.formula.is_tabular()) {
+    if (model_.formula.kind_of(factor) == FactorKind::table) {
       add(model_.formula.factor(factor), model_.rows[factor].data());
       continue;
     }

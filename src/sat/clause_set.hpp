@@ -10,9 +10,11 @@ namespace sumout {
 
 class ClauseSet {
  public:
-  explicit ClauseSet(const Formula& formula) : occurs_(formula.weights.size()), in_xor_(formula.variables()) {
+  explicit ClauseSet(const Formula& formula) : occurs_(formula.weights.size()), is_elsewhere_(formula.variables()) {
     for (const std::span<const Lit> clause : formula.clauses) add(clause);
-    for (const Lit lit : formula.xors.items()) in_xor_[lit.var()] = true;
+    for (std::uint32_t factor = formula.clauses.size(); factor < formula.factors(); ++factor) {
+      for (const Lit lit : formula.factor(factor)) is_elsewhere_[lit.var()] = true;
+    }
   }
 
   // Spans of clauses are void afterwards.
@@ -32,7 +34,7 @@ class ClauseSet {
   // Counts removed clauses too, until with() has dropped them.
   [[nodiscard]] std::size_t most_with(Lit lit) const { return occurs_[lit.code].size(); }
   // The clauses say too little about such a variable to remove it.
-  [[nodiscard]] bool is_in_xor(Var var) const { return in_xor_[var]; }
+  [[nodiscard]] bool is_in_other_factor(Var var) const { return is_elsewhere_[var]; }
 
   [[nodiscard]] Lists<Lit> remaining() const {
     Lists<Lit> result;
@@ -46,7 +48,7 @@ class ClauseSet {
   Lists<Lit> clauses_;
   std::vector<std::uint8_t> removed_;
   std::vector<std::vector<std::uint32_t>> occurs_;
-  std::vector<bool> in_xor_;
+  std::vector<bool> is_elsewhere_;
 };
 
 // Variables that wait for another look, each at most once.

@@ -71,6 +71,22 @@ std::vector<std::uint32_t> grow_gate(Var var, std::uint32_t seed, std::span<cons
 
 }  // namespace
 
+bool is_total(Var var, std::span<const std::uint32_t> gate, const ClauseSet& clauses) {
+  assert(std::ranges::all_of(gate, [&](std::uint32_t clause) { return std::ranges::is_sorted(clauses[clause]); }));
+  const auto has = [&](std::uint32_t clause, Lit lit) { return std::ranges::binary_search(clauses[clause], lit); };
+  for (const std::uint32_t first : gate) {
+    if (!has(first, Lit::of(var))) continue;
+    for (const std::uint32_t second : gate) {
+      if (has(second, Lit::of(var))) continue;
+      const auto [shorter, longer] =
+          clauses[first].size() < clauses[second].size() ? std::pair(first, second) : std::pair(second, first);
+      const auto clashes = [&, other = longer](Lit lit) { return lit.var() != var && has(other, ~lit); };
+      if (std::ranges::none_of(clauses[shorter], clashes)) return false;
+    }
+  }
+  return true;
+}
+
 std::vector<std::uint32_t> find_gate(Var var, ClauseSet& clauses, Ticks& ticks) {
   const Lit lit = Lit::of(var);
   ticks.spend(200 + 40 * (clauses.most_with(lit) + clauses.most_with(~lit)));

@@ -13,4 +13,8 @@ namespace sumout {
 // Returns the clauses, sorted, or none.
 std::vector<std::uint32_t> find_gate(Var var, ClauseSet& clauses, Ticks& ticks);
 
+// Whether the clauses leave the variable a value for all values of the others: every resolvent on it is a tautology.
+// Each is sorted.
+bool is_total(Var var, std::span<const std::uint32_t> gate, const ClauseSet& clauses);
+
 }  // namespace sumout

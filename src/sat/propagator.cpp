@@ -168,7 +168,7 @@ inline bool Propagator::propagate_long(Lit falsified) {
 }
 
 // Short clauses go first: they are cheaper, and make shorter reasons.
-bool Propagator::propagate() {
+inline bool Propagator::propagate_clauses() {
   std::uint32_t binaries_done = propagated_;
   std::uint32_t listed_done = listed_.empty() ? kNone : propagated_;
   while (propagated_ < assigned_) {
@@ -179,6 +179,17 @@ bool Propagator::propagate() {
       return false;
   }
   return true;
+}
+
+bool Propagator::propagate() {
+  while (propagate_clauses()) {
+    if (!linears_) return true;
+    const std::optional<std::span<const Lit>> forced = linears_->propagate(trail(), values_);
+    if (!forced) conflict_ = {kNone, kByLinear};
+    if (!forced || forced->empty()) return forced.has_value();
+    for (const Lit lit : *forced) assign(lit, {kNone, kByLinear});
+  }
+  return false;
 }
 
 bool Propagator::has_valid_watches() {
@@ -200,6 +211,7 @@ void Propagator::undo(std::uint32_t trail_size, std::uint32_t to_level) {
   assigned_ = trail_size;
   propagated_ = std::min(propagated_, trail_size);
   level_starts_.resize(to_level);
+  if (linears_) linears_->undo(trail_size);
 }
 
 }  // namespace sumout

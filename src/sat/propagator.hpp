@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "formula/formula.hpp"
+#include "sat/linear_propagator.hpp"
 
 namespace sumout {
 
@@ -18,11 +19,18 @@ class Propagator {
   // Why a literal is true, or which clause is false.
   struct Reason {
     Ref clause = kNone;
-    Lit other{kNone};  // The false literal of a binary clause.
+    Lit other{kNone};  // The false literal of a binary clause, or kByLinear.
     [[nodiscard]] bool exists() const { return clause != kNone || other.code != kNone; }
   };
 
+  static constexpr Lit kByLinear{kNone - 1};
+
   explicit Propagator(Var variables);
+
+  // Before any propagation. They are in normal form.
+  void set_linears(Linears linears) { linears_.emplace(std::move(linears), static_cast<Var>(levels_.size())); }
+  // See LinearPropagator::residual().
+  std::optional<Number> residual(std::uint32_t linear) { return linears_->residual(linear, values_); }
 
   // The first two literals are watched: they are not false, or the last to have become so. Returns kNone for a binary.
   Ref add(std::span<const Lit> clause, std::uint32_t tag = 0);
@@ -89,7 +97,7 @@ class Propagator {
   // Visits the literals of the clause that propagate() found false.
   template <class Visit>
   void for_each_in_conflict(Visit visit) {
-    if (conflict_.clause == kNone) visit(conflict_literal_);
+    if (conflict_.clause == kNone && conflict_.other != kByLinear) visit(conflict_literal_);
     for_each_in(conflict_, kNone, visit);
   }
   // Visits the false literals that forced the variable.
@@ -103,7 +111,7 @@ class Propagator {
   [[nodiscard]] bool has_valid_watches();
 
   // The ticks of work since the last call.
-  std::size_t take_ticks() { return std::exchange(ticks_, 0); }
+  std::size_t take_ticks() { return std::exchange(ticks_, 0) + (linears_ ? linears_->take_ticks() : 0); }
   [[nodiscard]] std::size_t bytes() const { return 2 * sizeof(Lit) * arena_.capacity(); }
 
  private:
@@ -122,6 +130,7 @@ class Propagator {
   template <class Visit>
   void for_each_in(Reason why, Var except, Visit visit) {
     if (why.clause == kNone) {
+      if (why.other == kByLinear) return linears_->for_each_cause(except, values_, visit);
       if (why.other.code != kNone) visit(why.other);
       return;
     }
@@ -130,6 +139,7 @@ class Propagator {
     }
   }
   [[gnu::noinline]] bool is_admitted(Ref ref);
+  bool propagate_clauses();
   bool propagate_binaries(Lit falsified);
   bool propagate_listed(Lit falsified);
   bool propagate_long(Lit falsified);
@@ -149,6 +159,7 @@ class Propagator {
   std::vector<Lit> arena_;
   Ref first_restricted_ = kNone;
   std::function<bool(Var)> admits_;
+  std::optional<LinearPropagator> linears_;
   Reason conflict_;
   Lit conflict_literal_;
   std::size_t ticks_ = 0;

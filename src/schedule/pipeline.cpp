@@ -32,12 +32,12 @@ Pipeline::Pipeline(Formula formula, Request request, Context context)
     : request_(std::move(request)),
       context_(std::move(context)),
       quantifiers_(formula.quantifiers),
-      is_tabular_(formula.is_tabular()) {
+      is_boolean_(formula.is_boolean()) {
   assert(context_.arithmetic.maximum == (context_.purpose == Purpose::heaviest));
   assert(request_.reports == Reports::nothing || context_.purpose == Purpose::count || request_.on_best);
   if (request_.on_best) ceilings_.push_back(LogBounds::of_product(formula.scale));
   give_telling_weights(formula, context_.purpose);
-  if (is_tabular_ || prescribes_plan(context_.options) || context_.proof != nullptr) {
+  if (!is_boolean_ || prescribes_plan(context_.options) || context_.proof != nullptr) {
     findings_.scale = std::exchange(formula.scale, {});
     Component& whole = *jobs_.emplace_back(std::make_shared<Job>(Job{std::make_shared<Component>()}))->component;
     whole.variables = numbers_below(formula.variables());
@@ -132,7 +132,7 @@ bool Pipeline::should_share() const {
   const double planning =
       job.preparation ? 0 : kLeastPlanningForALiteral * static_cast<double>(job.formula()->literals());
   if (!may_share_ || ticks_.spent() + planning < ticks_.tuning().ticks_worth_threads || prescribed_) return false;
-  return (job.preparation || (is_large(job) && !is_tabular_ && !prescribes_plan(context_.options))) &&
+  return (job.preparation || (is_large(job) && is_boolean_ && !prescribes_plan(context_.options))) &&
          kStagesAtOnce * bytes_for(Footprint::planning, *job.formula()) < memory_at_start_ &&
          context_.budget.arena().threads() > 1;
 }
@@ -429,7 +429,7 @@ void Pipeline::report_best() {
     return;
   has_news_ = false;
   best_reported_at_ = ticks_.spent();
-  if (is_tabular_) return request_.on_best(*origins_.front()->best, origins_.front()->gap);
+  if (!is_boolean_) return request_.on_best(*origins_.front()->best, origins_.front()->gap);
   std::vector<EvaluatedComponent> parts = findings_.evaluators;
   double gap = finished_gap_;
   for (const std::shared_ptr<Origin>& origin : origins_) {
@@ -447,7 +447,7 @@ Counted Pipeline::count() {
 std::shared_ptr<const Evaluator> Pipeline::evaluator() {
   assert(context_.purpose != Purpose::count && jobs_.empty());
   if (findings_.is_zero) return refuted_evaluator(static_cast<Var>(quantifiers_.size()));
-  if (is_tabular_) return findings_.evaluators[0].evaluator;
+  if (!is_boolean_) return findings_.evaluators[0].evaluator;
   return reduced_evaluator(quantifiers_, std::move(findings_.undo), std::move(findings_.evaluators));
 }
 

@@ -87,7 +87,7 @@ class Pipeline final : public Run {
   const Request request_;
   const Context context_;
   std::vector<Quantifier> quantifiers_;
-  bool is_tabular_;
+  bool is_boolean_;               // Only then can the simplifier take the formula apart.
   Ticks ticks_{context_.budget};  // All that has been spent.
   double reported_ = 0;           // How much of that the turns have been charged with.
   double unused_ = 0;             // What earlier turns have saved up for the tables, which cannot pause.

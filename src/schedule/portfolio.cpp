@@ -30,7 +30,7 @@ std::span<const Method* const> portfolio() {
 
 std::unique_ptr<Run> prescribed_run(const Formula& formula, const Context& context) {
   const bool is_addmc = asks_for_addmc(context.options);
-  if (formula.is_tabular() && (is_addmc || !context.engines.has(EngineSet::tables)))
+  if (!formula.is_boolean() && (is_addmc || !context.engines.has(EngineSet::tables)))
     return encoded_run(formula, context);
   return is_addmc ? addmc_run(formula, context) : nullptr;
 }

@@ -84,7 +84,8 @@ void Preparation::start_planning(std::shared_ptr<const Formula> formula, const v
   Ticks one_attempt(context_.budget, 1);
   std::optional<Planner> planner;
   turns_.take({job_, account}, 1, [&, threshold = table_threshold(), spent = spent_] {
-    planner.emplace(formula, context_.options.seed, ticks);
+    planner.emplace(formula, context_.options.seed, ticks,
+                    context_.engines.has(EngineSet::tables) && context_.purpose != Purpose::circuit);
     if (!formula->known_order.places.empty()) planner->suggest(formula->known_order.places, ticks);
     if (!hint_.places.empty()) planner->suggest(places_of(original(), hint_.places), ticks);
     if (const auto& noted = component_.notes.variables; !noted.empty() && noted[0].place != kNone) {
@@ -94,7 +95,8 @@ void Preparation::start_planning(std::shared_ptr<const Formula> formula, const v
       planner->suggest(place, ticks);
     }
     // The next attempt is the one with chains, which can turn a dear plan into a trivial one before any simplifying.
-    if (predicted_ticks(planner->best()) > threshold * (spent + ticks.spent())) planner->improve(one_attempt, HUGE_VAL);
+    if (predicted_ticks(planner->cheapest()) > threshold * (spent + ticks.spent()))
+      planner->improve(one_attempt, HUGE_VAL);
   });
   turns_.halt(&planner_);
   planner_ = std::move(planner);
@@ -114,7 +116,8 @@ void Preparation::expect_memory(std::uint64_t bytes) {
 double Preparation::predicted_bytes(const Planned& planned) const {
   if (context_.purpose == Purpose::count) return planned.cost.bytes * arithmetic_cost_.bytes;
   if (context_.purpose == Purpose::circuit)
-    return planned.formula->links == 0 ? kBytesForAGateRow * planned.cost.rows : HUGE_VAL;
+    return planned.formula->links == 0 && planned.formula->linears.empty() ? kBytesForAGateRow * planned.cost.rows
+                                                                           : HUGE_VAL;
   const double at_most = 4 * sizeof(double) * planned.cost.rows * arithmetic_cost_.bytes;
   return at_most < memory_ ? at_most : TwoPassPlan(*planned.formula, planned.plan, true).bytes * arithmetic_cost_.bytes;
 }
@@ -132,13 +135,13 @@ double Preparation::affordable_table_ticks() const {
 }
 
 const Planned* Preparation::plan_within(double affordable) {
-  if (!context_.engines.has(EngineSet::tables) || predicted_ticks(best()) > affordable) return nullptr;
-  if (predicted_bytes(best()) <= memory_) return &best();
+  if (!context_.engines.has(EngineSet::tables) || predicted_ticks(cheapest()) > affordable) return nullptr;
+  if (predicted_bytes(cheapest()) <= memory_) return &cheapest();
   if (context_.purpose == Purpose::circuit) return nullptr;
   if (spent_ > 2 * sliced_at_) {
     Ticks ticks(context_.budget);
     Random random(context_.options.seed + static_cast<std::uint64_t>(spent_));
-    std::optional<Planned> sliced = best();
+    std::optional<Planned> sliced = cheapest();
     while (sliced && predicted_bytes(*sliced) > memory_) {
       const double bytes = 0.999 * sliced->cost.bytes * memory_ / predicted_bytes(*sliced);
       sliced = slice_to_fit(std::move(*sliced), bytes, std::min(spent_ / 40, 1e8), random, ticks);
@@ -155,7 +158,7 @@ const Planned* Preparation::plan_within(double affordable) {
 }
 
 bool Preparation::can_simplify() const {
-  return !given_ && !context_.options.no_simplify && !formula_->is_tabular() &&
+  return !given_ && !context_.options.no_simplify && formula_->is_boolean() &&
          !(simplifier_ && simplifier_->is_finished());
 }
 
@@ -169,7 +172,7 @@ bool Preparation::is_young() const {
 // Of a simplifier's turn. Showing hidden variables helps every engine. The support itself only helps search, which easy
 // formulas never reach.
 double Preparation::support_share() const {
-  if (given_ || context_.options.no_simplify || formula_->is_tabular() || (support_ && support_->is_finished()))
+  if (given_ || context_.options.no_simplify || !formula_->is_boolean() || (support_ && support_->is_finished()))
     return 0;
   const bool hides = has_hidden(*formula_);
   // A circuit for the user must not decide on a hidden variable.
@@ -208,13 +211,13 @@ Standing::Account Preparation::account_of(Chore chore) const {
 
 // Far beyond the reach of tables, a better plan is worth less.
 double Preparation::planning_share() const {
-  return (best().plan.width() < tuning_.reachable_width ? 1 : 0.5) * planning_share_;
+  return (cheapest().plan.width() < tuning_.reachable_width ? 1 : 0.5) * planning_share_;
 }
 
 double Preparation::ticks_on_tables() const {
   if (context_.purpose == Purpose::circuit && predicted_bytes(best()) > memory_) return HUGE_VAL;
-  const bool is_sliced = sliced_ && predicted_bytes(best()) > memory_;
-  return context_.engines.has(EngineSet::tables) ? predicted_ticks(is_sliced ? *sliced_ : best()) : HUGE_VAL;
+  const bool is_sliced = sliced_ && predicted_bytes(cheapest()) > memory_;
+  return context_.engines.has(EngineSet::tables) ? predicted_ticks(is_sliced ? *sliced_ : cheapest()) : HUGE_VAL;
 }
 
 double Preparation::charged(double ticks) {
@@ -359,7 +362,7 @@ void Preparation::offer_to_leeway() {
 }
 
 double Preparation::plan(double most_ticks) {
-  note_best_plan(best(), predicted_ticks(best()), context_.budget);
+  note_best_plan(cheapest(), predicted_ticks(cheapest()), context_.budget);
   if (given_) return charged(most_ticks);
   double spent = unless_short(most_ticks, [&] { return improve_plan(most_ticks); });
   if (!turns_.are_shared() && is_time_for_leeway()) spent += try_leeways();
@@ -396,20 +399,20 @@ void Preparation::run_planners_trial(Ticks& ticks) {
 double Preparation::improve_plan(double most_ticks) {
   const StageTimer timer("planning", context_.budget.journal());
   const bool is_trial = turns_.are_shared();
-  if (planned_since_ == 0) judged_cost_ = best().cost.ticks;
+  if (planned_since_ == 0) judged_cost_ = cheapest().cost.ticks;
   Ticks ticks(context_.budget, most_ticks);
   is_trial ? run_planners_trial(ticks) : planner_->improve(ticks, planners_limit());
   planned_since_ += ticks.spent();
   if (is_trial && planned_since_ < tuning_.least_preparing_share * spent_) return charged(ticks.spent());
   planned_since_ = 0;
-  const bool gained = std::log2(judged_cost_ / best().cost.ticks) > tuning_.planning_gain * best().plan.width();
+  const bool gained = std::log2(judged_cost_ / cheapest().cost.ticks) > tuning_.planning_gain * cheapest().plan.width();
   if (spent_ > tuning_.young_ticks / 2)
     planning_share_ =
         std::clamp(planning_share_ * (gained ? 1.5 : 0.35), tuning_.planning_share / 10, tuning_.planning_share);
   charge(std::max(ticks.spent(), is_trial ? 0 : std::min(most_ticks, spent_ / 16)));
   context_.budget.detail("plan of width {} for {} variables, 2^{:.1f} ticks on tables; {:.0f} M ticks spent",
-                         best().plan.width(), best().formula->variables(), std::log2(predicted_ticks(best())),
-                         spent_ / 1e6);
+                         cheapest().plan.width(), cheapest().formula->variables(),
+                         std::log2(predicted_ticks(cheapest())), spent_ / 1e6);
   return ticks.spent();
 }
 

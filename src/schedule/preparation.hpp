@@ -73,7 +73,9 @@ class Preparation {
   [[nodiscard]] const void* job() const { return job_; }
 
   [[nodiscard]] const Planned& best() const { return given_ ? *given_ : planner_->best(); }
-  // best().formula is this, or this with chains.
+  // The tables may have a cheaper one.
+  [[nodiscard]] const Planned& cheapest() const { return given_ ? *given_ : planner_->cheapest(); }
+  // The formula of a plan is this one, perhaps with further variables.
   [[nodiscard]] const std::shared_ptr<const Formula>& formula() const { return formula_; }
   [[nodiscard]] const std::vector<Var>& original() const { return component_.variables; }
   [[nodiscard]] const Lists<Lit>& implied() const { return component_.implied; }
@@ -85,7 +87,7 @@ class Preparation {
   [[nodiscard]] double support_share() const;
   [[nodiscard]] double usual_turn() const;
   [[nodiscard]] double most_to_avoid_tables() const {
-    return has_plan() ? predicted_ticks(best()) / table_threshold() : HUGE_VAL;
+    return has_plan() ? predicted_ticks(cheapest()) / table_threshold() : HUGE_VAL;
   }
   [[nodiscard]] double planners_limit() const { return arithmetic_cost_.ticks / table_threshold(); }
   [[nodiscard]] bool is_time_for_leeway();

@@ -18,7 +18,7 @@ Circuit search_with_proof(Formula settled, search::Proof& proof, Options options
 }  // namespace
 
 Circuit compile_with_proof(const Formula& formula, const TextSink& sink, const Options& options, Budget& budget) {
-  assert(formula.xors.empty() && !formula.is_tabular());
+  assert(formula.factors() == formula.clauses.size());
   search::Proof proof(formula, sink, budget);
   std::optional<Formula> settled = search::settled_with_proof(formula, proof, budget);
   Circuit circuit =

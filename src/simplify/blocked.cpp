@@ -19,7 +19,7 @@ bool drop_blocked(Reduction& reduction, Ticks& ticks) {
   bool changed = false;
   while (!agenda.empty() && !ticks.exhausted()) {
     const Var var = agenda.take();
-    if (!formula.is_hidden(var) || clauses.is_in_xor(var)) continue;
+    if (!formula.is_hidden(var) || clauses.is_in_other_factor(var)) continue;
     for (const Lit pivot : {Lit::of(var), ~Lit::of(var)}) {
       const std::span<const std::uint32_t> opposite = clauses.with(~pivot);
       if (opposite.size() * clauses.most_with(pivot) > ticks.tuning().blocking_pairs) break;

@@ -50,6 +50,11 @@ std::vector<Component> split_components(const Formula& formula, const Lists<Lit>
   };
   distribute(formula.clauses, [](Component& component) { return &component.formula.clauses; });
   distribute(formula.xors, [](Component& component) { return &component.formula.xors; });
+  for (Linear linear : formula.linears) {
+    Linears& into = components[index[sets.find(linear.literals[0].var())]].formula.linears;
+    for (Lit& lit : linear.literals) lit = Lit::of(number[lit.var()], lit.positive());
+    into.add(std::move(linear));
+  }
   distribute(implied, [](Component& component) { return &component.implied; });
   std::ranges::stable_sort(components, {}, [](const Component& component) { return component.formula.literals(); });
   return components;

@@ -15,7 +15,7 @@ class TwoModels {
     for (Var var = 0; var < formula.variables(); ++var)
       twins_.push_back(is_shared(var) ? Lit::of(var) : sat.add_variable());
     std::vector<Lit> copy;
-    for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
+    for (std::uint32_t factor = 0; factor < formula.clauses_and_xors(); ++factor) {
       copy.clear();
       for (const Lit lit : formula.factor(factor)) copy.push_back(twin(lit));
       if (std::ranges::equal(copy, formula.factor(factor))) continue;

@@ -32,7 +32,7 @@ class Eliminator {
     bool changed = false;
     while (!agenda.empty() && !ticks_.exhausted()) {
       const Var var = agenda.take();
-      if (!reduction_.is_neutral(var) || clauses_.is_in_xor(var) || !can_eliminate(var)) continue;
+      if (!reduction_.is_neutral(var) || clauses_.is_in_other_factor(var) || !can_eliminate(var)) continue;
       eliminate(var);
       for (const Var neighbour : neighbours_) agenda.add(neighbour);
       changed = true;

@@ -102,6 +102,7 @@ bool merge_equivalent(Reduction& reduction, Ticks& ticks) {
       for (Lit& lit : (*lists)[i]) lit = representative[lit.code];
     }
   }
+  formula.linears.replace([&](Lit lit) { return representative[lit.code]; });
   return true;
 }
 

@@ -11,7 +11,7 @@ Sat::Answer find_model(const Formula& formula, Notes& notes, Ticks& ticks) {
   ticks.spend(4 * formula.literals());
   const auto holds = [&](Lit lit) { return notes.variables[lit.var()].value == lit.positive(); };
   bool is_model = true;
-  for (std::uint32_t factor = 0; factor < formula.factors() && is_model; ++factor) {
+  for (std::uint32_t factor = 0; factor < formula.clauses_and_xors() && is_model; ++factor) {
     const std::span<const Lit> literals = formula.factor(factor);
     is_model =
         formula.is_xor(factor) ? std::ranges::count_if(literals, holds) % 2 == 1 : std::ranges::any_of(literals, holds);

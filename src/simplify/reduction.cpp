@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/list_index.hpp"
+#include "sat/linear_propagator.hpp"
 #include "simplify/pacer.hpp"
 
 namespace sumout {
@@ -41,14 +42,15 @@ class Propagation {
     for (std::uint32_t code = 0; code < formula_.weights.size(); ++code) {
       if (formula_.weights[code].is_zero()) assign(~Lit{code});
     }
-    if (trail_.empty()) return true;
+    if (!formula_.linears.empty()) linears_.emplace(formula_.linears, formula_.variables());
+    if (trail_.empty() && !linears_) return true;
     const auto in_clauses = occurrences(formula_.clauses, formula_.variables());
     const auto in_xors = occurrences(formula_.xors, formula_.xors.empty() ? 0 : formula_.variables());
     std::vector<std::uint32_t> done(formula_.factors(), 0);
     const auto count_down = [&](std::uint32_t factor) {
       if (++done[factor] + 1 == formula_.factor(factor).size()) force_last(factor);
     };
-    for (std::size_t next = 0; next < trail_.size() && !conflict_;) {
+    for (std::size_t next = 0; !conflict_ && (next < trail_.size() || propagate_linears());) {
       const Lit lit = trail_[next++];
       std::ranges::for_each(in_clauses[(~lit).code], count_down);
       if (formula_.xors.empty()) continue;
@@ -71,6 +73,16 @@ class Propagation {
     trail_.push_back(lit);
   }
 
+  // Returns whether that has forced a literal.
+  bool propagate_linears() {
+    if (!linears_) return false;
+    const std::optional<std::span<const Lit>> forced = linears_->propagate(trail_, is_true_);
+    pacer_.pass(linears_->take_ticks() / 3);
+    conflict_ = !forced;
+    if (forced) std::ranges::for_each(*forced, [&](Lit lit) { assign(lit); });
+    return forced && !forced->empty();
+  }
+
   // At most one literal is open.
   void force_last(std::uint32_t factor) {
     const std::span<const Lit> literals = formula_.factor(factor);
@@ -86,12 +98,19 @@ class Propagation {
   }
 
   const Formula& formula_;
-  std::vector<std::uint8_t> is_true_;
+  std::optional<LinearPropagator> linears_;
+  Pacer pacer_;
+  std::vector<std::int8_t> is_true_;
   std::vector<Lit> trail_;
   bool conflict_ = false;
 };
 
 void normalise(Formula& formula) {
+  for (Pacer pacer; const Linear& linear : std::exchange(formula.linears, {})) {
+    pacer.pass(10 * linear.literals.size());
+    Linear normal = normal_form(linear);
+    if (!add_as_few_clauses(normal, formula.clauses)) formula.linears.add(std::move(normal));
+  }
   Lists<Lit> clauses = normalised(formula.clauses);
   Lists<Lit> xors;
   std::vector<Lit> literals;
@@ -113,7 +132,24 @@ bool shorten(std::span<const Lit> clause, const Propagation& values, std::vector
   return true;
 }
 
+Linear open_part(const Linear& linear, const Propagation& values) {
+  Linear open{.least = linear.least, .most = linear.most};
+  for (std::size_t term = 0; term < linear.coefficients.size(); ++term) {
+    if (values.is_open(linear.literals[term])) open.add_term(linear.literals[term], linear.coefficients[term]);
+    if (values.is_true(linear.literals[term])) open.shift(linear.coefficients[term]);
+  }
+  if (!linear.is_reified()) {
+    open.sense = linear.sense;
+  } else if (values.is_open(linear.condition())) {
+    open.reify(linear.condition());
+  } else if (!values.is_true(linear.condition())) {
+    open.sense = Linear::Sense::outside;
+  }
+  return open;
+}
+
 void apply(const Propagation& values, Formula& formula, Lists<Lit>& implied) {
+  for (const Linear& linear : std::exchange(formula.linears, {})) formula.linears.add(open_part(linear, values));
   Lists<Lit> xors;
   std::vector<Lit> open;
   for (const std::span<const Lit> parity : formula.xors) {
@@ -187,8 +223,7 @@ Lists<std::uint32_t> occurrences(const Lists<Lit>& clauses, Var variables) {
 Reduction::Reduction(Formula input, Ticks& ticks, Keeps what, std::vector<Var> names, Lists<Lit> known)
     : formula(std::move(input)), implied(std::move(known)), original(std::move(names)), keeps(what) {
   while (original.size() < formula.variables()) original.push_back(static_cast<Var>(original.size()));
-  assert(!formula.is_tabular() &&
-         (keeps == Keeps::literals || std::ranges::all_of(formula.weights, &Number::is_exact)));
+  assert(formula.is_boolean() && (keeps == Keeps::literals || std::ranges::all_of(formula.weights, &Number::is_exact)));
   formula.is_defined.clear();
   notes.variables.resize(formula.variables());
   settle(ticks);
@@ -198,8 +233,10 @@ bool Reduction::is_settled() const {
   std::vector<bool> occurs(formula.variables());
   for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
     const std::span<const Lit> literals = formula.factor(factor);
-    if (literals.size() < (formula.is_xor(factor) ? 3 : 2)) return is_refuted();
-    if (std::ranges::adjacent_find(literals, std::greater_equal{}, &Lit::var) != literals.end()) return false;
+    if (literals.size() < (factor < formula.clauses.size() ? 2 : 3)) return is_refuted();
+    if (factor < formula.clauses_and_xors() &&
+        std::ranges::adjacent_find(literals, std::greater_equal{}, &Lit::var) != literals.end())
+      return false;
     for (const Lit lit : literals) occurs[lit.var()] = !formula.is_hidden(lit.var()) || formula.weight(lit).is_one();
   }
   return std::ranges::count(occurs, false) == 0 && std::ranges::none_of(formula.weights, &Number::is_zero);
@@ -221,6 +258,12 @@ void Reduction::record_repair(Lit witness, std::span<const Lit> literals, bool i
 }
 
 void Reduction::settle(Ticks& ticks) {
+  while (!settle_once(ticks)) continue;
+}
+
+// False if linear constraints have lost terms, and so must be brought to normal form again.
+bool Reduction::settle_once(Ticks& ticks) {
+  ticks.spend(200 * formula.linears.literals());
   ticks.spend(200 + 40 * (formula.literals() + implied.items().size() + formula.variables()));
   assert(original.size() == formula.variables() && notes.variables.size() == formula.variables());
   oracle.reset();
@@ -233,7 +276,7 @@ void Reduction::settle(Ticks& ticks) {
     implied.clear();
     original.clear();
     notes.variables.clear();
-    return;
+    return true;
   }
   const auto scale_by = [&](Number factor) {
     if (!factor.is_one()) formula.scale.push_back(std::move(factor));
@@ -250,6 +293,9 @@ void Reduction::settle(Ticks& ticks) {
   std::vector<Var> number(formula.variables(), kNone);
   for (const Lit lit : formula.clauses.items()) number[lit.var()] = 0;
   for (const Lit lit : formula.xors.items()) number[lit.var()] = 0;
+  for (const Linear& linear : formula.linears) {
+    for (const Lit lit : linear.literals) number[lit.var()] = 0;
+  }
   Var kept = 0;
   for (Var var = 0; var < formula.variables(); ++var) {
     const Lit lit = Lit::of(var);
@@ -266,14 +312,16 @@ void Reduction::settle(Ticks& ticks) {
       undo.add_free(original[var]);
     }
   }
-  if (kept == formula.variables()) return;
+  if (kept == formula.variables()) return true;
   formula.weights.resize(2 * std::size_t{kept});
   formula.quantifiers.resize(kept);
   original.resize(kept);
   notes.variables.resize(kept);
   formula.clauses = renumbered(formula.clauses, number);
   formula.xors = renumbered(formula.xors, number);
+  formula.linears.replace([&](Lit lit) { return Lit::of(number[lit.var()], lit.positive()); });
   implied = renumbered(implied, number);
+  return formula.linears.empty() || values.trail().empty();
 }
 
 }  // namespace sumout

@@ -36,10 +36,11 @@ struct Leeway {
 
 // A technique edits `formula` and then calls settle(). Between techniques the formula is settled: every clause is
 // sorted and has two or more distinct variables, every XOR three or more, no clause stands twice, every variable occurs
-// and no weight is 0. Or it is refuted, and is the empty clause over no variables.
+// and no weight is 0. Each linear constraint is in normal form, forces nothing, and is not just a few clauses. Or it is
+// refuted, and is the empty clause over no variables.
 struct Reduction {
-  // The weights of hidden variables are 1. If the input is part of a larger formula, `names` has its numbers there.
-  // The `known` clauses follow from the input.
+  // The input is Boolean, and the weights of its hidden variables are 1. If the input is part of a larger formula,
+  // `names` has its numbers there. The `known` clauses follow from the input.
   Reduction(Formula input, Ticks& ticks, Keeps what = Keeps::count, std::vector<Var> names = {}, Lists<Lit> known = {});
 
   // Propagates units, moves fixed and free variables into the scale, and renumbers the rest.
@@ -66,6 +67,9 @@ struct Reduction {
   Notes notes;
   Leeway leeway;
   std::shared_ptr<Oracle> oracle;  // See oracle_of().
+
+ private:
+  bool settle_once(Ticks& ticks);
 };
 
 // Does the work, and notes for the report what it has removed from the formula.

@@ -34,7 +34,8 @@ double size_of(const Formula& formula) { return static_cast<double>(formula.lite
 
 // Simplifying may have added models that break these clauses, but they differ from old ones only in hidden variables.
 // So a binary clause is taken only if it has no hidden variable. A unit is safe, as it only takes such models away
-// again.
+// again. The oracle's models need not satisfy what follows from linear constraints, so beside those only units are
+// taken.
 void Simplifier::learn(const Lists<Lit>& clauses, Ticks& ticks) {
   Formula& formula = reduction_.formula;
   const std::vector<Var>& names = reduction_.original;
@@ -44,7 +45,7 @@ void Simplifier::learn(const Lists<Lit>& clauses, Ticks& ticks) {
   std::vector<Lit> own;
   for (const std::span<const Lit> clause : clauses) {
     own.clear();
-    for (const Lit lit : clause.first(clause.size() <= 2 ? clause.size() : 0)) {
+    for (const Lit lit : clause.first(clause.size() <= (formula.linears.empty() ? 2 : 1) ? clause.size() : 0)) {
       const auto var = static_cast<Var>(std::ranges::lower_bound(names, lit.var()) - names.begin());
       if (var < variables && names[var] == lit.var() && (clause.size() == 1 || !formula.is_hidden(var)))
         own.push_back(Lit::of(var, lit.positive()));

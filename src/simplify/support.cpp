@@ -4,82 +4,10 @@
 
 #include "control/tuning.hpp"
 #include "sat/gates.hpp"
+#include "simplify/gate_closure.hpp"
 #include "simplify/models.hpp"
 
 namespace sumout {
-namespace {
-
-// A set of known variables that grows by every variable which a gate over known ones defines.
-class GateClosure {
- public:
-  GateClosure(const Formula& formula, Ticks& ticks)
-      : formula_(formula),
-        ticks_(ticks),
-        in_clauses_(occurrences(formula.clauses, formula.variables())),
-        in_xors_(occurrences(formula.xors, formula.variables())),
-        is_known_(formula.variables()),
-        ends_xor_(formula.variables()),
-        ready_(Formula(formula.variables())),
-        agenda_(formula.variables()) {
-    ticks.spend(60 * formula.literals());
-    for (std::uint32_t factor = 0; factor < formula.factors(); ++factor)
-      unknown_in_.push_back(static_cast<std::uint32_t>(formula.factor(factor).size()));
-  }
-
-  [[nodiscard]] bool is_known(Var var) const { return is_known_[var]; }
-  [[nodiscard]] std::size_t frequency(Var var) const {
-    return in_clauses_[Lit::of(var).code].size() + in_clauses_[(~Lit::of(var)).code].size();
-  }
-
-  // Calls `on_defined` for each variable that follows.
-  template <class OnDefined>
-  void add(Var member, OnDefined on_defined) {
-    know(member);
-    while (!agenda_.empty() && !ticks_.exhausted()) {
-      const Var var = agenda_.take();
-      if (is_known_[var] || (!ends_xor_[var] && !has_ready_gate(var))) continue;
-      on_defined(var);
-      know(var);
-    }
-  }
-
- private:
-  bool has_ready_gate(Var var) {
-    return ready_.most_with(Lit::of(var)) != 0 && ready_.most_with(~Lit::of(var)) != 0 &&
-           !find_gate(var, ready_, ticks_).empty();
-  }
-
-  void know(Var var) {
-    assert(!is_known_[var]);
-    is_known_[var] = true;
-    for (const Lit lit : {Lit::of(var), ~Lit::of(var)}) {
-      for (const std::uint32_t clause : in_clauses_[lit.code]) count_down(clause);
-      for (const std::uint32_t parity : in_xors_[lit.code]) count_down(formula_.clauses.size() + parity);
-    }
-  }
-
-  void count_down(std::uint32_t factor) {
-    if (--unknown_in_[factor] != 1) return;
-    const std::span<const Lit> literals = formula_.factor(factor);
-    const Var last = std::ranges::find_if(literals, [&](Lit lit) { return !is_known_[lit.var()]; })->var();
-    if (formula_.is_xor(factor)) ends_xor_[last] = true;
-    if (!formula_.is_xor(factor)) ready_.add(literals);
-    agenda_.add(last);
-  }
-
-  const Formula& formula_;
-  Ticks& ticks_;
-  Lists<std::uint32_t> in_clauses_;
-  Lists<std::uint32_t> in_xors_;
-  std::vector<std::uint32_t> unknown_in_;  // By factor.
-  std::vector<bool> is_known_;
-  std::vector<bool> ends_xor_;  // By variable: whether it is the only unknown one of an XOR.
-  ClauseSet ready_;             // The clauses that have had exactly one unknown variable.
-  Agenda agenda_;
-};
-
-}  // namespace
-
 // The formula twice. Some variables define another if two models that agree on them cannot differ in it. Each variable
 // has a selector, which makes its two copies equal. The selectors have the highest numbers, so the oracle first tries
 // to mend a difference between two copies by turning their selector off.
@@ -187,9 +115,10 @@ void SupportFinder::order_by_gates(Ticks& ticks, bool weighted_first) {
     const Var member = std::get<Var>(candidate);
     if (closure.is_known(member)) continue;
     order_.push_back(member);
-    closure.add(member, [&](Var var) {
+    closure.add(member, [&](Var var, std::span<const std::uint32_t> /*gate*/) {
       order_.push_back(var);
       is_defined_[var] = true;
+      return true;
     });
   }
   ticks.spend(static_cast<std::size_t>(own.spent()));

@@ -1,5 +1,6 @@
 // The techniques of the simplifier. Each takes a settled formula that is not refuted, keeps its count,
 // stops soon after the ticks run out, and returns whether it changed the formula, which then needs settling.
+// They reason from the clauses and XORs alone, and so remove no variable of a linear constraint.
 #pragma once
 
 #include "simplify/reduction.hpp"

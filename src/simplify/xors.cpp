@@ -138,8 +138,11 @@ bool eliminate_in_xors(Reduction& reduction, Ticks& ticks) {
   Formula& formula = reduction.formula;
   if (formula.xors.empty()) return false;
   ticks.spend(20 * formula.literals());
-  std::vector<bool> in_clause(formula.variables());
-  for (const Lit lit : formula.clauses.items()) in_clause[lit.var()] = true;
+  std::vector<bool> is_elsewhere(formula.variables());
+  for (const Lit lit : formula.clauses.items()) is_elsewhere[lit.var()] = true;
+  for (const Linear& linear : formula.linears) {
+    for (const Lit lit : linear.literals) is_elsewhere[lit.var()] = true;
+  }
   const auto in_xors = Lists<std::uint32_t>::grouped(formula.variables(), [&](auto put) {
     for (std::uint32_t index = 0; index < formula.xors.size(); ++index) {
       for (const Lit lit : formula.xors[index]) put(lit.var(), index);
@@ -152,7 +155,7 @@ bool eliminate_in_xors(Reduction& reduction, Ticks& ticks) {
     const bool all_shown = std::ranges::none_of(parity, [&](Lit lit) { return formula.is_hidden(lit.var()); });
     const auto pivot = std::ranges::find_if(parity, [&](Lit lit) {
       const std::span<const std::uint32_t> xors = in_xors[lit.var()];
-      return !in_clause[lit.var()] && xors.size() <= 2 && !is_used[xors.front()] && !is_used[xors.back()] &&
+      return !is_elsewhere[lit.var()] && xors.size() <= 2 && !is_used[xors.front()] && !is_used[xors.back()] &&
              (formula.is_hidden(lit.var()) || (all_shown && reduction.is_neutral(lit.var())));
     });
     if (pivot == parity.end()) continue;

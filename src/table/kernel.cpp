@@ -281,9 +281,7 @@ class Worker {
   }
 
   [[nodiscard]] double multiply(double a, double b) const {
-    if (operation_.kind != Operation::Kind::modular) return a * b;
-    const __int128_t product = static_cast<__int128_t>(static_cast<std::int64_t>(a)) * static_cast<std::int64_t>(b);
-    return static_cast<double>(static_cast<std::int64_t>(product % static_cast<std::int64_t>(operation_.modulus)));
+    return operation_.kind == Operation::Kind::modular ? modular_product(a, b, operation_.modulus) : a * b;
   }
 
   // Adds the product at the current position, unless it is plainly zero.
@@ -347,10 +345,7 @@ class Worker {
     switch (operation_.kind) {
       case Operation::Kind::sum: return fold(rows, [](double a, double b) { return a + b; });
       case Operation::Kind::maximum: return fold(rows, [](double a, double b) { return std::max(a, b); });
-      case Operation::Kind::modular:
-        return fold(rows, [&](double a, double b) {
-          return std::abs(a + b) < modulus ? a + b : a + b - std::copysign(modulus, a + b);
-        });
+      case Operation::Kind::modular: return fold(rows, [&](double a, double b) { return modular_sum(a, b, modulus); });
     }
   }
 
@@ -413,6 +408,7 @@ void run_kernel(const Space& space, std::span<const double* const> operands, Ope
                 Budget& budget) {
   assert(operands.size() == (out.exponents != nullptr ? 2 : 1) * space.strides.size());
   assert(space.sizes.size() <= kMostAxes && (out.exponents == nullptr || operation.kind != Operation::Kind::modular));
+  assert(space.links.empty());
   assert(space.filters.empty() || std::ranges::count(space.sizes, 2U) == std::ssize(space.sizes));
   // Most steps are tiny, and reuse a layout's memory. One that waits for other threads needs its own.
   thread_local Layout reused;

@@ -1,7 +1,9 @@
 // The fused product and sum over arrays: out = sum over some axes of (filters * product of operands).
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -28,13 +30,22 @@ struct Filter {
   }
 };
 
+// Gives one axis by some others, the first of which varies fastest in the moves. UINT32_MAX rules a row out.
+struct Link {
+  std::vector<std::size_t> inputs;
+  std::size_t output;
+  std::span<const std::uint32_t> moves;
+};
+
 // The space that one step runs over. Axis 0 varies fastest. The result is dense over the axes that are not summed.
 struct Space {
   std::vector<std::uint32_t> sizes;
   std::uint64_t summed = 0;      // It has one bit for each axis.
   std::vector<Strides> strides;  // One for each operand.
   std::vector<Filter> filters;   // Only if all sizes are 2.
+  std::vector<Link> links;       // Each follows those that give its inputs. Only the linked kernel takes any.
 
+  [[nodiscard]] bool is_given(std::size_t axis) const { return std::ranges::count(links, axis, &Link::output) != 0; }
   [[nodiscard]] bool is_summed(std::size_t axis) const { return (summed >> axis & 1) != 0; }
   // The most additions that one term meets. Each axis is added up in a row, and the vector kernel does so for two at
   // once.
@@ -55,6 +66,14 @@ struct Operation {
   double modulus = 0;  // Below 2^modulus_bits(). Residues may be negative, and are smaller than it in size.
 };
 
+inline double modular_sum(double a, double b, double modulus) {
+  return std::abs(a + b) < modulus ? a + b : a + b - std::copysign(modulus, a + b);
+}
+inline double modular_product(double a, double b, double modulus) {
+  const __int128_t product = static_cast<__int128_t>(static_cast<std::int64_t>(a)) * static_cast<std::int64_t>(b);
+  return static_cast<double>(static_cast<std::int64_t>(product % static_cast<std::int64_t>(modulus)));
+}
+
 // Rows that each have their own exponent: row i is mantissas[i] * 2^exponents[i].
 struct SplitRows {
   double* mantissas;
@@ -73,6 +92,14 @@ void run_kernel(const Space& space, std::span<const double* const> operands, Ope
 // to `grown`.
 void run_scalar_kernel(const Space& space, std::span<const Number* const> operands, bool maximum, Number* out,
                        Reservation& grown, Budget& budget);
+
+// The same two for a space with links, and with at least one operand. They add a row's terms one after another.
+void run_linked_kernel(const Space& space, std::span<const double* const> operands, Operation operation, double* out,
+                       Budget& budget);
+void run_linked_kernel(const Space& space, std::span<const Number* const> operands, bool maximum, Number* out,
+                       Reservation& grown, Budget& budget);
+// The most additions that one term meets there.
+std::uint64_t depth_of_linked_sum(const Space& space, Budget& budget);
 
 // Brings each mantissa that is not 0 to a size from 1 to below 2.
 void normalise(SplitRows rows, std::size_t count, const Budget& budget);

@@ -36,6 +36,7 @@ std::vector<Var> Tables::scope(const Step& step) {
   for (const Constraint& constraint : step.constraints) {
     for (const Lit lit : constraint.literals) add(lit.var());
   }
+  for (const Transition& transition : step.transitions) std::ranges::for_each(transition.vars, add);
   for (const Var var : vars) axis_[var] = kNoAxis;
   std::ranges::sort(vars, {}, [&](Var var) { return ranks_[var]; });
   return vars;
@@ -72,14 +73,30 @@ std::vector<Table> Tables::premultiply(std::vector<Table*>& operands, double ste
   return products;
 }
 
-Table Tables::join(const Step& step) {
-  std::vector<Var> vars = scope(step);
-  const double rows = rows_over(vars);
+// It is 1 where the constraint holds.
+Table Tables::table_of(const Constraint& constraint) {
+  return run({{&constraint, 1}, {}, {}}, scope({{&constraint, 1}, {}, {}}));
+}
+
+Table Tables::join(const Step& given) {
+  std::vector<Var> vars = scope(given);
+  double rows = rows_over(vars);
+  for (const Transition& transition : given.transitions) rows /= size_of(transition.vars.back());
   if (vars.size() > kMostAxes || rows > 0x1p48) pool_.budget().out_of_memory();
-  if (step.operands.size() <= (rows < kLeastToPremultiply ? kMostOperands : 2)) return run(step, std::move(vars));
-  std::vector<Table*> operands(step.operands.begin(), step.operands.end());
-  const std::vector<Table> products = premultiply(operands, rows);
-  return run({step.constraints, operands, step.removed, step.maximum}, std::move(vars));
+  const bool has_filters = sizes_.empty() || std::ranges::all_of(vars, [&](Var var) { return size_of(var) == 2; });
+  const bool are_few = given.operands.size() <= (rows < kLeastToPremultiply ? kMostOperands : 2);
+  if (has_filters && are_few && given.transitions.empty()) return run(given, std::move(vars));
+  Step step = given;
+  std::vector<Table*> operands(given.operands.begin(), given.operands.end());
+  std::list<Table> own;
+  if (!has_filters || !step.transitions.empty()) {
+    for (const Constraint& constraint : std::exchange(step.constraints, {}))
+      operands.push_back(&own.emplace_back(table_of(constraint)));
+    if (operands.empty()) operands.push_back(&own.emplace_back(run({}, {})));
+  }
+  const std::vector<Table> products = are_few && own.empty() ? std::vector<Table>() : premultiply(operands, rows);
+  step.operands = operands;
+  return run(step, std::move(vars));
 }
 
 void Tables::lay_out(const Step& step, std::span<const Var> vars) {
@@ -99,6 +116,12 @@ void Tables::lay_out(const Step& step, std::span<const Var> vars) {
       space_.strides[i][axis_[var]] = stride;
       stride *= size_of(var);
     }
+  }
+
+  space_.links.clear();
+  for (const auto& [linked, moves] : step.transitions) {
+    Link& link = space_.links.emplace_back(Link{{}, axis_[linked.back()], moves});
+    for (const Var var : std::span(linked).first(linked.size() - 1)) link.inputs.push_back(axis_[var]);
   }
 
   space_.filters.clear();
@@ -122,8 +145,14 @@ void Tables::lay_out(const Step& step, std::span<const Var> vars) {
 
 Table Tables::run(const Step& step, std::vector<Var> vars) {
   lay_out(step, vars);
-  const double rows = rows_over(vars);
-  const double terms = rows_over(step.removed);
+  double rows = rows_over(vars);
+  double terms = rows_over(step.removed);
+  if (!step.transitions.empty()) {
+    for (const Transition& transition : step.transitions) rows /= size_of(transition.vars.back());
+    linked_depth_ =
+        step.maximum || settings_.rows == Settings::Rows::residues ? 0 : depth_of_linked_sum(space_, pool_.budget());
+    terms = static_cast<double>(linked_depth_ + 1);
+  }
   Table result;
   std::size_t axis = 0;
   std::erase_if(vars, [&](Var) { return space_.is_summed(axis++); });
@@ -140,9 +169,17 @@ Table Tables::run(const Step& step, std::vector<Var> vars) {
   return result;
 }
 
+std::uint64_t Tables::depth_of_sum(const Step& step, bool in_vectors) const {
+  return step.maximum ? 0 : step.transitions.empty() ? space_.depth_of_sum(in_vectors) : linked_depth_;
+}
+
 // Brings the operands to doubles if the step is certain to stay within their range, or for integers, their precision.
 bool Tables::choose_doubles(const Step& step, double rows, double terms) {
+  // A chain has many steps, and in doubles their long sums would cost digits.
+  constexpr std::uint64_t kMostLinkedDepth = 16;
   if (settings_.rows == Settings::Rows::residues) return true;
+  if (settings_.rows == Settings::Rows::floats && !step.transitions.empty() && linked_depth_ > kMostLinkedDepth)
+    return false;
   if (settings_.rows == Settings::Rows::numbers || rows < static_cast<double>(settings_.least_rows_for_doubles))
     return false;
   if (std::ranges::any_of(step.operands, &Table::is_split)) return false;
@@ -170,6 +207,7 @@ bool Tables::choose_split_rows(const Step& step, double rows) {
   constexpr double kMostExponent = 0x1p50;
   constexpr std::size_t kMostSplitOperands = 64;  // Each can double a product of mantissas.
   if (settings_.rows != Settings::Rows::floats || step.operands.size() > kMostSplitOperands ||
+      !step.transitions.empty() ||
       rows < std::max(pool_.budget().tuning().rows_for_split_floats,
                       static_cast<double>(settings_.least_rows_for_doubles)))
     return false;
@@ -191,7 +229,7 @@ void Tables::run_on_split_rows(const Step& step, Table& result) {
     result.exponent += operand->exponent;
     result.most_exponent += operand->most_exponent;
   }
-  result.roundings = Roundings::of_table_step(step.operands.size(), step.maximum ? 0 : space_.depth_of_sum(true), true);
+  result.roundings = Roundings::of_table_step(step.operands.size(), depth_of_sum(step, true), true);
   result.doubles = Rows(pool_, static_cast<std::size_t>(rows_over(result.vars)));
   result.exponents = Rows(pool_, result.size());
   run_kernel(space_, operand_rows_, {step.maximum ? Operation::Kind::maximum : Operation::Kind::sum},
@@ -214,11 +252,13 @@ void Tables::run_on_doubles(const Step& step, double terms, Table& result) {
   }
   if (settings_.may_cancel && settings_.rows == Settings::Rows::floats) result.least *= 0x1p-106;
   if (settings_.rows == Settings::Rows::floats)
-    result.roundings = Roundings::of_table_step(rounded_factors, step.maximum ? 0 : space_.depth_of_sum(true), true);
+    result.roundings = Roundings::of_table_step(rounded_factors, depth_of_sum(step, true), true);
 
   Operation operation{step.maximum ? Operation::Kind::maximum : Operation::Kind::sum, settings_.modulus};
   if (settings_.rows == Settings::Rows::residues && !step.maximum) operation.kind = Operation::Kind::modular;
   result.doubles = Rows(pool_, static_cast<std::size_t>(rows_over(result.vars)));
+  if (!step.transitions.empty())
+    return run_linked_kernel(space_, operand_rows_, operation, result.doubles.data(), pool_.budget());
   run_kernel(space_, operand_rows_, operation, {result.doubles.data(), nullptr}, pool_.budget());
 }
 
@@ -229,7 +269,7 @@ void Tables::run_on_numbers(const Step& step, Table& result) {
     if (operand->has_doubles()) widen(changeable(operand));
     operands.push_back(operand->numbers.data());
   }
-  result.roundings = Roundings::of_table_step(operands.size(), step.maximum ? 0 : space_.depth_of_sum(false), false);
+  result.roundings = Roundings::of_table_step(operands.size(), depth_of_sum(step, false), false);
   if (operands.empty()) {
     operands.push_back(&settings_.one);
     space_.strides.emplace_back();
@@ -238,6 +278,8 @@ void Tables::run_on_numbers(const Step& step, Table& result) {
   Reservation& memory = result.numbers_memory.emplace(pool_.budget());
   pool_.reserve(memory, rows * sizeof(Number));
   result.numbers.resize(rows);
+  if (!step.transitions.empty())
+    return run_linked_kernel(space_, operands, step.maximum, result.numbers.data(), memory, pool_.budget());
   run_scalar_kernel(space_, operands, step.maximum, result.numbers.data(), memory, pool_.budget());
 }
 

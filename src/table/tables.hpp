@@ -31,11 +31,18 @@ struct Constraint {
   bool is_xor = false;
 };
 
+// As in a formula, with the output last.
+struct Transition {
+  std::vector<Var> vars;
+  std::span<const State> moves;
+};
+
 struct Step {
   std::span<const Constraint> constraints;
   std::span<Table*> operands;  // The step uses up the list, and may change the form of tables that are not shared.
   std::span<const Var> removed;
   bool maximum = false;  // Remove by the maximum (for tables of 0 and 1, "exists") and not by the sum.
+  std::span<const Transition> transitions{};  // Each follows those that give its inputs.
 };
 
 // One thread's engine. Variables lie in a table in order of rank, lowest rank fastest. Ranking them by how late they
@@ -61,9 +68,11 @@ class Tables {
   [[nodiscard]] std::uint32_t size_of(Var var) const { return sizes_.empty() ? 2 : sizes_[var]; }
   [[nodiscard]] double rows_over(std::span<const Var> vars) const;
   [[nodiscard]] std::vector<Var> scope(const Step& step);
+  Table table_of(const Constraint& constraint);
   std::vector<Table> premultiply(std::vector<Table*>& operands, double step_rows);
   Table run(const Step& step, std::vector<Var> vars);
   void lay_out(const Step& step, std::span<const Var> vars);
+  [[nodiscard]] std::uint64_t depth_of_sum(const Step& step, bool in_vectors) const;
   bool choose_doubles(const Step& step, double rows, double terms);
   bool choose_split_rows(const Step& step, double rows);
   void run_on_doubles(const Step& step, double terms, Table& result);
@@ -83,7 +92,8 @@ class Tables {
   RowPool& pool_;
   std::vector<std::uint8_t> axis_;  // By variable, during a step.
   Space space_;
-  std::list<Table> copies_;  // Of shared operands, during a step.
+  std::uint64_t linked_depth_ = 0;  // Of the sum, in a step with transitions.
+  std::list<Table> copies_;         // Of shared operands, during a step.
   std::vector<const double*> operand_rows_;
   std::size_t steps_without_factor_ = 0;
 };

@@ -16,7 +16,7 @@ TEST(CubeCounter, AddUpForEveryEngineAndArithmetic) {
   std::size_t splits = 0;
   for (std::size_t i = 0; i < 96; i += i % 2 == 0 ? 1 : 3) {
     const Scratch scratch;
-    const Case& problem = small_cases()[i];
+    const Case& problem = mixed_cases()[i];
     const Arithmetic arithmetic = kArithmetics[i / 24];
     run.options.engine = static_cast<Engine>(i / 6 % 4);
     run.options.no_simplify = i % 5 != 0;
@@ -166,7 +166,7 @@ TEST(Checkpoint, IsRefusedAndKeptIfItDoesNotFit) {
   Problem other = version_1_problem();
   other.set_weight(-1, "3.000000000000000000001");
   expect_refusal(other, kVersion1);
-  expect_refusal(version_1_problem(), with_checksum("sumout-checkpoint 3\n"));
+  expect_refusal(version_1_problem(), with_checksum("sumout-checkpoint 4\n"));
   for (std::size_t at = 0; at < kVersion1.size(); at += 7) {
     std::string damaged = kVersion1;
     damaged[at] ^= 1;

@@ -24,7 +24,7 @@ TEST(KeptSearch, CountsEachCubeAsEnumerationDoes) {
   int given_up = 0;
   int finished_paths = 0;
   for (const std::uint64_t seed : seeds(rounds(400))) {
-    Formula formula = any_formula(seed, 12);
+    Formula formula = any_mixed_formula(seed, 12);
     formula.scale.clear();
     Random random(seed);
     Unlimited run(seed % 2 == 0 ? kBusyTeams : "");

@@ -23,7 +23,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   }
   const Formula& formula = ProblemAccess::data(problem).formula;
   const Task task = ProblemAccess::data(problem).task;
-  if (formula.is_tabular() || formula.variables() > 100 || !formula.scale.empty()) return 0;
+  if (!formula.is_boolean() || formula.variables() > 100 || !formula.scale.empty()) return 0;
   if (std::ranges::any_of(formula.weights, [](const Number& weight) { return weight.boxed_bytes() > 1000; })) return 0;
   const Problem again = parse_problem(cnf_text(formula, task), "again");
   const Formula& copy = ProblemAccess::data(again).formula;

@@ -14,7 +14,8 @@ namespace sumout::testing::abilities_test {
 // These let every method take small formulas, and go some way into them.
 constexpr const char* kTune =
     "split_leaf_ratio=0.001,split_least_gain=0,width_for_splitting=200,least_csp_likeness=0,group_gain_bits=-100,"
-    "diagram_width=2,passes_for_integers=1,first_branching_round=1e4,conditioning_leaf_rows=";
+    "diagram_width=2,passes_for_integers=1,first_branching_round=1e4,conditioning_leaf_"
+    "rows=";
 
 Distribution models_of(const Formula& formula) { return distribution_of(to_problem(formula)); }
 
@@ -128,7 +129,8 @@ bool finishes(Run& run, const Method& method, Budget& budget, int threads) {
 bool answers(const Method& method, Purpose purpose, std::uint64_t seed, int threads) {
   Random random(seed);
   const auto kind = seed % 3 == 0 ? WeightKind::none : WeightKind::positive;
-  const Formula whole = random_formula(random, {7 + random.below(4), kind, random.below(3) == 0, method.can.xors});
+  const Formula whole = random_formula(random, {7 + random.below(4), kind, random.below(3) == 0, method.can.xors, true,
+                                                0, method.can.linears && seed % 5 < 3});
   Unlimited run(fmt::format("{}{},{}", kTune, 1 << random.below(12), kEagerThreads));
   const bool is_exact = random.coin() && !(purpose == Purpose::heaviest && method.lasts());
   Context context = run.context({is_exact ? Arithmetic::kExact : Arithmetic::kDouble, purpose == Purpose::heaviest},
@@ -141,8 +143,9 @@ bool answers(const Method& method, Purpose purpose, std::uint64_t seed, int thre
   preparation.make_first_plan();
   // So small a formula would never get a plan with chains by itself.
   const Formula& given = *preparation.formula();
-  const Planner chained(std::make_shared<const Formula>(with_chains(given, 2, numbers_below(given.variables()))), seed,
-                        run.ticks);
+  const Planner chained(std::make_shared<const Formula>(
+                            given.linears.empty() ? with_chains(given, 2, numbers_below(given.variables())) : given),
+                        seed, run.ticks);
   const Lists<Lit> implied;
   const Features features{.formula = preparation.formula(),
                           .implied = implied,
@@ -165,7 +168,7 @@ void expect_what_they_declare(int trials, int least_answered, int threads) {
   for (const Method* method : portfolio()) {
     for (const Purpose purpose :
          {Purpose::count, Purpose::samples, Purpose::heaviest, Purpose::marginals, Purpose::reuse}) {
-      if (!method->can.clauses || (method->can.purposes & any_of({purpose})) == 0) continue;
+      if ((method->can.purposes & any_of({purpose})) == 0) continue;
       int answered = 0;
       for (const std::uint64_t seed : seeds(trials)) {
         answered += answers(*method, purpose, seed, threads) ? 1 : 0;

@@ -21,7 +21,8 @@ TEST(LogCounts, AgreeWithEnumerationInLanesAndOneByOne) {
   const char* const tunings[] = {"", "instruction_set=0", "ticks_for_batch_circuit=1"};
   for (const std::uint64_t seed : seeds(120)) {
     Random random(seed);
-    const Formula formula = random_formula(random, {1 + random.below(6), WeightKind::none, seed % 5 == 0});
+    const Formula formula =
+        random_formula(random, {1 + random.below(6), WeightKind::none, seed % 5 == 0, true, true, 0, seed % 3 == 0});
     const std::size_t literals = formula.weights.size();
     const std::size_t members = 1 + random.below(10);
     const std::vector<double> weights = random_weights(random, members * literals, seed % 2 == 0);

@@ -50,7 +50,7 @@ Formula any_size(std::uint64_t seed, Random& random) {
                         : seed % 10 == 1 ? 200 + random.below(200)
                                          : 1 + random.below(50);
   const WeightKind weights = seed % 4 == 2 ? WeightKind::mixed_signs : WeightKind::positive;
-  return random_formula(random, {variables, weights, projected, true, true, 6});
+  return random_formula(random, {variables, weights, projected, true, true, 6, seed % 3 == 0});
 }
 
 void expect_within_a_unit(const std::string& text, const std::string& exact_text, int digits) {

@@ -9,7 +9,7 @@ namespace sumout::testing::bounded_count_test {
 TEST(BoundedCount, EnclosesTheCountInEveryArithmetic) {
   Unlimited run;
   int turn = 0;
-  for (const Case& problem : small_cases()) {
+  for (const Case& problem : mixed_cases()) {
     for (const Arithmetic arithmetic : std::span(kArithmetics).subspan(1)) {
       run.options.engine = static_cast<Engine>(++turn % 4);
       run.options.no_simplify = turn % 5 != 0;

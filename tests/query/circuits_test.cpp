@@ -93,7 +93,7 @@ Meaning meaning_of(const std::string& text) {
 
 TEST(Compile, WritesAnEquivalentSmoothDecisionDnnf) {
   for (const std::uint64_t seed : seeds(450)) {
-    const Formula formula = any_formula(seed, 11);
+    const Formula formula = any_mixed_formula(seed, 11);
     SCOPED_TRACE(describe(formula));
     const Problem problem = to_problem(formula);
     const Meaning meaning = meaning_of(nnf_text(problem, NnfDialect::c2d, way(seed / kWeightKinds)));
@@ -148,7 +148,7 @@ TEST(Compile, ItsFileAloneGivesTheUnweightedCountAndWithTheFormulaTheWeightedOne
   exact.exact = true;
   const std::vector<Number> scales[] = {{}, {4}, {}, {3, Number(1) / 7}, {0}, {parse_number("-2+0.5i")}, {}};
   for (const std::uint64_t seed : seeds(280)) {
-    Formula formula = any_formula(seed, 9);
+    Formula formula = any_mixed_formula(seed, 9);
     formula.scale = scales[seed % 7];
     const Problem problem = to_problem(formula);
     SCOPED_TRACE(describe(formula));
@@ -344,7 +344,7 @@ TEST(Compile, RefusesANetworkAndKeepsTheOldFile) {
 
 TEST(Enumerator, GivesEachModelOnce) {
   for (const std::uint64_t seed : seeds(200)) {
-    const Formula formula = any_formula(seed, 10);
+    const Formula formula = any_mixed_formula(seed, 10);
     const Problem problem = to_problem(formula);
     const std::vector<int> shown = problem.shown();
     const bool in_cubes = seed % 7 < 3;
@@ -381,7 +381,7 @@ TEST(Semiring, CountsModelsByTheirTrueVariables) {
   };
   const Semiring<Polynomial> polynomials{{}, {{0, 1}}, add, multiply};
   for (const std::uint64_t seed : seeds(100)) {
-    Formula formula = any_formula(seed, 9);
+    Formula formula = any_mixed_formula(seed, 9);
     const Model model(to_problem(formula));
     for (const std::string assume : {"", "-1"}) {
       if (!assume.empty() && formula.variables() == 0) continue;

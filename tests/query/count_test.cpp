@@ -1,11 +1,14 @@
 #include "method/solve.hpp"
+#include "simplify/reduction.hpp"
 #include "support/cases.hpp"
+#include "support/networks.hpp"
+#include "support/random_tester.hpp"
 
 namespace sumout::testing::count_test {
 
 TEST(Count, EveryEngineAgreesWithEnumeration) {
   Unlimited run;
-  for (const Case& problem : std::span(small_cases()).first(rounds(kSmallCases))) {
+  for (const Case& problem : std::span(mixed_cases()).first(rounds(kSmallCases))) {
     for (const Engine engine : {Engine::automatic, Engine::diagram, Engine::table, Engine::search}) {
       run.options.engine = engine;
       for (const Arithmetic arithmetic : kArithmetics) {
@@ -17,8 +20,35 @@ TEST(Count, EveryEngineAgreesWithEnumeration) {
   }
 }
 
+// The tunings send each formula to the running sums, to its encoding as clauses, or to the threads.
+TEST(Count, AgreesWithEnumerationOnAllKindsOfFactorTogether) {
+  int counted = 0;
+  for (const std::uint64_t seed : seeds(rounds(300))) {
+    Random random(seed);
+    const Formula formula = formula_of_all_kinds(random, 2 + random.below(5));
+    const Number want = total_of(distribution_of(to_problem(formula)));
+    counted += want.is_zero() ? 0 : 1;
+    for (const Engine engine : {Engine::automatic, Engine::diagram, Engine::table, Engine::search}) {
+      Unlimited run(std::array{"", "ticks_before_encoding=1,ticks_before_turns=1,table_threshold=0.1", "first_moves=1",
+                               kEagerThreads}[seed % 4]);
+      run.options.engine = engine;
+      run.options.no_simplify = random.coin();
+      ASSERT_EQ(count_formula(formula, run.context({}, seed % 4 == 3 ? 4 : 1)).count.value, want) << "seed " << seed;
+    }
+  }
+  EXPECT_GT(counted, rounds(120));
+}
+
+TEST(Count, HasCasesWhoseLinearConstraintsOutliveSettling) {
+  Unlimited run;
+  const auto keeps_one = [&](const Case& problem) {
+    return !Reduction(problem.formula, run.ticks).formula.linears.empty();
+  };
+  EXPECT_GT(std::ranges::count_if(mixed_cases(), keeps_one), kSmallCases / 12);
+}
+
 TEST(Count, SaysWhetherThereIsAModelWhateverTheWeights) {
-  for (const Case& problem : small_cases()) {
+  for (const Case& problem : mixed_cases()) {
     Formula plain = problem.formula;
     std::ranges::fill(plain.weights, 1);
     ASSERT_EQ(count(to_problem(problem.formula)).satisfiable, !enumerate(plain).is_zero()) << describe(problem.formula);

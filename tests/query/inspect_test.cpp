@@ -10,7 +10,7 @@ TEST(SimplifiedText, HasTheSameCountAndNothingUnusual) {
   Options options;
   options.exact = true;
   Random random(1);
-  for (const Case& problem : small_cases()) {
+  for (const Case& problem : mixed_cases()) {
     Formula formula = problem.formula;
     const Number scale = std::int64_t{1 + random.below(40)};
     formula.scale.push_back(scale);
@@ -48,13 +48,13 @@ TEST(Forecast, PlansALongClauseWithoutItsClique) {
 // A count would spend longer on the other engines than a forecast may take.
 TEST(Forecast, NamesAndSlicesTablesOfSeveralSeconds) {
   Options options;
-  options.memory = 300 << 20;
+  options.memory = 500 << 20;
   options.no_simplify = true;
   const Forecast result = forecast(to_problem(grid_formula(25)), options);
   EXPECT_GT(result.seconds, 6);
   EXPECT_EQ(result.engine, "table");
   EXPECT_GT(result.sliced, 0);
-  EXPECT_LT(result.bytes, 300 << 20);
+  EXPECT_LT(result.bytes, 500 << 20);
 }
 
 }  // namespace sumout::testing::inspect_test

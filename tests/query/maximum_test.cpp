@@ -20,8 +20,8 @@ using ::testing::ThrowsMessage;
 Problem seeded_problem(std::uint64_t seed) {
   Random random(seed);
   if (seed % 3 == 0) return parse_problem(random_network(random, 6, random.coin()), "network");
-  return to_problem(random_formula(
-      random, {3 + random.below(9), static_cast<WeightKind>(random.below(3)), random.coin(), random.coin()}));
+  return to_problem(random_formula(random, {3 + random.below(9), static_cast<WeightKind>(random.below(3)),
+                                            random.coin(), random.coin(), true, 0, seed % 5 < 2}));
 }
 
 std::vector<int> some_of(const Problem& problem, Random& random) {
@@ -119,11 +119,12 @@ TEST(TreeSearch, FindsTheOptimumUnderABoundThatHolds) {
     Random random(seed);
     const std::vector<int> variables = some_of(problem, random);
     Formula formula = ProblemAccess::data(problem).formula;
+    if (!formula.linears.empty()) continue;
     for (const int variable : variables) formula.quantifiers[variable - 1] = Quantifier::maximised;
     Distribution counts = summed_onto(problem, variables);
     const double want = log_of(greatest(counts));
     Unlimited run;
-    if (!formula.is_tabular()) {
+    if (formula.is_boolean()) {
       formula = with_chains(formula, 5, numbers_below(formula.variables()));
       formula = without_xors(formula, numbers_below(formula.variables()));
     }

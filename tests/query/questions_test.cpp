@@ -37,7 +37,7 @@ const std::vector<Example>& examples() {
   static const std::vector<Example> all = [] {
     std::vector<Example> result;
     for (std::uint64_t seed = 0; seed < 360; ++seed) {
-      const Formula formula = any_formula(seed, 10);
+      const Formula formula = any_mixed_formula(seed, 10);
       result.push_back(example_of(to_problem(formula), describe(formula)));
     }
     for (std::uint64_t seed = 0; seed < 160; ++seed) {
@@ -48,6 +48,7 @@ const std::vector<Example>& examples() {
       const std::string evidence =
           seed % 3 == 0 ? "" : fmt::format("{}={}", variable - 1, random.below(network.states(variable).size()));
       network.assume(evidence);
+      if (seed % 5 < 2) add_random_constraints(random, network);
       result.push_back(example_of(std::move(network), text + evidence));
     }
     return result;
@@ -250,7 +251,7 @@ void expect_gradient(const std::vector<Value>& got, const Formula& formula, cons
 TEST(PreparedModel, StaysRightUnderOtherWeightsAndAssumptions) {
   for (std::uint64_t seed = 0; seed < 280; ++seed) {
     Random random(seed);
-    const Formula original = any_formula(seed, 7);
+    const Formula original = any_mixed_formula(seed, 7);
     const Model model(to_problem(original), all_ways(false)[seed % 7]);
     Formula formula = original;
     Scenario scenario;

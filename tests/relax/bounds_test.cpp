@@ -23,7 +23,7 @@ TEST(RelaxedBounds, EncloseTheCountAtEveryWidthAndMeetAtTheWidest) {
   for (const int width : {1, 3, 5, 24}) {
     Unlimited run(fmt::format("widest_relaxation={}", width));
     Random random(width);
-    for (const Case& problem : small_cases()) {
+    for (const Case& problem : mixed_cases()) {
       if (problem.count != problem.absolute_count) continue;
       Formula formula = problem.formula;
       for (Number& weight : formula.weights) weight = absolute(weight);
@@ -34,7 +34,7 @@ TEST(RelaxedBounds, EncloseTheCountAtEveryWidthAndMeetAtTheWidest) {
       ASSERT_TRUE(bounds.holds(truth)) << describe(formula);
       ASSERT_TRUE(gate_bounds(formula, run.budget).holds(truth)) << describe(formula);
       const bool meet = bounds.lower == bounds.upper || bounds.upper - bounds.lower < 1e-6;
-      ASSERT_TRUE(meet || width != 24) << describe(formula);
+      ASSERT_TRUE(meet || width != 24 || !formula.linears.empty()) << describe(formula);
       loose += meet ? 0 : 1;
     }
   }

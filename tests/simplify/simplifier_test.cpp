@@ -39,7 +39,7 @@ TEST(Simplifier, EachTechniqueAloneKeepsTheCount) {
   for (const Technique& technique : techniques()) {
     SCOPED_TRACE(technique.name);
     int changes = 0;
-    for (const Case& problem : small_cases()) {
+    for (const Case& problem : mixed_cases()) {
       Reduction reduction(problem.formula, run.ticks);
       if (reduction.formula.variables() == 0 || !technique.apply(reduction, run.ticks)) continue;
       ++changes;
@@ -53,7 +53,7 @@ TEST(Simplifier, EachTechniqueAloneKeepsTheCount) {
 TEST(Simplifier, TechniquesInAnyOrderAndCutShortKeepTheCount) {
   Unlimited run;
   Random random(2);
-  for (const Case& problem : small_cases()) {
+  for (const Case& problem : mixed_cases()) {
     Reduction reduction(problem.formula, run.ticks);
     for (int turn = 0; turn < 12 && reduction.formula.variables() != 0; ++turn) {
       Ticks ticks(run.budget, std::exp2(8 + 16 * random.uniform()));
@@ -65,7 +65,7 @@ TEST(Simplifier, TechniquesInAnyOrderAndCutShortKeepTheCount) {
 
 TEST(Simplifier, AllTogetherKeepTheCount) {
   Unlimited run;
-  for (const Case& problem : small_cases()) {
+  for (const Case& problem : mixed_cases()) {
     Simplifier simplifier(Reduction(problem.formula, run.ticks));
     simplifier.run(run.ticks);
     ASSERT_TRUE(simplifier.is_finished());
@@ -76,7 +76,7 @@ TEST(Simplifier, AllTogetherKeepTheCount) {
 TEST(Simplifier, LeewayRemovesMoreAndKeepsTheCount) {
   Unlimited run;
   int smaller = 0;
-  for (const Case& problem : small_cases()) {
+  for (const Case& problem : mixed_cases()) {
     Simplifier strict(Reduction(problem.formula, run.ticks));
     strict.run(run.ticks);
     const Simplifier loose = strict.with_leeway({8, 1000, true}, run.ticks);
@@ -91,7 +91,7 @@ TEST(Simplifier, LearntClausesKeepTheCount) {
   Unlimited run;
   Random random(3);
   int smaller = 0;
-  for (const Case& problem : small_cases()) {
+  for (const Case& problem : mixed_cases()) {
     const Var variables = problem.formula.variables();
     if (variables == 0) continue;
     Lists<Lit> implied;
@@ -193,7 +193,7 @@ TEST(Simplifier, TheSupportFixesTheDefinedVariablesAfterEveryTurn) {
   Unlimited run;
   int shown = 0;
   int later_finds = 0;
-  for (const Case& problem : small_cases()) {
+  for (const Case& problem : mixed_cases()) {
     const auto formula = std::make_shared<const Formula>(Reduction(problem.formula, run.ticks).formula);
     if (formula->variables() == 0) continue;
     SupportFinder finder(formula, {});

@@ -34,15 +34,24 @@ constexpr std::array<Arithmetic, 4> kArithmetics{
 
 constexpr int kSmallCases = 600;
 
+inline std::vector<Case> made_cases(bool mixed) {
+  std::vector<Case> made;
+  for (std::uint64_t seed = 0; seed < kSmallCases; ++seed) {
+    const Formula formula = mixed ? any_mixed_formula(seed, 11) : any_formula(seed);
+    made.push_back({formula, enumerate(formula), enumerate_absolute(formula)});
+  }
+  return made;
+}
+
+// Of clauses and XORs.
 inline const std::vector<Case>& small_cases() {
-  static const std::vector<Case> cases = [] {
-    std::vector<Case> made;
-    for (std::uint64_t seed = 0; seed < kSmallCases; ++seed) {
-      const Formula formula = any_formula(seed);
-      made.push_back({formula, enumerate(formula), enumerate_absolute(formula)});
-    }
-    return made;
-  }();
+  static const std::vector<Case> cases = made_cases(false);
+  return cases;
+}
+
+// Some have linear constraints too.
+inline const std::vector<Case>& mixed_cases() {
+  static const std::vector<Case> cases = made_cases(true);
   return cases;
 }
 

@@ -35,6 +35,39 @@ std::string random_network(Random& random, Var most_variables, bool bayesian) {
                      tables, scopes, entries);
 }
 
+void add_random_constraints(Random& random, Problem& network) {
+  Formula& formula = ProblemAccess::data(network).formula;
+  const auto literal = [&] {
+    const Var var = random.below(formula.variables());
+    return Lit::of(var, formula.states(var) != 2 || random.coin());
+  };
+  for (std::uint32_t left = 1 + random.below(2); left > 0; --left)
+    formula.linears.add(random_linear(random, formula, literal));
+}
+
+Formula formula_of_all_kinds(Random& random, Var booleans) {
+  const bool projected = random.below(4) == 0;
+  Formula formula =
+      random_formula(random, {booleans, static_cast<WeightKind>(random.below(4)), projected, true, true, 0, true});
+  for (int left = 3; left > 0; --left)
+    formula.add_variable_with_states(3 + random.below(3),
+                                     projected && random.coin() ? Quantifier::existential : Quantifier::summed);
+  for (std::uint32_t left = random.below(4); left > 0; --left) {
+    std::vector<Var> scope = numbers_below(formula.variables());
+    random.shuffle(scope);
+    scope.resize(1 + random.below(3));
+    std::size_t size = 1;
+    for (const Var var : scope) size *= formula.states(var);
+    std::vector<Number> rows(size);
+    for (Number& row : rows)
+      row = random.below(6) == 0 ? 0 : projected ? 1 : Number(1 + std::int64_t{random.below(6)}) / 3;
+    formula.add_table(scope, rows);
+  }
+  Problem problem = to_problem(formula);
+  add_random_constraints(random, problem);
+  return ProblemAccess::data(problem).formula;
+}
+
 Distribution distribution_of(const Problem& problem) {
   const ProblemAccess::Data& data = ProblemAccess::data(problem);
   const Formula& formula = data.formula;
@@ -43,7 +76,7 @@ Distribution distribution_of(const Problem& problem) {
   std::vector<State> states(vars.size(), 0);
   Distribution result;
   do {
-    if (!problem.is_network() && !is_model(formula, {states.begin(), states.end()})) continue;
+    if (!meets_constraints(formula, states)) continue;
     if (std::ranges::any_of(data.evidence, [&](Observation seen) { return states[seen.var] != seen.state; })) continue;
     Number weight = std::accumulate(formula.scale.begin(), formula.scale.end(), Number(1), std::multiplies{});
     Assignment shown;
@@ -54,13 +87,13 @@ Distribution distribution_of(const Problem& problem) {
     }
     for (std::uint32_t table = 0; table < formula.table_rows.size(); ++table) {
       std::size_t index = 0;
-      for (std::size_t i = formula.factor(table).size(); i-- > 0;) {
-        const Var var = formula.factor(table)[i].var();
-        index = index * formula.sizes[var] + states[var];
+      for (std::size_t i = formula.table_scopes[table].size(); i-- > 0;) {
+        const Var var = formula.table_scopes[table][i].var();
+        index = index * formula.states(var) + states[var];
       }
       weight *= formula.table_rows[table][index];
     }
-    if (!problem.is_network() || !weight.is_zero()) result[shown] = weight;
+    if ((formula.is_boolean() && !problem.is_network()) || !weight.is_zero()) result[shown] = weight;
   } while (next_assignment(formula, vars, states));
   return result;
 }

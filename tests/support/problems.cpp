@@ -48,7 +48,41 @@ void add_gate(Formula& formula, Random& random, Lit out, Lit a, Lit b, Lit c) {
   }
 }
 
+bool satisfies(const Formula& formula, const Linear& linear, std::span<const State> states) {
+  mpq_class sum;
+  std::size_t first = 0;
+  for (const Lit lit : linear.terms()) {
+    const State state = lit.positive() ? states[lit.var()] : 1 - states[lit.var()];
+    if (state > 0) sum += to_rational(linear.coefficients[first + state - 1]);
+    first += formula.states(lit.var()) - 1;
+  }
+  const bool is_inside = to_rational(linear.least) <= sum && sum <= to_rational(linear.most);
+  if (!linear.is_reified()) return is_inside == (linear.sense == Linear::Sense::inside);
+  return is_inside == (states[linear.condition().var()] == linear.condition().state());
+}
+
 }  // namespace
+
+Linear random_linear(Random& random, const Formula& formula, const std::function<Lit()>& literal) {
+  const std::uint32_t kind = random.below(6);
+  const Number huge = from_integer(mpz_class(1) << (40 + random.below(100)));
+  const auto coefficient = [&]() -> Number {
+    const std::int64_t small = std::int64_t{random.below(kind == 5 ? 2000 : 13)} - (kind == 2 ? 0 : 6);
+    return kind < 2 ? 1 : kind == 4 && random.below(4) != 0 ? huge * small + std::int64_t{random.below(3)} : small;
+  };
+  Linear linear;
+  Number reached;
+  for (std::uint32_t terms = random.below(8) == 0 ? random.below(3) : 4 + random.below(9); terms > 0; --terms) {
+    const Lit lit = literal();
+    std::vector<Number> addends(formula.states(lit.var()));
+    std::ranges::generate(addends.begin() + 1, addends.end(), coefficient);
+    reached += addends[random.below(addends.size())];
+    addends.size() == 2 ? linear.add_term(lit, addends[1]) : linear.add_term(lit.var(), addends);
+  }
+  linear.compare(static_cast<Comparison>(random.below(6)), kind == 0 && random.coin() ? 1 : reached);
+  if (const Lit lit = literal(); random.below(4) == 0 && formula.states(lit.var()) == 2) linear.reify(lit);
+  return linear;
+}
 
 Formula random_formula(Random& random, const Shape& shape) {
   const Var variables = shape.variables;
@@ -78,7 +112,9 @@ Formula random_formula(Random& random, const Shape& shape) {
     const std::uint32_t length = kind == 0 ? 1 : kind < 4 ? 5 + random.below(4) : 2 + random.below(3);
     std::vector<Lit> literals(std::max(length, 4U));
     std::ranges::generate(literals, literal);
-    if (shape.gates && kind >= 32) {
+    if (shape.linears && kind >= 8 && kind < 32) {
+      if (kind % 2 == 0) addition.linears.add(random_linear(random, addition, literal));
+    } else if (shape.gates && kind >= 32) {
       add_gate(addition, random, literals[0], literals[1], literals[2], literals[3]);
     } else {
       (shape.xors && kind % 10 == 3 ? addition.xors : addition.clauses).add(std::span(literals).first(length));
@@ -86,15 +122,16 @@ Formula random_formula(Random& random, const Shape& shape) {
     if (planted && !is_model(addition, model)) continue;
     for (const std::span<const Lit> clause : addition.clauses) formula.clauses.add(clause);
     for (const std::span<const Lit> parity : addition.xors) formula.xors.add(parity);
+    for (const Linear& linear : addition.linears) formula.linears.add(linear);
   }
   return formula;
 }
 
-Formula any_formula(std::uint64_t seed, Var most_variables) {
+Formula any_formula(std::uint64_t seed, Var most_variables, bool linears) {
   Random random(seed);
   const Var variables = std::max(random.below(most_variables + 1), random.below(most_variables + 1));
-  return random_formula(random,
-                        {variables, static_cast<WeightKind>(seed % kWeightKinds), random.below(3) == 0, random.coin()});
+  return random_formula(random, {variables, static_cast<WeightKind>(seed % kWeightKinds), random.below(3) == 0,
+                                 random.coin(), true, 0, linears});
 }
 
 Formula grid_formula(Var side, bool weighted) {
@@ -109,23 +146,27 @@ Formula grid_formula(Var side, bool weighted) {
   return formula;
 }
 
-bool is_model(const Formula& formula, const std::vector<bool>& values) {
-  for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
+bool meets_constraints(const Formula& formula, std::span<const State> states) {
+  for (std::uint32_t factor = 0; factor < formula.clauses_and_xors(); ++factor) {
     const auto holding =
-        std::ranges::count_if(formula.factor(factor), [&](Lit lit) { return values[lit.var()] == lit.positive(); });
+        std::ranges::count_if(formula.factor(factor), [&](Lit lit) { return states[lit.var()] == lit.state(); });
     if (formula.is_xor(factor) ? holding % 2 == 0 : holding == 0) return false;
   }
-  return true;
+  return std::ranges::all_of(formula.linears, [&](const Linear& linear) { return satisfies(formula, linear, states); });
+}
+
+bool is_model(const Formula& formula, const std::vector<bool>& values) {
+  return meets_constraints(formula, std::vector<State>(values.begin(), values.end()));
 }
 
 Number enumerate(const Formula& formula) {
   std::uint64_t shown = 0;
   for (Var var = 0; var < formula.variables(); ++var) shown |= std::uint64_t{formula.is_hidden(var) ? 0U : 1U} << var;
   std::set<std::uint64_t> models;
-  std::vector<bool> values(formula.variables());
+  std::vector<State> states(formula.variables());
   for (std::uint64_t bits = 0; bits >> formula.variables() == 0; ++bits) {
-    for (Var var = 0; var < formula.variables(); ++var) values[var] = (bits >> var & 1) != 0;
-    if (is_model(formula, values)) models.insert(bits & shown);
+    for (Var var = 0; var < formula.variables(); ++var) states[var] = bits >> var & 1;
+    if (meets_constraints(formula, states)) models.insert(bits & shown);
   }
   Number total;
   for (const std::uint64_t bits : models) {
@@ -164,13 +205,21 @@ Problem to_problem(const Formula& formula) {
 }
 
 std::string describe(const Formula& formula) {
-  std::string text = fmt::format("p cnf {} {}\nc p show", formula.variables(), formula.factors());
+  std::string text = fmt::format("p cnf {} {}\nc p show", formula.variables(), formula.clauses_and_xors());
   for (Var var = 0; var < formula.variables(); ++var) text += formula.is_hidden(var) ? "" : fmt::format(" {}", var + 1);
   text += " 0\n";
   for (std::uint32_t code = 0; code < formula.weights.size(); ++code) {
     text += fmt::format("c p weight {} {} 0\n", Lit{code}.dimacs(), exact_text(formula.weights[code]));
   }
-  for (std::uint32_t factor = 0; factor < formula.factors(); ++factor) {
+  for (const Linear& linear : formula.linears) {
+    text += fmt::format("c sense {}, from {} to {}:", static_cast<int>(linear.sense), exact_text(linear.least),
+                        exact_text(linear.most));
+    for (const Number& coefficient : linear.coefficients) text += " " + exact_text(coefficient);
+    text += " times";
+    for (const Lit lit : linear.literals) text += fmt::format(" {}", lit.dimacs());
+    text += "\n";
+  }
+  for (std::uint32_t factor = 0; factor < formula.clauses_and_xors(); ++factor) {
     text += formula.is_xor(factor) ? "x " : "";
     for (const Lit lit : formula.factor(factor)) text += fmt::format("{} ", lit.dimacs());
     text += "0\n";

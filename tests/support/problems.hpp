@@ -1,6 +1,7 @@
 // Seeded random problems, and an oracle that shares no code with the engines.
 #pragma once
 
+#include <functional>
 #include <string>
 
 #include "base/random.hpp"
@@ -30,16 +31,26 @@ struct Shape {
   bool xors = true;
   bool gates = true;  // Definitions and equivalences, which give the simplifier something to find.
   Var locality = 0;   // If not 0, a factor's variables lie within this distance, which keeps the width small.
+  bool linears = false;
 };
+
+// Of any sense, and perhaps reified. Coefficients are equal, small, of both signs, or far beyond 64 bits.
+Linear random_linear(Random& random, const Formula& formula, const std::function<Lit()>& literal);
 
 // Repeated literals, tautologies, units and unused variables all occur.
 Formula random_formula(Random& random, const Shape& shape);
 // A shape drawn from the seed too: every kind of weight in turn, and one problem in three projected.
-Formula any_formula(std::uint64_t seed, Var most_variables = 11);
+Formula any_formula(std::uint64_t seed, Var most_variables = 11, bool linears = false);
+// The same, with linear constraints for two seeds in five.
+inline Formula any_mixed_formula(std::uint64_t seed, Var most_variables) {
+  return any_formula(seed, most_variables, seed % 5 < 2);
+}
 
 // A grid of binary clauses with unequal weights.
 Formula grid_formula(Var side, bool weighted = true);
 
+// Whether the states satisfy all clauses, XORs and linear constraints.
+bool meets_constraints(const Formula& formula, std::span<const State> states);
 bool is_model(const Formula& formula, const std::vector<bool>& values);
 // The exact count, with the scale, from trying every assignment.
 Number enumerate(const Formula& formula);

@@ -68,6 +68,12 @@ std::vector<Trial> simpler_trials(const Trial& trial) {
       }
     }
   }
+  for (std::uint32_t dropped = 0; dropped < trial.formula.linears.size(); ++dropped) {
+    Linears& kept = simpler.emplace_back(trial).formula.linears = {};
+    for (std::uint32_t i = 0; i < trial.formula.linears.size(); ++i) {
+      if (i != dropped) kept.add(trial.formula.linears[i]);
+    }
+  }
   for (std::size_t code = 0; code < trial.formula.weights.size(); ++code) {
     if (!trial.formula.weights[code].is_one()) simpler.emplace_back(trial).formula.weights[code] = 1;
   }
@@ -78,7 +84,7 @@ std::vector<Trial> simpler_trials(const Trial& trial) {
 
 Trial draw_trial(std::uint64_t seed) {
   Random random(~seed);
-  Trial trial{any_formula(seed, kMostEnumerated), {}};
+  Trial trial{any_mixed_formula(seed, kMostEnumerated), {}};
   if (random.coin()) {
     // Local formulas can be long, and others can be hard. Exact numbers of extreme weights would make both slow.
     const bool local = random.coin();
@@ -86,7 +92,8 @@ Trial draw_trial(std::uint64_t seed) {
     // Projection makes even a local formula wide, which would put it beyond the tables.
     const bool projected = random.below(3) == 0;
     const Var variables = 12 + random.below(local && !projected ? 70 : 12);
-    trial.formula = random_formula(random, {variables, weights, projected, random.coin(), true, local ? 7U : 0U});
+    trial.formula = random_formula(
+        random, {variables, weights, projected, random.coin(), true, local ? 7U : 0U, random.below(3) == 0});
   }
   for (const OptionEntry& entry : option_table()) {
     const std::string value = draw_value(entry, random);
@@ -124,9 +131,11 @@ std::string fault_of(const Trial& trial, std::uint64_t* answered) {
   Options options;
   for (const auto& [name, value] : trial.options)
     std::ranges::find(option_table(), name, &OptionEntry::name)->set(options, value);
-  const std::string text = cnf_text(trial.formula, ProblemAccess::data(to_problem(trial.formula)).task);
+  Problem problem = to_problem(trial.formula);
   try {
-    const Answer answer = count(parse_problem(text, "trial"), options);
+    if (trial.formula.linears.empty())
+      problem = parse_problem(cnf_text(trial.formula, ProblemAccess::data(problem).task), "trial");
+    const Answer answer = count(problem, options);
     if (answered != nullptr) ++*answered;
     return fault_of(answer, reference_count(trial.formula), options.digits);
   } catch (const UsageError& error) {

@@ -2,10 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "format/files.hpp"
 #include "number/big.hpp"
 #include "number/text.hpp"
-#include "sumout/error.hpp"
 
 namespace sumout {
 namespace {
@@ -44,7 +42,7 @@ void add_weighted_units(Formula& formula) {
 }  // namespace
 
 std::string cnf_text(Formula formula, Task task) {
-  assert(!formula.is_tabular());
+  assert(formula.factors() == formula.clauses_and_xors());
   if (task.weighted) {
     add_weighted_units(formula);
   } else {
@@ -74,21 +72,6 @@ std::string cnf_text(Formula formula, Task task) {
     text += "0\n";
   }
   return text;
-}
-
-void write_problem(const Problem& problem, const std::string& path) {
-  const ProblemAccess::Data& data = ProblemAccess::data(problem);
-  if (problem.is_network() || data.circuit)
-    throw UsageError("only a formula can be written as CNF; a circuit is written by compile()");
-  Formula formula = data.formula;
-  const std::vector<Number> scale = std::exchange(formula.scale, {});
-  std::string text = cnf_text(std::move(formula), data.task);
-  for (const Number& factor : scale) text += fmt::format("c MUST MULTIPLY BY {} 0\n", weight_text(factor));
-  for (const Var var : data.maximised) text += fmt::format("c max {} 0\n", var + 1);
-  for (std::size_t var = 0; var < data.names.size(); ++var) {
-    if (!data.names[var].empty()) text += fmt::format("c varname {} {}\n", var + 1, data.names[var]);
-  }
-  write_file(path, text);
 }
 
 }  // namespace sumout

@@ -29,7 +29,7 @@ Var NetworkBuilder::add_variable(std::int64_t states) {
     scanner_.fail("the variables have more states than the limit of {} in all", kMaxVariables);
   constexpr std::uint64_t kVariableBytes = 256;  // With its name, and the checks on a Bayesian network.
   diagnostics_.intake().keep(kVariableBytes + 2 * sizeof(std::string) * states);
-  return data.formula.add_tabular_variable(static_cast<std::uint32_t>(states));
+  return data.formula.add_variable_with_states(static_cast<std::uint32_t>(states));
 }
 
 std::size_t NetworkBuilder::add_scope(std::span<const Var> scope) {

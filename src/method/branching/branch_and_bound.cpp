@@ -7,6 +7,7 @@
 #include "method/branching/tree_search.hpp"
 #include "network/restriction.hpp"
 #include "plan/chains.hpp"
+#include "plan/sums.hpp"
 
 namespace sumout::maximising {
 namespace {
@@ -34,10 +35,11 @@ LogModel model_to_maximise(const Formula& formula, Purpose purpose, Ticks& ticks
   assert(purpose == Purpose::heaviest || purpose == Purpose::decision);
   ticks.spend(300 * formula.table_rows.items().size() + 200 * std::size_t{formula.factors()});
   const auto in_short_clauses = [&] {
-    const Formula chained = with_chains(formula, kLongestClause, numbers_below(formula.variables()));
+    const Formula plain = without_linears(formula, ticks.budget());
+    const Formula chained = with_chains(plain, kLongestClause, numbers_below(plain.variables()));
     return without_xors(chained, numbers_below(chained.variables()));
   };
-  LogModel model = formula.is_tabular() ? LogModel(formula) : LogModel(in_short_clauses());
+  LogModel model = formula.is_boolean() ? LogModel(in_short_clauses()) : LogModel(formula);
   if (purpose == Purpose::heaviest)
     std::ranges::replace(model.formula.quantifiers, Quantifier::summed, Quantifier::maximised);
   return model;
@@ -57,7 +59,7 @@ Formula given_states(Formula formula, std::span<const State> states, Budget& bud
     if (formula.is_maximised(var)) evidence.push_back({var, states[var]});
   }
   std::ranges::replace(formula.quantifiers, Quantifier::maximised, Quantifier::summed);
-  if (formula.is_tabular()) {
+  if (!formula.is_boolean()) {
     const std::vector needed(formula.variables(), true);
     return restrict_network({.formula = std::move(formula), .task = {}, .evidence = evidence}, needed, budget).formula;
   }
@@ -76,6 +78,7 @@ double branching_share(const Features& features) {
 }
 
 std::unique_ptr<Run> start_branching(const Features& features, Ticks& ticks) {
+  if (!features.formula->is_boolean() && !has_only_tables(*features.formula)) return nullptr;
   return std::make_unique<BranchAndBound>(features.formula, features.offer, features.context, ticks);
 }
 
@@ -203,12 +206,13 @@ bool BranchAndBound::run_round(Ticks& ticks) {
 namespace sumout {
 
 // It lasts, so that its best assignment is never lost to the simplifier.
-extern const Method kBranchAndBound{.name = "branching",
-                                    .can = {.purposes = any_of({Purpose::heaviest, Purpose::decision}), .tables = true},
-                                    .needs = {EngineSet::search},
-                                    .is_on = &Tuning::branch_and_bound,
-                                    .restart = Method::Restart::never,
-                                    .suits = maximising::branching_share,
-                                    .start = maximising::start_branching};
+extern const Method kBranchAndBound{
+    .name = "branching",
+    .can = {.purposes = any_of({Purpose::heaviest, Purpose::decision}), .tables = true, .linears = true},
+    .needs = {EngineSet::search},
+    .is_on = &Tuning::branch_and_bound,
+    .restart = Method::Restart::never,
+    .suits = maximising::branching_share,
+    .start = maximising::start_branching};
 
 }  // namespace sumout

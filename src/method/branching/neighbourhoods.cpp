@@ -79,16 +79,17 @@ void Neighbourhoods::add_table(std::uint32_t table, std::span<const State> state
 
 // The model of the members, in which all other variables have these states.
 LogModel Neighbourhoods::local_model(std::span<const State> states, Ticks& ticks) {
-  const bool is_tabular = model_.formula.is_tabular();
+  const bool has_tables = !model_.formula.is_boolean();
   LogModel local;
   for (const Var var : members_) {
-    local.formula.add_variable(model_.formula.quantifiers[var]);
-    if (is_tabular) local.formula.sizes.push_back(model_.states(var));
+    const Quantifier quantifier = model_.formula.quantifiers[var];
+    has_tables ? local.formula.add_variable_with_states(model_.states(var), quantifier)
+               : local.formula.add_variable(quantifier);
     local.odds.push_back(model_.odds[var]);
   }
   for (const std::uint32_t factor : factors_) {
-    ticks.spend(is_tabular ? 100 + 3 * model_.rows[factor].size() : 50);
-    if (is_tabular) {
+    ticks.spend(has_tables ? 100 + 3 * model_.rows[factor].size() : 50);
+    if (has_tables) {
       add_table(factor, states, local);
     } else {
       add_clause(factor, states, local);

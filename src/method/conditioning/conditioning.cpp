@@ -21,7 +21,7 @@ Conditioning::Conditioning(const Formula& formula, const Weights& weights, Purpo
       masses_(scores_.size()),
       free_masses_(formula.variables()),
       memory_of_forks_(budget) {
-  assert(formula.xors.empty() && !formula.is_tabular());
+  assert(formula.factors() == formula.clauses.size());
   if (purpose == Purpose::marginals) tables_.keep_steps();
   Node& root = add_node();
   root.weight = weights.one();

@@ -31,6 +31,7 @@ std::unique_ptr<Run> diagram_race(const Features& features, Ticks& ticks) {
 // If search is not allowed, diagrams get its share.
 double diagram_share(const Features& features) {
   const Tuning& tuning = features.tuning();
+  if (!features.planned->formula->is_boolean()) return 0;
   return features.context.engines.has(EngineSet::search) ? tuning.diagram_share : tuning.search_share;
 }
 
@@ -38,7 +39,7 @@ double diagram_share(const Features& features) {
 
 extern const Method kDiagrams{
     .name = "diagram",
-    .can = {.purposes = Abilities::kOfAnEvaluator | any_of({Purpose::decision}), .loops = true},
+    .can = {.purposes = Abilities::kOfAnEvaluator | any_of({Purpose::decision}), .linears = true, .loops = true},
     .needs = {EngineSet::diagrams},
     .restart = Method::Restart::for_plan,
     .suits = diagram_share,

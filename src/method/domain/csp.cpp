@@ -186,7 +186,7 @@ class Builder {
 }  // namespace
 
 std::shared_ptr<const Csp> as_csp(const Formula& formula, double least_likeness, Ticks& ticks) {
-  assert(formula.xors.empty() && !formula.is_tabular());
+  assert(formula.factors() == formula.clauses.size());
   ticks.spend(30 * formula.literals());
   const Lists<Lit> clauses = normalised(formula.clauses);
   const std::vector<Group> groups = find_groups(clauses, formula.variables(), ticks);

@@ -22,7 +22,7 @@ void add_short_xor(Lists<Lit>& clauses, std::span<const Lit> literals) {
 
 Task::Task(const Formula& formula, const Lists<Lit>& implied_clauses)
     : variables(formula.variables()), clauses(normalised(formula.clauses)), implied(normalised(implied_clauses)) {
-  assert(!formula.is_tabular());
+  assert(formula.factors() == formula.clauses_and_xors());
   constexpr std::size_t kLongestWholeXor = 4;
   for (const std::span<const Lit> parity : formula.xors) {
     std::vector<Lit> rest(parity.begin(), parity.end());

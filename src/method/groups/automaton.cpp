@@ -9,6 +9,8 @@
 namespace sumout {
 namespace {
 
+using Moves = std::array<State, 2>;
+
 // Plain binary decision diagrams, whose nodes are never freed. Once is_void() holds, no result means anything.
 class SmallDiagrams {
  public:
@@ -17,7 +19,7 @@ class SmallDiagrams {
   static constexpr int kBitsOfANode = 21;
   struct Node {
     std::uint32_t level;
-    Automaton::Moves children;
+    Moves children;
   };
 
   explicit SmallDiagrams(Ticks& ticks) : ticks_(ticks) {}
@@ -167,28 +169,27 @@ std::uint32_t project(SmallDiagrams& diagrams, const Formula& formula, std::span
 
 // Returns the change in the number of states. The upper layer's states keep their numbers and their functions.
 std::ptrdiff_t swap_layers(Automaton::Layer& upper, Automaton::Layer& lower, Ticks& ticks) {
-  ticks.spend(100 + 150 * upper.states.size());
-  std::vector<Automaton::Moves> states;
-  std::map<Automaton::Moves, std::uint32_t> numbers{{{kNone, kNone}, kNone}};
-  for (Automaton::Moves& moves : upper.states) {
-    const Automaton::Moves old = moves;
-    for (const std::size_t value : {0, 1}) {
-      const auto after = [&](std::uint32_t state) { return state == kNone ? kNone : lower.states[state][value]; };
-      const auto [entry, is_new] =
-          numbers.try_emplace({after(old[0]), after(old[1])}, static_cast<std::uint32_t>(states.size()));
-      if (is_new) states.push_back(entry->first);
-      moves[value] = entry->second;
+  ticks.spend(100 + 150 * std::size_t{upper.states()});
+  Automaton::Layer between{upper.var};
+  std::map<Moves, State> numbers{{{kNone, kNone}, kNone}};
+  for (State state = 0; state < upper.states(); ++state) {
+    const Moves old{upper.move(state, 0), upper.move(state, 1)};
+    for (const State value : {0, 1}) {
+      const auto after = [&](State next) { return next == kNone ? kNone : lower.move(next, value); };
+      const auto [entry, is_new] = numbers.try_emplace({after(old[0]), after(old[1])}, between.states());
+      if (is_new) between.moves.insert(between.moves.end(), entry->first.begin(), entry->first.end());
+      upper.moves[2 * state + value] = entry->second;
     }
   }
-  std::swap(upper.var, lower.var);
-  std::swap(states, lower.states);
-  return std::ssize(lower.states) - std::ssize(states);
+  upper.var = lower.var;
+  std::swap(between, lower);
+  return std::ptrdiff_t{lower.states()} - between.states();
 }
 
 }  // namespace
 
-std::optional<Automaton> Automaton::of_projection(const Formula& formula, std::span<const std::uint32_t> factors,
-                                                  Ticks& ticks) {
+std::optional<Automaton> automaton_of_projection(const Formula& formula, std::span<const std::uint32_t> factors,
+                                                 Ticks& ticks) {
   constexpr std::size_t kMostVariables = 1000;  // This bounds the depth of the diagrams' recursion.
   constexpr double kBytesOfANode = 100;
   FactorsOfVariables factors_of;
@@ -210,28 +211,29 @@ std::optional<Automaton> Automaton::of_projection(const Formula& formula, std::s
   std::size_t states = 0;
   for (const std::uint32_t level : diagrams.levels(root)) {
     assert(!formula.is_hidden(order[level]));
-    Layer& layer = result.layers.emplace_back(Layer{order[level], {}});
+    Automaton::Layer& layer = result.layers.emplace_back(Automaton::Layer{order[level]});
     std::map<std::uint32_t, std::uint32_t> numbers{{SmallDiagrams::kFalse, kNone}};
     for (const std::uint32_t node : std::exchange(nodes, {})) {
-      Moves& moves = layer.states.emplace_back();
       for (const std::size_t value : {0, 1}) {
         const auto [entry, is_new] =
             numbers.try_emplace(diagrams.child(node, level, value), static_cast<std::uint32_t>(nodes.size()));
         if (is_new) nodes.push_back(entry->first);
-        moves[value] = entry->second;
+        layer.moves.push_back(entry->second);
       }
     }
-    ticks.spend(150 * layer.states.size());
-    if (static_cast<double>(states += layer.states.size()) > most_nodes) return std::nullopt;
+    ticks.spend(150 * std::size_t{layer.states()});
+    if (static_cast<double>(states += layer.states()) > most_nodes) return std::nullopt;
   }
   assert(nodes.size() == 1 && nodes[0] == (result.is_false ? SmallDiagrams::kFalse : SmallDiagrams::kTrue));
   return result;
 }
 
 // A layer goes on in one direction only until the states have grown by half.
-void Automaton::sift(Ticks& ticks) {
+void sift(Automaton& automaton, Ticks& ticks) {
+  using Layer = Automaton::Layer;
+  std::vector<Layer>& layers = automaton.layers;
   std::ptrdiff_t states = 0;
-  for (const Layer& layer : layers) states += std::ssize(layer.states);
+  for (const Layer& layer : layers) states += layer.states();
   std::vector<Var> vars;
   for (const Layer& layer : layers) vars.push_back(layer.var);
   for (std::ptrdiff_t before = PTRDIFF_MAX; states < before;) {
@@ -253,41 +255,6 @@ void Automaton::sift(Ticks& ticks) {
       move_to(layers.size() - 1, true);
       move_to(best.second, false);
     }
-  }
-}
-
-std::size_t Automaton::width() const {
-  std::size_t most = 1;
-  for (const Layer& layer : layers) most = std::max(most, layer.states.size());
-  return most;
-}
-
-void Automaton::add_to(Formula& formula) const {
-  assert(layers.empty() || (!is_false && layers[0].states.size() == 1));
-  if (is_false) formula.clauses.close();
-  const auto has_bit = [](std::size_t state, std::size_t bit) { return (state >> bit & 1) != 0; };
-  std::vector<Var> bits;
-  for (std::size_t index = 0; index < layers.size(); ++index) {
-    const auto& [var, states] = layers[index];
-    std::vector<Var> next_bits(index + 1 < layers.size() ? std::bit_width(layers[index + 1].states.size() - 1) : 0);
-    for (Var& bit : next_bits) bit = formula.add_variable(Quantifier::summed);
-    for (std::size_t state = 0; state < states.size(); ++state) {
-      const bool reads = states[state][0] != states[state][1];
-      for (std::size_t value = 0; value < (reads ? 2 : 1); ++value) {
-        const auto open_clause = [&, read = Lit::of(var, value == 0)] {
-          for (std::size_t bit = 0; bit < bits.size(); ++bit)
-            formula.clauses.push(Lit::of(bits[bit], !has_bit(state, bit)));
-          if (reads) formula.clauses.push(read);
-        };
-        const std::uint32_t next = states[state][value];
-        for (std::size_t bit = 0; bit < (next == kNone ? 1 : next_bits.size()); ++bit) {
-          open_clause();
-          if (next != kNone) formula.clauses.push(Lit::of(next_bits[bit], has_bit(next, bit)));
-          formula.clauses.close();
-        }
-      }
-    }
-    bits = std::move(next_bits);
   }
 }
 

@@ -11,9 +11,9 @@ namespace {
 std::optional<Automaton> small_automaton(const Formula& formula, std::span<const std::uint32_t> factors, Ticks& ticks) {
   constexpr double kMostGainOfSifting = 64;
   const double widest = ticks.tuning().widest_automaton;
-  std::optional<Automaton> automaton = Automaton::of_projection(formula, factors, ticks);
+  std::optional<Automaton> automaton = automaton_of_projection(formula, factors, ticks);
   if (!automaton || static_cast<double>(automaton->width()) > kMostGainOfSifting * widest) return std::nullopt;
-  automaton->sift(ticks);
+  sift(*automaton, ticks);
   return static_cast<double>(automaton->width()) <= widest ? automaton : std::nullopt;
 }
 
@@ -57,7 +57,7 @@ bool GroupReplacer::resume(Ticks& ticks) {
     const std::optional<Automaton> automaton = small_automaton(formula_, factors_[next_], allowance);
     ticks.spend(static_cast<std::size_t>(allowance.spent()));
     if (automaton) {
-      automaton->add_to(result_);
+      automaton->add_as_clauses(result_);
       replaced_ += sizes_[next_];
     } else {
       keep(factors_[next_]);

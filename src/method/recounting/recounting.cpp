@@ -199,7 +199,7 @@ double recounting_share(const Features& features) {
 // It lasts, because its counts simplify the formula in their own way.
 extern const Method kRecounting{
     .name = "recounting",
-    .can = {.purposes = any_of({Purpose::marginals, Purpose::samples, Purpose::reuse}), .loops = true},
+    .can = {.purposes = any_of({Purpose::marginals, Purpose::samples, Purpose::reuse}), .linears = true, .loops = true},
     .is_on = &Tuning::recounting,
     .restart = Method::Restart::never,
     .suits = recounting_share,

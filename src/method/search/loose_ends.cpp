@@ -8,23 +8,6 @@
 namespace sumout::search {
 namespace {
 
-// Whether the clauses leave the variable a value for all values of the others: every resolvent on it is a tautology.
-bool is_total(Var var, std::span<const std::uint32_t> gate, const ClauseSet& clauses) {
-  assert(std::ranges::all_of(gate, [&](std::uint32_t clause) { return std::ranges::is_sorted(clauses[clause]); }));
-  const auto has = [&](std::uint32_t clause, Lit lit) { return std::ranges::binary_search(clauses[clause], lit); };
-  for (const std::uint32_t first : gate) {
-    if (!has(first, Lit::of(var))) continue;
-    for (const std::uint32_t second : gate) {
-      if (has(second, Lit::of(var))) continue;
-      const auto [shorter, longer] =
-          clauses[first].size() < clauses[second].size() ? std::pair(first, second) : std::pair(second, first);
-      const auto clashes = [&, other = longer](Lit lit) { return lit.var() != var && has(other, ~lit); };
-      if (std::ranges::none_of(clauses[shorter], clashes)) return false;
-    }
-  }
-  return true;
-}
-
 // A shown output must keep its whole gate for as long as it stays. So two such gates share all clauses, as those of an
 // XOR's variables do, or none.
 class ShownGates {
@@ -47,8 +30,8 @@ class ShownGates {
 
 }  // namespace
 
-LooseEnds::LooseEnds(const Formula& formula, const Lists<Lit>& binaries, const Lists<Lit>& long_clauses, Kinds kinds,
-                     Ticks& ticks)
+LooseEnds::LooseEnds(const Formula& formula, const Lists<Lit>& binaries, const Lists<Lit>& long_clauses,
+                     const Linears& linears, Kinds kinds, Ticks& ticks)
     : conditions(formula.variables(), 0) {
   const auto is_neutral = [&](Var var) {
     return formula.is_hidden(var) || (kinds == Kinds::all && !formula.is_maximised(var) &&
@@ -57,6 +40,7 @@ LooseEnds::LooseEnds(const Formula& formula, const Lists<Lit>& binaries, const L
   Formula all(formula.variables());
   all.clauses = long_clauses;
   all.clauses.append(binaries);
+  all.linears = linears;
   ClauseSet clauses(all);
   ticks.spend(40 * all.literals());
   ShownGates shown_gates(all.clauses.size());
@@ -66,11 +50,12 @@ LooseEnds::LooseEnds(const Formula& formula, const Lists<Lit>& binaries, const L
 
   for (Var var = 0; var < formula.variables(); ++var) {
     std::vector<std::uint32_t> gate;
-    if (is_neutral(var)) gate = find_gate(var, clauses, ticks);
+    const bool may_leave = !clauses.is_in_other_factor(var);
+    if (may_leave && is_neutral(var)) gate = find_gate(var, clauses, ticks);
     const bool is_gate =
         !gate.empty() && is_total(var, gate, clauses) &&
         (formula.is_hidden(var) || (std::ranges::none_of(gate, has_hidden_input) && shown_gates.admit(gate)));
-    conditions[var] = kinds == Kinds::none ? 0 : is_gate ? 1 : formula.is_hidden(var) ? 2 : 0;
+    conditions[var] = kinds == Kinds::none || !may_leave ? 0 : is_gate ? 1 : formula.is_hidden(var) ? 2 : 0;
     if (is_gate && !formula.is_hidden(var) && !formula.is_defined.empty()) {
       for (const std::uint32_t clause : gate) {
         for (const Lit lit : clauses[clause]) {

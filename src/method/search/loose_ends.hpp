@@ -16,8 +16,8 @@ struct LooseEnds {
   enum class Kinds { none, hidden, all };
 
   // The clauses are normalised, and numbered as those of a Splitter.
-  LooseEnds(const Formula& formula, const Lists<Lit>& binaries, const Lists<Lit>& long_clauses, Kinds kinds,
-            Ticks& ticks);
+  LooseEnds(const Formula& formula, const Lists<Lit>& binaries, const Lists<Lit>& long_clauses, const Linears& linears,
+            Kinds kinds, Ticks& ticks);
 
   std::vector<std::uint8_t> conditions;  // By variable: 0, 1 or 2.
   Lists<Var> held_by_partners;           // The other variables of binary clauses.

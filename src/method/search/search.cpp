@@ -8,31 +8,45 @@
 
 namespace sumout::search {
 
-// The formula's clauses by length, and propagation over them.
+// The formula's clauses by length and its linear constraints, and propagation over them.
 struct Search::Clauses {
   Clauses(const Formula& formula, const Settings& settings, Budget& budget) : state(formula.variables()) {
     std::vector<Lit> literals;
-    for (const std::span<const Lit> clause : formula.clauses) {
+    Lists<Lit> of_linears;
+    for (const Linear& linear : formula.linears) {
+      Linear normal = normal_form(linear);
+      if (!add_as_few_clauses(normal, of_linears)) linears.add(std::move(normal));
+    }
+    for (std::uint32_t index = 0; index < formula.clauses.size() + of_linears.size(); ++index) {
+      const std::span<const Lit> clause =
+          index < formula.clauses.size() ? formula.clauses[index] : of_linears[index - formula.clauses.size()];
       literals.assign(clause.begin(), clause.end());
       if (!normalise_clause(literals)) continue;
       if (!state.add_for_good(literals)) is_refuted = true;
+      if (literals.size() == 1) units.push_back(literals[0]);
       if (literals.size() >= 2) (literals.size() == 2 ? binaries : longer).add(literals);
     }
     Ticks ticks(budget);
     // A proof must give each hidden variable a value, and a circuit each shown one.
     using Kinds = LooseEnds::Kinds;
     const bool has_none = settings.proof != nullptr || !budget.tuning().loose_ends;
-    loose_ends.emplace(formula, binaries, longer,
+    loose_ends.emplace(formula, binaries, longer, linears,
                        has_none           ? Kinds::none
                        : settings.records ? Kinds::hidden
                                           : Kinds::all,
                        ticks);
+    long_clauses = longer.size();
+    for (const Linear& linear : linears) longer.add(linear.literals);
+    if (!linears.empty()) state.set_linears(linears);
   }
 
   Propagator state;
   Lists<Lit> binaries;
-  Lists<Lit> longer;
+  Lists<Lit> longer;  // The long clauses, and then the scopes of the linear constraints.
+  std::uint32_t long_clauses = 0;
+  Linears linears;
   std::optional<LooseEnds> loose_ends;
+  std::vector<Lit> units;
   bool is_refuted = false;
 };
 
@@ -48,7 +62,8 @@ Search::Search(const Formula& formula, Clauses clauses, const Weights& weights, 
       state_(std::move(clauses.state)),
       learner_(state_, formula.variables(), tuning_),
       satisfier_(state_, learner_, formula.variables(), static_cast<std::uint64_t>(tuning_.restart_conflicts)),
-      splitter_(formula.variables(), clauses.binaries, std::move(clauses.longer), *clauses.loose_ends, tuning_),
+      splitter_(formula.variables(), clauses.binaries, std::move(clauses.longer),
+                {state_, clauses.linears, clauses.long_clauses}, *clauses.loose_ends, tuning_),
       support_(formula, tuning_.sat_mode, std::move(clauses.loose_ends->gate_inputs)),
       choices_(formula),
       cache_(commons.bytes_for_own_cache(), budget),
@@ -57,7 +72,11 @@ Search::Search(const Formula& formula, Clauses clauses, const Weights& weights, 
       recorder_(only_counts() ? 0 : formula.variables(), commons.blocks_of_gates) {
   assert(!settings.records || !choices_.is_used());
   frames_[0].is_choice = choices_.is_used();
-  if (clauses.is_refuted) end_with({});
+  if (clauses.is_refuted) {
+    end_with({});
+  } else {
+    units_ = std::move(clauses.units);
+  }
 }
 
 // What search holds for the clauses and variables of a formula.
@@ -154,6 +173,7 @@ void Search::expand() {
   for (const Lit lit : state_.trail().subspan(frame.trail_size)) {
     if (splitter_.assign(lit)) weigh(lit);
   }
+  splitter_.review_linears();
   variables_.clear();
   splitter_.drop_loose_ends(variables_);
   statistics_.loose_ends += variables_.size();

@@ -57,8 +57,8 @@ struct Statistics {
 // component's clauses. No count is then too low, and nothing is withdrawn.
 class Search final : public Worker {
  public:
-  // The formula has no XOR. `priority` is added to each variable's activity and frequency when one is chosen.
-  // The formula, the weights and the commons must outlive the search. If those are open, it starts idle.
+  // The formula is Boolean, and has no XOR. `priority` is added to each variable's activity and frequency when one is
+  // chosen. The formula, the weights and the commons must outlive the search. If those are open, it starts idle.
   Search(const Formula& formula, const Lists<Lit>& implied, const Weights& weights, std::vector<float> priority,
          Settings settings, Commons& commons, Budget& budget);
 
@@ -198,6 +198,7 @@ class Search final : public Worker {
   std::vector<Number> free_weights_;
   std::vector<std::uint8_t> is_weighted_;  // By literal: its weight is not 1.
   std::vector<Word> shown_;
+  std::optional<std::vector<Lit>> units_;  // Of the formula, unless its units alone refute it.
   std::vector<float> priority_;
 
   Propagator state_;

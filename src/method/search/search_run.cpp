@@ -29,7 +29,13 @@ Lists<Lit> by_first_variable(const Lists<Lit>& clauses) {
 // that counts beside activity and frequency, by the rule of SharpSAT-TD (Korhonen and Järvisalo 2021).
 std::vector<float> priorities(double variables, const Planned& planned, const Tuning& tuning) {
   const Plan& plan = planned.plan;
-  const std::vector<std::uint32_t> depths = depths_from_centre(plan, scopes(*planned.formula));
+  std::vector<std::uint32_t> depths = depths_from_centre(plan, scopes(*planned.formula));
+  // A running sum holds the two sides of the centre together. Then it is better to follow the plan from its top.
+  if (!planned.formula->is_boolean()) {
+    Ordering top_first = plan.removal_order();
+    std::ranges::reverse(top_first);
+    depths = places(top_first);
+  }
   if (depths.empty()) return {};
   const double deepest = std::max(std::ranges::max(depths), 1U);
   const double range =
@@ -68,6 +74,8 @@ SearchRun::Numbered::Numbered(const Formula& given, const Lists<Lit>& given_impl
   }
   const std::vector<Var> name = places(old_variables);
   formula.clauses = by_first_variable(renumbered(plain.clauses, name));
+  formula.linears = std::move(plain.linears);
+  formula.linears.replace([&](Lit lit) { return Lit::of(name[lit.var()], lit.positive()); });
   implied = renumbered(given_implied, name);
 }
 
@@ -188,7 +196,9 @@ Lists<Lit> SearchRun::learnt_clauses() const {
 
 extern const Method kSearch{
     .name = "search",
-    .can = {.purposes = Abilities::kOfAnEvaluator | any_of({Purpose::decision, Purpose::circuit}), .lanes = true},
+    .can = {.purposes = Abilities::kOfAnEvaluator | any_of({Purpose::decision, Purpose::circuit}),
+            .linears = true,
+            .lanes = true},
     .needs = {EngineSet::search},
     .restart = Method::Restart::for_either,
     .suits = [](const Features& features) { return features.tuning().search_share; },

@@ -53,9 +53,10 @@ std::vector<Word> Splitter::rows_of(const Lists<Mask>& sets) const {
   return rows;
 }
 
-Splitter::Splitter(Var variables, const Lists<Lit>& binaries, Lists<Lit> long_clauses, const LooseEnds& loose_ends,
-                   const Tuning& tuning)
+Splitter::Splitter(Var variables, const Lists<Lit>& binaries, Lists<Lit> long_clauses, Slacks slacks,
+                   const LooseEnds& loose_ends, const Tuning& tuning)
     : long_clauses_(std::move(long_clauses)),
+      slacks_(std::move(slacks)),
       most_frequency_(variables, 0),
       conditions_(loose_ends.conditions),
       may_loosen_((variables + 63) / 64),
@@ -64,7 +65,7 @@ Splitter::Splitter(Var variables, const Lists<Lit>& binaries, Lists<Lit> long_cl
       variables_((variables + 63) / 64),
       clauses_((long_clauses_.size() + 63) / 64),
       taken_variables_{variables_, {}},
-      taken_clauses_{clauses_, {}},
+      taken_clauses_{std::vector<Word>(slacks_.words()), {}},
       left_for_each_removed_(tuning.left_for_each_removed),
       starts_(variables_),
       bulk_(variables_),
@@ -74,16 +75,17 @@ Splitter::Splitter(Var variables, const Lists<Lit>& binaries, Lists<Lit> long_cl
       found_clauses_(long_clauses_.size()),
       queue_(variables) {
   witnesses_.assign(variables, {Witness{variables_.data(), 0}, Witness{variables_.data(), 0}});
-  const auto from_long_clauses = [&](std::size_t lists, auto entry) {
+  const auto from_long_clauses = [&](std::size_t lists, auto entry, bool with_linears = true) {
     return masks_of(Lists<std::uint32_t>::grouped(lists, [&](auto put) {
-      for (std::uint32_t clause = 0; clause < long_clauses_.size(); ++clause) {
+      for (std::uint32_t clause = 0; clause < long_clauses_.size() && (with_linears || !slacks_.is_linear(clause));
+           ++clause) {
         for (const Lit lit : long_clauses_[clause]) std::apply(put, entry(clause, lit));
       }
     }));
   };
   occurs_in_ = from_long_clauses(variables, [](std::uint32_t clause, Lit lit) { return std::pair(lit.var(), clause); });
-  satisfied_by_ = from_long_clauses(2 * std::size_t{variables},
-                                    [](std::uint32_t clause, Lit lit) { return std::pair(lit.code, clause); });
+  satisfied_by_ = from_long_clauses(
+      2 * std::size_t{variables}, [](std::uint32_t clause, Lit lit) { return std::pair(lit.code, clause); }, false);
   members_ = from_long_clauses(long_clauses_.size(),
                                [](std::uint32_t clause, Lit lit) { return std::pair(clause, lit.var()); });
   neighbours_ = masks_of(Lists<Var>::grouped(variables, [&](auto put) {
@@ -109,7 +111,7 @@ Splitter::Splitter(Var variables, const Lists<Lit>& binaries, Lists<Lit> long_cl
 void Splitter::load(Component component) {
   assert(std::ranges::all_of(variable_indices_, [&](std::uint32_t index) { return variables_[index] == 0; }));
   load_set(component.variables(), variables_, variable_indices_);
-  load_set(component.clauses(), clauses_, clause_indices_);
+  load_set(slacks_.clauses_of(component), clauses_, clause_indices_);
   ticks_ += 20 + 2 * component.key().size();
 }
 
@@ -326,6 +328,7 @@ void Splitter::take_the_rest() {
 }
 
 Pending Splitter::pack(std::vector<Word>& stack, std::uint32_t variables) {
+  if (!slacks_.empty()) slacks_.add_words(taken_clauses_.words, taken_clauses_.indices);
   const std::size_t offset = stack.size();
   const std::size_t words = taken_variables_.indices.size() + taken_clauses_.indices.size();
   stack.resize(offset + Component::length_for(words));
@@ -362,7 +365,7 @@ bool Splitter::choose_starts(std::optional<Component> whole, std::uint32_t left)
     for (const Mask& mask : masks) starts_[mask.index] |= mask.bits & variables_[mask.index];
   };
   const SparseBits variables = whole->variables();
-  const SparseBits clauses = whole->clauses();
+  const SparseBits clauses = slacks_.clauses_of(*whole);
   for (std::uint32_t i = 0; i < variables.size; ++i) {
     for (Word bits = variables.words[i] & ~variables_[variables.index(i)]; bits != 0; bits &= bits - 1) {
       const Var var = 64 * variables.index(i) + std::countr_zero(bits);

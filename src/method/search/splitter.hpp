@@ -8,15 +8,16 @@
 #include "formula/formula.hpp"
 #include "method/search/component.hpp"
 #include "method/search/loose_ends.hpp"
+#include "method/search/slacks.hpp"
 
 namespace sumout::search {
 
 // All sets are bit sets, so a word of neighbours or of clauses is handled at once.
 class Splitter {
  public:
-  // The clauses have distinct variables.
-  Splitter(Var variables, const Lists<Lit>& binaries, Lists<Lit> long_clauses, const LooseEnds& loose_ends,
-           const Tuning& tuning);
+  // The clauses have distinct variables. The long ones end with the scopes of the linear constraints.
+  Splitter(Var variables, const Lists<Lit>& binaries, Lists<Lit> long_clauses, Slacks slacks,
+           const LooseEnds& loose_ends, const Tuning& tuning);
   Splitter(const Splitter&) = delete;
   Splitter& operator=(const Splitter&) = delete;
 
@@ -34,6 +35,11 @@ class Splitter {
     for (const Mask& mask : satisfied_by_[lit.code]) clauses_[mask.index] &= ~mask.bits;
     ticks_ += 8 + 2 * satisfied_by_[lit.code].size();
     return true;
+  }
+
+  // After all assignments: takes out the linear constraints that they satisfy.
+  void review_linears() {
+    if (!slacks_.empty()) slacks_.review(clauses_, clause_indices_);
   }
 
   // Takes out the loose variables and their clauses, for as long as that loosens more, and appends them to `loose`.
@@ -95,6 +101,7 @@ class Splitter {
   Pending pack(std::vector<Word>& stack, std::uint32_t variables);
 
   Lists<Lit> long_clauses_;
+  Slacks slacks_;
   Lists<Lit> partners_;       // By literal: the other literal of each binary clause, if its variable is higher.
   Lists<Mask> neighbours_;    // By variable, through binary clauses.
   Lists<Mask> occurs_in_;     // By variable.

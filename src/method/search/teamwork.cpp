@@ -186,13 +186,9 @@ Worker::Gift Search::whole_under(std::vector<Lit> assumptions) {
   return [assumptions = std::move(assumptions)](Worker& taker, Ticks& ticks) {
     auto& search = static_cast<Search&>(taker);
     search.drop_branch();  // It may have been hired since.
-    std::vector<Lit> literals = assumptions;
-    bool has_empty_clause = false;
-    for (const std::span<const Lit> clause : search.formula_.clauses) {
-      has_empty_clause = has_empty_clause || clause.empty();
-      if (!clause.empty() && std::ranges::count(clause, clause[0]) == std::ssize(clause)) literals.push_back(clause[0]);
-    }
-    if (!search.assume(literals, ticks) || has_empty_clause) search.end_with({});
+    std::vector<Lit> literals = search.units_.value_or(std::vector<Lit>());
+    literals.insert(literals.begin(), assumptions.begin(), assumptions.end());
+    if (!search.assume(literals, ticks) || !search.units_) search.end_with({});
   };
 }
 

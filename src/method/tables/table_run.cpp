@@ -63,8 +63,9 @@ double integer_share(const Features& features) {
   constexpr std::uint32_t kWidest = 16;  // A wider step on long rows would overrun its turn.
   const Planned& planned = *features.planned;
   const bool needs_many_primes = features.table_ticks >= features.tuning().passes_for_integers * planned.cost.ticks;
-  const bool suits =
-      features.context.arithmetic.is_exact() && planned.plan.width() <= kWidest && planned.plan.sliced.empty();
+  const bool suits = features.context.arithmetic.is_exact() &&
+                     planned.cost.rows <= rows_at(kWidest) * planned.plan.nodes() && planned.plan.width() <= kWidest &&
+                     planned.plan.sliced.empty();
   return suits && needs_many_primes ? features.tuning().diagram_share : 0;
 }
 
@@ -72,7 +73,7 @@ double integer_share(const Features& features) {
 
 extern const Method kIntegerTables{
     .name = "integers",
-    .can = {.purposes = any_of({Purpose::count}), .loops = true},
+    .can = {.purposes = any_of({Purpose::count}), .linears = true, .loops = true},
     .needs = {EngineSet::tables},
     .is_on = &Tuning::integer_tables,
     .restart = Method::Restart::for_plan,

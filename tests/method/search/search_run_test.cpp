@@ -73,7 +73,7 @@ TEST(Search, FindsTheSameComponentsFromFewStartsAsFromAll) {
 TEST(Search, AgreesWithEnumeration) {
   search::Statistics total;
   std::size_t turn = 0;
-  for (const Case& problem : small_cases()) {
+  for (const Case& problem : mixed_cases()) {
     for (int repeat = 0; repeat < 5; ++repeat, ++turn) {
       const Arithmetic arithmetic = kArithmetics[turn % kArithmetics.size()];
       const Searched result =
@@ -131,7 +131,7 @@ TEST(Search, GivesTheSameCountInATeam) {
   for (std::uint64_t seed = 0; seed < 240; ++seed) {
     Random random(seed);
     const Formula formula = seed % 2 == 0
-                                ? any_formula(seed / 2, 14)
+                                ? any_mixed_formula(seed / 2, 14)
                                 : blocks_near_threshold(random, static_cast<WeightKind>(seed / 2 % 4), seed % 3 == 0);
     SearchSettings settings = settings_for(seed % 5 == 0 ? 6000 : 1 << 20, random.below(4));
     settings.tune += ",ticks_worth_sharing=0";
