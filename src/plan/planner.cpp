@@ -5,6 +5,7 @@
 #include "control/tuning.hpp"
 #include "formula/running_sum.hpp"
 #include "plan/chains.hpp"
+#include "plan/many_values.hpp"
 #include "plan/orders.hpp"
 #include "plan/sums.hpp"
 
@@ -124,6 +125,7 @@ void Planner::open_graphs(Ticks& ticks) {
   const double fitting = static_cast<double>(ticks.budget().memory_left()) / kBytesForAMove;
   const double allowed = std::exchange(moves_, std::min(moves_, fitting));
   moves_wanted_ = 0;
+  if (looks_for_structure_ && tuning.many_values) open_structure(with_many_values(*formula_, ticks), ticks);
   // Where those have gained, the chains of single literals are worth no further moves.
   if (formula_->linears.empty() ? tuning.chains && best().formula == formula_ : &cheapest() == &best())
     open_chains(*formula_, true, searches_, ticks);
