@@ -102,6 +102,7 @@ TUNE(annealing_heat, 0.6, 0.05, 5, "Annealing readily accepts a move that makes 
 SWITCH(chains, "Cut long clauses into chains where that is narrower")
 TUNE(first_moves, 1e5, 0, 1e8, "The running sums of a first plan may have so many moves. Later plans get more, in step with the ticks spent")
 SWITCH(many_values, "Give the tables one variable for each one-hot group")
+SWITCH(twins, "Give the tables one variable for literals that exclude the same others")
 SWITCH(dissection, "Try orders from nested dissection")
 TUNE(slice_revisions, 2, 0, 10, "For each sliced variable, the planner puts a few back and chooses anew so many times")
 

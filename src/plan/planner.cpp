@@ -8,6 +8,7 @@
 #include "plan/many_values.hpp"
 #include "plan/orders.hpp"
 #include "plan/sums.hpp"
+#include "plan/twins.hpp"
 
 namespace sumout {
 namespace {
@@ -126,6 +127,7 @@ void Planner::open_graphs(Ticks& ticks) {
   const double allowed = std::exchange(moves_, std::min(moves_, fitting));
   moves_wanted_ = 0;
   if (looks_for_structure_ && tuning.many_values) open_structure(with_many_values(*formula_, ticks), ticks);
+  if (looks_for_structure_ && tuning.twins) open_structure(with_twins_joined(*formula_, ticks), ticks);
   // Where those have gained, the chains of single literals are worth no further moves.
   if (formula_->linears.empty() ? tuning.chains && best().formula == formula_ : &cheapest() == &best())
     open_chains(*formula_, true, searches_, ticks);
