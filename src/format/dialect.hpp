@@ -12,7 +12,7 @@
 
 namespace sumout {
 
-inline constexpr std::array<std::pair<std::string_view, Format>, 12> kFormatNames{{
+inline constexpr std::array<std::pair<std::string_view, Format>, 13> kFormatNames{{
     {"auto", Format::automatic},
     {"mcc", Format::mcc},
     {"mcc2020", Format::mcc2020},
@@ -25,6 +25,7 @@ inline constexpr std::array<std::pair<std::string_view, Format>, 12> kFormatName
     {"xdsl", Format::xdsl},
     {"xmlbif", Format::xmlbif},
     {"nnf", Format::nnf},
+    {"opb", Format::opb},
 }};
 
 constexpr std::string_view name_of(Format format) {

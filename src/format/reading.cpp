@@ -7,6 +7,7 @@
 #include "format/decompress.hpp"
 #include "format/network/networks.hpp"
 #include "format/network/uai.hpp"
+#include "format/opb/opb.hpp"
 #include "format/text.hpp"
 #include "formula/size_limits.hpp"
 
@@ -45,7 +46,7 @@ bool has_header(std::string_view text) {
   return false;
 }
 
-// CNF and circuits are read a few lines at a time. A network's text is held whole.
+// CNF and circuits are read a few lines at a time. The text of a network or of OPB is held whole.
 ProblemAccess::Data parse_text(TextStream& text, const ReadOptions& options, Ignored ignored,
                                Diagnostics& diagnostics) {
   const Format format = options.format;
@@ -61,6 +62,16 @@ ProblemAccess::Data parse_text(TextStream& text, const ReadOptions& options, Ign
     return parse_network(text.window(), diagnostics.name(), format, diagnostics);
   }
   text.make_dashes_plain();
+  if (format == Format::opb || (format == Format::automatic && is_opb_text(text.window()))) {
+    text.extend_to_end();
+    OpbFile file = parse_opb(text.window(), diagnostics);
+    ProblemAccess::Data data =
+        interpret_cnf(without(ignored, std::move(file.rest), diagnostics), Format::mcc, diagnostics);
+    data.format = Format::opb;
+    data.formula.linears = std::move(file.linears);
+    data.names = std::move(file.names);
+    return data;
+  }
   return interpret_cnf(without(ignored, parse_cnf(text, format, diagnostics), diagnostics), format, diagnostics);
 }
 
@@ -98,21 +109,21 @@ WeightsFile read_weights_file(const std::string& path, int variables, const Read
   Budget& budget = diagnostics.intake().budget();
   TextStream given(open_file(path, budget), name, budget);
   given.extend_to_end();
-  if (is_nnf_text(given.window()) || is_network_text(given.window(), Format::automatic))
+  if (is_nnf_text(given.window()) || is_network_text(given.window(), Format::automatic) || is_opb_text(given.window()))
     diagnostics.fail(0, "weights must come from a file in CNF");
   const bool is_whole = has_header(given.window());
   // Weights may precede the header, so one at the end leaves the lines' numbers as they are.
   const std::string completed = is_whole ? "" : fmt::format("{}\np cnf {} 0\n", given.window(), variables);
   TextStream text(open_memory(is_whole ? given.window() : completed), name, budget);
   text.make_dashes_plain();
-  CnfFile file = parse_cnf(text, options.format, diagnostics);
+  const Format format = options.format == Format::opb ? Format::automatic : options.format;
+  CnfFile file = parse_cnf(text, format, diagnostics);
   const bool has_weights = !file.weights.empty() && (!file.task || file.task->weighted);
   std::vector<bool> is_weighed(variables);
   for (const auto& weight : file.weights) {
     if (weight.lit.var() < is_weighed.size()) is_weighed[weight.lit.var()] = true;
   }
-  WeightsFile result{interpret_cnf(std::move(file), options.format, diagnostics), is_whole, has_weights,
-                     std::move(is_weighed)};
+  WeightsFile result{interpret_cnf(std::move(file), format, diagnostics), is_whole, has_weights, std::move(is_weighed)};
   diagnostics.report();
   return result;
 }
@@ -175,6 +186,7 @@ void read_weights(Problem& problem, const std::string& path, const ReadOptions& 
   if (given.task.projected) formula.quantifiers = given.formula.quantifiers;
   formula.quantifiers.resize(variables, data.task.projected ? Quantifier::existential : Quantifier::summed);
   if (!given.names.empty()) data.names = given.names;
+  data.index = {};
   if (!data.names.empty()) data.names.resize(variables);
   data.task = {given.task.weighted || (keeps_scale && data.task.weighted), given.task.projected || data.task.projected,
                given.task.complex || (keeps_scale && data.task.complex)};
