@@ -15,6 +15,7 @@ namespace sumout {
   ROW(kConditioning)          \
   ROW(kHiddenGroups)          \
   ROW(kClauses)               \
+  ROW(kComposing)             \
   ROW(kDomainSearch)          \
   ROW(kBranchAndBound)        \
   ROW(kRecounting)

@@ -14,7 +14,7 @@ namespace sumout::testing::abilities_test {
 // These let every method take small formulas, and go some way into them.
 constexpr const char* kTune =
     "split_leaf_ratio=0.001,split_least_gain=0,width_for_splitting=200,least_csp_likeness=0,group_gain_bits=-100,"
-    "diagram_width=2,passes_for_integers=1,first_branching_round=1e4,conditioning_leaf_"
+    "constraints_for_a_gate=1000,diagram_width=2,passes_for_integers=1,first_branching_round=1e4,conditioning_leaf_"
     "rows=";
 
 Distribution models_of(const Formula& formula) { return distribution_of(to_problem(formula)); }

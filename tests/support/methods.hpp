@@ -6,8 +6,7 @@
 namespace sumout::testing {
 
 // Null if the method would never take the formula. The run must keep no reference to its features.
-inline std::unique_ptr<Run> started(std::string_view name, const Planned& planned, const Context& context) {
-  const Method& method = **std::ranges::find(portfolio(), name, &Method::name);
+inline std::unique_ptr<Run> started(const Method& method, const Planned& planned, const Context& context) {
   const Lists<Lit> implied;
   const Features features{.formula = planned.formula,
                           .implied = implied,
@@ -21,10 +20,15 @@ inline std::unique_ptr<Run> started(std::string_view name, const Planned& planne
 }
 
 // As if no plan had found any structure.
-inline std::unique_ptr<Run> started(std::string_view name, const Formula& formula, const Context& context) {
+inline std::unique_ptr<Run> started(const Method& method, const Formula& formula, const Context& context) {
   Planned planned{std::make_shared<const Formula>(formula), {}, {}};
   planned.plan.widths = {formula.variables()};
-  return started(name, planned, context);
+  return started(method, planned, context);
+}
+
+// The first method of this name.
+inline std::unique_ptr<Run> started(std::string_view name, const auto& given, const Context& context) {
+  return started(**std::ranges::find(portfolio(), name, &Method::name), given, context);
 }
 
 }  // namespace sumout::testing
