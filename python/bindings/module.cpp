@@ -13,6 +13,7 @@
 #include "call.hpp"
 #include "circuits.hpp"
 #include "cluster.hpp"
+#include "constraints.hpp"
 #include "formula/names.hpp"
 #include "number/big.hpp"
 #include "number/text.hpp"
@@ -48,13 +49,16 @@ int ignored_weight(const Problem& problem) {
 }
 
 // The first of the literals whose negation's weight can matter to a count, or else 0. It cannot if the variable is
-// hidden, or if the literal is a clause.
+// hidden, or if the literal is a clause. The negation of a choice's value weighs 1 as a matter of course.
 int first_open(const Problem& problem, const std::vector<int>& literals) {
   const Formula& formula = ProblemAccess::data(problem).formula;
-  if (formula.is_tabular()) return 0;
+  if (problem.is_network()) return 0;
   std::vector<bool> is_clause(formula.weights.size());
   for (const std::span<const Lit> clause : formula.clauses) {
     if (clause.size() == 1) is_clause[clause[0].code] = true;
+  }
+  for (const Choice& choice : ProblemAccess::data(problem).choices) {
+    for (Var value = 0; value < choice.values.size(); ++value) is_clause[Lit::of(choice.first + value).code] = true;
   }
   for (const int literal : literals) {
     const Lit lit = declared_literal(formula, literal);
@@ -82,16 +86,10 @@ void add_clauses(Problem& problem, const nb::ndarray<const int, nb::c_contig, nb
     literal != 0 ? clause.push_back(literal) : problem.add_clause(std::exchange(clause, {}));
 }
 
-// The task, the number of factors, and whether it is a circuit.
+// The task, the number of factors and what to call them, and whether it is a circuit.
 nb::tuple summary_of(const Problem& problem) {
   const ProblemAccess::Data& data = ProblemAccess::data(problem);
-  return nb::make_tuple(data.task.name(), data.formula.factors(), data.circuit != nullptr);
-}
-
-int literal_named(const Problem& problem, std::string_view text) {
-  const std::vector<Observation> seen = parse_assumptions(ProblemAccess::data(problem), text);
-  if (seen.size() != 1) throw UsageError(fmt::format("'{}' is not one literal", text));
-  return Lit::of(seen[0].var, seen[0].state != 0).dimacs();
+  return nb::make_tuple(data.task.name(), data.formula.factors(), factor_noun(data.formula), data.circuit != nullptr);
 }
 
 // The array owns the numbers.
@@ -104,8 +102,9 @@ nb::ndarray<nb::numpy, double> array_of(std::vector<double> numbers) {
 
 void bind_problem(nb::module_& module) {
   module.def("complement", complement);
-  nb::class_<Problem>(module, "Problem")
-      .def(nb::init<int>())
+  nb::class_<Problem> problems(module, "Problem");
+  bind_constraints(problems);
+  problems.def(nb::init<int>())
       .def("copy", [](const Problem& problem) { return problem; })
       .def("variables", &Problem::variables)
       .def("is_network", &Problem::is_network)
@@ -120,10 +119,8 @@ void bind_problem(nb::module_& module) {
       .def("add_variable", &Problem::add_variable)
       .def("add_clauses", add_clauses)
       .def("summary", summary_of)
-      .def("literal", literal_named)
+      .def("literal", &Problem::literal)
       .def("write", [](const Problem& problem, const nb::bytes& path) { write_problem(problem, path.c_str()); })
-      .def("add_clause", &Problem::add_clause)
-      .def("add_xor", &Problem::add_xor)
       .def("set_weights",
            [](Problem& problem, const std::map<int, Weight>& weights) {
              for (const auto& entry : weights)

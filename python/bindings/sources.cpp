@@ -25,7 +25,8 @@ constexpr std::uint64_t kBytesOfVariable = 2 * sizeof(Number) + sizeof(Quantifie
 
 std::uint64_t size_in_bytes(const Problem& problem) {
   const Formula& formula = ProblemAccess::data(problem).formula;
-  return formula.variables() * kBytesOfVariable + formula.table_rows.items().size() * sizeof(Number) +
+  return formula.variables() * kBytesOfVariable +
+         (formula.table_rows.items().size() + formula.linears.numbers()) * sizeof(Number) +
          (formula.literals() + formula.clauses.size() + formula.xors.size()) * sizeof(Lit);
 }
 
@@ -39,6 +40,7 @@ void declare_up_to(Problem& problem, std::int64_t variables, const Call& call) {
   Formula& formula = ProblemAccess::data(problem).formula;
   formula.weights.resize(2 * variables, 1);
   formula.quantifiers.resize(variables, Quantifier::summed);
+  if (std::vector<std::string>& names = ProblemAccess::data(problem).names; !names.empty()) names.resize(variables);
 }
 
 // False unless the clause is a list or a tuple of plain ints that can be literals. A bool is not plain.

@@ -17,7 +17,7 @@ namespace {
 
 using Json = nlohmann::json;
 
-constexpr int kProblemVersion = 1;
+constexpr int kProblemVersion = 2;
 
 Json numbers_json(std::span<const Number> numbers) {
   const auto text_of = [](const Number& real) { return to_rational(real).get_str(); };
@@ -59,6 +59,21 @@ Lists<Lit> literals_from(const Json& flat, const Formula& formula) {
   return lists;
 }
 
+Json linear_json(const Linear& linear) {
+  std::vector<int> literals;
+  for (const Lit lit : linear.literals) literals.push_back(lit.dimacs());
+  return {literals, numbers_json(linear.coefficients), numbers_json(std::array{linear.least, linear.most}),
+          static_cast<int>(linear.sense)};
+}
+
+Linear linear_from(const Json& item, const Formula& formula) {
+  const std::vector<Number> range = numbers_from(item.at(2));
+  Linear linear{
+      {}, numbers_from(item.at(1)), range.at(0), range.at(1), static_cast<Linear::Sense>(item.at(3).get<int>())};
+  for (const int literal : item.at(0)) linear.literals.push_back(declared_literal(formula, literal));
+  return linear;
+}
+
 std::string stored(const Problem& problem) {
   const ProblemAccess::Data& data = ProblemAccess::data(problem);
   const Formula& formula = data.formula;
@@ -77,8 +92,13 @@ std::string stored(const Problem& problem) {
               {"sizes", formula.sizes},
               {"states", data.state_names},
               {"scopes", literals_json(formula.table_scopes)},
-              {"soft", data.softly_observed}};
-  for (const char* key : {"tables", "nodes", "evidence"}) object[key] = Json::array();
+              {"soft", data.softly_observed},
+              {"takes_new_names", data.takes_new_names},
+              {"goes_by_name", data.goes_by_name}};
+  for (const char* key : {"tables", "nodes", "evidence", "linears", "choices"}) object[key] = Json::array();
+  for (const Linear& linear : formula.linears) object["linears"].push_back(linear_json(linear));
+  for (const Choice& choice : data.choices)
+    object["choices"].push_back({choice.name, choice.first, choice.values, choice.is_integer});
   for (const std::span<const Number> rows : formula.table_rows) object["tables"].push_back(numbers_json(rows));
   for (const BayesNode& node : data.nodes) object["nodes"].push_back({node.table, static_cast<int>(node.sums)});
   for (const Observation& seen : data.evidence) object["evidence"].push_back({seen.var, seen.state});
@@ -121,6 +141,12 @@ Problem restored(const std::string& text) {
   for (const Json& node : object.at("nodes"))
     data.nodes.push_back({node.at(0), static_cast<BayesNode::Sums>(node.at(1).get<int>())});
   for (const Json& seen : object.at("evidence")) data.evidence.push_back({seen.at(0), seen.at(1)});
+  // Version 1 has none of these four.
+  data.takes_new_names = object.value("takes_new_names", false);
+  data.goes_by_name = object.value("goes_by_name", false);
+  for (const Json& linear : object.value("linears", Json::array())) formula.linears.add(linear_from(linear, formula));
+  for (const Json& choice : object.value("choices", Json::array()))
+    data.choices.push_back({choice.at(0), choice.at(1), choice.at(2), choice.at(3)});
   if (object.contains("circuit"))
     data.circuit = ProblemAccess::data(parse_problem(object["circuit"].get<std::string>(), "<pickle>")).circuit;
   return problem;

@@ -59,8 +59,6 @@ def _names_in(formula: Any, call: _core.Call) -> Iterable[Any]:
         return () if isinstance(formula.object, bool) else (formula.object,)
     if _kind(formula) != "CNF":
         return ()
-    if getattr(formula, "atmosts", None):
-        raise UsageError("a formula must have no cardinality constraints")
     variables = max([_pysat.declared_variables(formula), *_pysat.variables_in(formula)])
     if _pysat.comments_matter(formula, variables, call):
         raise UsageError("a CNF whose comments give weights or shown variables cannot be part of a Boolean formula")
@@ -124,12 +122,11 @@ class Atoms:
         return f"{'-' if literal < 0 else ''}{self.names[abs(literal) - 1]}"
 
 
-class _Encoder:
+class Gates:
     """Each method gives a literal that is true exactly when its operator's result is."""
 
-    def __init__(self, atoms: Atoms, call: _core.Call) -> None:
-        self.problem = _core.Problem(len(atoms.names))
-        self._atoms = atoms
+    def __init__(self, problem: _core.Problem, call: _core.Call) -> None:
+        self.problem = problem
         self._call = call
 
     def _new_variable(self) -> int:
@@ -151,8 +148,18 @@ class _Encoder:
         self.problem.add_xor([-output, *inputs])
         return output
 
+
+class _Encoder(Gates):
+    def __init__(self, atoms: Atoms, call: _core.Call) -> None:
+        super().__init__(_core.Problem(len(atoms.names)), call)
+        self._atoms = atoms
+
     def _clauses(self, cnf: Any) -> Iterator[int]:
-        return (self.any_of(self._atoms.literals(clause)) for clause in cnf.clauses)
+        yield from (self.any_of(self._atoms.literals(clause)) for clause in cnf.clauses)
+        for terms, bound in _pysat.sums_of(cnf):
+            holds = self._new_variable()
+            self.problem.add_linear([(factor, self._atoms.literal(each)) for factor, each in terms], "<=", bound, holds)
+            yield holds
 
     def encode(self, formula: Any, inputs: list[int]) -> int:
         match _kind(formula):

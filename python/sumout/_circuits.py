@@ -47,7 +47,16 @@ def check(
 
 def _models(problem: Problem, core: _core.Enumerator) -> Iterator[Any]:
     shown, atoms = problem.shown, problem._atoms
+    groups = problem._core.grouped(shown) if problem._core.goes_by_name() else None
     while (packed := core.next()) is not None:
+        if groups is not None:
+            row = memoryview(packed).cast("i").tolist()
+            yield {
+                name: own[row.index(1, place) - place] if own else row[place] == 1
+                for place, name, own in groups
+                if row[place] != FREE
+            }
+            continue
         states = [(v, state) for v, state in zip(shown, memoryview(packed).cast("i"), strict=True) if state != FREE]
         if atoms is None:
             yield [v if state else -v for v, state in states]
@@ -63,7 +72,7 @@ def enumerate(
     cubes: bool = False,
     **options: Unpack[Options],
 ) -> Iterator[Any]:
-    """An iterator over the models, each a list of literals. With `cubes` they are partial, and share no model.
+    """An iterator over the models, each a list of literals or a dictionary. `cubes` are partial, and share no model.
 
     The call compiles the problem, within the limits. The iterator then takes little time for each, and no more memory.
     """

@@ -10,8 +10,8 @@ from .errors import UsageError
 
 # The limits are checked, and other threads can run, after each such slice of a list.
 CLAUSES_AT_ONCE = 4096
-# Where formula classes, like PySAT's WCNF and CNFPlus, keep what is not a plain clause.
-OTHER_CONSTRAINTS = ("atmosts", "atms", "xors", "xor_clauses")
+# Where formula classes, like PySAT's WCNFPlus, keep constraints that we do not read.
+OTHER_CONSTRAINTS = ("atms", "xors", "xor_clauses")
 
 
 def is_bool(item: object) -> bool:
@@ -54,14 +54,14 @@ def _can_iterate(items: object) -> bool:
 def clauses_in(source: Any) -> Any:
     """PySAT's CNF has its clauses as an attribute."""
     if hasattr(source, "soft") or any(getattr(source, name, None) for name in OTHER_CONSTRAINTS):
-        raise UsageError("a formula must be a plain CNF, with no cardinality constraints, XORs or soft clauses")
+        raise UsageError("a formula must be a CNF, with no XORs or soft clauses")
     clauses = getattr(source, "clauses", source)
     # A data frame yields the names of its columns, and a graph its nodes.
     yields_keys = isinstance(clauses, ItemsView) or hasattr(clauses, "columns") or hasattr(clauses, "edges")
     if yields_keys or isinstance(clauses, TEXT) or not _can_iterate(clauses):
         raise TypeError(
-            "a problem is a path, an open file, DIMACS text, lists of literals, a PySAT formula or a Problem, "
-            f"not {type(source).__name__}"
+            "a problem is a path, an open file, DIMACS text, lists of literals, a PySAT formula, a CPMpy model "
+            f"or a Problem, not {type(source).__name__}"
         )
     if not is_numbered_column(clauses):
         refuse_labels(clauses, "a problem's clauses")

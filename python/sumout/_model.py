@@ -70,8 +70,8 @@ class Model:
 
         with contextlib.nullcontext(_call) if _call else calling(options) as call:
             self._core = _core.Model(problem._core, call)
-        # The variables that a caller knows of. Those that encode a Boolean formula's operators come after them.
-        self._variables = problem.variables if problem._atoms is None else len(problem._atoms.names)
+        # The variables that a caller knows of. Those that encode operators come after them.
+        self._variables = problem._own_variables()
         self._defaults = {
             key: value for key, value in options.items() if key in ("exact", "digits", "threads", "memory")
         }
@@ -374,6 +374,8 @@ class Model:
 
     def _check_shape(self, shape: tuple[int, ...], of_probabilities: bool) -> None:
         """Of one member."""
+        if of_probabilities and self._problem._core.has_choices():
+            raise UsageError("a variable of many values has a weight for each, so give an array of weights")
         what, own = ("probabilities", (self._variables,)) if of_probabilities else ("weights", (self._variables, 2))
         if shape != own:
             raise UsageError(f"{what} need the shape {own}, after a batch's axis if there is one, not {shape}")

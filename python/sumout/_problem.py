@@ -6,11 +6,13 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
-from . import _core, _pysat
+from . import _core, _cpmpy, _pysat
 from ._boolean import Atoms, is_boolean_formula
 from ._clauses import is_bool, items_of_clause, literal_of, valid_text
+from ._constraints import Constraints, word_of
 from ._labels import (
     TEXT,
+    by_label,
     has_labels,
     in_order,
     is_numbered_column,
@@ -34,11 +36,16 @@ def _quoted(name: Any) -> str:
     return '"' + valid_text(str(name)).replace('"', '""') + '"'
 
 
-class Problem:
-    """Clauses and XORs over the variables 1 to N, with a weight on each literal; or a network from read()."""
+class Problem(Constraints):
+    """Constraints over the variables 1 to N, with a weight on each literal; or a network from read().
+
+    An integer or categorical variable is one of these for each of its values, named like "colour=red".
+    """
 
     # Only in a problem that a question has made of a PySAT Boolean formula, for its own use.
     _atoms: Atoms | None = None
+    # Only in one that it has made of a CPMpy model: how many variables are the model's own.
+    _own: int | None = None
 
     def __init__(self, variables: int = 0) -> None:
         if not hasattr(variables, "__index__"):
@@ -61,6 +68,11 @@ class Problem:
         problem._encodings = []
         return problem
 
+    def _own_variables(self) -> int:
+        if self._atoms is not None:
+            return len(self._atoms.names)
+        return self.variables if self._own is None else self._own
+
     def _describe(self, literal: int) -> str:
         if self._atoms is not None:
             return self._atoms.describe(literal)
@@ -70,6 +82,7 @@ class Problem:
         """The variables of a text as for --query, of a query file's Path, or of a list of names or numbers."""
         if isinstance(query, os.PathLike):
             return self._core.read_query(os.fsencode(query))
+        query = _cpmpy.names_of(query)
         if not isinstance(query, str) and not is_boolean_formula(query):
             query = in_order(query, "query") if is_ordered else listed(query, "query")
         if self._atoms is not None:
@@ -82,15 +95,19 @@ class Problem:
         for name, state in states_by_label(assumptions).items():
             text = state_name(state)
             is_whole = isinstance(state, numbers.Real) and text.endswith(".0")
-            if is_whole and text not in self._core.states(self._core.named(_quoted(name))[0]):
+            if is_whole and text not in self._states_of(name):
                 text = text.removesuffix(".0")
             states[name] = valid_text(text)
         return states
 
+    def _states_of(self, name: Any) -> list[str]:
+        variables = self._core.named(_quoted(name))
+        return [str(value) for value in self._core.grouped(variables)[0][2]] or self._core.states(variables[0])
+
     def _list_if_meant(self, assumptions: Any) -> Any:
         """A column with pandas' default labels is a list, unless it gives states to a network's variables 0, 1..."""
         if not is_numbered_column(assumptions):
-            return assumptions
+            return _cpmpy.names_of(assumptions)
         are_pairs = all(isinstance(item, str) and "=" in item for item in assumptions)
         if only_has_places(assumptions) and (are_pairs or not self._core.is_network()):
             return assumptions.tolist()
@@ -117,19 +134,41 @@ class Problem:
         """A number, or a name like "Motor" or "-Motor"."""
         if self._atoms is not None:
             return self._atoms.literal(item)
+        item = _cpmpy.name_of(item)
         if isinstance(item, str) and not item.lstrip("+-").isdigit():
             return self._core.literal(valid_text(item))
         return literal_of(item)
 
-    def _literals(self, items: Iterable[Any]) -> list[int]:
-        return [self._literal(item) for item in items_of_clause(items)]
+    def _by_literal(self, weights: Weights, needs_all: bool) -> list[tuple[Any, Weight, bool]]:
+        """A variable of many values has a mapping from those. The last of each triple says that it came from one."""
+        triples: list[tuple[Any, Weight, bool]] = []
+        for item, given in weights.items():
+            if not has_labels(given):
+                triples.append((item, given, False))
+                continue
+            name, by_value = _cpmpy.name_of(item), by_label(given, "a variable's weights")
+            triples += [(f"{_quoted(name)}={_quoted(state_name(value))}", w, True) for value, w in by_value.items()]
+            if needs_all and len(by_value) != len(self._states_of(name)):
+                raise UsageError(f"the probabilities of {name} must list all its values")
+        return triples
 
     def _weights(self, weights: Weights, probabilities: Weights) -> dict[int, CoreWeight]:
-        numbered = {self._literal(literal): core_weight(weight) for literal, weight in weights.items()}
-        for item, probability in probabilities.items():
+        given = self._by_literal(weights, False)
+        numbered = {self._literal(item): core_weight(weight) for item, weight, _ in given}
+        size = len(given)
+        for item, probability, has_all in self._by_literal(probabilities, True):
             literal, weight = self._literal(item), core_weight(probability)
+            size += 1 if has_all else 2
+            if has_all:
+                complement(literal, weight, item)  # It must be from 0 to 1.
+                numbered[literal] = weight
+                continue
+            if self._core.is_value(literal):
+                raise UsageError(
+                    f"{item} is one of several values; give a mapping from each of them to its probability"
+                )
             numbered |= {literal: weight, -literal: complement(literal, weight, item)}
-        if len(numbered) != len(weights) + 2 * len(probabilities):
+        if len(numbered) != size:
             raise UsageError("two of the weights or probabilities are for the same literal")
         self._refuse_lone([x for x, weight in numbered.items() if -x not in numbered and could_be_a_chance(x, weight)])
         return numbered
@@ -153,11 +192,11 @@ class Problem:
             _pysat.check_encodings(self._encodings, set(self.shown) if is_projected else None)
 
     def __repr__(self) -> str:
-        task, factors, is_circuit = self._core.summary()
+        task, factors, noun, is_circuit = self._core.summary()
         if self._core.is_network():
-            return f"<Problem: a network of {self.variables} variables and {factors} tables>"
+            return f"<Problem: a network of {self.variables} variables and {factors} {noun}s>"
         shown = f" ({len(self.shown)} shown)" if task.startswith("p") else ""
-        body = "a circuit" if is_circuit else f"{factors} clauses"
+        body = "a circuit" if is_circuit else f"{factors} {noun}s"
         return f"<Problem: {task}, {self.variables} variables{shown}, {body}>"
 
     def __getstate__(self) -> dict[str, Any]:
@@ -165,6 +204,7 @@ class Problem:
         return {
             "problem": _core.stored(self._core),
             "atoms": self._atoms and self._atoms.names,
+            "own": self._own,
             "weighed": self._weighed,
             "encodings": self._encodings,
         }
@@ -172,6 +212,7 @@ class Problem:
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._core = _core.restored(state["problem"])
         self._atoms = None if state["atoms"] is None else Atoms(state["atoms"])
+        self._own = state.get("own")
         self._weighed = state.get("weighed", {})
         self._encodings = state.get("encodings", [])
 
@@ -195,7 +236,7 @@ class Problem:
 
     @property
     def names(self) -> list[str]:
-        """Of the shown variables."""
+        """Of the shown variables, with one for each value of those that have many."""
         name = self._core.name if self._atoms is None else self._atoms.describe
         return [name(variable) for variable in self.shown]
 
@@ -203,36 +244,46 @@ class Problem:
         """Returns a new variable. Under projection it is hidden until it is shown."""
         return self._core.add_variable(valid_text(name))
 
-    def add_clause(self, literals: Iterable[int | str]) -> None:
-        self._core.add_clause(self._literals(literals))
-
     def add_clauses(self, clauses: Iterable[Iterable[int | str]]) -> None:
         """Lists of literals, or an array with a row for each clause. Zeros fill up its shorter rows."""
         import numpy as np
 
         if not is_numbered_column(clauses):
             refuse_labels(clauses, "clauses")
+        if _pysat.sums_of(clauses):
+            if max(_pysat.variables_in(clauses), default=0) > self.variables:
+                raise UsageError(f"a literal names none of the {self.variables} declared variables")
+            self.add_clauses(clauses.clauses)  # type: ignore[attr-defined]
+            return _pysat.add_sums(self._core, clauses)
         if isinstance(clauses, np.ndarray) and clauses.ndim == 2 and clauses.dtype.kind in "iu":
             if clauses.size and max(int(clauses.max()), -int(clauses.min())) > self.variables:
                 raise UsageError(f"a literal names none of the {self.variables} declared variables")
             ended = np.pad(clauses, ((0, 0), (0, 1)))
             flat = ended[np.pad(clauses != 0, ((0, 0), (0, 1)), constant_values=True)]
+            self._core.add_clauses(flat.astype(np.intc))
         else:
-            flat = np.array([literal for clause in clauses for literal in (*self._literals(clause), 0)])
-        self._core.add_clauses(flat.astype(np.intc))
+            self._add_lists([[word_of(item) for item in items_of_clause(clause)] for clause in clauses])
         self._encodings += _pysat.encodings_among(clauses)
 
+    def _add_lists(self, clauses: list[list[int | str]]) -> None:
+        """A refused call changes nothing, so clauses with names go into a copy."""
+        import numpy as np
+
+        flat = [literal for clause in clauses for literal in (*clause, 0)]
+        if not any(isinstance(literal, str) for literal in flat):
+            return self._core.add_clauses(np.array(flat, np.intc))
+        copy = self._core.copy()
+        for clause in clauses:
+            copy.add_clause(clause)
+        self._core = copy
+
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Writes a formula as CNF, with its weights, its shown variables and its names."""
+        """Writes a formula as CNF, with its weights, shown variables and names. Linear constraints become clauses."""
         if b"\0" in (encoded := os.fsencode(path)):
             raise UsageError("a path cannot hold a null character")
         self._refuse_lone(self._lone())
         self._check_encodings()
         self._core.write(encoded)
-
-    def add_xor(self, literals: Iterable[int | str]) -> None:
-        """An odd number of the literals is true."""
-        self._core.add_xor(self._literals(literals))
 
     def set_weight(self, literal: int | str, weight: Weight) -> None:
         """A float counts with its exact binary value. For one tenth, give "0.1" or a Fraction.
@@ -254,7 +305,12 @@ class Problem:
         """Makes the count a projected one, and adds these variables to the shown ones."""
         if isinstance(variables, TEXT):
             raise TypeError(f"expected integers like [3, -7], or a list of names, not {type(variables).__name__}")
-        self._core.show([self._literal(variable) for variable in listed(variables, "show")])
+        self._core.show([number for variable in listed(variables, "show") for number in self._members(variable)])
+
+    def _members(self, variable: Any) -> list[int]:
+        if self._core.has_choices() and isinstance(variable := _cpmpy.name_of(variable), str):
+            return self._core.named(_quoted(variable))
+        return [self._literal(variable)]
 
     def assume(self, assumptions: Assumptions) -> None:
         """Keeps the models in which these hold: [3, -7], "Sunroof -Diesel" or {"smoke": "yes"}."""

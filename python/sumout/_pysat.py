@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 from . import _core
 from ._clauses import clause_of
+from ._constraints import Name, integer_of
 from .errors import UsageError
 
 # The variables in an encoding's clauses, those that CNF.negate() has added, and those that seem auxiliary.
@@ -20,8 +21,29 @@ def is_instance(item: object, kind: str) -> bool:
     return isinstance(item, getattr(sys.modules.get("pysat.formula"), kind, ()))
 
 
+def sums_of(formula: object) -> list[tuple[list[tuple[Name, int]], Name]]:
+    """The native constraints of a CNFPlus: for each, its coefficients and literals, and the most that they add up to."""
+    sums = []
+    for literals, bound, *weights in getattr(formula, "atmosts", None) or ():
+        own = clause_of(literals)
+        factors = [integer_of(weight, "a weight") for weight in weights[0]] if weights else [1] * len(own)
+        if len(factors) != len(own):
+            raise UsageError(f"a constraint of {len(own)} literals cannot have {len(factors)} weights")
+        sums.append((list(zip(factors, own, strict=True)), integer_of(bound, "a bound")))
+    return sums
+
+
+def variables_in_sums(formula: object) -> set[int]:
+    return {abs(literal) for terms, _ in sums_of(formula) for _, literal in terms}
+
+
+def add_sums(problem: _core.Problem, formula: object) -> None:
+    for terms, bound in sums_of(formula):
+        problem.add_linear(terms, "<=", bound, None)
+
+
 def variables_in(cnf: Any) -> set[int]:
-    return {abs(literal) for clause in cnf.clauses for literal in clause_of(clause)}
+    return {abs(literal) for clause in cnf.clauses for literal in clause_of(clause)} | variables_in_sums(cnf)
 
 
 def _seeming_auxiliaries(cnf: Any, variables: set[int]) -> set[int]:
@@ -34,13 +56,15 @@ def _seeming_auxiliaries(cnf: Any, variables: set[int]) -> set[int]:
 def encodings_among(*items: Any) -> list[Encoding]:
     """What PySAT has made from something else, so that only some of its variables mean what the user thinks.
 
-    CardEnc and PBEnc return a CNFPlus. A CNF of an AIGER circuit has `inps`, and one from a Processor has `status`.
-    One from negate() has `auxvars`, but PySAT uses that for something else once it has given the CNF a name.
+    CardEnc and PBEnc return a CNFPlus, which has either clauses or native constraints. A CNF of an AIGER
+    circuit has `inps`, and one from a Processor has `status`. One from negate() has `auxvars`, but PySAT uses that for
+    something else once it has given the CNF a name.
     """
     encodings = []
     for cnf in (item for item in items if is_instance(item, "CNF")):
         added = set(getattr(cnf, "auxvars", ()) if getattr(cnf, "name", None) is None else ())
-        if added or is_instance(cnf, "CNFPlus") or {"inps", "status"} & vars(cnf).keys():
+        is_encoded = is_instance(cnf, "CNFPlus") and not cnf.atmosts
+        if added or is_encoded or {"inps", "status"} & vars(cnf).keys():
             variables = variables_in(cnf)
             encodings.append((variables, added, _seeming_auxiliaries(cnf, variables)))
     return encodings

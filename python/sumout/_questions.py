@@ -1,9 +1,10 @@
 """Questions that are asked once.
 
-Each takes a path, an open file, DIMACS text, a Problem, lists of literals or a PySAT formula. `weights` maps literals
-to weights, `probabilities` gives a literal a weight and its negation 1 minus it, `show` projects, and `assume`
-conditions. Lists have as many variables as the largest that they, those mappings or `show` name. A PySAT Boolean
-formula is asked, and answers, by its atoms.
+Each takes a path, an open file, DIMACS text, a Problem, lists of literals, a PySAT formula or a CPMpy model. `weights`
+maps literals to weights, `probabilities` gives a literal a weight and its negation 1 minus it, `show` projects, and
+`assume` conditions. Lists have as many variables as the largest that they, those mappings or `show` name. A PySAT
+Boolean formula is asked, and answers, by its atoms. A CPMpy model, and a Problem whose variables were declared by name,
+answer by name and value.
 """
 
 import secrets
@@ -62,7 +63,7 @@ def marginals(
         problem = problem_of(call, source, weights, probabilities, show, assume)
         if query is None:
             return _results.marginals_of(problem, _core.marginals(problem._core, call))
-        is_array = joint or (problem._atoms is None and not problem._core.is_network())
+        is_array = joint or not (problem._atoms or problem._core.is_network() or problem._core.goes_by_name())
         variables = problem._queried(query, is_ordered=is_array)
         if joint:
             return _results.joint_of(problem, _core.joint(problem._core, variables, call), variables)

@@ -59,6 +59,14 @@ def marginals_of(problem: Problem, values: Sequence[Sequence[float | str]], vari
         names = problem._atoms.names
         pairs = zip(variables, values, strict=True)
         return by_name({names[v - 1]: _distribution(pair)[1] for v, pair in pairs})
+    if core.goes_by_name():
+        chances = [_distribution(pair)[1] for pair in values]
+        return by_name(
+            {
+                name: dict(zip(own, chances[place : place + len(own)], strict=True)) if own else chances[place]
+                for place, name, own in core.grouped(variables)
+            }
+        )
     if not core.is_network():
         array = numpy().array([_distribution(pair)[1] for pair in values])
         if is_in_notebook():
@@ -78,13 +86,16 @@ def marginals_of(problem: Problem, values: Sequence[Sequence[float | str]], vari
 def fixed_of(problem: Problem, find: Callable[[], list[int]]) -> list[Any]:
     if problem._core.is_network():
         raise Undefined("a network's states are not true or false; look for a marginal of 1, which is exact")
+    if problem._core.goes_by_name():
+        return [problem._core.name(variable) for variable in find()]
     atoms = problem._atoms
     return [variable if atoms is None else atoms.names[variable - 1] for variable in find()]
 
 
 def joint_of(problem: Problem, values: Sequence[float | str], variables: list[int]) -> "NDArray[Any]":
     array: NDArray[Any] = numpy().array(_distribution(values))
-    return array.reshape([len(problem._core.states(variable)) for variable in variables])
+    core = problem._core
+    return array.reshape([len(own or core.states(variables[place])) for place, _, own in core.grouped(variables)])
 
 
 def gradient_of(values: Sequence[float | str], of_log: bool) -> "NDArray[Any]":
@@ -117,6 +128,11 @@ def samples_of(problem: Problem, packed: bytes, count: int, variables: list[int]
     states = np.frombuffer(packed, np.intc).reshape(count, len(shown))
     if problem._atoms is not None:
         return {problem._atoms.names[v - 1]: states[:, column] == 1 for column, v in enumerate(shown)}
+    if problem._core.goes_by_name():
+        return {
+            name: np.array(own)[states[:, place : place + len(own)].argmax(axis=1)] if own else states[:, place] == 1
+            for place, name, own in problem._core.grouped(shown)
+        }
     if not problem._core.is_network():
         return (2 * states - 1) * np.array(shown, np.intc)
     return {

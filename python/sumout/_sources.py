@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Iterator
 from typing import IO, Any, TypeAlias
 
-from . import _core, _pysat
+from . import _core, _cpmpy, _pysat
 from ._boolean import is_boolean_formula, of_boolean_formula
 from ._call import Call, calling
 from ._clauses import add_clauses, clauses_in, is_bool, literal_of
@@ -138,13 +138,16 @@ def _of_clauses(call: Call, source: Any, named: Iterable[Any], for_max: bool) ->
         clauses = list(clauses)
         named = (item for item in named if not isinstance(item, str))  # The comments may give names.
     problem = Problem()
-    variables = max([_pysat.declared_variables(source), *(abs(literal_of(item)) for item in named)])
+    variables = max(
+        [_pysat.declared_variables(source), *_pysat.variables_in_sums(source), *(abs(literal_of(x)) for x in named)]
+    )
     _core.declare_up_to(problem._core, variables, call)
     add_clauses(problem._core, clauses, call)
     if comments:  # They can be read only now that the number of variables is known.
         reading = reading_of(strict=bool(call.reading.get("strict")), for_max=for_max)
         problem = _with_warnings(*_pysat.read_comments(comments, problem.variables, reading, call))
         add_clauses(problem._core, clauses, call)
+    _pysat.add_sums(problem._core, source)
     problem._encodings = encodings
     return problem
 
@@ -165,6 +168,11 @@ def _problem_in(call: Call, source: Source, weighed: Iterable[Any], show: Any, f
         return problem
     if is_boolean_formula(source):
         return Problem._of(*of_boolean_formula(source, show, call))
+    if _cpmpy.is_model(source):
+        core, own = _cpmpy.of_model(source, show is not None, call)
+        problem = Problem._of(core)
+        problem._own = own
+        return problem
     if tables := tables_of(source):
         return _with_warnings(*core_network(*tables, call))
     return _of_clauses(call, source, itertools.chain(weighed, () if show is None else show), for_max)
@@ -188,7 +196,7 @@ def problem_of(
     """A problem of the caller's own, which no other thread can change."""
     weights, probabilities = _mapping(weights, "weights"), _mapping(probabilities, "probabilities")
     if show is not None and not isinstance(show, TEXT) and not is_boolean_formula(show):  # It is read twice.
-        show = listed(show, "show")
+        show = listed(_cpmpy.names_of(show), "show")
     problem = _problem_in(call, source, itertools.chain(weights, probabilities), show, for_max)
     if show is not None and problem._atoms is None:
         problem.show(show)

@@ -13,7 +13,7 @@ from importlib.metadata import version
 import numpy as np
 import pytest
 from conftest import ENDLESS, grid, random_clauses
-from pysat.formula import CNF, CNFPlus
+from pysat.formula import CNF
 
 import sumout
 
@@ -95,14 +95,11 @@ def test_errors_are_typed(tmp_path):
         sumout.count([[1.5]])
     with pytest.raises(sumout.Undefined):
         sumout.marginals([[1], [-1]])
-    at_most = CNFPlus()
-    at_most.append([[1, 2], 1], is_atmost=True)
     for source, more in [
         ([[0]], {}),
         ([[2**40]], {}),
         ([[1]], {"weights": {1: math.nan}}),
         ([], {"engine": "fast"}),
-        (at_most, {}),
     ]:
         with pytest.raises(sumout.UsageError):
             sumout.count(source, **more)

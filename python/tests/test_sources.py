@@ -21,7 +21,6 @@ from pysat.formula import (
     WCNF,
     And,
     Atom,
-    CNFPlus,
     Equals,
     Implies,
     Neg,
@@ -105,10 +104,8 @@ def test_what_is_not_clauses_is_refused(source):
 
 
 def test_constraints_that_are_not_clauses_are_refused():
-    at_most = CNFPlus()
-    at_most.append([[1, 2], 1], is_atmost=True)
-    for source in [WCNF(), WCNFPlus(), at_most, SimpleNamespace(clauses=CLAUSES, xors=[[1, 2]])]:
-        with pytest.raises(sumout.UsageError, match="plain CNF"):
+    for source in [WCNF(), WCNFPlus(), SimpleNamespace(clauses=CLAUSES, xors=[[1, 2]])]:
+        with pytest.raises(sumout.UsageError, match="must be a CNF"):
             sumout.count(source)
 
 
