@@ -53,7 +53,7 @@ bool is_common(const std::string& flag, Command command) {
 std::string opening(const Subcommand* named) {
   if (named != nullptr) return fmt::format("{}.\n\n", named->summary);
   std::string text =
-      "Sumout counts the models of a CNF formula exactly, with weights and projection.\n\n"
+      "Sumout counts the models of a formula in CNF or OPB exactly, with weights and projection.\n\n"
       "Commands, as the first word (each has its own --help):\n";
   for (const Subcommand& each : kSubcommands) text += fmt::format("  {:<12}{}\n", each.name, each.summary);
   return text + "\n";
