@@ -170,12 +170,13 @@ class Grouping {
 }  // namespace
 
 std::optional<Formula> with_many_values(const Formula& formula, Ticks& ticks) {
-  constexpr double kLeastPartInGroups = 0.1;
+  // A group's literals in a sum gain far more than those in clauses.
+  const double least_part_in_groups = formula.linears.empty() ? 0.5 : 0.1;
   assert(formula.is_boolean());
   const std::vector<OneHotGroup> groups = one_hot_groups(formula, ticks);
   double members = 0;
   for (const OneHotGroup& group : groups) members += static_cast<double>(group.literals.size());
-  if (members <= kLeastPartInGroups * formula.variables()) return std::nullopt;
+  if (members <= least_part_in_groups * formula.variables()) return std::nullopt;
   Grouping grouping(formula, ticks);
   for (const OneHotGroup& group : groups) grouping.add_group(group);
   for (const std::span<const Lit> clause : formula.clauses) {

@@ -13,6 +13,8 @@
 namespace sumout {
 namespace {
 
+constexpr double kBitsWithinReach = 50;  // Of a plan's ticks, which further attempts lower.
+
 Lists<Var> edges_of(const Graph& graph) {
   Lists<Var> edges;
   for (Var vertex = 0; vertex < graph.size(); ++vertex) {
@@ -33,8 +35,8 @@ double bits_of(const Planned& planned) { return std::log2(planned.cost.ticks); }
 
 }  // namespace
 
-Planner::Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Ticks& ticks, bool looks_for_structure)
-    : formula_(std::move(formula)), random_(seed), looks_for_structure_(looks_for_structure && formula_->is_boolean()) {
+Planner::Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Ticks& ticks)
+    : formula_(std::move(formula)), random_(seed) {
   const double before = ticks.spent();
   moves_ = ticks.tuning().first_moves;
   if (formula_->linears.empty() && (!ticks.tuning().chains || has_small_primal_graph(*formula_))) {
@@ -104,19 +106,30 @@ void Planner::open_chains(const Formula& formula, bool tries_all_orders, Searche
     searches.emplace_back(std::make_shared<const Formula>(std::move(summed.formula)), ticks).consider(sweep, ticks);
     sort_searches(searches);
     if (searches.front().best().cost.ticks < ticks.spent() - before) return;
+    if (formula_->linears.empty() && bits_of(searches.front().best()) > kBitsWithinReach) return;
   }
 }
 
-// Its plan is kept if it is cheaper than the others, or likely to become so.
-void Planner::open_structure(const std::optional<Formula>& rewritten, Ticks& ticks) {
-  constexpr double kBitsToCatchUp = 2;
-  if (!rewritten) return;
-  open_chains(*rewritten, true, for_tables_, ticks);
-  ticks.budget().detail("with structure: 2^{:.1f} ticks on tables, and 2^{:.1f} without",
-                        bits_of(for_tables_[0].best()), bits_of(best()));
-  std::erase_if(for_tables_, [&](const OrderSearch& search) {
-    return bits_of(search.best()) > std::min(bits_of(cheapest()) + kBitsToCatchUp, 2 * ticks.tuning().reachable_width);
-  });
+void Planner::look_for_structure() {
+  if (structure_ == Structure::ignored && formula_->is_boolean()) structure_ = Structure::wanted;
+}
+
+// A plan is kept if it is the cheapest, and may come within the tables' reach.
+void Planner::open_structures(Ticks& ticks) {
+  structure_ = Structure::seen;
+  const Random before = random_;
+  for (const auto& [is_on, rewrite] :
+       {std::pair(ticks.tuning().many_values, &with_many_values), {ticks.tuning().twins, &with_twins_joined}}) {
+    const std::optional<Formula> rewritten = is_on ? rewrite(*formula_, ticks) : std::nullopt;
+    if (!rewritten) continue;
+    open_chains(*rewritten, true, for_tables_, ticks);
+    ticks.budget().detail("with structure: 2^{:.1f} ticks on tables, and 2^{:.1f} without",
+                          bits_of(for_tables_[0].best()), bits_of(best()));
+    std::erase_if(for_tables_, [&](const OrderSearch& search) {
+      return bits_of(search.best()) > std::min(bits_of(cheapest()), kBitsWithinReach);
+    });
+  }
+  random_ = before;
 }
 
 void Planner::open_graphs(Ticks& ticks) {
@@ -126,8 +139,7 @@ void Planner::open_graphs(Ticks& ticks) {
   const double fitting = static_cast<double>(ticks.budget().memory_left()) / kBytesForAMove;
   const double allowed = std::exchange(moves_, std::min(moves_, fitting));
   moves_wanted_ = 0;
-  if (looks_for_structure_ && tuning.many_values) open_structure(with_many_values(*formula_, ticks), ticks);
-  if (looks_for_structure_ && tuning.twins) open_structure(with_twins_joined(*formula_, ticks), ticks);
+  if (structure_ != Structure::ignored && !formula_->linears.empty()) open_structures(ticks);
   // Where those have gained, the chains of single literals are worth no further moves.
   if (formula_->linears.empty() ? tuning.chains && best().formula == formula_ : &cheapest() == &best())
     open_chains(*formula_, true, searches_, ticks);
@@ -168,7 +180,6 @@ std::vector<std::uint32_t> Planner::best_places() const {
 // The second graph gets a turn now and then, while it is not far behind. One that only serves the tables gets most
 // turns while it leads and is within their reach.
 OrderSearch& Planner::next_search() {
-  constexpr double kBitsWithinReach = 50;
   if (!for_tables_.empty()) {
     const bool leads = &cheapest() != &best() && bits_of(cheapest()) < kBitsWithinReach;
     if (leads ? attempts_ % 8 != 7 : attempts_ % 8 == 2)
@@ -204,7 +215,12 @@ void Planner::adopt(Trial trial, double spent) {
   spent_ += spent;
 }
 
+// A look for structure in clauses is rare enough to go uncharged. If it finds none, it then changes no later choice.
 void Planner::improve(Ticks& ticks, double share) {
+  if (structure_ == Structure::wanted && formula_->linears.empty()) {
+    Ticks uncharged(ticks.budget());
+    open_structures(uncharged);
+  }
   while (!ticks.exhausted() && !is_content(share)) {
     ticks.budget().progress("planning: width {}", best().plan.width());
     const double before = ticks.spent();

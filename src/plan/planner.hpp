@@ -12,9 +12,8 @@ namespace sumout {
 // constraints are always cut into chains in that way.
 class Planner {
  public:
-  // Makes a first plan, in time close to linear. If it `looks_for_structure`, it will also plan for one-hot groups and
-  // for twins, which only the tables gain from.
-  Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Ticks& ticks, bool looks_for_structure = false);
+  // Makes a first plan, in time close to linear.
+  Planner(std::shared_ptr<const Formula> formula, std::uint64_t seed, Ticks& ticks);
 
   // Makes the first plan from each variable's place in an order for a similar formula, such as one before a decision.
   // The formula has only clauses and XORs.
@@ -27,6 +26,9 @@ class Planner {
   void suggest(std::span<const std::uint32_t> place, Ticks& ticks);
   // Each variable's place in the best plan's order of removal.
   [[nodiscard]] std::vector<std::uint32_t> best_places() const;
+
+  // From its next attempt on, it also plans for one-hot groups and for twins, which only the tables gain from.
+  void look_for_structure();
 
   // Works until the ticks run out, or until all that it has spent is `share` of the cheapest plan's predicted ticks.
   void improve(Ticks& ticks, double share);
@@ -42,12 +44,16 @@ class Planner {
     Random random;
   };
   // An attempt that opens further graphs cannot be a trial.
-  [[nodiscard]] bool has_trials() const { return attempts_ > 0 && !can_afford_more_moves(); }
+  [[nodiscard]] bool has_trials() const {
+    return attempts_ > 0 && structure_ != Structure::wanted && !can_afford_more_moves();
+  }
   Trial next_trial(double share, const Ticks& ticks);
   void adopt(Trial trial, double spent);
 
  private:
   using Searches = std::vector<OrderSearch>;  // One for each graph, the best first.
+
+  enum class Structure : std::uint8_t { ignored, wanted, seen };
 
   OrderSearch& next_search();
   [[nodiscard]] double next_duration(double share, const Ticks& ticks) const;
@@ -55,11 +61,11 @@ class Planner {
   [[nodiscard]] bool can_afford_more_moves() const;
   void open_graphs(Ticks& ticks);
   void open_chains(const Formula& formula, bool tries_all_orders, Searches& searches, Ticks& ticks);
-  void open_structure(const std::optional<Formula>& rewritten, Ticks& ticks);
+  void open_structures(Ticks& ticks);
 
   std::shared_ptr<const Formula> formula_;
   Random random_;
-  bool looks_for_structure_ = false;
+  Structure structure_ = Structure::ignored;
   Searches searches_;
   Searches for_tables_;
   double moves_ = 0;         // That the running sums may have.

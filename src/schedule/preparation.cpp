@@ -84,8 +84,8 @@ void Preparation::start_planning(std::shared_ptr<const Formula> formula, const v
   Ticks one_attempt(context_.budget, 1);
   std::optional<Planner> planner;
   turns_.take({job_, account}, 1, [&, threshold = table_threshold(), spent = spent_] {
-    planner.emplace(formula, context_.options.seed, ticks,
-                    context_.engines.has(EngineSet::tables) && context_.purpose != Purpose::circuit);
+    planner.emplace(formula, context_.options.seed, ticks);
+    if (!formula->linears.empty()) allow_structure(*planner);
     if (!formula->known_order.places.empty()) planner->suggest(formula->known_order.places, ticks);
     if (!hint_.places.empty()) planner->suggest(places_of(original(), hint_.places), ticks);
     if (const auto& noted = component_.notes.variables; !noted.empty() && noted[0].place != kNone) {
@@ -103,6 +103,7 @@ void Preparation::start_planning(std::shared_ptr<const Formula> formula, const v
   formula_ = std::move(formula);
   planning_share_ = tuning_.planning_share;
   planned_since_ = 0;
+  planned_at_ = spent_;
   sliced_.reset();
   sliced_at_ = 0;
   charge(ticks.spent() + one_attempt.spent());
@@ -361,9 +362,15 @@ void Preparation::offer_to_leeway() {
     });
 }
 
+void Preparation::allow_structure(Planner& planner) const {
+  if (context_.engines.has(EngineSet::tables) && context_.purpose != Purpose::circuit) planner.look_for_structure();
+}
+
 double Preparation::plan(double most_ticks) {
   note_best_plan(cheapest(), predicted_ticks(cheapest()), context_.budget);
   if (given_) return charged(most_ticks);
+  if (spent_ + most_ticks - planned_at_ > tuning_.structure_wait * static_cast<double>(formula_->literals()))
+    allow_structure(*planner_);
   double spent = unless_short(most_ticks, [&] { return improve_plan(most_ticks); });
   if (!turns_.are_shared() && is_time_for_leeway()) spent += try_leeways();
   offer_to_leeway();

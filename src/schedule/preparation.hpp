@@ -100,6 +100,7 @@ class Preparation {
   double run_support_finder(double most_ticks);
   void start_planning(std::shared_ptr<const Formula> formula, const void* account);
   double improve_plan(double most_ticks);
+  void allow_structure(Planner& planner) const;
   void run_planners_trial(Ticks& ticks);
 
   const Context& context_;
@@ -129,6 +130,7 @@ class Preparation {
   double sliced_at_ = 0;  // The ticks spent when slicing was last tried.
   double planning_share_ = 1;
   double judged_cost_ = HUGE_VAL;  // Of the best plan, when that share was last revised.
+  double planned_at_ = 0;          // What had been spent when the planner was made.
   double planned_since_ = 0;       // In ticks.
 };
 
