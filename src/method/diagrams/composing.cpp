@@ -184,13 +184,23 @@ class OrderRace final : public Run {
   [[nodiscard]] double progress() const override { return race_->progress(); }
   [[nodiscard]] double share_factor() const override {
     constexpr double kLeastFactor = 0.05;
-    return likeness_ * std::max(falling(spent() / tuning_.ticks_of_early_composing), kLeastFactor);
+    constexpr double kLeastProgress = 0.1;
+    const double in_all = spent() / std::max(progress(), kLeastProgress);
+    return likeness_ * std::max(falling(in_all / tuning_.ticks_of_early_composing), kLeastFactor);
   }
   Counted count() override { return race_->count(); }
   std::shared_ptr<const Evaluator> evaluator() override { return race_->evaluator(); }
 
  private:
-  bool resume(Ticks& ticks) override { return race_->take_turn(ticks); }
+  // Its first turn is measured out before its share is known, so that is cut short. Later ones at most double it.
+  bool resume(Ticks& ticks) override {
+    Ticks turn(ticks.budget(), std::min(ticks.left(), kFirstTurn + spent()));
+    const bool has_finished = race_->take_turn(turn);
+    ticks.spend(static_cast<std::size_t>(turn.spent()));
+    return has_finished;
+  }
+
+  static constexpr double kFirstTurn = 1e7;
 
   double likeness_;
   const Tuning& tuning_;
@@ -219,7 +229,7 @@ std::unique_ptr<Run> start_composing(const Features& features, Ticks& ticks) {
   context.budget.detail("gates define {} of {} variables, and leave {} constraints", netlist->defined,
                         formula.variables(), netlist->constraints);
   const double likeness =
-      falling(netlist->constraints / (features.tuning().constraints_for_a_gate * (netlist->defined + 1)));
+      falling(std::pow(netlist->constraints / (features.tuning().constraints_for_a_gate * (netlist->defined + 1)), 2));
   if (likeness < kNegligibleLikeness) return nullptr;
   std::vector<bool> is_hidden;
   for (Var var = 0; var < formula.variables(); ++var) is_hidden.push_back(formula.is_hidden(var));
