@@ -48,7 +48,7 @@ class Gates {
     const auto rank = [&](Lit lit) {
       return lit.var() == truth_.var() ? INT32_MAX : rank_of(formula_.quantifiers[lit.var()]);
     };
-    return Lit::of(formula_.add_variable(formula_.quantifiers[std::ranges::min(inputs, {}, rank).var()]));
+    return Lit::of(formula_.add_variable(formula_.quantifiers[std::ranges::min_element(inputs, {}, rank)->var()]));
   }
 
   Formula& formula_;
