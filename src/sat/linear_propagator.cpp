@@ -25,16 +25,16 @@ void LinearPropagator::wait(std::uint32_t index) {
 }
 
 void LinearPropagator::undo(std::size_t trail_size) {
-  seen_ = std::min(seen_, trail_size);
+  for (; seen_.size() > trail_size; seen_.pop_back()) place_[seen_.back()] = kNone;
   if (trail_size != 0 && trail_size >= first_complete_) return;
   first_complete_ = SIZE_MAX;
   for (std::uint32_t index = 0; index < linears_.size(); ++index) wait(index);
 }
 
 std::optional<std::span<const Lit>> LinearPropagator::propagate(std::span<const Lit> trail, Values values) {
-  for (; seen_ < trail.size(); ++seen_) {
-    place_[trail[seen_].var()] = static_cast<std::uint32_t>(seen_);
-    for (const std::uint32_t index : occurs_in_[trail[seen_].var()]) wait(index);
+  for (const Lit lit : trail.subspan(seen_.size())) {
+    place_[lit.var()] = static_cast<std::uint32_t>(seen_.size());
+    for (const std::uint32_t index : occurs_in_[seen_.emplace_back(lit.var())]) wait(index);
   }
   for (forced_.clear(); forced_.empty() && !waiting_.empty();) {
     const std::uint32_t index = waiting_.back();
@@ -42,9 +42,7 @@ std::optional<std::span<const Lit>> LinearPropagator::propagate(std::span<const 
     is_waiting_[index] = false;
     if (!examine(index, values)) return std::nullopt;
   }
-  if (forced_.empty()) first_complete_ = std::min(first_complete_, seen_);
-  // They will come later than all that has been seen, so none is a cause of another.
-  for (const Lit lit : forced_) place_[lit.var()] = kNone;
+  if (forced_.empty()) first_complete_ = std::min(first_complete_, seen_.size());
   return forced_;
 }
 
@@ -93,7 +91,7 @@ bool LinearPropagator::examine(std::uint32_t index, Values values) {
   const Linear& linear = linears_[index];
   const Sums sums = sums_of(index, values);
   const auto by = [&](bool true_terms, bool false_terms) {
-    return Cause{index, static_cast<std::uint32_t>(seen_), true_terms, false_terms};
+    return Cause{index, static_cast<std::uint32_t>(seen_.size()), true_terms, false_terms};
   };
   const bool has_top = linear.most < totals_[index];
   const bool is_below = sums.high < linear.least;

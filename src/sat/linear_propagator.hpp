@@ -62,9 +62,9 @@ class LinearPropagator {
   Lists<std::uint32_t> occurs_in_;  // By variable.
   std::vector<std::uint32_t> waiting_;
   std::vector<bool> is_waiting_;
-  std::size_t seen_ = 0;                   // Of the trail.
+  std::vector<Var> seen_;                  // The start of the trail.
   std::size_t first_complete_ = SIZE_MAX;  // The trail's size when all constraints had first been looked at.
-  std::vector<std::uint32_t> place_;       // By variable: on the trail, once it has been seen.
+  std::vector<std::uint32_t> place_;       // By variable: among those, or kNone.
   std::vector<Cause> causes_;              // By variable, and last that of the conflict.
   std::vector<Lit> forced_;
   std::size_t ticks_ = 0;

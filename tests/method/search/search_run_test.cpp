@@ -121,6 +121,29 @@ TEST(Search, AgreesWithTablesThroughManyConflicts) {
   EXPECT_GT(withdrawn, 100);
 }
 
+// Clauses and sums then force each other's literals, so reasons of both kinds meet in one conflict.
+TEST(Search, AgreesWithEnumerationThroughConflictsOfLinearConstraints) {
+  constexpr Var kVariables = 14;
+  std::uint64_t conflicts = 0;
+  for (const std::uint64_t seed : seeds(rounds(300))) {
+    Random random(seed);
+    Formula formula = random_formula(random, {kVariables, WeightKind::none, seed % 3 == 0});
+    formula.clauses.clear();
+    formula.xors.clear();
+    const auto literal = [&] { return Lit{random.below(2 * kVariables)}; };
+    while (formula.clauses.size() < 28) formula.clauses.add({literal(), literal(), literal()});
+    while (formula.linears.size() < 6) {
+      Linear linear = random_linear(random, formula, literal);
+      if (!linear.is_reified()) linear.reify(literal());
+      formula.linears.add(std::move(linear));
+    }
+    const Searched result = search(formula, {}, settings_for(seed % 2 == 0 ? 3000 : 1 << 20, random.below(4)));
+    ASSERT_EQ(result.count, enumerate(formula)) << describe(formula);
+    conflicts += result.statistics.conflicts;
+  }
+  EXPECT_GT(conflicts, rounds(500));
+}
+
 // Branches change hands in every state of a search.
 TEST(Search, GivesTheSameCountInATeam) {
   Unlimited run;
