@@ -5,7 +5,6 @@ add_link_options(-fsanitize=fuzzer,address,undefined)
 
 file(GLOB_RECURSE parser_sources CONFIGURE_DEPENDS src/format/*.cpp src/number/*.cpp src/formula/*.cpp src/check/*.cpp)
 file(GLOB control_sources CONFIGURE_DEPENDS src/control/*.cpp)
-list(FILTER control_sources EXCLUDE REGEX "parallel.cpp$")
 list(APPEND parser_sources ${control_sources}
   src/base/cgroups.cpp src/base/machine.cpp src/plan/graph.cpp src/plan/plan.cpp src/plan/plan_reading.cpp)
 add_library(sumout_parsers STATIC ${parser_sources})
