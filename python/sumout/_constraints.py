@@ -29,7 +29,7 @@ def integer_of(number: Any, what: str) -> Name:
     if hasattr(number, "__index__") or is_bool(number):
         whole = int(number)
     elif isinstance(number, numbers.Real | Decimal):
-        is_exact = isinstance(number, numbers.Rational | Decimal) or abs(number) <= 2**53
+        is_exact = isinstance(number, numbers.Rational | Decimal) or number - 1 != number != number + 1
         if not is_exact or number != number or abs(number) == float("inf") or number % 1 != 0:
             raise UsageError(f"{what} must be an integer, not {number}; multiply the constraint until it is")
         whole = int(number)  # type: ignore[arg-type]

@@ -91,6 +91,7 @@ def test_refusals_name_their_cause():
     for action, cause in [
         (lambda: problem.add_linear({"doors": 0.5}, "<=", 1), "must be an integer"),
         (lambda: problem.add_linear({"doors": 1e17}, "<=", 1), "must be an integer"),
+        (lambda: problem.add_linear({"doors": np.float32(2**24 + 1)}, "<=", 1), "must be an integer"),
         (lambda: problem.add_linear({"doors": 1}, "=<", 1), "=<"),
         (lambda: problem.add_linear({"colour": 1}, "<=", 1), "not numbers"),
         (lambda: problem.add_integer("doors", 0, 1), "already"),
