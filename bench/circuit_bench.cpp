@@ -12,24 +12,6 @@ namespace {
 
 using diagram::Diagram;
 
-// The product has no use for this.
-Diagram negation(const Diagram& given, Budget& budget) {
-  const auto flipped = [](diagram::Edge edge) { return edge ^ (edge <= diagram::kOne ? 1 : 0); };
-  const diagram::Forest& from = *given.forest;
-  auto forest = std::make_shared<diagram::Forest>(budget);
-  forest->layers.resize(from.layers.size());
-  std::copy_n(from.layers.data(), from.layers.size(), forest->layers.data());
-  forest->nodes.resize(from.nodes.size());
-  constexpr std::size_t kNodesForATask = 1 << 15;
-  const auto flip = [&](std::size_t task) {
-    const std::size_t end = std::min<std::size_t>((task + 1) * kNodesForATask, from.nodes.size());
-    for (std::size_t edge = std::max<std::size_t>(task * kNodesForATask, diagram::kOne + 1); edge < end; ++edge)
-      forest->nodes[edge] = {flipped(from.nodes[edge].low), flipped(from.nodes[edge].high)};
-  };
-  budget.arena().for_each(from.nodes.size() / kNodesForATask + 1, flip);
-  return {std::move(forest), flipped(given.root)};
-}
-
 std::size_t peak_bytes() {
   std::ifstream status("/proc/self/status");
   std::size_t kilobytes = 0;
@@ -62,8 +44,8 @@ void build(int threads) {
     }
     if (kind == "and") engine.start_product(gates.at(a), gates.at(b));
     gates[gate] = kind == "and"   ? engine.resume(ticks).value()
-                  : kind == "not" ? negation(gates.at(a), budget)
-                                  : engine.of_factor(a);
+                  : kind == "not" ? engine.negation(gates.at(a), ticks)
+                                  : engine.of_factor(a, ticks);
     most_nodes = std::max(most_nodes, nodes += gates[gate].size());
   }
   const double seconds = budget.seconds();

@@ -130,7 +130,7 @@ class _Encoder(Gates):
 
     def require(self, constraint: Any) -> None:
         self._call.check(0)
-        name, operands = getattr(constraint, "name", None), getattr(constraint, "args", ())
+        name, operands = getattr(constraint, "name", None), getattr(constraint, "args", [])
         if _is_variable(constraint) or _is_constant(constraint):
             self.problem.add_clause([self.literal(constraint)])
         elif name == "and":
@@ -213,7 +213,7 @@ class _Encoder(Gates):
         stack = [(_whole(factor), term) for factor, term in terms][::-1]
         while stack:
             factor, term = stack.pop()
-            name, operands = getattr(term, "name", None), getattr(term, "args", ())
+            name, operands = getattr(term, "name", None), getattr(term, "args", [])
             if _is_constant(term) or name is None:
                 constant += factor * _whole(term)
             elif term.is_bool():
@@ -221,7 +221,7 @@ class _Encoder(Gates):
             elif _is_variable(term):
                 parts.append(_Part(factor, self.declare(term), name))
             elif name in ("sum", "wsum", "sub", "-"):
-                signs = {"sum": itertools.repeat(1), "sub": (1, -1), "-": (-1,)}.get(name, operands[0])
+                signs: Any = {"sum": itertools.repeat(1), "sub": (1, -1), "-": (-1,)}.get(name, operands[0])
                 summands = zip(signs, operands[1] if name == "wsum" else operands, strict=False)
                 stack += [(factor * _whole(sign), summand) for sign, summand in summands][::-1]
             elif name == "mul" and any(constants := [_is_constant(operand) for operand in operands]):

@@ -22,7 +22,7 @@ def is_instance(item: object, kind: str) -> bool:
 
 
 def sums_of(formula: object) -> list[tuple[list[tuple[Name, int]], Name]]:
-    """The native constraints of a CNFPlus: for each, its coefficients and literals, and the most that they add up to."""
+    """The native constraints of a CNFPlus: each one's coefficients and literals, and the most they add up to."""
     sums = []
     for literals, bound, *weights in getattr(formula, "atmosts", None) or ():
         own = clause_of(literals)

@@ -185,6 +185,7 @@ void Problem::add_linear(const std::vector<Term>& terms, Comparison comparison, 
   Resolver resolver(*data_);
   const Number right = integer_of(bound, "the bound");
   std::vector<std::pair<Number, Domain>> resolved;
+  resolved.reserve(terms.size());
   for (const auto& [coefficient, operand] : terms)
     resolved.emplace_back(integer_of(coefficient, "the coefficient"), resolver.numeric(operand));
   const bool has_many_values =

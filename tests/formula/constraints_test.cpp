@@ -149,6 +149,7 @@ TEST(Constraints, HaveTheSolutionsThatTheyState) {
 TEST(Constraints, CountWhatDefeatsTheirClauses) {
   Problem half;
   std::vector<Word> names;
+  names.reserve(200);
   for (int index = 0; index < 200; ++index) names.emplace_back(fmt::format("x{}", index));
   half.add_cardinality(names, Comparison::at_most, 50);
   mpz_class want;

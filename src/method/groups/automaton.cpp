@@ -235,6 +235,7 @@ void sift(Automaton& automaton, Ticks& ticks) {
   std::ptrdiff_t states = 0;
   for (const Layer& layer : layers) states += layer.states();
   std::vector<Var> vars;
+  vars.reserve(layers.size());
   for (const Layer& layer : layers) vars.push_back(layer.var);
   for (std::ptrdiff_t before = PTRDIFF_MAX; states < before;) {
     before = states;
