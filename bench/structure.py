@@ -36,7 +36,7 @@ def by_tididi(formula: Path) -> Timed:
     import tididi_cnf
 
     start = time.perf_counter()
-    count = tididi_cnf.count_file(str(formula))
+    count = tididi_cnf.count_file(str(formula)).count
     return time.perf_counter() - start, float(count)
 
 
