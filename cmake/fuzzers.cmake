@@ -3,7 +3,9 @@
 add_compile_options(-O1 -g1 -UNDEBUG -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all)
 add_link_options(-fsanitize=fuzzer,address,undefined)
 
-file(GLOB_RECURSE parser_sources CONFIGURE_DEPENDS src/format/*.cpp src/number/*.cpp src/formula/*.cpp src/check/*.cpp)
+file(GLOB_RECURSE parser_sources CONFIGURE_DEPENDS src/format/*.cpp src/number/*.cpp src/formula/*.cpp src/check/*.cpp
+  src/front/*.cpp)
+list(FILTER parser_sources EXCLUDE REGEX /src/front/risk/)
 file(GLOB control_sources CONFIGURE_DEPENDS src/control/*.cpp)
 list(APPEND parser_sources ${control_sources}
   src/base/cgroups.cpp src/base/machine.cpp src/plan/graph.cpp src/plan/plan.cpp src/plan/plan_reading.cpp)

@@ -9,8 +9,8 @@ ROOT = Path(__file__).resolve().parent.parent
 # In the order that data flows. "sumout" is the public interface.
 STAGES = [
     *("sumout", "base", "number", "control", "formula", "format", "check", "sat", "network", "simplify", "plan"),
-    *("table", "diagram", "relax", "evaluate", "method", "schedule", "cubes", "estimate", "query", "output"),
-    *("picture", "cli"),
+    *("table", "diagram", "relax", "evaluate", "method", "schedule", "cubes", "estimate", "query", "front"),
+    *("output", "picture", "cli"),
 ]
 INCLUDE = re.compile(r'\s*#\s*include\s*(?:"([^"]+)"|<([^>]+)>)')
 

@@ -9,9 +9,9 @@
 
 #include "format/dialect.hpp"
 #include "format/network/builder.hpp"
-#include "format/reading.hpp"
 #include "formula/problem_data.hpp"
 #include "formula/size_limits.hpp"
+#include "front/reading.hpp"
 #include "number/big.hpp"
 #include "number/parse.hpp"
 #include "sumout/error.hpp"

@@ -7,8 +7,8 @@
 #include "format/checkpoint.hpp"
 #include "format/circuit/nnf_writing.hpp"
 #include "format/dialect.hpp"
-#include "format/reading.hpp"
 #include "formula/problem_data.hpp"
+#include "front/reading.hpp"
 #include "number/big.hpp"
 #include "sumout/error.hpp"
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "format/reading.hpp"
+#include "front/reading.hpp"
 #include "output/query_text.hpp"
 #include "sumout/circuits.hpp"
 #include "sumout/options.hpp"

@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 
 #include "check/checker.hpp"
-#include "format/reading.hpp"
 #include "formula/problem_data.hpp"
+#include "front/reading.hpp"
 #include "number/parse.hpp"
 #include "schedule/proving.hpp"
 #include "support/problems.hpp"

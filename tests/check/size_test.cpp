@@ -2,7 +2,7 @@
 #include <gtest/gtest.h>
 
 #include "check/checker.hpp"
-#include "format/reading.hpp"
+#include "front/reading.hpp"
 #include "number/parse.hpp"
 #include "query/circuits.hpp"
 #include "schedule/proving.hpp"

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "evaluate/plan_evaluator.hpp"
-#include "format/reading.hpp"
 #include "formula/problem_data.hpp"
+#include "front/reading.hpp"
 #include "method/solve.hpp"
 #include "plan/two_pass.hpp"
 #include "support/networks.hpp"

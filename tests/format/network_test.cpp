@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "format/files.hpp"
-#include "format/reading.hpp"
+#include "front/reading.hpp"
 #include "support/networks.hpp"
 #include "support/scratch.hpp"
 

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "format/reading.hpp"
 #include "formula/problem_data.hpp"
+#include "front/reading.hpp"
 #include "number/big.hpp"
 #include "sumout/error.hpp"
 

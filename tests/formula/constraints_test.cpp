@@ -3,7 +3,7 @@
 
 #include <set>
 
-#include "format/reading.hpp"
+#include "front/reading.hpp"
 #include "number/big.hpp"
 #include "support/networks.hpp"
 #include "support/random_tester.hpp"

@@ -2,8 +2,8 @@
 #include <cstdlib>
 
 #include "format/circuit/nnf_writing.hpp"
-#include "format/reading.hpp"
 #include "formula/problem_data.hpp"
+#include "front/reading.hpp"
 #include "sumout/error.hpp"
 
 namespace {

@@ -2,7 +2,7 @@
 #include <cstdlib>
 
 #include "format/cnf/writing.hpp"
-#include "format/reading.hpp"
+#include "front/reading.hpp"
 #include "sumout/error.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {

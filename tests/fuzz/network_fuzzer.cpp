@@ -3,8 +3,8 @@
 
 #include "format/network/networks.hpp"
 #include "format/network/uai.hpp"
-#include "format/reading.hpp"
 #include "formula/names.hpp"
+#include "front/reading.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace sumout;

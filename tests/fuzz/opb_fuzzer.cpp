@@ -1,8 +1,8 @@
 // Any bytes are linear constraints or an InputError, and the normal form of a constraint says the same.
 #include <cstdlib>
 
-#include "format/reading.hpp"
 #include "formula/problem_data.hpp"
+#include "front/reading.hpp"
 #include "sumout/error.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {

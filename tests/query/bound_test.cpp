@@ -4,8 +4,8 @@
 
 #include <cmath>
 
-#include "format/reading.hpp"
 #include "formula/problem_data.hpp"
+#include "front/reading.hpp"
 #include "number/big.hpp"
 #include "number/parse.hpp"
 #include "number/text.hpp"

@@ -6,8 +6,8 @@
 
 #include "format/bytes.hpp"
 #include "format/files.hpp"
-#include "format/reading.hpp"
 #include "formula/problem_data.hpp"
+#include "front/reading.hpp"
 #include "number/big.hpp"
 #include "number/parse.hpp"
 #include "support/problems.hpp"

@@ -1,7 +1,7 @@
 #include "query/inspect.hpp"
 
-#include "format/reading.hpp"
 #include "formula/problem_data.hpp"
+#include "front/reading.hpp"
 #include "support/cases.hpp"
 
 namespace sumout::testing::inspect_test {

@@ -2,8 +2,8 @@
 #include <fmt/ranges.h>
 #include <gmock/gmock.h>
 
-#include "format/reading.hpp"
 #include "formula/problem_data.hpp"
+#include "front/reading.hpp"
 #include "method/branching/tree_search.hpp"
 #include "number/log_bounds.hpp"
 #include "number/parse.hpp"

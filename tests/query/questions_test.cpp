@@ -4,8 +4,8 @@
 #include <cmath>
 #include <set>
 
-#include "format/reading.hpp"
 #include "formula/problem_data.hpp"
+#include "front/reading.hpp"
 #include "network/conditioning.hpp"
 #include "number/big.hpp"
 #include "number/parse.hpp"

@@ -1,7 +1,7 @@
 #include "relax/bounds.hpp"
 
-#include "format/reading.hpp"
 #include "formula/problem_data.hpp"
+#include "front/reading.hpp"
 #include "relax/ordered_formula.hpp"
 #include "support/cases.hpp"
 #include "support/networks.hpp"

@@ -3,7 +3,7 @@
 #include <set>
 
 #include "evaluate/table_count.hpp"
-#include "format/reading.hpp"
+#include "front/reading.hpp"
 #include "method/solve.hpp"
 #include "method/tables/table_run.hpp"
 #include "number/big.hpp"

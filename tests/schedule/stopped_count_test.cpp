@@ -1,6 +1,6 @@
 // The bounds of counts that stop at random points.
-#include "format/reading.hpp"
 #include "formula/problem_data.hpp"
+#include "front/reading.hpp"
 #include "number/big.hpp"
 #include "query/precision.hpp"
 #include "schedule/pipeline.hpp"

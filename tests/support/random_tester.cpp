@@ -7,7 +7,7 @@
 #include "control/option_table.hpp"
 #include "control/tuning.hpp"
 #include "format/cnf/writing.hpp"
-#include "format/reading.hpp"
+#include "front/reading.hpp"
 #include "method/solve.hpp"
 #include "number/big.hpp"
 #include "number/parse.hpp"

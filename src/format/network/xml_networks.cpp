@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "format/network/named.hpp"
-#include "format/network/xml.hpp"
 #include "format/text.hpp"
+#include "format/xml.hpp"
 #include "formula/names.hpp"
 
 namespace sumout {

@@ -1,4 +1,4 @@
-#include "format/reading.hpp"
+#include "front/reading.hpp"
 
 #include "format/bytes.hpp"
 #include "format/circuit/nnf_meaning.hpp"

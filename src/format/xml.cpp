@@ -1,4 +1,4 @@
-#include "format/network/xml.hpp"
+#include "format/xml.hpp"
 
 #include <expat.h>
 
