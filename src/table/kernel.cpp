@@ -53,6 +53,9 @@ struct SplitFilter {
   Filter above_block;
   Filter above_word;
   std::uint64_t failing_rows;  // Of a word whose higher axes fail; for an XOR, the other words have the other rows.
+  // In a block of whole words: the rows that pass if the part above the block fails. For an XOR, the others pass if
+  // not.
+  Mask passing;
 };
 
 SplitFilter split(const Filter& filter, std::size_t block_axes) {
@@ -65,7 +68,12 @@ SplitFilter split(const Filter& filter, std::size_t block_axes) {
     const std::uint64_t kept = ~std::uint64_t{0} << axes;
     return Filter{filter.axes & kept, filter.is_xor ? filter.fails_at : filter.fails_at & kept, filter.is_xor};
   };
-  return {above(block_axes), above(6), rows};
+  SplitFilter result{above(block_axes), above(6), rows, {}};
+  const std::uint64_t of_words = result.above_word.axes & ~result.above_block.axes;
+  const Filter between{of_words, filter.is_xor ? 0 : filter.fails_at & of_words, filter.is_xor};
+  for (std::size_t word = 0; block_axes >= 6 && word < kBlockWords; ++word)
+    result.passing[word] = between.fails(word << 6) ? ~rows : filter.is_xor ? rows : ~std::uint64_t{0};
+  return result;
 }
 
 // What all threads of one step share.
@@ -264,16 +272,18 @@ class Worker {
     bool touched = false;
     mask_.fill(~std::uint64_t{0});
     for (const SplitFilter& filter : layout_->filters) {
-      if (!filter.above_block.is_xor && !filter.above_block.fails(values_)) continue;
+      const bool fails_above = filter.above_block.fails(values_);
+      if (!fails_above && !filter.above_block.is_xor) continue;
       touched = true;
-      const std::uint64_t otherwise = filter.above_word.is_xor ? filter.failing_rows : ~std::uint64_t{0};
       if (layout_->block_axes < 6) {  // The block is part of a word, and its place there is in values_.
+        const std::uint64_t otherwise = filter.above_word.is_xor ? filter.failing_rows : ~std::uint64_t{0};
         mask_[0] &= (filter.above_word.fails(values_) ? ~filter.failing_rows : otherwise) >> (values_ & 63);
         continue;
       }
-      for (std::size_t word = 0; word < words; ++word) {
-        mask_[word] &= filter.above_word.fails(values_ | word << 6) ? ~filter.failing_rows : otherwise;
-      }
+      const std::uint64_t flip = fails_above ? 0 : ~std::uint64_t{0};
+      std::uint64_t left = 0;
+      for (std::size_t word = 0; word < kBlockWords; ++word) left |= mask_[word] &= filter.passing[word] ^ flip;
+      if (left == 0) return Survivors::none;
     }
     if (!touched) return Survivors::all;
     const bool none = std::all_of(mask_.begin(), mask_.begin() + words, [](std::uint64_t word) { return word == 0; });
