@@ -13,6 +13,9 @@ constexpr std::size_t kTicksForAPair = std::is_same_v<W, AnyWeights> ? 120
                                        : W::kIsWeighted              ? 45
                                                                      : 22;
 
+// A node with long weights has needed a greatest common divisor.
+constexpr std::size_t kTicksForABoxedByte = 8;
+
 // Where a ratio's first weight is always 1, so is the factor on a product's low branch.
 template <Op kOp, class W>
 constexpr bool kLowHasFactor = kOp == Op::sum || !std::is_same_v<W, WideWeights>;
@@ -303,11 +306,13 @@ std::span<Scaled<W>> Sweep<kOp, W>::results(std::size_t index) {
 
 template <Op kOp, class W>
 void Sweep<kOp, W>::build_layer(Builder<W>& builder, Ticks& ticks) {
+  const std::uint64_t boxed_before = builder.forest().boxes.bytes();
   const std::uint64_t distance = builder.add_layer(
       level(), layer_size(), [&](std::size_t part) { return results(part); },
       [&](std::size_t part, std::size_t pairs, Branches<W>& batch) { take_branches(part, pairs, batch); });
   if (W::kIsWeighted) workshop_.note_layer(Roundings::kOfLayerUp, distance);
-  ticks.spend(kTicksForALayer + kTicksForAPair<W> * layer_size());
+  ticks.spend(kTicksForALayer + kTicksForAPair<W> * layer_size() +
+              kTicksForABoxedByte * (builder.forest().boxes.bytes() - boxed_before));
   drop_layer();
 }
 
