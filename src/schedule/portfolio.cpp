@@ -16,6 +16,7 @@ namespace sumout {
   ROW(kHiddenGroups)          \
   ROW(kClauses)               \
   ROW(kComposing)             \
+  ROW(kPolynomial)            \
   ROW(kDomainSearch)          \
   ROW(kBranchAndBound)        \
   ROW(kRecounting)

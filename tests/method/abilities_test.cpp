@@ -129,8 +129,14 @@ bool finishes(Run& run, const Method& method, Budget& budget, int threads) {
 bool answers(const Method& method, Purpose purpose, std::uint64_t seed, int threads) {
   Random random(seed);
   const auto kind = seed % 3 == 0 ? WeightKind::none : WeightKind::positive;
-  const Formula whole = random_formula(random, {7 + random.below(4), kind, random.below(3) == 0, method.can.xors, true,
-                                                0, method.can.linears && seed % 5 < 3});
+  Formula whole = random_formula(random, {7 + random.below(4), kind, random.below(3) == 0, method.can.xors, true, 0,
+                                          method.can.linears && seed % 5 < 3});
+  if (method.lasts() && method.name == "integers") {  // It takes only one constraint alone.
+    whole = Formula(8);
+    std::vector<Lit> literals;
+    while (literals.size() < 8) literals.push_back(Lit::of(literals.size(), random.coin()));
+    whole.linears.add(Linear::at_least(literals, 3 + random.below(3)));
+  }
   Unlimited run(fmt::format("{}{},{}", kTune, 1 << random.below(12), kEagerThreads));
   const bool is_exact = random.coin() && !(purpose == Purpose::heaviest && method.lasts());
   Context context = run.context({is_exact ? Arithmetic::kExact : Arithmetic::kDouble, purpose == Purpose::heaviest},
