@@ -2,6 +2,7 @@
 
 #include "control/ticks.hpp"
 #include "evaluate/walk.hpp"
+#include "number/inline_float.hpp"
 
 namespace sumout {
 namespace {
@@ -13,12 +14,14 @@ class Tally {
  public:
   explicit Tally(Budget& budget) : memory_(budget), ticks_(budget) {}
 
-  std::vector<Number> numbers(Gate gates) {
-    hold(gates * sizeof(Number));
-    return std::vector<Number>(gates);
+  template <class Value>
+  std::vector<Value> numbers(Gate gates) {
+    hold(gates * sizeof(Value));
+    return std::vector<Value>(gates);
   }
-  void settle(const Number& value, std::size_t inputs) {
-    const std::size_t bytes = value.is_boxed() ? value.boxed_bytes() : 0;
+  void settle(const Number& value, std::size_t inputs) { settle(value.is_boxed() ? value.boxed_bytes() : 0, inputs); }
+  void settle(const InlineFloat& /*value*/, std::size_t inputs) { settle(std::size_t{0}, inputs); }
+  void settle(std::size_t bytes, std::size_t inputs) {
     hold(bytes);
     ticks_.spend((inputs + 1) * (10 + bytes));
   }
@@ -37,6 +40,7 @@ class Tally {
 
 // Most wires of a circuit lead to its leaves, and those need no order. So threads multiply the leaves of each product,
 // and one thread then goes through the other wires. The way down is the reverse.
+template <class Value>
 class Passes {
  public:
   Passes(const Circuit& circuit, const Weights& weights, Budget& budget)
@@ -47,11 +51,11 @@ class Passes {
     const double most = std::max(wires / (4.0 * circuit.leaves() + 1), 1.0);
     const auto threads = static_cast<int>(std::min<double>(threads_worth(kTicksForAWire * wires, budget), most));
     for (int thread = 0; thread < threads; ++thread) tallies_.emplace_back(budget);
-    values = tallies_[0].numbers(circuit.gates());
-    for (Gate gate = 0; gate < circuit.literals(); ++gate) values[gate] = weights[Lit{gate}];
+    values = tallies_[0].template numbers<Value>(circuit.gates());
+    for (Gate gate = 0; gate < circuit.literals(); ++gate) values[gate] = Value(weights[Lit{gate}]);
     go_up(circuit.literals(), circuit.leaves());
-    for_each_product([&, one = weights.one()](Gate gate, std::size_t thread) {
-      Number product = one;
+    for_each_product([&, one = Value(weights.one())](Gate gate, std::size_t thread) {
+      Value product = one;
       for (const Gate input : circuit_.inputs(gate)) {
         if (is_leaf(input) && !values[input].is_one()) product *= values[input];
       }
@@ -62,24 +66,24 @@ class Passes {
   void go_up() { go_up(circuit_.leaves(), circuit_.gates()); }
 
   // In place of go_up(). Returns the derivatives by the literals.
-  std::vector<Number> go_up_and_down() {
-    std::vector<Number> of_leaves = tallies_[0].numbers(circuit_.gates());
+  std::vector<Value> go_up_and_down() {
+    std::vector<Value> of_leaves = tallies_[0].template numbers<Value>(circuit_.gates());
     std::ranges::copy(values, of_leaves.begin());
     go_up();
-    std::vector<Number> derivatives = tallies_[0].numbers(circuit_.gates());
-    derivatives[circuit_.root()] = weights_.one();
+    std::vector<Value> derivatives = tallies_[0].template numbers<Value>(circuit_.gates());
+    derivatives[circuit_.root()] = Value(weights_.one());
     go_down(of_leaves, derivatives);
     std::vector<Share> shares(tallies_.size());
     for_each_product([&](Gate gate, std::size_t thread) {
       Share& share = shares[thread];
-      if (share.sums.empty()) share.sums = tallies_[thread].numbers(circuit_.leaves());
-      const Number own = std::move(derivatives[gate]);
+      if (share.sums.empty()) share.sums = tallies_[thread].template numbers<Value>(circuit_.leaves());
+      const Value own = std::move(derivatives[gate]);
       share.factors.clear();
       pass_on(gate, own, true, share, share.sums);
-      tallies_[thread].settle(0, own.boxed_bytes() + 4 * circuit_.inputs(gate).size());
+      tallies_[thread].settle(std::size_t{0}, own.boxed_bytes() + 4 * circuit_.inputs(gate).size());
     });
     for (Share& share : shares) {
-      for (Gate leaf = 0; leaf < share.sums.size(); ++leaf) derivatives[leaf] += std::exchange(share.sums[leaf], 0);
+      for (Gate leaf = 0; leaf < share.sums.size(); ++leaf) derivatives[leaf] += std::exchange(share.sums[leaf], {});
       budget_.check();
     }
     for (Gate gate = circuit_.literals(); gate < circuit_.leaves(); ++gate) {
@@ -88,15 +92,17 @@ class Passes {
     return derivatives;
   }
 
-  std::vector<Number> values;  // By gate. Before the way up, a product has that of its leaves.
+  std::vector<Value> values;  // By gate. Before the way up, a product has that of its leaves.
 
  private:
   struct alignas(kCacheLine) Share {
-    std::vector<Number> sums;  // By leaf.
-    std::vector<Number> factors;
-    std::vector<Number> terms;
+    std::vector<Value> sums;  // By leaf.
+    std::vector<Value> factors;
+    std::vector<Value> terms;
   };
 
+  [[nodiscard]] Number add(const Number& a, const Number& b) const { return weights_.arithmetic().add(a, b); }
+  [[nodiscard]] static InlineFloat add(const InlineFloat& a, const InlineFloat& b) { return a + b; }
   [[nodiscard]] bool is_leaf(Gate gate) const { return gate < circuit_.leaves(); }
 
   // Each thread has the same gates in every run.
@@ -104,6 +110,7 @@ class Passes {
   void for_each_product(Visit visit) {
     constexpr std::size_t kBlock = 256;
     budget_.arena().for_each(tallies_.size(), [&](std::size_t thread) {
+      const FullExponentRange range;
       for (std::size_t first = circuit_.leaves() + kBlock * thread; first < circuit_.gates();
            first += kBlock * tallies_.size()) {
         for (auto gate = static_cast<Gate>(first); gate < std::min<std::size_t>(first + kBlock, circuit_.gates());
@@ -118,7 +125,7 @@ class Passes {
     for (Gate gate = first; gate < end; ++gate) {
       const std::span<const Gate> inputs = circuit_.inputs(gate);
       if (circuit_.is_sum(gate)) {
-        values[gate] = weights_.arithmetic().add(values[inputs[0]], values[inputs[1]]);
+        values[gate] = add(values[inputs[0]], values[inputs[1]]);
       } else {
         for (const Gate input : inputs) {
           if (!is_leaf(input) && !values[input].is_one()) values[gate] *= values[input];
@@ -129,10 +136,10 @@ class Passes {
   }
 
   // Leaves in each product the derivative by the product of its leaves.
-  void go_down(const std::vector<Number>& of_leaves, std::vector<Number>& derivatives) {
+  void go_down(const std::vector<Value>& of_leaves, std::vector<Value>& derivatives) {
     Share share;
     for (Gate gate = circuit_.gates(); gate-- > circuit_.leaves();) {
-      const Number own = std::exchange(derivatives[gate], 0);
+      const Value own = std::exchange(derivatives[gate], {});
       if (circuit_.is_sum(gate)) {
         for (const Gate input : circuit_.inputs(gate)) derivatives[input] += own;
       } else if (!own.is_zero()) {
@@ -145,7 +152,7 @@ class Passes {
   }
 
   // To a product's leaves, or to its other inputs. The share may have further factors, which come first.
-  void pass_on(Gate gate, const Number& own, bool to_leaves, Share& share, std::vector<Number>& derivatives) const {
+  void pass_on(Gate gate, const Value& own, bool to_leaves, Share& share, std::vector<Value>& derivatives) const {
     if (own.is_zero()) return;
     std::size_t next = share.factors.size();
     for (const Gate input : circuit_.inputs(gate)) {
@@ -157,11 +164,28 @@ class Passes {
     }
   }
 
+  FullExponentRange range_;
   const Circuit& circuit_;
   const Weights& weights_;
   Budget& budget_;
   std::vector<Tally> tallies_;  // By thread.
 };
+
+// The count, and the derivatives by the literals.
+std::pair<Number, std::vector<Number>> both_passes(const Circuit& circuit, const Weights& weights, Budget& budget) {
+  const int bits = weights.arithmetic().bits;
+  if (bits <= Number::kWideBits || bits > InlineFloat::kBits || weights.any_negative_or_complex()) {
+    Passes<Number> passes(circuit, weights, budget);
+    std::vector<Number> derivatives = passes.go_up_and_down();
+    return {passes.values[circuit.root()], std::move(derivatives)};
+  }
+  assert(!weights.arithmetic().maximum);
+  Passes<InlineFloat> passes(circuit, weights, budget);
+  const std::vector<InlineFloat> found = passes.go_up_and_down();
+  std::vector<Number> derivatives(circuit.literals());
+  std::ranges::transform(std::span(found).first(circuit.literals()), derivatives.begin(), &InlineFloat::number);
+  return {passes.values[circuit.root()].number(), std::move(derivatives)};
+}
 
 class CircuitEvaluator final : public Evaluator {
  public:
@@ -171,7 +195,7 @@ class CircuitEvaluator final : public Evaluator {
   [[nodiscard]] Counted count(std::span<const Number> given, const Context& context) const override {
     const Formula formula = with_weights(variables_, given);
     const Weights weights(formula, context.arithmetic);
-    Passes passes(circuit_, weights, context.budget);
+    Passes<Number> passes(circuit_, weights, context.budget);
     passes.go_up();
     return counted(passes.values[circuit_.root()], weights);
   }
@@ -179,10 +203,9 @@ class CircuitEvaluator final : public Evaluator {
   [[nodiscard]] Derivatives differentiate(std::span<const Number> given, const Context& context) const override {
     const Formula formula = with_weights(variables_, given);
     const Weights weights(formula, context.arithmetic);
-    Passes passes(circuit_, weights, context.budget);
-    const std::vector<Number> derivatives = passes.go_up_and_down();
+    const auto [total, derivatives] = both_passes(circuit_, weights, context.budget);
     const Roundings roundings = Roundings::of_circuit_pass_down(formula.variables(), circuit_.wires());
-    Derivatives result{counted(passes.values[circuit_.root()], weights), {}};
+    Derivatives result{counted(total, weights), {}};
     for (Var var = 0; var < formula.variables(); ++var) {
       for (const bool value : {false, true})
         result.by_state.push(weights.unscaled_derivative({derivatives[Lit::of(var, value).code], roundings}, var));
@@ -195,7 +218,7 @@ class CircuitEvaluator final : public Evaluator {
                                           const Context& context) const override {
     const Formula formula = with_weights(variables_, given);
     const Weights weights(formula, context.arithmetic);
-    Passes passes(circuit_, weights, context.budget);
+    Passes<Number> passes(circuit_, weights, context.budget);
     passes.go_up();
     const std::vector<Number>& values = passes.values;
     if (values[circuit_.root()].is_zero()) return std::nullopt;
