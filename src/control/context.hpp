@@ -45,7 +45,7 @@ enum class Purpose : std::uint8_t {
   decision,   // The best values of the maximised variables.
   marginals,  // Under the formula's weights.
   reuse,      // Any question, many times, under any weights.
-  circuit,    // A decision-DNNF on the shown variables.
+  circuit,    // A circuit on the shown variables.
 };
 
 // Whether the answer is made of models, and so needs a way back from the simplified formula's.
@@ -66,6 +66,8 @@ struct Context {
   bool must_repeat = false;
   // If not null, search writes its steps here. The formula then has the variables of the proof, and is not simplified.
   search::Proof* proof = nullptr;
+  // The two inputs of a circuit's sum never share a model. With this they differ in one shown variable, as in a file.
+  bool needs_decisions = false;
 
   // Whether no choice may depend on the timing of threads. A seed's samples depend on which method wins and on what it
   // builds, and a prepared model can be asked for samples too. Threads then share only the tables' loops.

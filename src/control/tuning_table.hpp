@@ -89,11 +89,13 @@ SWITCH(sweeping, "Find the backbone and equivalent neighbours by SAT")
 SWITCH(implied_clauses, "Drop clauses that the others imply")
 SWITCH(hide_defined, "Hide shown variables that the others define")
 SWITCH(defined_variables, "Resolve away variables that SAT shows to be defined")
+SWITCH(folding, "Move the leaves of a formula into the weights of their neighbours")
 SWITCH(leeway, "Try simplifications that can widen the graph")
 SWITCH(distant_equivalences, "Among the simplifications that can widen the graph, merge equivalent variables that share no clause")
 SWITCH(complete_vivification, "Shorten clauses by SAT")
 SWITCH(complete_implied_clauses, "Drop clauses that SAT shows the others to imply")
 SWITCH(independent_support, "Tell search which shown variables the others define")
+SWITCH(show_gates, "Sum over the hidden variables from the start, if all are gates")
 SWITCH(show_defined, "Let the methods sum over hidden variables that the shown ones define")
 
 // Planning.

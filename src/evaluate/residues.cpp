@@ -110,6 +110,7 @@ ArithmeticCost arithmetic_cost(const Formula& formula, Arithmetic arithmetic, co
   double bits = formula.variables() / 4.0;
   for (const Number& weight : formula.weights) {
     if (!weight.is_small()) bits += static_cast<double>(mpz_sizeinbase(denominator(weight).get_mpz_t(), 2)) / 2;
+    if (!weight.is_zero()) bits += static_cast<double>(std::max<std::int64_t>(weight.magnitude() - 1, 0)) / 2;
   }
   constexpr double kBitsForATable = 20;
   for (const std::span<const Number> rows : formula.table_rows)

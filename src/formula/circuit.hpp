@@ -10,7 +10,8 @@
 namespace sumout {
 
 // A smooth decision-DNNF. The inputs of a product have no variable in common. The two of a sum have the same variables,
-// and give one of them opposite values in all their models. Every gate has a model.
+// and give one of them opposite values in all their models. Every gate has a model. Only where no file is to be written
+// can a sum decide a gate or a module in place of a variable.
 //
 // Gates are numbered with the literals first, then either() of each variable, and each other gate after its inputs.
 class Circuit {

@@ -14,7 +14,7 @@ CircuitBuilder::CircuitBuilder(Var variables, Budget& budget) : memory_(budget),
 CircuitBuilder::Gate CircuitBuilder::sum(Var decided, Gate a, Gate b) {
   if (a == kNone || b == kNone) return std::min(a, b);
   assert(a != b && decided < circuit_.variables());
-  if (std::max(a, b) < circuit_.literals()) return either(decided);
+  if (std::max(a, b) < circuit_.literals()) return either(Lit{a}.var());
   return find_or_add(std::array{std::min(a, b), std::max(a, b)}, decided);
 }
 

@@ -39,12 +39,13 @@ struct Features {
   double spent;            // On the component so far.
   double predicted;        // What the method's own run still needs. Infinite if it has none.
   const Context& context;
-  // The rest is for methods that last. By variable, or empty for all: whose marginals are asked for.
+  // The rest is for methods that last. By variable, or empty for all: whether an answer is about it.
   std::span<const std::uint8_t> is_asked{};
   // If not empty, it takes an upper bound on the logarithm of the optimum, and the best assignment if one is known. See
   // Request::on_best for the gap.
   std::function<void(double bound, std::span<const State> states, double gap)> offer{};
 
+  [[nodiscard]] bool asks_about(Var var) const { return is_asked.empty() || is_asked[var] != 0; }
   [[nodiscard]] const Tuning& tuning() const { return context.budget.tuning(); }
   // A method's set-up grows with the formula, and so does its wait for the first turn.
   [[nodiscard]] bool has_waited(double least_ticks) const {

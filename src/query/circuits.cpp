@@ -65,23 +65,24 @@ void check_provable(const Problem& problem) {
     throw Undefined("a CPOG proof is about clauses, and this formula has linear constraints");
 }
 
-std::optional<Circuit> circuit_within(const Problem& problem, const Options& options, double ticks, Budget& budget) {
+std::optional<Circuit> circuit_within(const Problem& problem, const Options& options, double ticks, Budget& budget,
+                                      Sums sums) {
   if (problem.is_network())
     throw Undefined("a network cannot be compiled or enumerated, because a circuit has no states and no tables");
   const Formula formula = weighed_variables_of(problem, options, budget);
   if (const auto& given = ProblemAccess::data(problem).circuit) return completed(*given, formula, budget);
   if (prescribes_plan(options) || options.engine == Engine::diagram || options.engine == Engine::table)
     throw UsageError("compiling and enumerating may need search, so they take no other engine and no given plan");
-  const EngineSet engines{EngineSet::of(options.engine).bits & ~EngineSet::diagrams};
+  Context context{options, {Arithmetic::kDouble}, budget, EngineSet::of(options.engine), Purpose::circuit};
+  context.needs_decisions = sums == Sums::decisions;
   Ticks allowed(budget, ticks);
-  const std::unique_ptr<Run> run =
-      solve(formula, {}, {options, {Arithmetic::kDouble}, budget, engines, Purpose::circuit});
+  const std::unique_ptr<Run> run = solve(formula, {}, context);
   return run->take_turn(allowed) ? std::optional(run->circuit()) : std::nullopt;
 }
 
-Circuit circuit_of(const Problem& problem, const Options& options, Budget& budget) {
+Circuit circuit_of(const Problem& problem, const Options& options, Budget& budget, Sums sums) {
   if (options.proof.empty()) {
-    std::optional<Circuit> circuit = circuit_within(problem, options, Ticks::kUnlimited, budget);
+    std::optional<Circuit> circuit = circuit_within(problem, options, Ticks::kUnlimited, budget, sums);
     if (!circuit) budget.out_of_memory();
     return std::move(*circuit);
   }
@@ -94,7 +95,9 @@ Circuit circuit_of(const Problem& problem, const Options& options, Budget& budge
 }
 
 std::shared_ptr<const Evaluator> evaluator_of(Circuit circuit) {
-  return circuit.root() == kNone ? refuted_evaluator(circuit.variables()) : circuit_evaluator(std::move(circuit), 0);
+  const Roundings at_modules{0, circuit.variables()};
+  return circuit.root() == kNone ? refuted_evaluator(circuit.variables())
+                                 : circuit_evaluator(std::move(circuit), 0, at_modules);
 }
 
 std::shared_ptr<const Evaluator> evaluator_of(const Problem& problem, const Formula& formula, const Context& context,
@@ -107,7 +110,7 @@ std::shared_ptr<const Evaluator> evaluator_of(const Problem& problem, const Form
 void stream_circuit(const Problem& problem, NnfDialect dialect, const Options& options, const TextSink& sink) {
   check_query_options(options, Also::proof);
   Budget budget(options);
-  Circuit circuit = circuit_of(problem, options, budget);
+  Circuit circuit = circuit_of(problem, options, budget, Sums::decisions);
   const ProblemAccess::Data& data = ProblemAccess::data(problem);
   if (data.task.projected || has_hidden(data.formula)) {
     std::vector<Var>& shown = circuit.projection.emplace();

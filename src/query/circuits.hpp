@@ -6,11 +6,15 @@
 
 namespace sumout {
 
+// The two inputs of a sum never share a model. In a file, they must also differ in the variable that the sum decides.
+enum class Sums : std::uint8_t { disjoint, decisions };
+
 // The circuit on exactly the problem's shown variables, under its assumptions. Writes Options::proof too.
-Circuit circuit_of(const Problem& problem, const Options& options, Budget& budget);
+Circuit circuit_of(const Problem& problem, const Options& options, Budget& budget, Sums sums = Sums::disjoint);
 
 // Like circuit_of(), but empty if it would take more than these ticks. It writes no proof.
-std::optional<Circuit> circuit_within(const Problem& problem, const Options& options, double ticks, Budget& budget);
+std::optional<Circuit> circuit_within(const Problem& problem, const Options& options, double ticks, Budget& budget,
+                                      Sums sums = Sums::disjoint);
 
 // The models in which these literals hold. Their variables are among the circuit's.
 Circuit conditioned(const Circuit& circuit, std::span<const Lit> literals, Budget& budget);

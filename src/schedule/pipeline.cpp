@@ -5,6 +5,7 @@
 #include "evaluate/model_evaluator.hpp"
 #include "formula/footprint.hpp"
 #include "relax/bounds.hpp"
+#include "simplify/hidden_gates.hpp"
 
 namespace sumout {
 namespace {
@@ -49,7 +50,11 @@ Pipeline::Pipeline(Formula formula, Request request, Context context)
   as_technique("units and free variables", formula, context_.budget.journal(), [&]() -> const Formula& {
     return settled.emplace(Reduction(std::move(formula), ticks_, what_to_keep(context_.purpose))).reduction().formula;
   });
-  add_jobs(findings_.take_apart(*settled, ticks_.spent()), nullptr);
+  std::vector<Component> components = findings_.take_apart(*settled, ticks_.spent());
+  if (ticks_.tuning().show_gates && !context_.options.no_simplify && !context_.needs_decisions) {
+    for (Component& component : components) show_hidden_gates(component, context_.budget);
+  }
+  add_jobs(std::move(components), nullptr);
   if (request_.on_best) ceilings_.push_back(findings_.bounds());
 }
 

@@ -261,6 +261,7 @@ double Preparation::run_simplifier(double most_ticks, int threads) {
     if (!simplifier) {
       Reduction reduction(*formula, setup, what_to_keep(context_.purpose), original());
       reduction.implied = implied();
+      reduction.may_change_weights = context_.purpose == Purpose::count;
       if (component_.notes.variables.size() == reduction.formula.variables()) reduction.notes = component_.notes;
       simplifier.emplace(std::move(reduction), component_.done);
     }

@@ -78,6 +78,9 @@ class Preparation {
   // The formula of a plan is this one, perhaps with further variables.
   [[nodiscard]] const std::shared_ptr<const Formula>& formula() const { return formula_; }
   [[nodiscard]] const std::vector<Var>& original() const { return component_.variables; }
+  [[nodiscard]] bool is_auxiliary(Var var) const {
+    return !component_.notes.variables.empty() && component_.notes.variables[var].is_auxiliary;
+  }
   [[nodiscard]] const Lists<Lit>& implied() const { return component_.implied; }
 
  private:

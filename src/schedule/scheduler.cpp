@@ -22,9 +22,9 @@ Lasting::Lasting(const Preparation& first, const Request& request, Offer offer, 
       context_(context),
       memory_(context.budget),
       offer_(std::move(offer)) {
-  if (!request.is_asked.empty()) {
-    for (const Var var : original) is_asked_.push_back(request.is_asked[var] ? 1 : 0);
-  }
+  for (Var var = 0; var < original.size(); ++var)
+    is_asked_.push_back(!first.is_auxiliary(var) && (request.is_asked.empty() || request.is_asked[original[var]]) ? 1
+                                                                                                                  : 0);
   for (const Method* method : portfolio()) {
     if (method->lasts() && method->may_take(*formula, context) && method->suits(features(HUGE_VAL)) > 0)
       entries.push_back({method});

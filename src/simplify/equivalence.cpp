@@ -95,6 +95,8 @@ bool merge_equivalent(Reduction& reduction, Ticks& ticks) {
   multiply_weights(formula, representative);
   for (const Lit lit : merged) {
     reduction.record_repair(lit, std::array{lit, ~representative[lit.code]}, true);
+    if (!formula.is_hidden(lit.var()) && !reduction.notes.variables[lit.var()].is_auxiliary)
+      reduction.notes.variables[representative[lit.code].var()].is_auxiliary = false;
     reduction.hide(lit.var());
   }
   for (Lists<Lit>* lists : {&formula.clauses, &formula.xors, &reduction.implied}) {

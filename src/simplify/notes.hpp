@@ -53,6 +53,7 @@ struct VariableNotes {
   std::uint32_t place = kNone;  // In the order of a plan for this formula, or for one that it came from.
   bool value = false;           // In the last model found. Simplifying turns a model into one of the simpler formula.
   bool is_undefined = false;    // Some model allows both of its values.
+  bool is_auxiliary = false;    // It is summed and weighs 1, but the user has hidden it, so no answer is about it.
 };
 
 struct Notes {

@@ -52,7 +52,8 @@ struct Reduction {
   void hide(Var var);
   // Whether the variable's value leaves a model's weight as it is, and nobody will ask about it.
   [[nodiscard]] bool is_neutral(Var var) const {
-    if (keeps == Keeps::literals || formula.is_maximised(var)) return formula.is_hidden(var);
+    if (keeps == Keeps::literals || formula.is_maximised(var))
+      return formula.is_hidden(var) || notes.variables[var].is_auxiliary;
     return formula.weight(Lit::of(var)) == formula.weight(~Lit::of(var));
   }
   // See Undo::add_repair. `witness` is one of the literals.
@@ -64,6 +65,7 @@ struct Reduction {
   std::vector<Var> original;  // Each variable's number in the input.
   Undo undo;
   Keeps keeps;
+  bool may_change_weights = false;  // Only where the count is all that anyone sees.
   Notes notes;
   Leeway leeway;
   std::shared_ptr<Oracle> oracle;  // See oracle_of().

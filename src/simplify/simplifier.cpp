@@ -11,7 +11,7 @@ constexpr double kDear = 300;  // Ticks for each literal, from which a technique
 
 // Cheap ones come first. A technique that finds equivalences leaves them as clauses for the first to merge.
 std::span<const Technique> techniques() {
-  static constexpr std::array<Technique, 14> kTechniques{{
+  static constexpr std::array<Technique, 15> kTechniques{{
       {"equivalent literals", merge_equivalent, 0, &Tuning::equivalent_literals},
       {"XOR variables", eliminate_in_xors, 0, &Tuning::xor_variables},
       {"gates", eliminate_gates, 0, &Tuning::gates},
@@ -26,6 +26,7 @@ std::span<const Technique> techniques() {
       {"defined variables", eliminate_defined, 1000, &Tuning::defined_variables},
       {"complete vivification", vivify_completely, 3000, &Tuning::complete_vivification, 0.25},
       {"all implied clauses", sparsify_completely, 3000, &Tuning::complete_implied_clauses, 0.25},
+      {"leaves", fold_into_weights, 90, &Tuning::folding},
   }};
   return kTechniques;
 }

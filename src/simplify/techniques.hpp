@@ -34,5 +34,7 @@ bool eliminate_defined(Reduction& reduction, Ticks& ticks);
 bool drop_blocked(Reduction& reduction, Ticks& ticks);
 // Hides shown variables with equal weights that the other shown ones define.
 bool hide_defined(Reduction& reduction, Ticks& ticks);
+// Moves a variable with one neighbour into that one's weights, and merges variables that only imply the same clauses.
+bool fold_into_weights(Reduction& reduction, Ticks& ticks);
 
 }  // namespace sumout

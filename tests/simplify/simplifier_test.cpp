@@ -41,6 +41,7 @@ TEST(Simplifier, EachTechniqueAloneKeepsTheCount) {
     int changes = 0;
     for (const Case& problem : mixed_cases()) {
       Reduction reduction(problem.formula, run.ticks);
+      reduction.may_change_weights = true;
       if (reduction.formula.variables() == 0 || !technique.apply(reduction, run.ticks)) continue;
       ++changes;
       reduction.settle(run.ticks);
@@ -55,6 +56,7 @@ TEST(Simplifier, TechniquesInAnyOrderAndCutShortKeepTheCount) {
   Random random(2);
   for (const Case& problem : mixed_cases()) {
     Reduction reduction(problem.formula, run.ticks);
+    reduction.may_change_weights = random.coin();
     for (int turn = 0; turn < 12 && reduction.formula.variables() != 0; ++turn) {
       Ticks ticks(run.budget, std::exp2(8 + 16 * random.uniform()));
       if (techniques()[random.below(techniques().size())].apply(reduction, ticks)) reduction.settle(run.ticks);

@@ -49,7 +49,6 @@ class ComposedEvaluator final : public Evaluator {
     return of_inputs_->count(weights, context);
   }
   [[nodiscard]] Derivatives differentiate(std::span<const Number> weights, const Context& context) const override {
-    assert(composition_->shown_gates.empty());
     return of_inputs_->differentiate(weights, context);
   }
   [[nodiscard]] std::optional<Draws> draw(std::span<const Number> weights, std::size_t count, Chooser& chooser,
@@ -92,6 +91,7 @@ class ComposingRun final : public Run {
     if (circuit.root() == kNone) return nullptr;
     return std::make_shared<ComposedEvaluator>(composition_, circuit_evaluator(std::move(circuit), 0, at_modules));
   }
+  Circuit circuit() override { return std::move(circuit_).finish(composition_->shown_gates); }
 
  private:
   bool resume(Ticks& ticks) override {
@@ -190,6 +190,7 @@ class OrderRace final : public Run {
   }
   Counted count() override { return race_->count(); }
   std::shared_ptr<const Evaluator> evaluator() override { return race_->evaluator(); }
+  Circuit circuit() override { return race_->circuit(); }
 
  private:
   // Its first turn is measured out before its share is known, so that is cut short. Later ones at most double it.
@@ -207,13 +208,16 @@ class OrderRace final : public Run {
   std::unique_ptr<Run> race_;
 };
 
-// A shown gate leaves no trace in the diagrams, so it must weigh the same either way, and have no derivative asked.
-std::vector<bool> possible_gates(const Formula& formula, Purpose purpose) {
-  const bool has_derivatives = purpose == Purpose::marginals || purpose == Purpose::reuse;
+// A shown gate leaves no trace in the diagrams, so it must weigh the same either way, and be in no derivative or
+// circuit.
+std::vector<bool> possible_gates(const Features& features) {
+  const Formula& formula = *features.formula;
+  const Purpose purpose = features.context.purpose;
+  const bool needs_all = purpose == Purpose::marginals || purpose == Purpose::reuse || purpose == Purpose::circuit;
   std::vector<bool> may_go;
   for (Var var = 0; var < formula.variables(); ++var)
-    may_go.push_back(formula.is_hidden(var) ||
-                     (!has_derivatives && formula.weight(Lit::of(var)) == formula.weight(~Lit::of(var))));
+    may_go.push_back(formula.is_hidden(var) || (!(needs_all && features.asks_about(var)) &&
+                                                formula.weight(Lit::of(var)) == formula.weight(~Lit::of(var))));
   return may_go;
 }
 
@@ -223,7 +227,7 @@ std::unique_ptr<Run> start_composing(const Features& features, Ticks& ticks) {
   const Context& context = features.context;
   const Reservation memory = reserve_for(Footprint::simplifying, formula, context.budget);
   Ticks own(context.budget);
-  std::optional<Netlist> netlist = netlist_of(formula, possible_gates(formula, context.purpose), own);
+  std::optional<Netlist> netlist = netlist_of(formula, possible_gates(features), own);
   ticks.spend(static_cast<std::size_t>(own.spent()));
   if (!netlist) return nullptr;
   context.budget.detail("gates define {} of {} variables, and leave {} constraints", netlist->defined,
@@ -240,18 +244,20 @@ std::unique_ptr<Run> start_composing(const Features& features, Ticks& ticks) {
 double composing_share(const Features& features) {
   const Tuning& tuning = features.tuning();
   const double wait = tuning.composing_wait * static_cast<double>(features.formula->literals());
-  return features.may_rewrite() && features.spent > wait ? tuning.composing_share : 0;
+  return features.may_rewrite() && !features.context.needs_decisions && features.spent > wait ? tuning.composing_share
+                                                                                              : 0;
 }
 
 }  // namespace
 
 // It lasts, because the simplifier takes gates apart.
-extern const Method kComposing{.name = "diagram",
-                               .can = {.purposes = Abilities::kOfAnEvaluator, .linears = true, .loops = true},
-                               .needs = {EngineSet::diagrams},
-                               .is_on = &Tuning::composing,
-                               .restart = Method::Restart::never,
-                               .suits = composing_share,
-                               .start = start_composing};
+extern const Method kComposing{
+    .name = "diagram",
+    .can = {.purposes = Abilities::kOfAnEvaluator | any_of({Purpose::circuit}), .linears = true, .loops = true},
+    .needs = {EngineSet::diagrams},
+    .is_on = &Tuning::composing,
+    .restart = Method::Restart::never,
+    .suits = composing_share,
+    .start = start_composing};
 
 }  // namespace sumout

@@ -26,6 +26,7 @@ class Race final : public Run {
   }
   Counted count() override { return winner_->count(); }
   std::shared_ptr<const Evaluator> evaluator() override { return winner_->evaluator(); }
+  Circuit circuit() override { return winner_->circuit(); }
 
  private:
   // The place of one run in the race. The run is null until its first turn.

@@ -145,8 +145,7 @@ class RecountingEvaluator final : public Evaluator {
 std::vector<Var> asked_variables(const Features& features) {
   std::vector<Var> asked;
   for (Var var = 0; var < features.formula->variables(); ++var) {
-    if (!features.formula->is_hidden(var) && (features.is_asked.empty() || features.is_asked[var] != 0))
-      asked.push_back(var);
+    if (!features.formula->is_hidden(var) && features.asks_about(var)) asked.push_back(var);
   }
   return asked;
 }

@@ -30,7 +30,7 @@ class Lookahead {
   }
 
   // First by the wide steps that have the variable, then by what propagation leaves of them, and last by a new plan.
-  Split choose() {
+  Split choose(double dearness) {
     std::vector<double> rows_with(formula_.variables(), 0);
     for (const std::span<const Var> bag : wide_) {
       for (const Var var : bag) rows_with[var] += rows_at(bag.size());
@@ -43,7 +43,7 @@ class Lookahead {
     keep_best(candidates, kMostPropagated);
     for (auto& [cost, var] : candidates)
       cost = after(Lit::of(var), &Lookahead::rows_left) + after(~Lit::of(var), &Lookahead::rows_left);
-    keep_best(candidates, static_cast<std::size_t>(ticks_.tuning().split_candidates));
+    keep_best(candidates, static_cast<std::size_t>(ticks_.tuning().split_candidates * std::cbrt(dearness)));
     Split best;
     for (const auto& [cost, var] : candidates) {
       const Split split{
@@ -101,8 +101,8 @@ class Lookahead {
 
 }  // namespace
 
-Split choose_split(const Planned& planned, const Lists<Lit>& implied, Ticks& ticks) {
-  return Lookahead(planned, implied, ticks).choose();
+Split choose_split(const Planned& planned, const Lists<Lit>& implied, double dearness, Ticks& ticks) {
+  return Lookahead(planned, implied, ticks).choose(dearness);
 }
 
 }  // namespace sumout

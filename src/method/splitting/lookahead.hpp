@@ -13,6 +13,7 @@ struct Split {
   std::array<double, 2> ticks{HUGE_VAL, HUGE_VAL};  // On tables, for its values false and true.
 };
 
-Split choose_split(const Planned& planned, const Lists<Lit>& implied, Ticks& ticks);
+// It looks at more variables if the arithmetic makes the tables so many times dearer.
+Split choose_split(const Planned& planned, const Lists<Lit>& implied, double dearness, Ticks& ticks);
 
 }  // namespace sumout

@@ -197,7 +197,7 @@ class SplitWorker final : public Worker {
         1.25 * node.planned.cost.bytes * arithmetic.bytes < static_cast<double>(context_.budget.memory_left());
     Split split;
     if (!suits_tables || table_ticks > ticks.tuning().split_leaf_ratio * node.preparing)
-      split = choose_split(node.planned, node.implied, ticks);
+      split = choose_split(node.planned, node.implied, arithmetic.ticks, ticks);
     const bool gains = split.var != kNone &&
                        ticks.tuning().split_least_gain * (split.ticks[0] + split.ticks[1]) < node.planned.cost.ticks;
     if (suits_tables && !gains) {
@@ -213,7 +213,7 @@ class SplitWorker final : public Worker {
         frame.evaluated.push_back({plan_evaluator(std::move(node.planned)), std::move(node.original)});
       }
       if (!shortage) return;
-      if (split.var == kNone) split = choose_split(node.planned, node.implied, ticks);
+      if (split.var == kNone) split = choose_split(node.planned, node.implied, arithmetic.ticks, ticks);
     }
     // With no shown variable left it is a question for search, and so is the whole formula.
     if (split.var == kNone) context_.budget.out_of_memory();
@@ -254,6 +254,7 @@ class SplitWorker final : public Worker {
     assumed.links = 0;
     assumed.clauses.add({lit});
     Reduction reduction(std::move(assumed), ticks, what_to_keep(context_.purpose), {}, node.implied);
+    reduction.may_change_weights = is_count();
     Simplifier simplifier(std::move(reduction));
     simplifier.keep_quiet();
     Ticks simplifying(ticks.budget(), ticks_per_literal * literals);
@@ -274,7 +275,11 @@ class SplitWorker final : public Worker {
       const auto size = static_cast<double>(formula->literals());
       const double before = ticks.spent();
       Planner planner(formula, random_.next(), ticks, places_of(component.variables, place));
-      planner.polish(std::min(ticks.tuning().split_planning * size, planner.best().cost.ticks / 4), ticks);
+      // Where each row is dearer, so is a poor plan.
+      const double dearness = arithmetic_cost(*formula, context_.arithmetic, context_.budget).ticks;
+      planner.polish(std::min(ticks.tuning().split_planning * size * std::sqrt(dearness),
+                              dearness * planner.best().cost.ticks / 4),
+                     ticks);
       const double preparing = ticks.spent() - before + simplified * size / literals;
       branch.table_ticks += planner.best().cost.ticks;
       branch.components.push_back(
