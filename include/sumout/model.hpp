@@ -115,6 +115,7 @@ class Model {
                                  const std::function<void(const Operation&)>& perform) const;
 
   class Prepared;
+  explicit Model(std::shared_ptr<const Prepared> prepared) : prepared_(std::move(prepared)) {}
   std::shared_ptr<const Prepared> prepared_;
 };
 

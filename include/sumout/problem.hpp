@@ -54,6 +54,9 @@ enum class Comparison { less, at_most, equal, unequal, at_least, greater };
 /// A problem read from a file like UAI or BIF is a network: its variables 1..N have named states, and its count is the
 /// probability of its evidence. It takes constraints that name its states, but no variables, weights or projection.
 ///
+/// A problem read from a fault tree or a feature model goes by name. Its shown variables are the basic events or the
+/// features.
+///
 /// A problem read from an NNF file is a circuit. It takes weights and assumptions, but no clauses.
 class Problem {
  public:
@@ -126,6 +129,9 @@ class Problem {
                                                           const std::vector<int>& variables = {}) const;
   /// Marginals by name and value.
   [[nodiscard]] std::map<std::string, std::map<std::string, Value>> probabilities(const Marginals& marginals) const;
+  /// Of a feature model: the features that are not mandatory or dead, yet are selected whenever their parents are.
+  /// Throws Undefined unless the marginals have the count of every feature.
+  [[nodiscard]] std::vector<int> false_optional(const Marginals& marginals) const;
 
  private:
   friend struct ProblemAccess;
@@ -133,8 +139,25 @@ class Problem {
   std::unique_ptr<Data> data_;
 };
 
-/// A dialect of CNF files, a format of networks, circuits, or linear constraints. See docs/formats.md.
-enum class Format { automatic, mcc, mcc2020, cachet, minic2d, uai, bif, uai_agrum, net, xdsl, xmlbif, nnf, opb };
+/// A dialect of CNF files, or a format of networks, circuits, linear constraints, fault trees or feature models. See
+/// docs/formats.md.
+enum class Format {
+  automatic,
+  mcc,
+  mcc2020,
+  cachet,
+  minic2d,
+  uai,
+  bif,
+  uai_agrum,
+  net,
+  xdsl,
+  xmlbif,
+  nnf,
+  opb,
+  mef,
+  uvl
+};
 
 struct ReadOptions {
   Format format = Format::automatic;
@@ -152,6 +175,9 @@ struct ReadOptions {
   /// How many variables a circuit has, where its file does not say. Those that it does not mention are free. With 0,
   /// they run up to the greatest number in it. Any file that declares another number is refused.
   int variables = 0;
+  /// Of a fault tree: the gate or the sequence to read, and the time in hours. See RiskModel::problem().
+  std::string target{};
+  std::optional<double> mission_time{};
 };
 
 /// Reads a plain or compressed file; "-" is standard input. Throws InputError, or Stopped at a limit.

@@ -9,6 +9,7 @@
 #include "sumout/model.hpp"
 #include "sumout/options.hpp"
 #include "sumout/problem.hpp"
+#include "sumout/risk.hpp"
 
 namespace sumout {
 
@@ -43,6 +44,11 @@ HeaviestModel mpe(const Problem& problem, const Options& options = {});
 
 /// Independent models, each drawn in proportion to its weight. They follow from Options::seed. Throws like mpe().
 std::vector<Assignment> sample(const Problem& problem, std::size_t count, const Options& options = {});
+
+/// If the problem's assumptions or evidence leave no model of a weight other than 0: some of them that leave none, and
+/// of which none can be dropped. Each is as Problem::assume() takes it. The list is empty if there is no model even
+/// without them. Throws Stopped at a limit.
+std::optional<std::vector<std::string>> conflict(const Problem& problem, const Options& options = {});
 
 /// The library's version, like "0.1.0".
 std::string_view version();

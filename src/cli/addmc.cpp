@@ -36,7 +36,7 @@ void apply_addmc_flags(const AddmcFlags& flags, bool has_own_file, bool has_own_
   arguments.as_addmc = names_method || flags.file || flags.weight_format || flags.seed || flags.verbosity;
   if (!arguments.as_addmc) return;
   if (flags.file && has_own_file) throw UsageError("--cf names the formula, so no other file may be given");
-  if (flags.file) arguments.file = *flags.file;
+  if (flags.file) arguments.files = {*flags.file};
   if (flags.weight_format || arguments.reading.format == Format::automatic) {
     arguments.reading.format = numbered(kWeightFormats, "--wf", flags.weight_format.value_or(4));
   }

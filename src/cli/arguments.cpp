@@ -14,6 +14,7 @@
 #include "control/option_table.hpp"
 #include "format/dialect.hpp"
 #include "formula/names.hpp"
+#include "front/risk/times.hpp"
 #include "query/setup.hpp"
 #include "sumout/sumout.hpp"
 
@@ -38,8 +39,43 @@ CLI::Option* add_value(CLI::App& app, const std::string& flag, std::string_view 
   return option->type_name(std::string(value_name))->take_last();
 }
 
+void add_risk_flags(CLI::App& app, Arguments& arguments) {
+  RiskQuestion& question = arguments.risk;
+  const bool is_risk = arguments.command == Command::risk;
+  app.add_option("--target", question.targets,
+                 is_risk ? "A gate or a sequence; give it again for more (default: all top ones)"
+                         : "The gate or the sequence of a fault tree")
+      ->type_name("NAME")
+      ->allow_extra_args(false)
+      ->group("Input");
+  const auto set_times = [&arguments, is_risk](std::string_view text) {
+    arguments.risk.mission_times = parse_mission_times(text);
+    arguments.reading.mission_time = arguments.risk.mission_times.back();
+    if (!is_risk && arguments.risk.mission_times.size() > 1) throw UsageError("only the command 'risk' takes a range");
+  };
+  add_value(app, "--mission-time", "HOURS",
+            is_risk ? "A time, or FIRST:LAST:STEP for a curve (default: 8760)"
+                    : "The time for a fault tree's failure laws (default: 8760)",
+            set_times)
+      ->group("Input");
+  if (!is_risk) return;
+  app.add_flag("--importance", question.importance, "Rank the basic events")->group("Output");
+  add_value(app, "--cut-sets", "N", "List so many of the most probable minimal cut sets",
+            [&question](std::string_view text) { question.cut_sets = parse_count(text); })
+      ->group("Output");
+}
+
 void add_input_flags(CLI::App& app, Arguments& arguments) {
-  app.add_option("FILE", arguments.file, "The input, plain or compressed (default: -, standard input)")->type_name("");
+  CLI::Option* const files =
+      app.add_option("FILE", arguments.files, "The input, plain or compressed (default: -, standard input)")
+          ->type_name("");
+  if (arguments.command == Command::check) files->expected(1)->allow_extra_args(false);
+  add_risk_flags(app, arguments);
+  const auto add_list = [&](const std::string& flag, std::vector<std::string>& list, const std::string& help) {
+    app.add_option(flag, list, help)->type_name("TEXT")->allow_extra_args(false)->group("Input");
+  };
+  if (arguments.command == Command::risk)
+    return add_list("--assume", arguments.assumptions, "Events that are known, like \"PumpA -ValveB\"");
   const auto set_format = [&arguments](std::string_view text) { arguments.reading.format = parse_format(text); };
   add_value(app, "--format", "NAME", with_choices("The file's format (default: auto)", format_names()), set_format)
       ->group("Input");
@@ -54,9 +90,6 @@ void add_input_flags(CLI::App& app, Arguments& arguments) {
     arguments.reading.variables = static_cast<int>(parse_count(text));
   };
   add_value(app, "--variables", "N", "How many variables a circuit in d4's format has", set_variables)->group("Input");
-  const auto add_list = [&](const std::string& flag, std::vector<std::string>& list, const std::string& help) {
-    app.add_option(flag, list, help)->type_name("TEXT")->allow_extra_args(false)->group("Input");
-  };
   add_list("--assume", arguments.assumptions, "Literals or names that must hold, like \"3 -7\"");
   add_list("--evidence", arguments.evidence, "A network's evidence: a UAI file, or like smoke=yes,xray=no");
   add_list("--likelihood", arguments.likelihoods, "Soft evidence, with a number for each state: xray=0.8:0.2");
@@ -71,7 +104,8 @@ void add_output_choice(CLI::App& app, Arguments& arguments) {
   static constexpr std::array kNames{"text"sv, "json"sv, "csv"sv, "uai"sv};
   const Command command = arguments.command;
   std::vector names(kNames.begin(), kNames.end());
-  if (command <= Command::estimate || command > Command::enumerate) std::erase(names, "csv");
+  if (command <= Command::estimate || (command > Command::enumerate && command != Command::risk))
+    std::erase(names, "csv");
   if (command == Command::estimate || command >= Command::sample) std::erase(names, "uai");
   const auto set = [&arguments, names](std::string_view text) {
     arguments.output = static_cast<Output>(parse_choice(names[parse_choice(text, names)], kNames));
@@ -113,6 +147,8 @@ void add_output_flags(CLI::App& app, Arguments& arguments) {
     add_file("--td", arguments.td_file, "Write a tree decomposition, in PACE's format");
     add_file("--jt", arguments.jt_file, "Write a project-join tree, in DPMC's format");
   }
+  if (arguments.command == Command::risk)
+    add_file("--report", arguments.report_file, "Write a page with the targets, ranked events, cut sets and curves");
   if (arguments.command <= Command::sample)
     add_file("--report", arguments.report_file, "Write a page on what the run did, also after a time-out");
   app.add_flag("-v,--verbose", arguments.verbose, "Say what each stage does")->group("Output");
@@ -194,11 +230,20 @@ std::vector<std::string> words_for_parser(std::span<const char* const> words) {
 
 // What one flag means for another.
 void settle(Arguments& arguments) {
+  if (arguments.files.empty()) arguments.files = {"-"};
+  RiskQuestion& question = arguments.risk;
+  if (arguments.command != Command::risk && question.targets.size() > 1)
+    throw UsageError("only the command 'risk' takes several targets");
+  if (!question.targets.empty()) arguments.reading.target = question.targets[0];
+  question.assume = fmt::to_string(fmt::join(arguments.assumptions, ",\n"));
+  const std::array tables{question.importance, question.cut_sets != 0, question.mission_times.size() > 1};
+  if (arguments.output == Output::csv && std::ranges::count(tables, true) > 1)
+    throw UsageError("--output csv has one table: the importances, the cut sets or the curve");
   arguments.reading.for_max = arguments.command == Command::max;
   if (arguments.is_joint && arguments.output == Output::uai) throw UsageError("--output uai has no joint tables");
   if (arguments.output_file == "-") arguments.output_file.clear();
   if (arguments.command == Command::draw && is_svg_name(arguments.output_file)) arguments.as_svg = true;
-  if (arguments.command != Command::count)
+  if (arguments.command != Command::count && arguments.command != Command::risk)
     check_query_options(arguments.options, arguments.command == Command::compile ? Also::proof : Also::nothing);
   if (arguments.output == Output::uai && arguments.options.modulus != 0)
     throw UsageError("--output uai is a logarithm, so it does not go with --modulus");
@@ -229,17 +274,16 @@ std::string explain_unknown_flag(const CLI::App& app, const std::string& flag) {
   return unknown_name("option", flag, flags);
 }
 
-// With a word too many, the one that was taken for the file may have been meant as a command.
-std::string explain_extra_word(const std::string& file, std::string otherwise) {
+// The first of several files may have been meant as a command.
+void refuse_mistyped_command(const std::string& file) {
   std::error_code ignored;
-  if (file.find_first_of("-./0123456789") != std::string::npos || std::filesystem::exists(file, ignored))
-    return otherwise;
+  if (file.find_first_of("-./0123456789") != std::string::npos || std::filesystem::exists(file, ignored)) return;
   std::vector<std::string> names;
   for (const Subcommand& each : subcommands()) {
-    if (each.name == file) return fmt::format("the command '{}' must be the first word", file);
+    if (each.name == file) throw UsageError(fmt::format("the command '{}' must be the first word", file));
     names.emplace_back(each.name);
   }
-  return unknown_name("command", file, names);
+  throw UsageError(unknown_name("command", file, names));
 }
 
 }  // namespace
@@ -260,6 +304,7 @@ Arguments parse_arguments(std::span<const char* const> words) {
 
   try {
     app.parse(words_for_parser(words));
+    if (named == nullptr && arguments.files.size() > 1) refuse_mistyped_command(arguments.files[0]);
     apply_addmc_flags(addmc, app.count("FILE") != 0, app.count("--seed") != 0, arguments);
     settle(arguments);
     // Waiting for a formula to be typed would look like a hang.
@@ -276,7 +321,7 @@ Arguments parse_arguments(std::span<const char* const> words) {
       if (word.starts_with('-') && word.find_first_not_of("-0123456789") != std::string::npos)
         throw UsageError(explain_unknown_flag(app, word.substr(0, word.find('='))));
     }
-    throw UsageError(named == nullptr ? explain_extra_word(arguments.file, error.what()) : error.what());
+    throw UsageError(error.what());
   } catch (const CLI::ParseError& error) {
     throw UsageError(error.what());
   }

@@ -14,14 +14,28 @@
 
 namespace sumout::cli {
 
-enum class Command { count, estimate, marginals, mpe, max, sample, enumerate, compile, check, simplify, plan, draw };
+enum class Command {
+  count,
+  estimate,
+  marginals,
+  mpe,
+  max,
+  sample,
+  enumerate,
+  compile,
+  check,
+  simplify,
+  plan,
+  draw,
+  risk
+};
 
 struct Arguments {
   // The help or the version. If present, it is all that was asked for.
   std::optional<std::string> reply;
 
   Command command = Command::count;
-  std::string file = "-";
+  std::vector<std::string> files;  // At least one. Only a fault tree can have more.
   ReadOptions reading;
   Options options;
   std::string expected_task;  // Empty if none was named.
@@ -30,6 +44,7 @@ struct Arguments {
   std::vector<std::string> likelihoods;
   std::vector<std::string> query;  // Each a file or a list of variables.
   bool is_joint = false;
+  RiskQuestion risk;
   std::string weights_file;
   std::string proof_to_check;
   std::optional<std::size_t> models;  // How many to draw or to list.

@@ -60,15 +60,17 @@ std::string write_models(const SampleWriter& writer, const EarlyPrinter& print,
   return text += writer.closing;
 }
 
-void list_models(const Arguments& arguments, const Problem& problem, const Options& options, const SampleSink& sink) {
+// False if there is no model.
+bool list_models(const Arguments& arguments, const Problem& problem, const Options& options, const SampleSink& sink) {
   const Budget limits(options);
   Enumerator models(problem, arguments.lists_cubes ? Enumerator::Kind::cubes : Enumerator::Kind::models, options);
-  for (std::size_t left = arguments.models.value_or(SIZE_MAX); left > 0; --left) {
+  for (std::size_t listed = 0; listed < arguments.models.value_or(SIZE_MAX); ++listed) {
     limits.check();
     const std::optional<Assignment> model = models.next();
-    if (!model) return;
+    if (!model) return listed > 0;
     sink(*model);
   }
+  return true;
 }
 
 // A word is a file if it names no variable, and there is such a file.
@@ -101,6 +103,7 @@ std::string run_command(const Arguments& arguments, const Problem& problem, cons
                         const EarlyPrinter& print, Reported& findings) {
   if (arguments.command >= Command::simplify) refuse_circuit(problem);
   switch (arguments.command) {
+    case Command::risk: throw std::logic_error("a risk model is no problem");
     case Command::count: break;
     case Command::estimate: {
       const Estimate& found = findings.estimate.emplace(estimate(problem, options));
@@ -132,8 +135,9 @@ std::string run_command(const Arguments& arguments, const Problem& problem, cons
         stream_samples(problem, arguments.models.value_or(1), options, sink);
       });
     case Command::enumerate:
-      return write_models(sample_writer(problem, arguments.output, arguments.lists_cubes ? "cubes" : "models"), print,
-                          [&](const SampleSink& sink) { list_models(arguments, problem, options, sink); });
+      return write_models(
+          sample_writer(problem, arguments.output, arguments.lists_cubes ? "cubes" : "models"), print,
+          [&](const SampleSink& sink) { findings.has_no_model = !list_models(arguments, problem, options, sink); });
     case Command::compile:
       if (arguments.output_file.empty()) {
         stream_circuit(problem, arguments.dialect, options, print);

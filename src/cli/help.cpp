@@ -9,11 +9,14 @@
 namespace sumout::cli {
 namespace {
 
-constexpr std::array<Subcommand, 12> kSubcommands{{
+constexpr std::array<Subcommand, 13> kSubcommands{{
     {"count", Command::count, "Count the models (the default)",
      "  sumout model.cnf\n"
      "  sumout --exact model.cnf.xz\n"
      "  sumout --json --timeout 60 --memory 4G model.cnf\n"},
+    {"risk", Command::risk, "Give the probabilities of a fault tree's top gates and of an event tree's sequences",
+     "  sumout risk --importance --cut-sets 10 tree.xml\n"
+     "  sumout risk --mission-time 0:8760:730 --report risk.html trees.xml data.xml\n"},
     {"estimate", Command::estimate, "Estimate a count that is too hard, with proven bounds, in 60 s or --timeout",
      "  sumout estimate --timeout 10 model.cnf\n"},
     {"marginals", Command::marginals, "Give every variable's probability",
@@ -45,6 +48,8 @@ bool is_common(const std::string& flag, Command command) {
       "--nnf",    "--svg",      "-n",       "--cubes",   "--gr",      "--td",   "--jt",
       "--help",   "--timeout",  "--memory", "--threads", "--help-all"};
   if (flag == "--exact") return command <= Command::max && command != Command::estimate;
+  if (flag == "--target" || flag == "--mission-time" || flag == "--report") return command == Command::risk;
+  if (flag == "--importance" || flag == "--cut-sets") return true;
   if (flag == "--proof") return command == Command::compile;
   if (flag == "--seed") return command == Command::sample || command == Command::estimate;
   return std::ranges::find(kEverywhere, flag) != kEverywhere.end();
@@ -53,7 +58,7 @@ bool is_common(const std::string& flag, Command command) {
 std::string opening(const Subcommand* named) {
   if (named != nullptr) return fmt::format("{}.\n\n", named->summary);
   std::string text =
-      "Sumout counts the models of a formula in CNF or OPB exactly, with weights and projection.\n\n"
+      "Sumout counts the models of a formula, a network, a fault tree or a feature model exactly.\n\n"
       "Commands, as the first word (each has its own --help):\n";
   for (const Subcommand& each : kSubcommands) text += fmt::format("  {:<12}{}\n", each.name, each.summary);
   return text + "\n";

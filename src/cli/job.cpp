@@ -1,6 +1,7 @@
 #include "cli/job.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <filesystem>
 #include <new>
@@ -12,26 +13,23 @@
 #include "format/files.hpp"
 #include "formula/problem_data.hpp"
 #include "output/answer_text.hpp"
+#include "output/risk_text.hpp"
+#include "picture/risk_report.hpp"
+#include "query/conflict.hpp"
 
 namespace sumout::cli {
 
-Job::Job(const Arguments& arguments, Console& console) : arguments_(arguments), console_(console) {}
+Job::Job(const Arguments& arguments, Console& console)
+    : arguments_(arguments),
+      console_(console),
+      risk_question_(arguments.report_file.empty() ? arguments.risk : for_risk_page(arguments.risk)) {}
 
 // No exception may leave: the watchdog's threads refer to this object.
 void Job::run() {
   Reported findings;
   try {
     start_threads();
-    outlook_.watch_this_thread();
-    if (!arguments_.report_file.empty()) journal_.watch_this_thread();
-    auto problem = std::make_unique<const Problem>(read());
-    {
-      const std::lock_guard lock(ending_);
-      problem_ = std::move(problem);
-    }
-    console_.set_activity("preparing");
-    const auto print = [this](std::string_view start) { print_early(start); };
-    const std::string text = run_command(arguments_, *problem_, connected_options(), print, findings);
+    const std::string text = arguments_.command == Command::risk ? answer_risk() : answer(findings);
     end(ExitStatus::answered, text, findings);
   } catch (const Stopped& stopped) {
     // The library sees only the cancel flag, and not why it was set. It may also notice the time before the watchdog.
@@ -44,6 +42,67 @@ void Job::run() {
   }
 }
 
+// An answer that rests on a count of 0 says which assumptions are to blame.
+std::string Job::answer(Reported& findings) {
+  outlook_.watch_this_thread();
+  if (!arguments_.report_file.empty()) journal_.watch_this_thread();
+  auto problem = std::make_unique<const Problem>(read());
+  {
+    const std::lock_guard lock(ending_);
+    problem_ = std::move(problem);
+  }
+  console_.set_activity("preparing");
+  std::string text;
+  try {
+    text = run_command(
+        arguments_, *problem_, connected_options(), [this](std::string_view start) { print_early(start); }, findings);
+  } catch (const Undefined& error) {
+    const std::optional<std::vector<Observation>> conflict = find_conflict();
+    if (!conflict) throw;
+    throw Undefined(fmt::format("{}; {}", error.what(), conflict_text(*problem_, *conflict)));
+  }
+  const bool is_zero = findings.answer && (!findings.answer->satisfiable || findings.answer->real.log10 == "-inf");
+  const std::optional<std::vector<Observation>> conflict =
+      is_zero || findings.has_no_model ? find_conflict() : std::nullopt;
+  if (!conflict) return text;
+  if (arguments_.prints_comments()) return comment_lines(conflict_text(*problem_, *conflict)) + text;
+  if (arguments_.json() && arguments_.command == Command::count)
+    return json_line(*problem_, *findings.answer, *conflict);
+  console_.warn(conflict_text(*problem_, *conflict));
+  return text;
+}
+
+std::optional<std::vector<Observation>> Job::find_conflict() {
+  Options options = connected_options();
+  if (options.timeout > 0) options.timeout = std::max(arguments_.options.timeout - journal_.now(), 1e-9);
+  return conflict_if_quick(*problem_, options);
+}
+
+// The bounds of one target say nothing of the next, so no outlook watches.
+std::string Job::answer_risk() {
+  const RiskModel model(arguments_.files, reading_options());
+  console_.set_activity("preparing");
+  RiskQuestion question = risk_question_;
+  question.on_answer = [this](const Risk& finished) {
+    const std::lock_guard lock(ending_);
+    risks_.push_back(finished);
+  };
+  risk(model, question, connected_options());
+  const std::lock_guard lock(ending_);
+  if (arguments_.output == Output::csv) {
+    for (const std::string& note : risk_notes(risks_, arguments_.risk)) console_.print_aside(note + '\n');
+  }
+  return text_of_risks(nullptr);
+}
+
+// Unless more digits were asked for, a table has as few as the field's tools show.
+std::string Job::text_of_risks(const Stopped* stopped) const {
+  constexpr int kDigitsInATable = 6;
+  const int digits = arguments_.options.digits;
+  return risk_text(risks_, arguments_.risk, stopped, arguments_.output,
+                   digits == Options().digits ? kDigitsInATable : digits);
+}
+
 void Job::start_threads() {
   try {
     watchdog_.emplace(arguments_.options, [this](const Stopped& stopped) { end_stopped(stopped); });
@@ -53,13 +112,20 @@ void Job::start_threads() {
   }
 }
 
-Problem Job::read() {
+ReadOptions Job::reading_options() {
   console_.set_activity("reading");
-  const StageTimer timer("reading", Journal::of_this_thread());
   ReadOptions reading = arguments_.reading;
   reading.on_warning = [this](std::string_view message) { console_.warn(message); };
   reading.memory = arguments_.options.memory;
-  Problem problem = read_problem(arguments_.file, reading, arguments_.ignored);
+  return reading;
+}
+
+Problem Job::read() {
+  const StageTimer timer("reading", Journal::of_this_thread());
+  ReadOptions reading = reading_options();
+  const std::vector<std::string>& files = arguments_.files;
+  Problem problem =
+      files.size() == 1 ? read_problem(files[0], reading, arguments_.ignored) : read_target(inputs_at(files), reading);
   if (!arguments_.weights_file.empty()) {
     reading.format = Format::automatic;
     read_weights(problem, arguments_.weights_file, reading);
@@ -77,6 +143,9 @@ Problem Job::read() {
 
   const auto& data = ProblemAccess::data(problem);
   show({Event::Kind::fact, fmt::format("format {}", name_of(data.format))});
+  if (data.format == Format::mef && !data.assumed_clauses.empty())
+    show({Event::Kind::fact,
+          "this is the probability of the target and the assumptions together; 'sumout risk' gives it given them"});
   if (!arguments_.expected_task.empty() && arguments_.expected_task != data.task.name()) {
     console_.warn(fmt::format("--task={} is ignored: the file asks for {}. A 'c t' line in it chooses the task",
                               arguments_.expected_task, data.task.name()));
@@ -115,8 +184,13 @@ void Job::end(ExitStatus status, std::string_view text, const Reported& findings
   if (arguments_.report_file.empty()) console_.finish(status, text);
   const std::lock_guard lock(ending_);
   try {
+    std::vector<std::string> names(arguments_.files.size());
+    std::ranges::transform(arguments_.files, names.begin(), input_name);
+    const std::string files = fmt::to_string(fmt::join(names, ", "));
     write_file(arguments_.report_file,
-               report_page(input_name(arguments_.file), problem_.get(), findings, journal_.contents(), outlook_));
+               arguments_.command == Command::risk
+                   ? risk_page(files, risks_, risk_question_, findings.stopped ? &*findings.stopped : nullptr)
+                   : report_page(files, problem_.get(), findings, journal_.contents(), outlook_));
   } catch (const std::exception& error) {
     console_.print(text);
     console_.fail(ExitStatus::error, error.what());
@@ -134,6 +208,7 @@ void Job::end_stopped(const Stopped& cause, Reported findings) {
   if (arguments_.json() && has_printed_early_) text.replace(0, 1, "],");
   if (arguments_.output == Output::csv || arguments_.output == Output::uai)
     console_.print_aside(std::exchange(text, {}));
+  if (arguments_.command == Command::risk) text = text_of_risks(&stopped);
   if (const auto [best, maximised] = outlook_.best(); best != nullptr)
     text = mpe_text(*problem_, maximised, *best, &stopped, arguments_.output) + (arguments_.json() ? "" : text);
   end(ExitStatus::stopped, text, findings);

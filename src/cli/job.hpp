@@ -22,7 +22,12 @@ class Job {
 
  private:
   void start_threads();
+  ReadOptions reading_options();
   Problem read();
+  std::string answer(Reported& findings);
+  std::optional<std::vector<Observation>> find_conflict();
+  std::string answer_risk();
+  [[nodiscard]] std::string text_of_risks(const Stopped* stopped) const;
   Options connected_options();
   void show(const Event& event);
   void print_early(std::string_view text);
@@ -33,9 +38,11 @@ class Job {
   Console& console_;
   Journal journal_;
   Outlook outlook_;
-  std::recursive_mutex ending_;  // Guards the next two, and lets only one thread write the report.
+  std::recursive_mutex ending_;  // Guards the next three, and lets only one thread write the report.
   bool has_printed_early_ = false;
   std::unique_ptr<const Problem> problem_;
+  std::vector<Risk> risks_;     // Those that are finished.
+  RiskQuestion risk_question_;  // With what the report needs.
   std::optional<Watchdog> watchdog_;
 };
 

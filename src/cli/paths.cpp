@@ -15,7 +15,7 @@ void check_paths(const Arguments& arguments) {
   taken.insert(taken.end(), arguments.query.begin(), arguments.query.end());
   taken.push_back(arguments.options.plan);
   taken.push_back(arguments.weights_file);
-  taken.push_back(arguments.file == "-" ? "/dev/stdin" : arguments.file);
+  for (const std::string& file : arguments.files) taken.push_back(file == "-" ? "/dev/stdin" : file);
   for (const std::string& output : {arguments.options.checkpoint, arguments.options.proof, arguments.output_file,
                                     arguments.gr_file, arguments.td_file, arguments.jt_file, arguments.report_file}) {
     if (output.empty()) continue;

@@ -12,7 +12,7 @@
 
 namespace sumout {
 
-inline constexpr std::array<std::pair<std::string_view, Format>, 13> kFormatNames{{
+inline constexpr std::array<std::pair<std::string_view, Format>, 15> kFormatNames{{
     {"auto", Format::automatic},
     {"mcc", Format::mcc},
     {"mcc2020", Format::mcc2020},
@@ -26,6 +26,8 @@ inline constexpr std::array<std::pair<std::string_view, Format>, 13> kFormatName
     {"xmlbif", Format::xmlbif},
     {"nnf", Format::nnf},
     {"opb", Format::opb},
+    {"mef", Format::mef},
+    {"uvl", Format::uvl},
 }};
 
 constexpr std::string_view name_of(Format format) {

@@ -20,7 +20,7 @@ std::string in_lower_case(std::string text) {
   return text;
 }
 
-// What the writers of networks are known to get wrong. Expat calls each an invalid token. `tag` starts at the last "<"
+// What writers of XML are known to get wrong. Expat calls each an invalid token. `tag` starts at the last "<"
 // that it read.
 std::string_view likely_fault(std::string_view tag) {
   if (tag.starts_with("<?XML"))
@@ -138,6 +138,11 @@ std::vector<std::string_view> XmlElement::words() const {
   std::vector<std::string_view> found;
   for (Scanner scanner(text, ""); scanner.next_word();) found.push_back(scanner.word());
   return found;
+}
+
+bool is_xml_text(std::string_view start) {
+  Scanner scanner(start, "");
+  return scanner.next_word() && scanner.peek() == '<';
 }
 
 XmlElement parse_xml(std::string_view text, Diagnostics& diagnostics) {

@@ -26,6 +26,9 @@ struct XmlElement {
   [[nodiscard]] std::vector<std::string_view> words() const;
 };
 
+// `start` is the beginning of a text from decode_lines().
+bool is_xml_text(std::string_view start);
+
 // Returns the root. Only character references and the five predefined entities are expanded, and no other file is read.
 XmlElement parse_xml(std::string_view text, Diagnostics& diagnostics);
 

@@ -123,9 +123,6 @@ std::size_t find_unquoted(std::string_view text, std::string_view marks, std::si
   return std::min(at, text.size());
 }
 
-// The variables of such a network have no numbers in their file.
-bool goes_only_by_name(const ProblemAccess::Data& data) { return !data.state_names.empty(); }
-
 const Choice* try_choice(const ProblemAccess::Data& data, std::string_view name) {
   const auto found = std::ranges::find(data.choices, name, &Choice::name);
   return found != data.choices.end() ? &*found : nullptr;
@@ -141,7 +138,7 @@ Var find_variable(const ProblemAccess::Data& data, std::string_view name) {
     throw UsageError(fmt::format("{} needs one of its values, like {}", name, choice->name_of(choice->values[0])));
   if (data.formula.variables() == 0)
     throw UsageError(fmt::format("there is no variable '{}': the problem has none", name.substr(0, kLongestCompared)));
-  if (goes_only_by_name(data) || (!data.names.empty() && !as_integer(name))) {
+  if (data.has_only_names() || (!data.names.empty() && !as_integer(name))) {
     std::vector<std::string> known = data.names;
     for (auto choice = data.choices.rbegin(); choice != data.choices.rend(); ++choice) {
       const auto first = known.begin() + choice->first;
@@ -237,7 +234,7 @@ std::optional<Observation> take_whole(const ProblemAccess::Data& data, std::stri
 std::optional<Var> try_variable(const ProblemAccess::Data& data, std::string_view name) {
   if (const std::optional<std::size_t> place = place_of("variable", name, data.names)) return static_cast<Var>(*place);
   const std::int64_t number = as_integer(name).value_or(-1);
-  if (goes_only_by_name(data) || number < first_number(data) || number - first_number(data) >= data.formula.variables())
+  if (data.has_only_names() || number < first_number(data) || number - first_number(data) >= data.formula.variables())
     return std::nullopt;
   return static_cast<Var>(number - first_number(data));
 }
@@ -385,11 +382,24 @@ std::pair<Var, std::vector<Number>> parse_likelihood(const ProblemAccess::Data& 
   return {vars[0], std::move(numbers)};
 }
 
+std::string assumption_text(const ProblemAccess::Data& data, Observation seen) {
+  const auto written = [](const std::string& name, std::string_view marks) {
+    if (name.find_first_of(marks) == std::string::npos && !name.starts_with('-') && trimmed(name) == name) return name;
+    std::string quoted = "\"";
+    for (const char letter : name) quoted.append(letter == '"' ? 2 : 1, letter);
+    return quoted + '"';
+  };
+  const std::string name = variable_name(data, seen.var);
+  if (!data.is_network()) return (seen.state == 0 ? "-" : "") + written(name, ",\"");
+  return written(name, ",\"=") + '=' + written(state_names(data, seen.var)[seen.state], ",\"");
+}
+
 void observe(ProblemAccess::Data& data, Observation seen) {
   assert(seen.var < data.formula.variables() && seen.state < data.formula.states(seen.var));
   if (data.is_network()) {
     data.evidence.push_back(seen);
   } else {
+    data.assumed_clauses.push_back(data.formula.clauses.size());
     data.formula.clauses.add({Lit::of(seen.var, seen.state != 0)});
   }
 }

@@ -38,6 +38,9 @@ struct UsersVariable {
 };
 std::vector<UsersVariable> users_variables(const ProblemAccess::Data& data, std::span<const int> variables);
 
+// As parse_assumptions() takes it.
+std::string assumption_text(const ProblemAccess::Data& data, Observation seen);
+
 // Adds evidence to a network, or a unit clause to a formula.
 void observe(ProblemAccess::Data& data, Observation seen);
 

@@ -127,6 +127,24 @@ std::vector<int> Problem::named(std::string_view names) const {
 
 std::vector<int> Problem::maximised() const { return numbered_from_one(data_->maximised); }
 
+// A feature needs its parent, so it is in all its parent's models just if it is in as many.
+std::vector<int> Problem::false_optional(const Marginals& marginals) const {
+  const std::vector<Var>& parents = data_->optional_under;
+  std::vector<const std::string*> counts(parents.size());
+  for (const Marginals::Variable& entry : marginals.variables) {
+    if (entry.variable <= std::ssize(counts) && !entry.counts.empty()) counts[entry.variable - 1] = &entry.counts[1];
+  }
+  if (parents.empty() || std::ranges::count(counts, nullptr) != 0)
+    throw Undefined(
+        "false-optional features need a feature model with no weights, and the marginals of all its features");
+  std::vector<Var> found;
+  for (Var feature = 0; feature < parents.size(); ++feature) {
+    if (parents[feature] != kNone && *counts[feature] != "0" && *counts[feature] == *counts[parents[feature]])
+      found.push_back(feature);
+  }
+  return numbered_from_one(found);
+}
+
 void Problem::add_likelihood(std::string_view likelihood) {
   require(is_network(), "only a network takes a likelihood; in a formula, change the two literals' weights");
   const auto [var, numbers] = parse_likelihood(*data_, likelihood);

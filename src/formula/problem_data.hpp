@@ -80,7 +80,14 @@ struct Problem::Data {
   bool takes_new_names = false;  // It was built in code, where an unknown name is no slip.
   bool goes_by_name = false;     // Its author knows some variable only by its name.
 
+  std::vector<std::uint32_t> assumed_clauses{};  // The units that assumptions have added, in rising order.
+  std::vector<Var> optional_under{};  // By feature of a feature model: its parent, or kNone unless it is optional.
+
   [[nodiscard]] bool is_network() const { return !formula.sizes.empty(); }
+  // Its variables have no numbers in its file.
+  [[nodiscard]] bool has_only_names() const {
+    return !state_names.empty() || format == Format::mef || format == Format::uvl;
+  }
 };
 
 struct ProblemAccess {

@@ -16,10 +16,20 @@ constexpr std::int64_t kMaxTableRows = 200'000'000;
 constexpr std::int64_t kMaxCircuitEdges = 2'000'000'000;
 // A circuit's disjunction of more than two is split by one variable after another, at most so deep.
 constexpr int kMaxDecisionDepth = 1000;
-// Of a network in XML.
+// Of a file in XML.
 constexpr std::uint64_t kMaxXmlBytes = std::uint64_t{256} << 20;
 constexpr std::uint64_t kMaxXmlElements = 10'000'000;
-constexpr std::uint64_t kMaxXmlDepth = 100;
+constexpr std::uint64_t kMaxXmlDepth = 1000;
+// The features of a feature model, or the events or the parameters of a fault tree.
+constexpr std::uint64_t kMaxModelElements = 5'000'000;
+// Of a feature model's constraint, and of a path through an event tree.
+constexpr std::uint64_t kMaxNesting = 1000;
+constexpr std::uint64_t kMaxImports = 10'000;
+constexpr std::uint64_t kMaxImportDepth = 100;
+// The basic events that one common-cause group stands for.
+constexpr std::uint64_t kMaxCommonCauses = 100'000;
+// The forks and instructions on all paths of a model's event trees.
+constexpr std::uint64_t kMaxEventTreeSteps = 2'000'000;
 // Of a file, before and after decompression.
 constexpr std::uint64_t kMaxInputBytes = std::uint64_t{4} << 30;
 // A decompression bomb would take many seconds to reach kMaxInputBytes, so it is stopped by its ratio: beyond the

@@ -7,9 +7,13 @@
 #include "format/decompress.hpp"
 #include "format/network/networks.hpp"
 #include "format/network/uai.hpp"
+#include "format/network/xml_networks.hpp"
 #include "format/opb/opb.hpp"
 #include "format/text.hpp"
 #include "formula/size_limits.hpp"
+#include "front/fault_trees/mef.hpp"
+#include "front/feature_models/tokens.hpp"
+#include "front/feature_models/uvl.hpp"
 
 namespace sumout {
 
@@ -46,8 +50,37 @@ bool has_header(std::string_view text) {
   return false;
 }
 
-// CNF and circuits are read a few lines at a time. The text of a network or of OPB is held whole.
-ProblemAccess::Data parse_text(TextStream& text, const ReadOptions& options, Ignored ignored,
+// Its comments are like those of UVL.
+void refuse_galileo(std::string_view text, const Diagnostics& diagnostics) {
+  if (uvl::first_word(text) == "toplevel")
+    diagnostics.fail(0,
+                     "this is a fault tree in Galileo's format, which is not read; convert it to the Open-PSA format");
+}
+
+XmlElement root_of(TextStream& text, Diagnostics& diagnostics) {
+  text.extend_to_end();
+  XmlElement root = parse_xml(text.window(), diagnostics);
+  if (root.name == "featuremodel" || root.name == "extendedfeaturemodel")
+    diagnostics.fail(root.line, "this is a feature model in FeatureIDE's XML, which is not read; export it as UVL");
+  return root;
+}
+
+void require_mef(const XmlElement& root, const Diagnostics& diagnostics) {
+  if (!is_mef(root))
+    diagnostics.fail(root.line, "the root element is {}, but a fault tree has <opsa-mef>", excerpt(root.name));
+}
+
+ProblemAccess::Data parse_xml_text(TextStream& text, const ReadOptions& options, Diagnostics& diagnostics) {
+  const MefFile file{diagnostics.name(), root_of(text, diagnostics)};
+  if (options.format != Format::mef && (options.format != Format::automatic || !is_mef(file.root)))
+    return parse_xml_network(file.root, options.format, diagnostics);
+  require_mef(file.root, diagnostics);
+  Problem problem = problem_of_target(parse_mef({&file, 1}, diagnostics.intake()), options, diagnostics.intake());
+  return std::move(ProblemAccess::data(problem));
+}
+
+// CNF and circuits are read a few lines at a time. Any other text is held whole. The path is empty if it is no file's.
+ProblemAccess::Data parse_text(TextStream& text, const std::string& path, const ReadOptions& options, Ignored ignored,
                                Diagnostics& diagnostics) {
   const Format format = options.format;
   if (format == Format::nnf || (format == Format::automatic && is_nnf_text(text.window()))) {
@@ -57,12 +90,22 @@ ProblemAccess::Data parse_text(TextStream& text, const ReadOptions& options, Ign
   }
   // What else comes first may be a long comment in front of a network.
   if (!starts_like_cnf(text.window())) text.extend_to_end();
+  const bool is_automatic = format == Format::automatic;
+  if (is_automatic) refuse_galileo(text.window(), diagnostics);
+  if (is_automatic ? is_xml_text(text.window())
+                   : format == Format::xdsl || format == Format::xmlbif || format == Format::mef)
+    return parse_xml_text(text, options, diagnostics);
+  if (is_automatic ? is_uvl_text(text.window()) : format == Format::uvl) {
+    text.extend_to_end();
+    Problem problem = parse_uvl(text.window(), path, diagnostics);
+    return std::move(ProblemAccess::data(problem));
+  }
   if (is_network_text(text.window(), format)) {
     text.extend_to_end();
     return parse_network(text.window(), diagnostics.name(), format, diagnostics);
   }
   text.make_dashes_plain();
-  if (format == Format::opb || (format == Format::automatic && is_opb_text(text.window()))) {
+  if (format == Format::opb || (is_automatic && is_opb_text(text.window()))) {
     text.extend_to_end();
     OpbFile file = parse_opb(text.window(), diagnostics);
     ProblemAccess::Data data =
@@ -75,19 +118,56 @@ ProblemAccess::Data parse_text(TextStream& text, const ReadOptions& options, Ign
   return interpret_cnf(without(ignored, parse_cnf(text, format, diagnostics), diagnostics), format, diagnostics);
 }
 
-Problem parse_source(std::unique_ptr<ByteSource> bytes, const ReadOptions& options, Ignored ignored,
-                     Diagnostics& diagnostics) {
-  if (options.variables < 0 || options.variables > kMaxVariables)
-    throw UsageError(fmt::format("the number of variables must be from 0 to {}", kMaxVariables));
-  TextStream text(std::move(bytes), diagnostics.name(), diagnostics.intake().budget());
-  Problem problem;
+// The diagnostics have the input's name.
+template <class Parse>
+auto parse_stream(const Input& input, Diagnostics& diagnostics, Parse parse) {
+  Budget& budget = diagnostics.intake().budget();
+  TextStream text(input.bytes ? open_memory(*input.bytes) : open_file(input.path, budget), diagnostics.name(), budget);
   try {
-    ProblemAccess::data(problem) = parse_text(text, options, ignored, diagnostics);
+    auto result = parse(text);
+    text.verify_rest();  // The parser may have stopped at an end mark.
+    return result;
   } catch (const InputError&) {
     text.verify_rest();  // Damage to compressed data shows first as nonsense, and is the better explanation.
     throw;
   }
-  text.verify_rest();  // The parser may have stopped at an end mark.
+}
+
+std::string name_of(const Input& input) { return input.bytes ? input.path : input_name(input.path); }
+
+// `name` is the one that the diagnostics refer to.
+RiskModel parse_risk_model(std::span<const Input> inputs, const ReadOptions& options, std::string& name,
+                           Diagnostics& diagnostics) {
+  if (inputs.empty()) throw UsageError("a model needs a file");
+  if (options.format != Format::automatic && options.format != Format::mef)
+    throw UsageError("a fault tree has the format mef");
+  std::vector<MefFile> files;
+  for (const Input& input : inputs) {
+    name = name_of(input);
+    files.push_back({name, parse_stream(input, diagnostics, [&](TextStream& text) {
+                       refuse_galileo(text.window(), diagnostics);
+                       if (is_xml_text(text.window())) return root_of(text, diagnostics);
+                       if (files.empty() && inputs.size() > 1)
+                         throw UsageError(
+                             fmt::format("only a fault tree can span several files, and {} is none", name));
+                       diagnostics.fail(0, "this is no fault tree in the Open-PSA format, which is XML");
+                     })});
+    require_mef(files.back().root, diagnostics);
+  }
+  return parse_mef(files, diagnostics.intake());
+}
+
+Problem parse_input(const Input& input, const ReadOptions& options, Ignored ignored) {
+  if (options.variables < 0 || options.variables > kMaxVariables)
+    throw UsageError(fmt::format("the number of variables must be from 0 to {}", kMaxVariables));
+  const std::string name = name_of(input);
+  Diagnostics diagnostics(name, options);
+  Problem problem;
+  ProblemAccess::data(problem) = parse_stream(input, diagnostics, [&](TextStream& text) {
+    return parse_text(text, input.bytes || input.path == "-" ? "" : input.path, options, ignored, diagnostics);
+  });
+  if ((!options.target.empty() || options.mission_time) && ProblemAccess::data(problem).format != Format::mef)
+    throw UsageError("only a fault tree has a target and a mission time");
   if (options.variables != 0 && options.variables != problem.variables())
     diagnostics.fail(0, "this file has {} variables, and not the {} that were given", problem.variables(),
                      options.variables);
@@ -109,14 +189,15 @@ WeightsFile read_weights_file(const std::string& path, int variables, const Read
   Budget& budget = diagnostics.intake().budget();
   TextStream given(open_file(path, budget), name, budget);
   given.extend_to_end();
-  if (is_nnf_text(given.window()) || is_network_text(given.window(), Format::automatic) || is_opb_text(given.window()))
+  if (is_nnf_text(given.window()) || is_network_text(given.window(), Format::automatic) ||
+      is_opb_text(given.window()) || is_xml_text(given.window()) || is_uvl_text(given.window()))
     diagnostics.fail(0, "weights must come from a file in CNF");
   const bool is_whole = has_header(given.window());
   // Weights may precede the header, so one at the end leaves the lines' numbers as they are.
   const std::string completed = is_whole ? "" : fmt::format("{}\np cnf {} 0\n", given.window(), variables);
   TextStream text(open_memory(is_whole ? given.window() : completed), name, budget);
   text.make_dashes_plain();
-  const Format format = options.format == Format::opb ? Format::automatic : options.format;
+  const Format format = options.format >= Format::opb ? Format::automatic : options.format;
   CnfFile file = parse_cnf(text, format, diagnostics);
   const bool has_weights = !file.weights.empty() && (!file.task || file.task->weighted);
   std::vector<bool> is_weighed(variables);
@@ -153,15 +234,33 @@ void refuse_if_partial(const WeightsFile& file, const Formula& formula, const st
 }  // namespace
 
 Problem parse_problem(std::string_view bytes, const std::string& name, const ReadOptions& options, Ignored ignored) {
-  Diagnostics diagnostics(name, options);
-  return parse_source(open_memory(bytes), options, ignored, diagnostics);
+  return parse_input({name, bytes}, options, ignored);
 }
 
 Problem read_problem(const std::string& path, const ReadOptions& options, Ignored ignored) {
-  const std::string name = input_name(path);
-  Diagnostics diagnostics(name, options);
-  return parse_source(open_file(path, diagnostics.intake().budget()), options, ignored, diagnostics);
+  return parse_input({path}, options, ignored);
 }
+
+RiskModel read_risk_model(std::span<const Input> inputs, const ReadOptions& options) {
+  std::string name;
+  Diagnostics diagnostics(name, options);
+  return parse_risk_model(inputs, options, name, diagnostics);
+}
+
+Problem read_target(std::span<const Input> inputs, const ReadOptions& options) {
+  std::string name;
+  Diagnostics diagnostics(name, options);
+  return problem_of_target(parse_risk_model(inputs, options, name, diagnostics), options, diagnostics.intake());
+}
+
+std::vector<Input> inputs_at(std::span<const std::string> paths) {
+  std::vector<Input> inputs(paths.size());
+  std::ranges::transform(paths, inputs.begin(), [](const std::string& path) { return Input{path}; });
+  return inputs;
+}
+
+RiskModel::RiskModel(const std::vector<std::string>& paths, const ReadOptions& options)
+    : RiskModel(read_risk_model(inputs_at(paths), options)) {}
 
 Problem read_problem(const std::string& path, const ReadOptions& options) { return read_problem(path, options, {}); }
 

@@ -89,6 +89,8 @@ mpq_class to_rational(const Number& value);
 inline Number exact_value(const Number& value) { return value.is_wide() ? from_rational(to_rational(value)) : value; }
 // The least positive integer that makes both parts of an exact number integers.
 mpz_class denominator(const Number& value);
+// The greatest integer that is not above a real number.
+Number floor_of(const Number& value);
 inline bool is_natural(const Number& value) { return value.is_nonnegative() && denominator(value) == 1; }
 
 }  // namespace sumout

@@ -197,6 +197,13 @@ mpz_class denominator(const Number& value) {
   return rational != nullptr ? rational->get_den() : mpz_class(1);
 }
 
+Number floor_of(const Number& value) {
+  const mpq_class exact = to_rational(value);
+  mpz_class below;
+  mpz_fdiv_q(below.get_mpz_t(), exact.get_num_mpz_t(), exact.get_den_mpz_t());
+  return from_integer(std::move(below));
+}
+
 Number Number::from_double(double value, std::int64_t exponent) {
   assert(std::isfinite(value));
   const auto bits = std::bit_cast<std::uint64_t>(value);

@@ -5,7 +5,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "formula/problem_data.hpp"
+#include "formula/names.hpp"
 #include "output/answer_text.hpp"
 #include "output/tabulate.hpp"
 #include "sumout/circuits.hpp"
@@ -18,7 +18,9 @@ using Json = nlohmann::ordered_json;
 // Some variables, as output names them.
 struct Labels {
   Labels(const Problem& problem, std::vector<int> listed)
-      : is_network(problem.is_network()),
+      : data(ProblemAccess::data(problem)),
+        is_network(problem.is_network()),
+        has_no_numbers(!is_network && data.has_only_names()),
         has_names(!ProblemAccess::data(problem).names.empty()),
         variables(std::move(listed)) {
     for (const int variable : variables) {
@@ -44,6 +46,12 @@ struct Labels {
 
   // As --assume takes it.
   [[nodiscard]] std::string line(const Assignment& model) const {
+    if (has_no_numbers) {
+      Row words;
+      for (const int literal : literals(model))
+        words.push_back(assumption_text(data, {Lit::from_dimacs(literal).var(), literal > 0 ? 1U : 0U}));
+      return fmt::format("{}\n", fmt::join(words, ","));
+    }
     if (!is_network) {
       std::vector<int> numbers = literals(model);
       numbers.push_back(0);
@@ -55,8 +63,16 @@ struct Labels {
     return fmt::format("{}\n", fmt::join(pairs, ","));
   }
 
-  // Literals, or the names of states.
+  // Literals, the names of states, or truth values by name.
   [[nodiscard]] std::string json(const Assignment& model) const {
+    if (has_no_numbers) {
+      Row members;
+      for (std::size_t place = 0; place < model.size(); ++place) {
+        if (model[place] != Enumerator::kFree)
+          members.push_back(fmt::format("{}:{}", Json(names[place]).dump(), model[place] != 0));
+      }
+      return fmt::format("{{{}}}", fmt::join(members, ","));
+    }
     if (!is_network) return fmt::format("[{}]", fmt::join(literals(model), ","));
     Json list = Json::array();
     for (std::size_t place = 0; place < model.size(); ++place) list.push_back(state(place, model[place]));
@@ -76,7 +92,9 @@ struct Labels {
     return csv_line(row);
   }
 
+  const ProblemAccess::Data& data;
   bool is_network;
+  bool has_no_numbers;  // It is a fault tree or a feature model.
   bool has_names;
   std::vector<int> variables;
   std::vector<std::string> names;
@@ -103,6 +121,9 @@ std::vector<Row> marginal_rows(const Labels& labels, const Marginals& marginals,
     }
     ++place;
   }
+  if (labels.has_no_numbers) {
+    for (Row& row : rows) row.erase(row.begin());
+  }
   return rows;
 }
 
@@ -114,14 +135,28 @@ std::vector<std::size_t> fixed_at(const Marginals& marginals, int state) {
   return places;
 }
 
-std::string marginals_table(const Labels& labels, const Marginals& marginals) {
+// The lists of names that follow the marginals, each with its title.
+using NameLists = std::vector<std::pair<std::string, Row>>;
+
+NameLists special_variables(const Problem& problem, const Labels& labels, const Marginals& marginals) {
+  const bool has_features = labels.data.format == Format::uvl;
+  NameLists lists{{has_features ? "core" : "always true", {}}, {has_features ? "dead" : "always false", {}}};
+  for (const int state : {1, 0}) {
+    for (const std::size_t place : fixed_at(marginals, state)) lists[1 - state].second.push_back(labels.names[place]);
+  }
+  if (has_features && marginals.variables.size() == labels.data.optional_under.size() &&
+      !marginals.variables[0].counts.empty()) {
+    Row& names = lists.emplace_back("false-optional", Row()).second;
+    for (const int feature : problem.false_optional(marginals)) names.push_back(problem.name(feature));
+  }
+  return lists;
+}
+
+std::string marginals_table(const Problem& problem, const Labels& labels, const Marginals& marginals) {
   std::string text = aligned(marginal_rows(labels, marginals, false)) + '\n';
   if (labels.is_network) return text + fmt::format("probability of the evidence: {}\n", marginals.total.count);
-  for (const int state : {1, 0}) {
-    Row names;
-    for (const std::size_t place : fixed_at(marginals, state)) names.push_back(labels.names[place]);
-    text += fmt::format("always {}: {}{}\n", state != 0, fmt::join(names, ", "), names.empty() ? "none" : "");
-  }
+  for (const auto& [title, names] : special_variables(problem, labels, marginals))
+    text += fmt::format("{}: {}{}\n", title, fmt::join(names, ", "), names.empty() ? "none" : "");
   return text + fmt::format("count: {}\n", marginals.total.count);
 }
 
@@ -133,7 +168,7 @@ std::string unclosed(const Json& object) {
   return text;
 }
 
-std::string marginals_json(const Labels& labels, const Marginals& marginals) {
+std::string marginals_json(const Problem& problem, const Labels& labels, const Marginals& marginals) {
   Json object = json_object(marginals.total);
   object["digits"] = marginals.digits;
   std::string text = unclosed(object) + R"(,"marginals":[)";
@@ -162,6 +197,11 @@ std::string marginals_json(const Labels& labels, const Marginals& marginals) {
     Json fixed = Json::array();
     for (const std::size_t place : fixed_at(marginals, state)) fixed.push_back(labels.variables[place]);
     text += fmt::format(R"(,"always_{}":{})", state != 0, fixed.dump());
+  }
+  for (auto& [title, names] :
+       labels.data.format == Format::uvl ? special_variables(problem, labels, marginals) : NameLists()) {
+    std::ranges::replace(title, '-', '_');
+    text += fmt::format(R"(,"{}":{})", title, Json(names).dump());
   }
   text += "}\n";
   return text;
@@ -193,9 +233,9 @@ std::string marginals_text(const Problem& problem, const Marginals& marginals, O
   variables.reserve(marginals.variables.size());
   for (const Marginals::Variable& entry : marginals.variables) variables.push_back(entry.variable);
   const Labels labels(problem, std::move(variables));
-  if (output == Output::json) return marginals_json(labels, marginals);
+  if (output == Output::json) return marginals_json(problem, labels, marginals);
   if (output == Output::uai) return marginals_uai(marginals);
-  if (output == Output::text) return marginals_table(labels, marginals);
+  if (output == Output::text) return marginals_table(problem, labels, marginals);
   std::string text;
   for (const Row& row : marginal_rows(labels, marginals, true)) text += csv_line(row);
   return text;
@@ -260,7 +300,9 @@ std::string mpe_text(const Problem& problem, const std::optional<std::vector<int
     if (labels.is_network) rows.push_back({labels.names[place], labels.state(place, model.states[place])});
     if (model.states[place] != 0) chosen.push_back(labels.names[place]);
   }
-  std::string text = labels.is_network ? aligned(rows) + '\n' : "v " + labels.line(model.states);
+  std::string text = labels.is_network       ? aligned(rows) + '\n'
+                     : labels.has_no_numbers ? ""
+                                             : "v " + labels.line(model.states);
   if (!labels.is_network && labels.has_names)
     text += fmt::format("true: {}{}\n", fmt::join(chosen, ", "), chosen.empty() ? "none" : "");
   return text + fmt::format("weight: {}\n{}", weight.count,
@@ -274,6 +316,22 @@ SampleWriter sample_writer(const Problem& problem, Output output, std::string_vi
   if (output == Output::text) return {"", [labels](const Assignment& model) { return labels->line(model); }, "", ""};
   return {fmt::format("{{\"names\":{},\"{}\":[", Json(labels->names).dump(), key),
           [labels](const Assignment& model) { return labels->json(model); }, ",", "]}\n"};
+}
+
+std::string conflict_text(const Problem& problem, std::span<const Observation> conflict) {
+  if (conflict.empty()) return "there is no model even without the assumptions";
+  Row words;
+  for (const Observation& seen : conflict) words.push_back(assumption_text(ProblemAccess::data(problem), seen));
+  return fmt::format("{}: {}", words.size() == 1 ? "this assumption cannot hold" : "these assumptions conflict",
+                     fmt::join(words, ", "));
+}
+
+std::string json_line(const Problem& problem, const Answer& answer, std::span<const Observation> conflict) {
+  Json object = json_object(answer);
+  object["conflict"] = Json::array();
+  for (const Observation& seen : conflict)
+    object["conflict"].push_back(assumption_text(ProblemAccess::data(problem), seen));
+  return object.dump() + '\n';
 }
 
 std::string uai_probability(const Answer& answer) {

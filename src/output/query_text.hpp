@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "formula/problem_data.hpp"
 #include "sumout/answer.hpp"
 #include "sumout/error.hpp"
 #include "sumout/problem.hpp"
@@ -30,6 +31,10 @@ struct SampleWriter {
 };
 // `key` is that of the list in JSON. A cube leaves its free variables out, or in CSV empty.
 SampleWriter sample_writer(const Problem& problem, Output output, std::string_view key);
+
+// What conflict_of() has found, as a clause of a sentence, or with the count of 0 in JSON.
+std::string conflict_text(const Problem& problem, std::span<const Observation> conflict);
+std::string json_line(const Problem& problem, const Answer& answer, std::span<const Observation> conflict);
 
 // The UAI competition's result for a count. Throws Undefined if that has no real logarithm.
 std::string uai_probability(const Answer& answer);

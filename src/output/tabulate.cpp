@@ -21,7 +21,9 @@ std::string aligned(const std::vector<Row>& rows) {
     for (std::size_t column = 0; column + 1 < row.size(); ++column)
       text += fmt::format("{:<{}}  ", row[column], widths[column]);
     assert(!row.empty());
-    text += row.back() + '\n';
+    text += row.back();
+    if (row.back().empty()) text.erase(text.find_last_not_of(' ') + 1);
+    text += '\n';
   }
   return text;
 }

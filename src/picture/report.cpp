@@ -16,23 +16,6 @@ constexpr std::size_t kMostStepsListed = 2000;
 constexpr std::size_t kStepsInView = 12;
 constexpr std::size_t kMostMarginalsListed = 5000;
 
-constexpr std::string_view kStyle = R"(
-:root { color-scheme: light dark; --line: #8885; --table: #3b7dbd; --diagram: #d9822b; --unrun: #999 }
-body { font: 15px/1.5 system-ui, sans-serif; max-width: 880px; margin: 2em auto; padding: 0 1em }
-h1 { font-size: 1.4em; overflow-wrap: anywhere } h2 { font-size: 1.1em; margin: 2em 0 .5em }
-.answer { font: 1.5em ui-monospace, monospace; margin: .2em 0; overflow-wrap: anywhere; max-height: 7em; overflow: auto }
-.stopped { color: #d0452f } .scroll { overflow-x: auto } table { border-collapse: collapse; font-variant-numeric: tabular-nums }
-th, td { padding: .2em 1.2em .2em 0; border-bottom: 1px solid var(--line); text-align: left }
-.l { overflow-wrap: break-word; max-width: 26em } .r { text-align: right } td.r { white-space: nowrap }
-.bar { width: 220px; background: var(--line) } .bar div { height: .8em; background: var(--table) }
-svg { width: 100%; font-size: 12px } svg text { fill: currentColor } svg path { stroke: var(--line) }
-.table { fill: var(--table); background: var(--table) } .diagram { fill: var(--diagram); background: var(--diagram) }
-svg .upper, svg .lower { fill: none; stroke-width: 2.5; stroke: var(--diagram) } svg .lower { stroke: var(--table) }
-.unrun { fill: var(--unrun); background: var(--unrun) }
-.key span { display: inline-block; width: .8em; height: .8em; margin-left: 1em } .key { font-size: .85em; margin-top: 0 }
-summary { cursor: pointer; margin: .6em 0 }
-)";
-
 std::string answer_section(const Problem* problem, const Reported& findings, double seconds) {
   std::string html;
   if (findings.stopped) {
@@ -238,18 +221,12 @@ std::string report_page(const std::string& file, const Problem* problem, const R
                         const Journal::Contents& journal, const Outlook& outlook) {
   const bool is_unfinished = findings.stopped || (findings.estimate && !findings.answer);
   const Journal::Run& main = main_run(journal, is_unfinished);
-  std::string html = fmt::format(
-      "<!DOCTYPE html>\n<html lang=en>\n<meta charset=utf-8>\n<meta name=viewport content=\"width=device-width, "
-      "initial-scale=1\">\n"
-      "<meta http-equiv=Content-Security-Policy content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
-      "<title>{0}</title>\n<style>{1}</style>\n<h1>{0}</h1>\n",
-      html_text(file), kStyle);
-  html += answer_section(problem, findings, journal.seconds);
+  std::string html = answer_section(problem, findings, journal.seconds);
   if (is_unfinished) html += progress_section(journal) + bounds_section(outlook.history(), journal.seconds);
   html += advice_section(problem, findings, main, journal.seconds);
   html += time_section(journal) + simplifying_section(journal) + engines_section(journal) + plan_section(main);
   if (findings.marginals) html += marginals_section(*problem, *findings.marginals);
-  return html + fmt::format("<p class=key><br>Sumout {}</p>\n</html>\n", version());
+  return html_page(file, html);
 }
 
 }  // namespace sumout

@@ -17,6 +17,7 @@ struct Reported {
   std::optional<Estimate> estimate;
   std::optional<Marginals> marginals;
   std::optional<Stopped> stopped;
+  bool has_no_model = false;  // As a list of models has shown.
 };
 
 // The problem is null if the run stopped while reading it.

@@ -6,7 +6,41 @@
 #include <cassert>
 #include <cmath>
 
+#include "picture/markup.hpp"
+#include "sumout/sumout.hpp"
+
 namespace sumout {
+namespace {
+
+constexpr std::string_view kStyle = R"(
+:root { color-scheme: light dark; --line: #8885; --table: #3b7dbd; --diagram: #d9822b; --unrun: #999 }
+body { font: 15px/1.5 system-ui, sans-serif; max-width: 880px; margin: 2em auto; padding: 0 1em }
+h1 { font-size: 1.4em; overflow-wrap: anywhere } h2 { font-size: 1.1em; margin: 2em 0 .5em }
+.answer { font: 1.5em ui-monospace, monospace; margin: .2em 0; overflow-wrap: anywhere; max-height: 7em; overflow: auto }
+.stopped { color: #d0452f } .scroll { overflow-x: auto } table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+th, td { padding: .2em 1.2em .2em 0; border-bottom: 1px solid var(--line); text-align: left }
+.l { overflow-wrap: break-word; max-width: 26em } .r { text-align: right } td.r { white-space: nowrap }
+.bar { width: 220px; background: var(--line) } .bar div { height: .8em; background: var(--table) }
+svg { width: 100%; font-size: 12px } svg text { fill: currentColor } svg path { stroke: var(--line) }
+.table { fill: var(--table); background: var(--table) } .diagram { fill: var(--diagram); background: var(--diagram) }
+svg .upper, svg .lower { fill: none; stroke-width: 2.5; stroke: var(--diagram) } svg .lower { stroke: var(--table) }
+.unrun { fill: var(--unrun); background: var(--unrun) }
+.key span { display: inline-block; width: .8em; height: .8em; margin-left: 1em } .key { font-size: .85em; margin-top: 0 }
+h3 { font-size: 1em; margin: 1.4em 0 .4em } h2, h3 { break-after: avoid } tr, svg { break-inside: avoid } small { opacity: .7 }
+.dense { font-size: .87em } .dense .bar { width: 110px } .dense th, .dense td { padding-right: .9em } .bar { print-color-adjust: exact }
+summary { cursor: pointer; margin: .6em 0 }
+)";
+
+}  // namespace
+
+std::string html_page(const std::string& title, const std::string& body) {
+  return fmt::format(
+      "<!DOCTYPE html>\n<html lang=en>\n<meta charset=utf-8>\n<meta name=viewport content=\"width=device-width, "
+      "initial-scale=1\">\n"
+      "<meta http-equiv=Content-Security-Policy content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
+      "<title>{0}</title>\n<style>{1}</style>\n<h1>{0}</h1>\n{2}<p class=key><br>Sumout {3}</p>\n</html>\n",
+      html_text(title), kStyle, body, version());
+}
 
 std::string html_table(std::string_view kinds, const std::vector<Cells>& rows) {
   std::string html = "<div class=scroll><table>\n";

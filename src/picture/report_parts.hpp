@@ -8,6 +8,9 @@
 
 namespace sumout {
 
+// A whole page, which has no script and loads nothing. The title is plain text.
+std::string html_page(const std::string& title, const std::string& body);
+
 using Cells = std::vector<std::string>;
 
 // The first row is the heading. `kinds` has a letter for each column: l for text, r for numbers, b for a bar.

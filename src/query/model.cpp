@@ -12,6 +12,10 @@ namespace sumout {
 Model::Model(const Problem& problem, const Options& options)
     : prepared_(std::make_shared<const Prepared>(problem, options)) {}
 
+Model ModelAccess::compiled(const Problem& problem, const Options& options) {
+  return Model(std::make_shared<const Model::Prepared>(problem, options, true));
+}
+
 const Problem& Model::problem() const { return prepared_->problem; }
 
 Answer Model::count(const Scenario& scenario, const Options& options) const {

@@ -8,6 +8,8 @@
 namespace sumout {
 
 struct ModelAccess {
+  // A model that answers on a circuit from the start. That suits evaluate(), and many digits.
+  static Model compiled(const Problem& problem, const Options& options);
   using Operation = Model::Operation;
   using Perform = std::function<void(const Operation&)>;
 

@@ -35,7 +35,8 @@ void apply_weights(Formula& formula, const Scenario& scenario, bool may_round) {
 
 }  // namespace
 
-Model::Prepared::Prepared(Problem given, const Options& options) : problem(std::move(given)), planning_(options) {
+Model::Prepared::Prepared(Problem given, const Options& options, bool compiles)
+    : problem(std::move(given)), planning_(options) {
   check_query_options(options);
   planning_.on_event = nullptr;
   planning_.cancel = nullptr;
@@ -45,7 +46,8 @@ Model::Prepared::Prepared(Problem given, const Options& options) : problem(std::
     return;
   }
   const Formula formula = weighed_variables_of(problem, options, budget);
-  evaluator_ = evaluator_of(problem, formula, reuse_context(options, budget));
+  evaluator_ = compiles ? evaluator_of(*circuit("", options, budget))
+                        : evaluator_of(problem, formula, reuse_context(options, budget));
   own_.quantifiers = formula.quantifiers;
   own_.weights = formula.weights;
   own_.scale = formula.scale;

@@ -13,7 +13,8 @@ namespace sumout {
 
 class Model::Prepared {
  public:
-  Prepared(Problem given, const Options& options);
+  // With `compiles`, it answers all questions on a circuit.
+  Prepared(Problem given, const Options& options, bool compiles = false);
 
   // One question: the evaluator and the weights that answer it.
   struct Question {

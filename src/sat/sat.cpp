@@ -107,6 +107,8 @@ Sat::Answer Sat::solve(std::span<const Lit> assumptions, double most_ticks) {
 // What val() returns for a negative literal differs between versions, so only variables are asked about.
 bool Sat::value(Lit lit) const { return (solver_->cadical.val(Lit::of(lit.var()).dimacs()) > 0) == lit.positive(); }
 
+bool Sat::has_failed(Lit assumption) const { return solver_->cadical.failed(assumption.dimacs()); }
+
 bool is_satisfiable(const Formula& formula, Budget& budget) {
   Ticks ticks(budget);
   return Sat(formula, ticks).solve({}) == Sat::Answer::yes;

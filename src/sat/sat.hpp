@@ -34,6 +34,8 @@ class Sat {
   Answer solve(std::span<const Lit> assumptions, double most_ticks = Ticks::kUnlimited);
   // After a yes, and before anything is added.
   [[nodiscard]] bool value(Lit lit) const;
+  // After a no: whether that has rested on this assumption.
+  [[nodiscard]] bool has_failed(Lit assumption) const;
 
  private:
   class Solver;

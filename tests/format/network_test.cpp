@@ -129,7 +129,7 @@ TEST(Xdsl, TakesParentsWithBlanksIfTheyDivideInOneWay) {
 
 TEST(Networks, SayWhatIsNotRead) {
   std::string deep;
-  for (int level = 0; level < 200; ++level) deep += "<a>";
+  for (int level = 0; level < 2000; ++level) deep += "<a>";
   const std::vector<std::pair<std::string, std::string>> faults{
       {kNetNodes + "potential (wet grass | rain) { data = (1 0 0); }", "f:5: the table for wet grass needs 6 numbers"},
       {kNetNodes + "potential (wet grass) { model_nodes = (); }", "has no data"},

@@ -3,7 +3,6 @@
 #include "format/network/bif.hpp"
 #include "format/network/net.hpp"
 #include "format/network/uai.hpp"
-#include "format/network/xml_networks.hpp"
 
 namespace sumout {
 namespace {
@@ -19,9 +18,7 @@ std::string_view first_keyword(const Scanner& scanner) {
   return word.substr(0, word.find_first_of("{(\"#%"));
 }
 
-bool is_xml(const Scanner& scanner) { return past_comments(scanner).peek() == '<'; }
-
-// Automatic if the text is XML or no network.
+// Automatic if the text is no network.
 Format network_format(const Scanner& scanner) {
   const std::string_view first = first_keyword(scanner);
   if (Scanner word(first, ""); word.next_word() && (word.accept("markov") || word.accept("bayes"))) return Format::uai;
@@ -57,8 +54,8 @@ bool is_named_as_logarithmic(std::string_view name) {
 
 bool is_network_text(std::string_view start, Format format) {
   const Scanner scanner(start, "");
-  if (format == Format::automatic) return is_xml(scanner) || network_format(scanner) != Format::automatic;
-  return format >= Format::uai && format <= Format::xmlbif;
+  if (format == Format::automatic) return network_format(scanner) != Format::automatic;
+  return format >= Format::uai && format <= Format::net;
 }
 
 ProblemAccess::Data parse_network(std::string_view text, std::string_view name, Format format,
@@ -72,7 +69,6 @@ ProblemAccess::Data parse_network(std::string_view text, std::string_view name, 
     return parse_uai(scanner, named, diagnostics);
   }
   if (format == Format::bif) return parse_bif(scanner, diagnostics);
-  if (format != Format::net) return parse_xml_network(text, name, format, diagnostics);
   refuse_genie_dsl(scanner);
   return parse_net(text, name, diagnostics);
 }

@@ -8,8 +8,9 @@
 
 namespace sumout {
 
-// Whether an input is for parse_network(), and not CNF. `start` is the beginning of its text, from decode_lines(); it
-// should reach past any comments. This includes the formats that parse_network() only names and refuses.
+// Whether an input is for parse_network(), which takes no XML. `start` is the beginning of its text, from
+// decode_lines(); it should reach past any comments. This includes the formats that parse_network() only names and
+// refuses.
 bool is_network_text(std::string_view start, Format format);
 
 // `text` is the whole input, from decode_lines().

@@ -4,7 +4,6 @@
 
 #include "format/network/named.hpp"
 #include "format/text.hpp"
-#include "format/xml.hpp"
 #include "formula/names.hpp"
 
 namespace sumout {
@@ -110,13 +109,13 @@ void read_xmlbif(const XmlElement& root, NamedNetwork& network, const Diagnostic
 
 }  // namespace
 
-ProblemAccess::Data parse_xml_network(std::string_view text, std::string_view name, Format format,
-                                      Diagnostics& diagnostics) {
-  const XmlElement root = parse_xml(text, diagnostics);
+ProblemAccess::Data parse_xml_network(const XmlElement& root, Format format, Diagnostics& diagnostics) {
   if (format == Format::automatic) format = root.name == "smile" ? Format::xdsl : Format::xmlbif;
   if (root.name != (format == Format::xdsl ? "smile" : "bif"))
-    diagnostics.fail(root.line, "the root element is {}; XDSL has <smile>, and XMLBIF has <BIF>", excerpt(root.name));
-  NamedNetwork network(format, Scanner(text, name), diagnostics);
+    diagnostics.fail(root.line,
+                     "the root element is {}; XDSL has <smile>, XMLBIF has <BIF>, and a fault tree has <opsa-mef>",
+                     excerpt(root.name));
+  NamedNetwork network(format, Scanner("", diagnostics.name()), diagnostics);
   if (format == Format::xdsl) {
     read_xdsl(root, network, diagnostics);
   } else {

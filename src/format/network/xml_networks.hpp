@@ -2,11 +2,11 @@
 #pragma once
 
 #include "format/network/builder.hpp"
+#include "format/xml.hpp"
 
 namespace sumout {
 
 // With Format::automatic, the root element decides.
-ProblemAccess::Data parse_xml_network(std::string_view text, std::string_view name, Format format,
-                                      Diagnostics& diagnostics);
+ProblemAccess::Data parse_xml_network(const XmlElement& root, Format format, Diagnostics& diagnostics);
 
 }  // namespace sumout

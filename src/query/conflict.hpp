@@ -1,0 +1,20 @@
+// Which assumptions leave no model. See conflict().
+#pragma once
+
+#include <optional>
+
+#include "formula/problem_data.hpp"
+#include "sumout/options.hpp"
+
+namespace sumout {
+
+// From Problem::assume() and from evidence files, in their order.
+std::vector<Observation> assumptions_of(const ProblemAccess::Data& data);
+
+std::optional<std::vector<Observation>> conflict_of(const Problem& problem, const Options& options);
+
+// For an explanation that nobody has asked for, and that must not cost the answer. It takes a few seconds at most, and
+// half of the time limit. It is also empty if there is no assumption, or if a limit is reached.
+std::optional<std::vector<Observation>> conflict_if_quick(const Problem& problem, const Options& given);
+
+}  // namespace sumout
