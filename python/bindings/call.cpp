@@ -57,8 +57,9 @@ void set_option(Options& options, const std::string& keyword, nb::handle value) 
   const std::span<const OptionEntry> table = option_table();
   const auto entry = std::ranges::find(table, keyword, keyword_of);
   if (entry == table.end()) {
-    std::vector<std::string> known{"progress", "cancel", "weights",   "probabilities", "show",       "assume", "client",
-                                   "format",   "strict", "variables", "evidence",      "likelihood", "query",  "joint"};
+    std::vector<std::string> known{"progress", "cancel", "weights", "probabilities", "show",     "assume",
+                                   "client",   "format", "strict",  "variables",     "evidence", "likelihood",
+                                   "query",    "joint",  "target",  "mission_time"};
     if (std::ranges::count(known, keyword) != 0)
       throw nb::type_error(("this function does not take '" + keyword + "'").c_str());
     std::ranges::transform(table, std::back_inserter(known), keyword_of);

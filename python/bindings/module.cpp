@@ -15,6 +15,7 @@
 #include "cluster.hpp"
 #include "constraints.hpp"
 #include "formula/names.hpp"
+#include "fronts.hpp"
 #include "number/big.hpp"
 #include "number/text.hpp"
 #include "output/answer_text.hpp"
@@ -300,6 +301,7 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   bind_questions(module);
   bind_model(module);
   bind_circuits(module);
+  bind_fronts(module);
   bind_storing(module);
   bind_cluster(module);
 }

@@ -1,6 +1,7 @@
 #include "sources.hpp"
 
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
@@ -74,16 +75,21 @@ std::size_t add_plain_clauses(Problem& problem, const nb::list& clauses, const C
 using Read = std::pair<Problem, std::vector<nb::bytes>>;
 
 template <class Reader>
-Read read_by(ReadOptions reading, Call& call, Reader reader) {
-  std::vector<std::string> warnings;
-  reading.on_warning = [&](std::string_view text) { warnings.emplace_back(text); };
-  Read result;
-  result.first = call.run([&](const Options& options) {
+auto within(ReadOptions reading, Call& call, Reader reader) {
+  return call.run([&](const Options& options) {
     reading.timeout = options.timeout;
     reading.memory = options.memory;
     reading.cancel = options.cancel;
     return reader(reading);
   });
+}
+
+template <class Reader>
+Read read_by(ReadOptions reading, Call& call, Reader reader) {
+  std::vector<std::string> warnings;
+  reading.on_warning = [&](std::string_view text) { warnings.emplace_back(text); };
+  Read result;
+  result.first = within(std::move(reading), call, reader);
   for (const std::string& warning : warnings) result.second.emplace_back(warning.data(), warning.size());
   return result;
 }
@@ -140,18 +146,35 @@ struct Content {
   }
 };
 
+// Each is a path and None, or a name and its content.
+std::vector<Input> inputs_of(const nb::list& files) {
+  std::vector<Input> inputs;
+  for (const nb::handle file : files) {
+    const auto [name, content] = nb::cast<std::pair<nb::bytes, nb::object>>(file);
+    Input& input = inputs.emplace_back(Input{{name.c_str(), name.size()}});
+    if (!content.is_none()) input.bytes = nb::cast<const Content&>(content).bytes;
+  }
+  return inputs;
+}
+
 }  // namespace
 
 void bind_sources(nb::module_& module) {
   nb::class_<ReadOptions>(module, "Reading")
-      .def("__init__", [](ReadOptions* self, std::string_view format, bool strict, bool for_max, int variables) {
-        ReadOptions reading;
-        reading.format = parse_format(format);
-        reading.strict = strict;
-        reading.for_max = for_max;
-        reading.variables = variables;
-        new (self) ReadOptions(std::move(reading));
-      });
+      .def(
+          "__init__",
+          [](ReadOptions* self, std::string_view format, bool strict, bool for_max, int variables, std::string target,
+             std::optional<double> mission_time) {
+            ReadOptions reading;
+            reading.format = parse_format(format);
+            reading.strict = strict;
+            reading.for_max = for_max;
+            reading.variables = variables;
+            reading.target = std::move(target);
+            reading.mission_time = mission_time;
+            new (self) ReadOptions(std::move(reading));
+          },
+          nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none());
   module.def("copy_within", [](const Problem& problem, const Call& call) {
     call.check(size_in_bytes(problem));
     return problem;
@@ -167,6 +190,14 @@ void bind_sources(nb::module_& module) {
   module.def("read", [](const nb::bytes& path, const ReadOptions& reading, Call& call) {
     const std::string name(path.c_str(), path.size());
     return read_by(reading, call, [&](const ReadOptions& options) { return read_problem(name, options); });
+  });
+  module.def("read_target", [](const nb::list& files, const ReadOptions& reading, Call& call) {
+    const std::vector<Input> inputs = inputs_of(files);
+    return read_by(reading, call, [&](const ReadOptions& options) { return read_target(inputs, options); });
+  });
+  module.def("read_risk_model", [](const nb::list& files, const ReadOptions& reading, Call& call) {
+    const std::vector<Input> inputs = inputs_of(files);
+    return within(reading, call, [&](const ReadOptions& options) { return read_risk_model(inputs, options); });
   });
   module.def("with_weights", [](Problem problem, const nb::bytes& path, const ReadOptions& reading, Call& call) {
     const std::string name(path.c_str(), path.size());

@@ -17,7 +17,7 @@ namespace {
 
 using Json = nlohmann::json;
 
-constexpr int kProblemVersion = 2;
+constexpr int kProblemVersion = 3;
 
 Json numbers_json(std::span<const Number> numbers) {
   const auto text_of = [](const Number& real) { return to_rational(real).get_str(); };
@@ -94,7 +94,9 @@ std::string stored(const Problem& problem) {
               {"scopes", literals_json(formula.table_scopes)},
               {"soft", data.softly_observed},
               {"takes_new_names", data.takes_new_names},
-              {"goes_by_name", data.goes_by_name}};
+              {"goes_by_name", data.goes_by_name},
+              {"assumed", data.assumed_clauses},
+              {"optional_under", data.optional_under}};
   for (const char* key : {"tables", "nodes", "evidence", "linears", "choices"}) object[key] = Json::array();
   for (const Linear& linear : formula.linears) object["linears"].push_back(linear_json(linear));
   for (const Choice& choice : data.choices)
@@ -147,6 +149,9 @@ Problem restored(const std::string& text) {
   for (const Json& linear : object.value("linears", Json::array())) formula.linears.add(linear_from(linear, formula));
   for (const Json& choice : object.value("choices", Json::array()))
     data.choices.push_back({choice.at(0), choice.at(1), choice.at(2), choice.at(3)});
+  // Version 2 has neither of these.
+  data.assumed_clauses = object.value("assumed", std::vector<std::uint32_t>());
+  data.optional_under = object.value("optional_under", std::vector<Var>());
   if (object.contains("circuit"))
     data.circuit = ProblemAccess::data(parse_problem(object["circuit"].get<std::string>(), "<pickle>")).circuit;
   return problem;

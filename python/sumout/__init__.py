@@ -18,11 +18,13 @@ from ._circuits import compile as compile  # noqa: E402
 from ._circuits import enumerate as enumerate  # noqa: E402
 from ._core import version as _version  # noqa: E402
 from ._estimate import Estimate, estimate  # noqa: E402
+from ._features import features  # noqa: E402
 from ._model import Model, prepare  # noqa: E402
 from ._plan import Plan, plan  # noqa: E402
 from ._problem import Problem  # noqa: E402
-from ._questions import always_false, always_true, count, marginals, mpe, sample  # noqa: E402
+from ._questions import always_false, always_true, conflict, count, marginals, mpe, sample  # noqa: E402
 from ._questions import max as max  # noqa: E402
+from ._risk import Risk, risk  # noqa: E402
 from ._sources import network, read  # noqa: E402
 from .errors import Disagreement, Error, InputError, InputWarning, Rejected, Stopped, Undefined, UsageError  # noqa: E402
 
@@ -39,20 +41,24 @@ __all__ = [
     "Plan",
     "Problem",
     "Rejected",
+    "Risk",
     "Stopped",
     "Undefined",
     "UsageError",
     "always_false",
     "always_true",
     "check",
+    "conflict",
     "count",
     "estimate",
+    "features",
     "marginals",
     "mpe",
     "network",
     "plan",
     "prepare",
     "read",
+    "risk",
     "sample",
 ]
 

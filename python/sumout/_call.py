@@ -3,16 +3,17 @@
 import contextlib
 import os
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from . import _core
 from ._clauses import is_bool
 from ._notebook import ProgressBar, is_in_notebook
 from ._options import Flag, Path
+from .errors import Stopped, Undefined
 
 SECONDS_BETWEEN_LOOKS = 0.02
-READING = ("format", "strict", "variables", "evidence", "likelihood")
+READING = ("format", "strict", "variables", "evidence", "likelihood", "target", "mission_time")
 PATHS = ("checkpoint", "plan", "proof")
 NOT_FOR_THE_CORE = frozenset((*READING, "progress", "cancel"))
 
@@ -32,10 +33,27 @@ def _watch(flag: Flag, call: _core.Call, ended: threading.Event) -> None:
 
 
 class Call(_core.Call):
-    """`reading` has the options that say how to read the source, and `outputs` the files that the call replaces."""
+    """`reading` has the options that say how to read the source, and `outputs` the files that the call replaces.
+
+    `explain` says which assumptions conflict, or else nothing. It is asked when a question has no answer.
+    """
 
     reading: dict[str, Any]
     outputs: list[Path]
+    explain: Callable[[], str] | None = None
+
+
+@contextlib.contextmanager
+def _explained(call: Call) -> Iterator[None]:
+    try:
+        yield
+    except Undefined as error:
+        with contextlib.suppress(Stopped):
+            if reason := call.explain and call.explain():
+                error.args = (f"{error}; {reason}",)
+        raise
+    finally:
+        call.explain = None  # It refers to the call.
 
 
 @contextlib.contextmanager
@@ -65,7 +83,7 @@ def calling(options: Mapping[str, Any]) -> Iterator[Call]:
         call = Call(texts, bar or progress)
         call.reading = {key: options[key] for key in READING if options.get(key) is not None}
         call.outputs = [options["proof"]] if options.get("proof") else []
-        with contextlib.nullcontext() if flag is None else _cancelled_by(flag, call):
+        with contextlib.nullcontext() if flag is None else _cancelled_by(flag, call), _explained(call):
             yield call
     except TypeError as error:
         # The binding's own message lists its signature, which is not the one that the user called.

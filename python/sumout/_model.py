@@ -1,6 +1,7 @@
 """A problem that is simplified and planned once, and then asked many questions."""
 
 import contextlib
+import copy
 import functools
 import math
 import operator
@@ -153,6 +154,17 @@ class Model:
     ) -> Any:
         """As sumout.always_false()."""
         return self._ask(weights, probabilities, assume, options, functools.partial(self._fixed_at, 0))
+
+    def conflict(self, assume: Assumptions = (), **options: Unpack[Options]) -> list[int | str] | None:
+        """As sumout.conflict()."""
+        with self._calling(options) as call:
+            return self._narrowed(self._assumed(assume, call))._conflict(call)
+
+    def _narrowed(self, text: str) -> Problem:
+        problem = copy.copy(self._problem)
+        problem._core.assume(text)
+        problem._atoms = self._problem._atoms
+        return problem
 
     def _fixed_at(self, state: int, case: _core.Scenario, call: _core.Call) -> list[Any]:
         return _results.fixed_of(self._problem, lambda: self._core.fixed_at(state, case, call))
@@ -362,7 +374,9 @@ class Model:
         evidence = call.reading.get("evidence", ())
         if isinstance(evidence, os.PathLike) or (isinstance(evidence, str) and "=" not in evidence):
             raise UsageError("an evidence file is an option of prepare(); a question takes a mapping")
-        return ",\n".join(filter(None, map(self._problem._assumption_text, (assume, evidence))))
+        text = ",\n".join(filter(None, map(self._problem._assumption_text, (assume, evidence))))
+        call.explain = lambda: self._narrowed(text)._explanation(call)
+        return text
 
     def _changes(self, weights: Weights, probabilities: Weights) -> dict[int, CoreWeight]:
         changes = self._problem._weights(weights, probabilities)

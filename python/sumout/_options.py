@@ -37,6 +37,8 @@ class Options(TypedDict, total=False):
     format: str
     strict: bool
     variables: int | None
+    target: str | Iterable[str] | None
+    mission_time: float | Iterable[float] | None
     evidence: Path | Mapping[Any, Any] | None
     likelihood: Mapping[Any, Iterable[Any]] | None
     progress: Callable[[str], object] | None

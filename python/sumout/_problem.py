@@ -78,6 +78,22 @@ class Problem(Constraints):
             return self._atoms.describe(literal)
         return f"{'-' if literal < 0 else ''}{self._core.name(abs(literal))}"
 
+    def _conflict(self, call: _core.Call, is_asked_for: bool = True) -> list[int | str] | None:
+        """By name, or as literals where there are no names."""
+        found = _core.conflict(self._core, is_asked_for, call)
+        if found is None:
+            return None
+        if self._atoms is not None:
+            return [self._describe(literal) for literal, _ in found]
+        return [literal if text == str(literal) and not self._core.goes_by_name() else text for literal, text in found]
+
+    def _explanation(self, call: _core.Call) -> str:
+        found = self._conflict(call, is_asked_for=False)
+        if not found:
+            return ""
+        opening = "this assumption cannot hold" if len(found) == 1 else "these assumptions conflict"
+        return f"{opening}: {', '.join(map(str, found))}"
+
     def _queried(self, query: Query, is_ordered: bool = False) -> list[int]:
         """The variables of a text as for --query, of a query file's Path, or of a list of names or numbers."""
         if isinstance(query, os.PathLike):
@@ -135,7 +151,7 @@ class Problem(Constraints):
         if self._atoms is not None:
             return self._atoms.literal(item)
         item = _cpmpy.name_of(item)
-        if isinstance(item, str) and not item.lstrip("+-").isdigit():
+        if isinstance(item, str) and (self._core.goes_by_name() or not item.lstrip("+-").isdigit()):
             return self._core.literal(valid_text(item))
         return literal_of(item)
 

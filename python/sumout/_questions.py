@@ -100,6 +100,23 @@ def always_false(
         return _results.fixed_of(problem, lambda: _core.fixed_at(problem._core, 0, call))
 
 
+def conflict(
+    source: Source,
+    weights: Weights | None = None,
+    show: Iterable[Any] | None = None,
+    assume: Assumptions | None = None,
+    *,
+    probabilities: Weights | None = None,
+    **options: Unpack[Options],
+) -> list[int | str] | None:
+    """Assumptions that leave no model of a weight other than 0, and of which none can be dropped.
+
+    It is None if there is such a model, and empty if there is none even without assumptions.
+    """
+    with calling(options) as call:
+        return problem_of(call, source, weights, probabilities, show, assume)._conflict(call)
+
+
 def _best(problem: Problem, variables: list[int] | None, call: _core.Call) -> tuple[Any, Answer]:
     found: list[tuple[bytes, _core.Answer]] = []
 

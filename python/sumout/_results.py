@@ -38,6 +38,11 @@ def _probability(text: str) -> float:
     return nearest or math.copysign(math.ulp(0), nearest)
 
 
+def number_in(text: str) -> float | Fraction:
+    """Of the command's JSON."""
+    return math.inf if text == "inf" else _number(text, _probability)
+
+
 def _distribution(values: Sequence[float | str]) -> list[Any]:
     """Probabilities that add up to 1. The others tell whether one of them is exactly 1; only then is it 1.0."""
     row: list[Any] = [_number(value, _probability) for value in values]

@@ -46,31 +46,55 @@ def _chunks(source: Any) -> Iterator[Any]:
         raise UsageError("a file must block until it has data, or its end cannot be told")
 
 
-def _parse(source: Any, reading: _core.Reading, call: _core.Call) -> tuple[_core.Problem, list[bytes]]:
+def _input(source: Any, call: _core.Call) -> tuple[bytes, _core.Content | None]:
+    """A path and None, or else a name for messages and the content."""
+    if not _is_content(source) and (not hasattr(source, "read") or isinstance(source, os.PathLike)):
+        return path_bytes(source), None
     content = _core.Content()
     for chunk in _chunks(source):
         content.append(chunk.encode(errors="surrogateescape") if isinstance(chunk, str) else bytes(chunk), call)
     name = getattr(source, "name", None)
-    name = os.fsencode(name).decode(errors="replace") if name and isinstance(name, str | bytes) else "<text>"
-    return content.parse(name, reading, call)
+    return os.fsencode(name) if name and isinstance(name, str | bytes) else b"<text>", content
+
+
+def inputs_of(sources: Any, call: _core.Call) -> list[tuple[bytes, _core.Content | None]]:
+    return [_input(source, call) for source in (sources if isinstance(sources, list | tuple) else [sources])]
 
 
 def reading_of(
-    format: str = "auto", strict: bool = False, for_max: bool = False, variables: int | None = None
+    format: str = "auto",
+    strict: bool = False,
+    for_max: bool = False,
+    variables: int | None = None,
+    target: Any = None,
+    mission_time: Any = None,
 ) -> _core.Reading:
+    if not isinstance(target, str | None) or isinstance(mission_time, Iterable):
+        raise TypeError("only risk() takes several targets or mission times")
     if not isinstance(format, str):
         raise TypeError(f'format is a name like "cachet", not {type(format).__name__}')
     if not is_bool(strict) or not is_bool(for_max):
         raise TypeError("strict and for_max are True or False")
     if variables is not None and (is_bool(variables) or not 0 < operator.index(variables) < 2**31):
         raise UsageError(f"a circuit cannot be given {variables} variables")
-    return _core.Reading(format, bool(strict), bool(for_max), operator.index(variables or 0))
+    return _core.Reading(
+        format,
+        bool(strict),
+        bool(for_max),
+        operator.index(variables or 0),
+        target or "",
+        None if mission_time is None else float(mission_time),
+    )
 
 
 def read_within(call: _core.Call, source: Any, reading: _core.Reading) -> Problem:
-    if _is_content(source) or (hasattr(source, "read") and not isinstance(source, os.PathLike)):
-        return _with_warnings(*_parse(source, reading, call))
-    return _with_warnings(*_core.read(path_bytes(source), reading, call))
+    inputs = inputs_of(source, call)
+    if len(inputs) != 1:
+        return _with_warnings(*_core.read_target(inputs, reading, call))
+    name, content = inputs[0]
+    if content is None:
+        return _with_warnings(*_core.read(name, reading, call))
+    return _with_warnings(*content.parse(name.decode(errors="replace"), reading, call))
 
 
 def _with_warnings(core: _core.Problem, doubts: list[bytes]) -> Problem:
@@ -87,7 +111,7 @@ def path_bytes(path: Any) -> bytes:
 
 
 def read(
-    path: File,
+    path: File | list[File],
     *,
     evidence: Path | None = None,
     weights: Path | None = None,
@@ -95,18 +119,21 @@ def read(
     strict: bool = False,
     for_max: bool = False,
     variables: int | None = None,
+    target: str | None = None,
+    mission_time: float | None = None,
     timeout: float | None = None,
     memory: int | str | None = None,
     cancel: Flag | None = None,
 ) -> Problem:
-    """Reads a formula, a network or a circuit from a path, an open file or its text.
+    """Reads a problem in any format from a path, an open file or its text.
 
     `evidence` is a UAI evidence file. `weights` is a CNF file, whose weights replace the problem's.
     `for_max` follows `c max` lines and an SDIMACS prefix, as max() does when it reads a file itself.
     `variables` is the number of a circuit's variables, for a file that does not say it.
+    A fault tree may be a list of files. `target` is one of its gates or sequences, and `mission_time` is in hours.
     """
     with calling({"timeout": timeout, "memory": memory, "cancel": cancel}) as call:
-        problem = read_within(call, path, reading_of(format, strict, for_max, variables))
+        problem = read_within(call, path, reading_of(format, strict, for_max, variables, target, mission_time))
         if weights is not None:
             problem = _with_warnings(
                 *_core.with_weights(problem._core, path_bytes(weights), reading_of(strict=strict), call)
@@ -158,9 +185,16 @@ def _problem_in(call: Call, source: Source, weighed: Iterable[Any], show: Any, f
     if isinstance(source, str | bytes | bytearray | os.PathLike) or hasattr(source, "read"):
         if any(_would_replace(output, source) for output in call.outputs):
             raise UsageError("an output would replace the source; name another file")
-        reading = reading_of(given.get("format", "auto"), bool(given.get("strict")), for_max, given.get("variables"))
+        reading = reading_of(
+            given.get("format", "auto"),
+            bool(given.get("strict")),
+            for_max,
+            given.get("variables"),
+            given.get("target"),
+            given.get("mission_time"),
+        )
         return read_within(call, source, reading)
-    if misplaced := given.keys() & {"format", "variables"}:
+    if misplaced := given.keys() & {"format", "variables", "target", "mission_time"}:
         raise UsageError(f"{min(misplaced)} is for a file or its text")
     if isinstance(source, Problem):
         problem = Problem._of(_core.copy_within(source._core, call))
@@ -214,6 +248,7 @@ def problem_of(
         problem.add_likelihood(variable, likelihood)
     if literal := problem._core.ignored_weight():
         warn_of_ignored_weight(problem._describe(literal))
+    call.explain = lambda: problem._explanation(call)
     return problem
 
 

@@ -31,10 +31,10 @@ class Stopped(Error):
     """The work ended before it had an answer. The reason is "time", "memory" or "cancelled".
 
     A count may have proven bounds by then. Their logarithms are None if it has not. For mpe() and max() they
-    are of the best weight, and `best` is the best answer so far, or None.
+    are of the best weight, and `best` is the best answer so far, or None. For risk(), it has the finished targets.
     """
 
-    best: tuple[Any, Any] | None = None
+    best: Any = None
 
     def __init__(
         self,

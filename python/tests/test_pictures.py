@@ -1,10 +1,11 @@
 """Drawings and reports, as a browser shows them."""
 
+import html
 import shutil
 import subprocess
 
 import pytest
-from conftest import ENDLESS, dimacs, grid
+from conftest import ENDLESS, ROOT, dimacs, grid
 from playwright.sync_api import sync_playwright
 
 NAME = '</script>"\\<b>&lt;\\N'
@@ -86,3 +87,15 @@ def test_a_report_is_written_after_a_time_out(look, tmp_path):
 def test_the_answer_survives_a_report_that_cannot_be_written(tmp_path):
     done = run(tmp_path, NAMED, "--report", "missing/r.html")
     assert (done.returncode, "1.50000000000e+00" in done.stdout, "missing/r.html" in done.stderr) == (1, True, True)
+
+
+def test_the_page_on_risks_has_its_parts_and_shows_names_as_text(look, tmp_path):
+    name = html.escape(NAME)
+    tree = (ROOT / "examples/cooling.xml").read_text().replace('"Power"', f'"{name}"').replace("NoCooling", name + "!")
+    done = run(tmp_path, tree, "risk", "--report", "risk.html", name="f.xml")
+    assert (done.returncode, "Importance" in done.stdout) == (0, False)
+    page = look(tmp_path / "risk.html")
+    assert page.locator("h2").all_text_contents() == ["Gates", f"Gate {NAME}!", "Terms"]
+    assert (page.locator("h3").count(), page.locator("svg path.lower").count()) == (3, 1)
+    assert page.locator("td", has_text=NAME).count() == 3
+    assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
