@@ -70,7 +70,7 @@ struct Risk {
   std::optional<Value> frequency;
   /// The probability at each mission time.
   std::vector<Value> curve;
-  /// The most critical event comes first.
+  /// By the size of their criticality, the largest first.
   std::vector<Importance> importance;
   /// The most probable comes first. None has an event of probability 0.
   std::vector<CutSet> cut_sets;

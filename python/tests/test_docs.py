@@ -11,7 +11,7 @@ PAGES = {page.name: page.read_text() for page in [ROOT / "README.md", *ROOT.glob
 SESSIONS = [session for text in PAGES.values() for session in re.findall(r"```console\n\$ (.*?)\n(.*?)```", text, re.S)]
 
 
-@pytest.mark.parametrize("page", ["README.md", "python.md", "tutorial.md"])
+@pytest.mark.parametrize("page", ["README.md", "python.md", "tutorial.md", "fault-trees.md", "feature-models.md"])
 def test_python_examples(page):
     examples = doctest.DocTestParser().get_doctest(PAGES[page], {}, page, page, 0)
     failed, tried = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)

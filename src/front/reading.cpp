@@ -150,6 +150,7 @@ RiskModel parse_risk_model(std::span<const Input> inputs, const ReadOptions& opt
                        if (files.empty() && inputs.size() > 1)
                          throw UsageError(
                              fmt::format("only a fault tree can span several files, and {} is none", name));
+                       if (text.window().empty()) diagnostics.fail(0, "the input is empty");
                        diagnostics.fail(0, "this is no fault tree in the Open-PSA format, which is XML");
                      })});
     require_mef(files.back().root, diagnostics);

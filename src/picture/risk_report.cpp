@@ -78,9 +78,9 @@ std::string importance_section(const Risk& risk) {
   std::vector<Cells> rows{{"Event", "Probability", "Criticality", "", "Birnbaum", "Diagnosis", "RAW", "RRW"}};
   for (const Importance& each : std::span(risk.importance).first(std::min(risk.importance.size(), kEventsRanked))) {
     rows.push_back({with_remark(html_text(each.event), each.label), number_html(each.probability),
-                    number_html(each.criticality), share_bar(each.criticality ? each.criticality->nearest : 0),
-                    number_html(each.birnbaum), number_html(each.diagnosis), number_html(each.achievement),
-                    number_html(each.reduction)});
+                    number_html(each.criticality),
+                    share_bar(each.criticality ? std::abs(each.criticality->nearest) : 0), number_html(each.birnbaum),
+                    number_html(each.diagnosis), number_html(each.achievement), number_html(each.reduction)});
   }
   const std::string title =
       risk.importance.size() > kEventsRanked
@@ -91,10 +91,11 @@ std::string importance_section(const Risk& risk) {
 
 std::string cut_sets_section(const Risk& risk) {
   if (risk.cut_sets.empty()) return "";
+  if (risk.cut_sets[0].events.empty())
+    return "<p>It needs no basic event to occur, so it has no cut sets to list.</p>\n";
   std::vector<Cells> rows{{"Events", "Probability", ""}};
   for (const CutSet& set : risk.cut_sets) {
-    rows.push_back({set.events.empty() ? "none" : html_text(fmt::to_string(fmt::join(set.events, ", "))),
-                    number_html(set.probability),
+    rows.push_back({html_text(fmt::to_string(fmt::join(set.events, ", "))), number_html(set.probability),
                     share_bar(set.probability.nearest / risk.cut_sets[0].probability.nearest)});
   }
   return "<h3>The most probable minimal cut sets</h3>\n" + html_table("lrb", rows);

@@ -62,12 +62,9 @@ std::vector<Importance> importance_of(const mef::Instance& instance, std::span<c
     row.achievement = derived_value(with / total, options);
     row.reduction = without.is_zero() ? Value{HUGE_VAL, "inf"} : derived_value(total / without, options);
   }
-  // Measures that are written alike count as equal, so that rounding does not shuffle them.
-  const auto is_above = [](const Value& a, const Value& b) { return a.text != b.text && a.nearest > b.nearest; };
-  std::ranges::stable_sort(rows, [&](const Importance& a, const Importance& b) {
-    if (a.criticality && b.criticality && a.criticality->text != b.criticality->text)
-      return is_above(*a.criticality, *b.criticality);
-    return is_above(a.birnbaum, b.birnbaum);
+  // Under a negation a measure is negative, and matters no less.
+  std::ranges::stable_sort(rows, std::greater{}, [](const Importance& row) {
+    return std::pair(row.criticality ? std::abs(row.criticality->nearest) : 0, std::abs(row.birnbaum.nearest));
   });
   return rows;
 }
