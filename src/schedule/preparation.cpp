@@ -116,9 +116,11 @@ void Preparation::expect_memory(std::uint64_t bytes) {
 
 double Preparation::predicted_bytes(const Planned& planned) const {
   if (context_.purpose == Purpose::count) return planned.cost.bytes * arithmetic_cost_.bytes;
-  if (context_.purpose == Purpose::circuit)
-    return planned.formula->links == 0 && planned.formula->linears.empty() ? kBytesForAGateRow * planned.cost.rows
-                                                                           : HUGE_VAL;
+  if (const Formula& formula = *planned.formula; context_.purpose == Purpose::circuit) {
+    const bool suits = formula.factors() == formula.clauses_and_xors() && formula.is_boolean() &&
+                       (formula.links == 0 || !context_.needs_decisions);
+    return suits ? kBytesForAGateRow * planned.cost.rows : HUGE_VAL;
+  }
   const double at_most = 4 * sizeof(double) * planned.cost.rows * arithmetic_cost_.bytes;
   return at_most < memory_ ? at_most : TwoPassPlan(*planned.formula, planned.plan, true).bytes * arithmetic_cost_.bytes;
 }

@@ -76,6 +76,11 @@ TEST(Mef, EvaluatesFailureLaws) {
   EXPECT_EQ(value_of(tag("Weibull", floats({10, 2, 7, 6}))), 0);
   EXPECT_THAT(value_of(tag("periodic-test", floats({1e-3, 100, 30, 250}))), near(-std::expm1(-0.02)));
   EXPECT_THAT(value_of(tag("periodic-test", floats({1e-3, 100, 30, 230}))), near(-std::expm1(-0.1)));
+  const std::string converted =
+      define("parameter", "yearly", floats({2}), "unit='years-1'") +
+      define("parameter", "hourly", tag("div", "<parameter name='yearly'/>" + floats({8760})), "unit='hours-1'");
+  EXPECT_THAT(probabilities(converted + lone(tag("exponential", "<parameter name='hourly'/>" + time))).at("top"),
+              near(-std::expm1(-2)));
   // The complement of a law that is nearly 1 keeps its digits.
   const std::string survives =
       define("gate", "top", tag("not", event("a"))) + define("basic-event", "a", tag("exponential", floats({1, 50})));
@@ -195,6 +200,19 @@ TEST(Mef, WalksEventTrees) {
       tree("E", define("sequence", "s", ""),
            times(0.5) + fork("f", collect(event("a")) + end_in("s"), collect(event("b")) + end_in("s")));
   EXPECT_EQ(probabilities(logic + united).at("s"), 0.14);
+  const std::string recovered = tree("E", define("sequence", "s", times(0.5)),
+                                     fork("f", collect(event("a")) + end_in("s"), collect(event("b")) + end_in("s")));
+  EXPECT_EQ(probabilities(logic + recovered).at("s"), 0.14);
+  const std::string by_rule = "<rule name='r'/>" + end_in("s");
+  EXPECT_EQ(probabilities(define("rule", "r", times(0.25)) +
+                          tree("E", define("sequence", "s", ""), fork("f", by_rule, by_rule)))
+                .at("s"),
+            0.5);
+  const std::string namesakes =
+      tree("E", define("sequence", "s", "") + define("sequence", "on", "<event-tree name='F'/>"),
+           fork("f", times(0.4) + end_in("s"), times(0.6) + end_in("on"))) +
+      tree("F", define("sequence", "s", ""), end_in("s"));
+  EXPECT_THAT(probabilities(namesakes), ElementsAre(std::pair("E.s", 0.4), std::pair("F.s", 0.6)));
   const std::string added =
       tree("E", define("sequence", "s", "") + define("branch", "on", collect(event("a")) + end_in("s")),
            fork("f", times(0.25) + "<branch name='on'/>", times(0.5) + collect(event("b")) + "<branch name='on'/>"));
@@ -243,6 +261,13 @@ TEST(Mef, NamesWhatItCannotRead) {
       {group("beta-factor", {0.1}) + basic("a", 0.1), "has a probability of its own"},
       {with_start(tag("set-gate", event("a"), "name='top'") + end_in("s")), "<set-gate> is not read"},
       {with_start("<branch name='b'/>"), "goes round in a circle"},
+      {with_start(tag("if", "<test-functional-event name='g' state='works'/><block/>") + end_in("s")),
+       "no functional event 'g'"},
+      {with_start(tag("if", "<test-initiating-event name='i'/><block/>") + end_in("s")), "no initiating event 'i'"},
+      {lone(tag("exponential", tag("mul", "<parameter name='p'/>" + floats({2})) + "<system-mission-time/>")) +
+           define("parameter", "p", floats({1}), "unit='years-1'"),
+       "'years-1'"},
+      {lone(floats({0.1})) + define("parameter", "p", floats({1}), "unit='year-1'"), "'year-1' is no unit"},
       {with_start(end_in("t")), "there is no sequence 't'"}};
   for (const auto& fault : faults)
     EXPECT_THAT([&] { risk(model_of(fault.first)); }, ThrowsMessage<InputError>(HasSubstr(fault.second)))

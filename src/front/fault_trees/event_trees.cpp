@@ -38,8 +38,7 @@ struct Path {
   EventTree* tree;
   History history;
   std::vector<Lit> formulas{};
-  // Paths that part after their last <collect-expression> share this, and no others do.
-  Expressions::Id factor = kNone;
+  Expressions::Id factor = kNone;      // Paths that have passed the same <collect-expression> elements share it.
   std::map<Var, bool> house_events{};  // By input.
   std::string text{};
   std::uint64_t depth = 0;
@@ -75,10 +74,17 @@ class Walker {
   // The paths to one sequence: their formulas, by factor.
   struct Arrivals {
     std::size_t target;
-    std::map<Expressions::Id, std::vector<Lit>> formulas{};
+    const EventTree* tree;
+    std::map<Expressions::Id, std::map<Lit, std::size_t>> formulas{};  // With the number of paths that have each.
   };
 
   void note_links(const Element& element) {
+    if (element.kind() == "test-initiating-event") std::ignore = catalogue_.find(Space::initiating_event, element);
+    const auto has_it = [&](const EventTree& tree) {
+      return tree.part("functional-event", element.attribute("name")) != nullptr;
+    };
+    if (element.kind() == "test-functional-event" && std::ranges::none_of(trees_, has_it))
+      element.place().fail("there is no functional event {}", excerpt(element.attribute("name")));
     if (element.kind() == "event-tree") trees_[catalogue_.find(Space::event_tree, element)].is_used = true;
     for (const Element& child : element.children()) note_links(child);
   }
@@ -97,13 +103,52 @@ class Walker {
 
   void walk_from(EventTree& tree, const std::string& initiator, Expressions::Id frequency) {
     walk(*tree.start, {&tree, {initiator}});
-    for (auto& [sequence, arrivals] : std::exchange(arrivals_, {})) {
+    std::map<std::string, int> uses;
+    for (const auto& [sequence, arrivals] : arrivals_) ++uses[model_.targets[arrivals.target].name];
+    for (const auto& [sequence, arrivals] : std::exchange(arrivals_, {})) {
       Target& target = model_.targets[arrivals.target];
-      for (auto& [factor, formulas] : arrivals.formulas)
-        target.parts.push_back({model_.logic.any_of(std::move(formulas)), factor});
+      if (uses[target.name] > 1) target.name.insert(0, arrivals.tree->name + '.');
+      target.parts = parts_of(arrivals, target.place);
       target.frequency = frequency;
       origins_.emplace_back(arrivals.target, initiator.empty() ? tree.name : initiator);
     }
+  }
+
+  // Paths of one factor are united. But if they have the same formula too, only their factors can tell them apart, as
+  // where both paths of a fork collect a half. They then add up.
+  std::vector<Part> parts_of(const Arrivals& arrivals, Place place) {
+    std::map<Lit, std::vector<Expressions::Id>> factors;  // By formula.
+    for (const auto& [factor, formulas] : arrivals.formulas) {
+      std::vector<std::vector<Lit>> unions(1);
+      for (const auto& [formula, paths] : formulas) {
+        const std::size_t copies = factor == kNone ? 1 : paths;
+        unions.resize(std::max(unions.size(), copies));
+        for (std::size_t copy = 0; copy < copies; ++copy) unions[copy].push_back(formula);
+      }
+      for (std::vector<Lit>& each : unions) factors[model_.logic.any_of(std::move(each))].push_back(factor);
+    }
+    std::vector<Part> parts;
+    for (auto& [formula, own] : factors) {
+      if (own.size() > 1 && own.back() == kNone) own.back() = model_.expressions.constant(1);
+      parts.push_back({formula, own.size() == 1 ? own[0] : terms_.apply("add", own, place)});
+    }
+    return parts;
+  }
+
+  static bool has_test(const Element& element) {
+    return element.kind().starts_with("test-") || std::ranges::any_of(element.children(), has_test);
+  }
+
+  Expressions::Id times(const Element& expression, const Path& path) {
+    constexpr std::size_t kBytesForAProduct = 300;
+    const std::pair key(expression.xml, path.factor);
+    if (const auto known = products_.find(key); known != products_.end()) return known->second;
+    terms_.intake.keep(kBytesForAProduct);
+    std::vector factors{terms_.expression(expression, &path.history)};
+    if (path.factor != kNone) factors.push_back(path.factor);
+    const Expressions::Id product = terms_.apply("mul", factors, expression.place());
+    if (!has_test(expression)) products_.emplace(key, product);
+    return product;
   }
 
   void step_into(const Element& element, std::uint64_t& depth) {
@@ -167,7 +212,8 @@ class Walker {
   void arrive(const Element& sequence, const Path& path) {
     const std::string name = printable(sequence.attribute("name"));
     terms_.intake.keep_growing(sizeof(Lit) * (path.formulas.size() + 10));
-    const auto [entry, is_new] = arrivals_.try_emplace(name, Arrivals{model_.targets.size()});
+    const auto [entry, is_new] =
+        arrivals_.try_emplace(std::pair(name, sequence.xml), Arrivals{model_.targets.size(), path.tree});
     if (is_new) {
       terms_.intake.keep_growing(sizeof(Target) + path.text.size());
       model_.targets.push_back({.name = name,
@@ -178,7 +224,7 @@ class Walker {
                                 .place = sequence.place()});
     }
     model_.targets[entry->second.target].path = is_new ? path.text : "";
-    entry->second.formulas[path.factor].push_back(model_.logic.all_of(path.formulas));
+    ++entry->second.formulas[path.factor][model_.logic.all_of(path.formulas)];
   }
 
   // Both return the tree that the instructions lead to, or null.
@@ -207,9 +253,7 @@ class Walker {
     if (kind == "collect-formula") {
       path.formulas.push_back(under_house_events(terms_.formula(instruction.children(1, 1)[0]), path));
     } else if (kind == "collect-expression") {
-      std::vector factors{terms_.expression(instruction.children(1, 1)[0], &path.history)};
-      if (path.factor != kNone) factors.push_back(path.factor);
-      path.factor = terms_.apply("mul", factors, instruction.place());
+      path.factor = times(instruction.children(1, 1)[0], path);
     } else if (kind == "set-house-event") {
       if (instruction.has("direction") && instruction.attribute("direction") != "forward")
         instruction.refuse("with a direction other than 'forward'");
@@ -246,7 +290,9 @@ class Walker {
   const Catalogue& catalogue_ = terms_.catalogue;
   RiskAccess::Data& model_ = terms_.model;
   std::vector<EventTree> trees_;
-  std::map<std::string, Arrivals> arrivals_;                  // By sequence, from the present initiating event.
+  // By sequence, from the present initiating event.
+  std::map<std::pair<std::string, const XmlElement*>, Arrivals> arrivals_;
+  std::map<std::pair<const XmlElement*, Expressions::Id>, Expressions::Id> products_;
   std::vector<std::pair<std::size_t, std::string>> origins_;  // Of each target: what tells it from others of its name.
   std::map<std::pair<Lit, std::map<Var, bool>>, Lit> flavours_;
   std::uint64_t steps_ = 0;

@@ -84,17 +84,28 @@ bool passes(const Element& test, const History* history) {
   return found != history->states.end() && found->second == test.attribute("state");
 }
 
-// Tools differ in whether they convert units, so a law takes only arguments that agree.
-void check_units(const Element& law, std::span<const std::string> units) {
-  std::string first;
-  for (const std::string& unit : units) {
-    if (!unit.starts_with("hours") && !unit.starts_with("years") && unit != "fit") continue;
-    if (first.empty()) first = unit;
-    if (unit == "fit" || unit[0] != first[0]) {
-      law.place().fail("<{}> has an argument in {}, and converts no units; give rates in hours-1 and times in hours",
-                       law.kind(), excerpt(first[0] == 'h' ? unit : first));
-    }
+std::string unit_of(const Element& element) {
+  static constexpr std::array<std::string_view, 9> kUnits{"bool",  "int",     "float", "hours",  "hours-1",
+                                                          "years", "years-1", "fit",   "demands"};
+  std::string unit = element.attribute("unit");
+  if (std::ranges::find(kUnits, unit) == kUnits.end())
+    element.place().fail("{} is no unit; they are {}", excerpt(unit), fmt::join(kUnits, ", "));
+  return unit;
+}
+
+// Tools differ in whether they convert units. So one that is not in hours stays with all that is worked out from it,
+// and must not meet hours in a law or a product.
+std::string unit_of_result(const Element& operation, bool is_law, std::span<const std::string> units) {
+  const auto other =
+      std::ranges::find_if(units, [](const std::string& unit) { return unit.starts_with("years") || unit == "fit"; });
+  const bool has_hours = std::ranges::any_of(units, [](const std::string& unit) { return unit.starts_with("hours"); });
+  if (other == units.end()) return has_hours && !is_law ? "hours" : "";
+  if ((is_law && *other == "fit") || (has_hours && (is_law || operation.kind() == "mul"))) {
+    operation.place().fail(
+        "<{}> has an argument in {}, and converts no units; define a parameter in 'hours' or 'hours-1' that does",
+        operation.kind(), excerpt(*other));
   }
+  return is_law ? "" : *other;
 }
 
 }  // namespace
@@ -103,8 +114,10 @@ void Terms::read_parameters() {
   parameters_.resize(catalogue.all(Space::parameter).size());
   in_order_of_use(catalogue, Space::parameter, "define-parameter", [&](std::uint32_t place) {
     const Element& definition = catalogue.all(Space::parameter)[place].element;
+    definition.allow_only({"name", "role", "unit"});
     parameters_[place] = quantity(definition.children(1, 1)[0], nullptr);
-    if (definition.has("unit")) parameters_[place].unit = definition.attribute("unit");
+    parameters_[place].declares_unit = definition.has("unit");
+    if (definition.has("unit")) parameters_[place].unit = unit_of(definition);
   });
 }
 
@@ -173,12 +186,12 @@ Terms::Quantity Terms::quantity(const Element& element, const History* history) 
 Terms::Quantity Terms::reference(const Element& element) {
   element.allow_only({"name", "unit"});
   Quantity named = element.kind() == "parameter" ? parameters_[catalogue.find(Space::parameter, element)]
-                                                 : Quantity{Expressions::kTime, "hours"};
+                                                 : Quantity{Expressions::kTime, "hours", true};
   if (!element.has("unit")) return named;
-  if (!named.unit.empty() && named.unit != element.attribute("unit"))
+  if (named.declares_unit && named.unit != unit_of(element))
     element.place().fail("this <{}> is in {}, and is not converted to {}", element.kind(), excerpt(named.unit),
                          excerpt(element.attribute("unit")));
-  return {named.id, element.attribute("unit")};
+  return {named.id, unit_of(element)};
 }
 
 Terms::Quantity Terms::operation(const Element& element, const History* history) {
@@ -196,9 +209,8 @@ Terms::Quantity Terms::operation(const Element& element, const History* history)
       units.push_back(std::move(argument.unit));
     }
   }
-  if (named.kind == Operator::Kind::law) check_units(element, units);
   return {model.expressions.apply(named, std::move(arguments), element.place()),
-          named.kind == Operator::Kind::deviate ? units[0] : ""};
+          unit_of_result(element, named.kind == Operator::Kind::law, units)};
 }
 
 // The cases, and then the value if none holds.

@@ -39,7 +39,8 @@ class Terms {
  private:
   struct Quantity {
     Expressions::Id id = kNone;
-    std::string unit{};  // As a parameter declares it. Arithmetic may convert, so its result has none.
+    std::string unit{};  // Its own, or that of something which it is worked out from.
+    bool declares_unit = false;
   };
 
   Quantity quantity(const Element& element, const History* history);

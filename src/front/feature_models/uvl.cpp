@@ -128,7 +128,9 @@ class Reader {
         read_tree(file, body);
       } else if (heading.accept("constraints")) {
         for (const Line& line : body) constraints_.push_back({cursor_at(file, line), &file.scope, true});
-      } else if (!heading.accept("include")) {  // That only announces constructs, and each is judged where it stands.
+      } else if (heading.accept("include")) {
+        for (const Line& line : body) check_level(cursor_at(file, line));
+      } else {
         heading.fail_expecting(
             "indentation, or one of 'namespace', 'include', 'imports', 'features' and 'constraints'");
       }
@@ -141,6 +143,12 @@ class Reader {
         diagnostics_.warn(0, "the import {} is ignored, as its root is not in the tree",
                           excerpt(file.scope.prefix + alias));
     }
+  }
+
+  // A level only announces constructs, and each of those is judged where it stands.
+  static void check_level(const Cursor& cursor) {
+    const Token& level = cursor.peek();
+    if (!level.is("Boolean") && !level.is("Arithmetic") && !level.is("Type")) cursor.fail_expecting("a language level");
   }
 
   static void read_import(File& file, Cursor cursor) {
@@ -274,22 +282,22 @@ class Reader {
     return std::string(text.window());
   }
 
-  // Moves to the end of an item of a list.
-  static void skip_item(Cursor& cursor) {
-    for (std::size_t open = 0; !cursor.at_end() && (open > 0 || !ends_item(cursor.peek()));) {
+  static void skip_token_or_brackets(Cursor& cursor) {
+    std::size_t open = 0;
+    do {
       const Token& token = cursor.take();
       if (token.is("(") || token.is("[") || token.is("{")) ++open;
       if (open > 0 && (token.is(")") || token.is("]") || token.is("}"))) --open;
       if (token.is("constraint") || token.is("constraints"))
-        cursor.fail("a constraint cannot stand inside an attribute");
-    }
+        cursor.fail("a constraint cannot stand inside an attribute or another constraint");
+    } while (open > 0 && !cursor.at_end());
   }
 
   // After the opening brace.
   void read_attributes(const File& file, Var feature, Cursor& cursor) {
     const auto postpone = [&] {
       constraints_.push_back({cursor, &file.scope, false});
-      skip_item(cursor);
+      while (!cursor.at_end() && !ends_item(cursor.peek())) skip_token_or_brackets(cursor);
     };
     while (!cursor.accept("}")) {
       if (cursor.accept("constraint")) {
@@ -315,8 +323,11 @@ class Reader {
       entry->second = -cursor.number();
     } else if (cursor.peek().kind == Token::Kind::number) {
       entry->second = cursor.number();
-    } else {
-      skip_item(cursor);
+    } else if (cursor.peek().is("[") || cursor.peek().is("{")) {
+      skip_token_or_brackets(cursor);
+    } else if (cursor.peek().kind == Token::Kind::string || cursor.peek().kind == Token::Kind::quoted_name ||
+               cursor.peek().is("true") || cursor.peek().is("false")) {
+      cursor.take();
     }
   }
 

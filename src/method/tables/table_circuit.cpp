@@ -102,6 +102,8 @@ class GateTables {
 
   Gate decide(Var var, Gate if_false, Gate if_true) {
     if (formula_.is_hidden(var)) return std::min(if_false, if_true);  // Each is true or has no model.
+    if (var >= formula_.variables() - formula_.links)
+      return if_false == if_true ? if_true : builder_.sum(0, if_false, if_true);
     if (if_false == if_true) return builder_.product(builder_.either(var), if_true);
     const Gate first = builder_.product(Circuit::literal(~Lit::of(var)), if_false);
     return builder_.sum(var, first, builder_.product(Circuit::literal(Lit::of(var)), if_true));
@@ -120,7 +122,7 @@ class GateTables {
 }  // namespace
 
 Circuit circuit_on_tables(const Planned& planned, Budget& budget) {
-  assert(planned.plan.sliced.empty() && planned.formula->links == 0);
+  assert(planned.plan.sliced.empty());
   return GateTables(planned, budget).run();
 }
 

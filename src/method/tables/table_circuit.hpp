@@ -10,7 +10,7 @@ namespace sumout {
 constexpr double kTicksForAGateRow = 60;
 constexpr double kBytesForAGateRow = 100;
 
-// The plan has no slices and no chains, since a link cannot be decided on.
+// The plan has no slices. A link of its chains is left out of the circuit, so a sum at a link is no decision.
 Circuit circuit_on_tables(const Planned& planned, Budget& budget);
 
 }  // namespace sumout
