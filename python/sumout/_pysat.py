@@ -118,6 +118,6 @@ def comments_matter(formula: object, variables: int, call: _core.Call) -> bool:
     """Whether they say more than names."""
     if not (comments := comments_of(formula)):
         return False
-    problem, _ = read_comments(comments, variables, _core.Reading("auto", False, True, 0), call)
+    problem, _ = read_comments(comments, variables, _core.Reading("auto", False, True, 0, "", None), call)
     said, _ = json.JSONDecoder().raw_decode(_core.stored(problem))
     return any([*said["task"], said["scale"], said["maximised"]])
