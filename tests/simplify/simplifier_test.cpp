@@ -18,7 +18,8 @@ void for_each_model(const Formula& formula, Visit visit) {
   }
 }
 
-// The count stays, the implied clauses are implied, and every model can be undone into one of the original.
+// The count stays, and the implied clauses are implied. Unless only the count is wanted, every model can be undone into
+// one of the original.
 void check(const Case& problem, const Reduction& reduction) {
   ASSERT_TRUE(problem.agrees(enumerate(reduction.formula), {}));
   Formula implied(reduction.formula.variables());
@@ -26,6 +27,7 @@ void check(const Case& problem, const Reduction& reduction) {
   Random random(1);
   for_each_model(reduction.formula, [&](const std::vector<bool>& values) {
     ASSERT_TRUE(is_model(implied, values)) << describe(problem.formula);
+    if (reduction.may_change_weights) return;
     std::vector<State> model(problem.formula.variables());
     for (const Var var : reduction.undo.free_variables()) model[var] = random.coin();
     for (Var var = 0; var < values.size(); ++var) model[reduction.original[var]] = values[var];
@@ -41,8 +43,11 @@ TEST(Simplifier, EachTechniqueAloneKeepsTheCount) {
     int changes = 0;
     for (const Case& problem : mixed_cases()) {
       Reduction reduction(problem.formula, run.ticks);
-      reduction.may_change_weights = true;
-      if (reduction.formula.variables() == 0 || !technique.apply(reduction, run.ticks)) continue;
+      if (reduction.formula.variables() == 0) continue;
+      if (!technique.apply(reduction, run.ticks)) {
+        reduction.may_change_weights = true;
+        if (!technique.apply(reduction, run.ticks)) continue;
+      }
       ++changes;
       reduction.settle(run.ticks);
       ASSERT_NO_FATAL_FAILURE(check(problem, reduction));
