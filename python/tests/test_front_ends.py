@@ -50,7 +50,8 @@ def test_a_stopped_risk_keeps_the_finished_targets():
     events = "".join(
         f"<define-basic-event name='e{n}'><float value='0.01'/></define-basic-event>" for n in range(side**2)
     )
-    gates = f"<define-gate name='easy'><event name='e0'/></define-gate><define-gate name='hard'><or>{pairs}</or></define-gate>"
+    gates = "<define-gate name='easy'><event name='e0'/></define-gate>"
+    gates += f"<define-gate name='hard'><or>{pairs}</or></define-gate>"
     with pytest.raises(sumout.Stopped, match="at the target hard") as stop:
         sumout.risk(f"<opsa-mef>\n{gates}{events}</opsa-mef>", timeout=2)
     assert stop.value.best.probabilities == {"easy": 0.01}

@@ -130,10 +130,12 @@ std::vector<Encoder::Clause> Encoder::clauses_of_any(std::span<const Lit> option
     const bool is_cheap = own.size() == 1 || (clauses.size() == 1 && options.size() <= kFewOptions);
     if (!is_cheap && clauses.size() * own.size() > kMostClausesOfADisjunction) own = {{option}};
     for (Clause& start : std::exchange(clauses, {})) {
-      for (const Clause& end : own) {
-        Clause& both = clauses.emplace_back(&end == &own.back() ? std::move(start) : start);
-        both.insert(both.end(), end.begin(), end.end());
-      }
+      if (own.empty()) break;
+      const std::size_t first = clauses.size();
+      clauses.insert(clauses.end(), own.size() - 1, start);
+      clauses.push_back(std::move(start));
+      for (std::size_t index = 0; index < own.size(); ++index)
+        std::ranges::copy(own[index], std::back_inserter(clauses[first + index]));
     }
   }
   return clauses;

@@ -65,7 +65,7 @@ Number number_in(const Element& element) {
   element.allow_only({"value"});
   const std::string text = with_plain_dashes(element.attribute("value"));
   try {
-    const Number value = parse_number(text);
+    Number value = parse_number(text);
     if (value.is_complex()) throw BadNumber("is not a real number");
     return value;
   } catch (const BadNumber& error) {

@@ -65,7 +65,7 @@ class Lexer {
 
   void add_token() {
     if (!std::exchange(is_in_line_, true)) {
-      intake_.keep_growing(sizeof(Line) + sizeof(Token) + sizeof(indentation_));
+      intake_.keep_growing(sizeof(Line) + sizeof(Token) + sizeof(decltype(indentation_)));
       result_.lines.push_back({result_.tokens.size(), 0});
       indentations_.push_back(indentation_);
     }

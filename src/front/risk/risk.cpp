@@ -148,8 +148,8 @@ class Analysis {
     return curve;
   }
 
-  std::vector<CutSet> cut_sets_of(Target target, const Instance& instance, std::span<const Number> weights, Model model,
-                                  Intake& intake) {
+  std::vector<CutSet> cut_sets_of(Target target, const Instance& instance, std::span<const Number> weights,
+                                  const Model& model, Intake& intake) {
     if (weights.size() > instance.events.size()) {  // Factors are no events, so all the parts become one.
       if (!own_) model_ = &own_.emplace(*model_);
       std::vector<Lit> formulas(target.parts.size());
