@@ -149,6 +149,13 @@ TEST(Uvl, BindsConnectivesAsTheGrammarDoes) {
   EXPECT_EQ(count_with("floor(A.x) + ceil(A.x) == 3 /* and */ & -B.x < -1 // only"), "2");
 }
 
+TEST(Uvl, DoesNotRoundTheBoundOfAWholeSum) {
+  EXPECT_EQ(count_with("B.x >= 2"), "4");
+  EXPECT_EQ(count_with("B.x >= 2.5"), "0");
+  EXPECT_EQ(count_with("B.x <= 1.5"), "4");
+  EXPECT_EQ(count_with("B.x == 2.5"), "0");
+}
+
 TEST(Uvl, TakesConstraintsInAttributesAndAnyName) {
   const Problem problem = parse_problem(
       "/* A */ namespace n\ninclude\n  Boolean.*\n\nfeatures\n  Boolean R {abstract, constraints [\"8\" => \"-a, b\"], "
