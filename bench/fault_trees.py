@@ -35,21 +35,26 @@ def timed(command: list[str | Path], limit: float) -> tuple[float, str | None]:
 
 
 def differences(ours: dict[str, Any], report: Path) -> tuple[int, list[str]]:
-    """How many events SCRAM has ranked, and where it differs."""
+    """How many events were compared, and where SCRAM differs."""
     rows = {row["event"]: row for row in ours["importance"]}
     top, faults, events = float(ours["probability"]), [], 0
     best: list[float] = []
+    is_possible = True
     for _, element in ElementTree.iterparse(report):
         if element.tag == "product":
             (heapq.heappush if len(best) < CUT_SETS else heapq.heappushpop)(best, float(element.attrib["probability"]))
             element.clear()
         elif "MIF" in element.attrib:
             events += 1
+            is_possible &= float(element.attrib["DIF"]) >= 0
             row = rows[element.attrib["name"]]
             for theirs, own in MEASURES.items():
                 value, noise = float(element.attrib[theirs]), NOISE * (top if theirs == "MIF" else 1)
                 if row[own] != "inf" and not math.isclose(float(row[own]), value, rel_tol=TOLERANCE, abs_tol=noise):
                     faults.append(f"{own} of {row['event']}: {row[own]} and {value}")
+    if not is_possible:
+        print("On the next tree SCRAM gives a negative probability, so only the cut sets are compared")
+        events, faults = 0, []
     found = [float(each["probability"]) for each in ours["cut_sets"]]
     pairs = zip(found, sorted(best, reverse=True), strict=False)
     if len(found) != len(best) or not all(math.isclose(*pair, rel_tol=TOLERANCE) for pair in pairs):
