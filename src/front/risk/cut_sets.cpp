@@ -174,7 +174,8 @@ class CostedCircuit {
       for (std::uint32_t link = turn.chosen; link != kNone; link = links[link].before) set.push_back(links[link].var);
       std::ranges::sort(set);
       budget_.check();
-      memory.resize(3 * (sizeof(Turn) * turns.size() + sizeof(Link) * links.size() + sizeof(found[0]) * found.size()));
+      memory.resize(
+          3 * (sizeof(Turn) * turns.size() + sizeof(Link) * links.size() + sizeof(decltype(found)) * found.size()));
     }
     return found;
   }
