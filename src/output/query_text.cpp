@@ -8,6 +8,7 @@
 #include "formula/names.hpp"
 #include "output/answer_text.hpp"
 #include "output/tabulate.hpp"
+#include "query/conflict.hpp"
 #include "sumout/circuits.hpp"
 
 namespace sumout {
@@ -320,17 +321,14 @@ SampleWriter sample_writer(const Problem& problem, Output output, std::string_vi
 
 std::string conflict_text(const Problem& problem, std::span<const Observation> conflict) {
   if (conflict.empty()) return "there is no model even without the assumptions";
-  Row words;
-  for (const Observation& seen : conflict) words.push_back(assumption_text(ProblemAccess::data(problem), seen));
+  const Row words = assumption_texts(problem, conflict);
   return fmt::format("{}: {}", words.size() == 1 ? "this assumption cannot hold" : "these assumptions conflict",
                      fmt::join(words, ", "));
 }
 
 std::string json_line(const Problem& problem, const Answer& answer, std::span<const Observation> conflict) {
   Json object = json_object(answer);
-  object["conflict"] = Json::array();
-  for (const Observation& seen : conflict)
-    object["conflict"].push_back(assumption_text(ProblemAccess::data(problem), seen));
+  object["conflict"] = assumption_texts(problem, conflict);
   return object.dump() + '\n';
 }
 

@@ -62,14 +62,15 @@ std::optional<std::vector<Lit>> minimal_conflict(Sat& sat, std::vector<Lit> open
   return needed;
 }
 
-}  // namespace
-
+// From Problem::assume() and from evidence files, in their order.
 std::vector<Observation> assumptions_of(const ProblemAccess::Data& data) {
   std::vector<Observation> all = data.evidence;
   for (const std::uint32_t clause : data.assumed_clauses)
     all.push_back({data.formula.clauses[clause][0].var(), data.formula.clauses[clause][0].state()});
   return all;
 }
+
+}  // namespace
 
 std::optional<std::vector<Observation>> conflict_of(const Problem& problem, const Options& options) {
   constexpr std::uint64_t kSolverBytesForALiteral = 100;
@@ -103,12 +104,17 @@ std::optional<std::vector<Observation>> conflict_of(const Problem& problem, cons
   return found;
 }
 
+std::vector<std::string> assumption_texts(const Problem& problem, std::span<const Observation> assumptions) {
+  std::vector<std::string> texts;
+  texts.reserve(assumptions.size());
+  for (const Observation& seen : assumptions) texts.push_back(assumption_text(ProblemAccess::data(problem), seen));
+  return texts;
+}
+
 std::optional<std::vector<std::string>> conflict(const Problem& problem, const Options& options) {
   const std::optional<std::vector<Observation>> found = conflict_of(problem, options);
   if (!found) return std::nullopt;
-  std::vector<std::string> texts;
-  for (const Observation& seen : *found) texts.push_back(assumption_text(ProblemAccess::data(problem), seen));
-  return texts;
+  return assumption_texts(problem, *found);
 }
 
 std::optional<std::vector<Observation>> conflict_if_quick(const Problem& problem, const Options& given) {

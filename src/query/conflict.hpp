@@ -8,8 +8,8 @@
 
 namespace sumout {
 
-// From Problem::assume() and from evidence files, in their order.
-std::vector<Observation> assumptions_of(const ProblemAccess::Data& data);
+// Each as Problem::assume() takes it.
+std::vector<std::string> assumption_texts(const Problem& problem, std::span<const Observation> assumptions);
 
 std::optional<std::vector<Observation>> conflict_of(const Problem& problem, const Options& options);
 
