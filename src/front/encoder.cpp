@@ -127,10 +127,10 @@ std::vector<Encoder::Clause> Encoder::clauses_of_any(std::span<const Lit> option
   std::vector<Clause> clauses(1);
   for (const Lit option : options) {
     std::vector<Clause> own = clauses_of(option, depth + 1);
+    if (own.empty()) return {};  // This option always holds.
     const bool is_cheap = own.size() == 1 || (clauses.size() == 1 && options.size() <= kFewOptions);
     if (!is_cheap && clauses.size() * own.size() > kMostClausesOfADisjunction) own = {{option}};
     for (Clause& start : std::exchange(clauses, {})) {
-      if (own.empty()) break;
       const std::size_t first = clauses.size();
       clauses.insert(clauses.end(), own.size() - 1, start);
       clauses.push_back(std::move(start));

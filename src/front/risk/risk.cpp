@@ -51,8 +51,7 @@ class Analysis {
     mef::Moment last = mef::moment_at(*model_, question_.mission_times.back());
     const std::vector<Number> weights = instance.weights(last);
     std::optional<Model> prepared;
-    if (question_.importance || question_.cut_sets != 0)
-      prepared = ModelAccess::compiled(instance.weighted(weights), for_model());
+    if (needs_circuit()) prepared = ModelAccess::compiled(instance.weighted(weights), for_model());
     risk.curve = curve_of(instance, weights, prepared);
     for (std::size_t time = 0; time < condition_curve_.size(); ++time)
       risk.curve[time] =
@@ -86,9 +85,10 @@ class Analysis {
     return options;
   }
 
+  [[nodiscard]] bool needs_circuit() const { return question_.importance || question_.cut_sets != 0; }
+
   [[nodiscard]] Instance::Keeps keeps() const {
-    return question_.importance || question_.cut_sets != 0 ? Instance::Keeps::events
-                                                           : Instance::Keeps::uncertain_events;
+    return needs_circuit() ? Instance::Keeps::events : Instance::Keeps::uncertain_events;
   }
 
   // A known basic event or house event becomes a constant. Known gates form a condition, by whose probability that of
@@ -107,7 +107,7 @@ class Analysis {
       }
     }
     if (gates.empty()) return;
-    if (question_.importance || question_.cut_sets != 0)
+    if (needs_circuit())
       throw UsageError(
           "importances and cut sets take assumptions on basic events and house events, but none on a gate or on a "
           "member of a common-cause group");
