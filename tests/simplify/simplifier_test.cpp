@@ -60,13 +60,15 @@ TEST(Simplifier, TechniquesInAnyOrderAndCutShortKeepTheCount) {
   Unlimited run;
   Random random(2);
   for (const Case& problem : mixed_cases()) {
-    Reduction reduction(problem.formula, run.ticks);
-    reduction.may_change_weights = random.coin();
-    for (int turn = 0; turn < 12 && reduction.formula.variables() != 0; ++turn) {
-      Ticks ticks(run.budget, std::exp2(8 + 16 * random.uniform()));
-      if (techniques()[random.below(techniques().size())].apply(reduction, ticks)) reduction.settle(run.ticks);
+    for (const bool may_change_weights : {false, true}) {
+      Reduction reduction(problem.formula, run.ticks);
+      reduction.may_change_weights = may_change_weights;
+      for (int turn = 0; turn < 12 && reduction.formula.variables() != 0; ++turn) {
+        Ticks ticks(run.budget, std::exp2(8 + 16 * random.uniform()));
+        if (techniques()[random.below(techniques().size())].apply(reduction, ticks)) reduction.settle(run.ticks);
+      }
+      ASSERT_NO_FATAL_FAILURE(check(problem, reduction));
     }
-    ASSERT_NO_FATAL_FAILURE(check(problem, reduction));
   }
 }
 
