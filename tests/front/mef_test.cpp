@@ -1,4 +1,4 @@
-// What each part of the Open-PSA format means. The expected values are worked out by hand.
+// What each part of the Open-PSA format means. The expected values follow from its formulas.
 #include <gmock/gmock.h>
 
 #include <cmath>
